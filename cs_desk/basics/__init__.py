@@ -1,0 +1,1 @@
+"""Money, dates, typed input, languages and refusals: what every layer shares."""

@@ -1,0 +1,64 @@
+"""Reading and writing a user's files, with refusals that name the cause."""
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from cs_desk.basics.errors import Refusal
+
+
+def read_bytes(path: Path, limit: int) -> bytes:
+    """A file's content, refused without reading it all when over `limit` bytes."""
+    try:
+        with path.open("rb") as file:
+            content = file.read(limit + 1)
+    except (OSError, ValueError) as error:
+        raise Refusal(f"Cannot read {path}: {_cause(error)}. Check the file's name.") from None
+    if len(content) > limit:
+        raise Refusal(
+            f"{path} is over the limit of {limit:,} bytes. Check that it is the right file."
+        )
+    return content
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """A scratch file that takes the place of `path` only when whole. Its owner alone reads it."""
+    try:
+        if path.is_dir():
+            raise IsADirectoryError(0, "it is a folder")
+        if path.exists() and not (path.is_file() and os.access(path, os.W_OK)):
+            raise PermissionError(0, "it is read-only or not an ordinary file")
+        target = path.resolve()
+        scratch = target.with_name(f".{os.urandom(6).hex()}.part")
+        scratch.touch(mode=0o600, exist_ok=False)
+    except (OSError, ValueError) as error:
+        raise _unwritable(path, error) from None
+    try:
+        yield scratch
+        scratch.replace(target)
+    except OSError as error:
+        raise _unwritable(path, error) from None
+    finally:
+        with suppress(OSError):
+            scratch.unlink()
+
+
+def write_bytes(path: Path, content: bytes) -> None:
+    with replacing(path) as scratch:
+        scratch.write_bytes(content)
+
+
+def safe_file_name(text: str) -> str:
+    """A user's text as part of one file name, on any platform."""
+    kept = "".join(c if c.isalnum() else " " for c in text)
+    return "-".join(kept.split())[:60] or "unnamed"
+
+
+def _unwritable(path: Path, error: Exception) -> Refusal:
+    return Refusal(f"Cannot write {path}: {_cause(error)}. Choose another name or folder.")
+
+
+def _cause(error: Exception) -> str:
+    return (getattr(error, "strerror", None) or str(error)).lower()

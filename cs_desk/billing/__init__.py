@@ -1,0 +1,1 @@
+"""Reads to quantity to priced bill, its explanation, and the tariffs' worksheets."""

@@ -1,0 +1,1 @@
+"""The commands: read input, call the desk, show the answer. Never imports Qt."""

@@ -1,0 +1,1 @@
+"""What a clerk does: one function and one transaction per action."""

@@ -1,0 +1,1 @@
+"""Everything that is printed. The only user of reportlab."""

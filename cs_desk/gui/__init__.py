@@ -1,0 +1,1 @@
+"""The window: reads input, calls the desk, shows the answer."""
