@@ -12,7 +12,7 @@ from cs_desk.basics.errors import blame
 from cs_desk.basics.money import percent_text
 from cs_desk.basics.names import fold, unknown
 from cs_desk.basics.typed import parse_amount, parse_month, parse_number, parse_percent
-from cs_desk.tariffs.model import Rider, Tariff, Tax
+from cs_desk.tariffs.model import GAS_COST, Rider, Tariff, Tax
 
 ANY_UTILITY = ""  # deposit interest is the same for every utility
 
@@ -72,13 +72,14 @@ def kind_of(entry: Rider | Tax) -> FigureKind:
             entry.by_class,
             suggestions=entry.suggestions,
         )
+    usually_signed = entry.per == "unit" and entry.key != GAS_COST
     return FigureKind(
         entry.key,
         entry.title,
         entry.per,
         entry.holds,
         "zone" if entry.weather else "utility",
-        signed=entry.signed or entry.key == "wna",
+        signed=usually_signed if entry.signed is None else entry.signed,
         optional=entry.optional,
         suggestions=entry.suggestions,
     )

@@ -12,6 +12,7 @@ from msgspec import Struct
 Unit = Literal["cf", "Ccf", "Mcf"]
 CUBIC_FEET: dict[Unit, int] = {"cf": 1, "Ccf": 100, "Mcf": 1000}
 RESIDENTIAL = "residential"
+GAS_COST = "gas-cost"
 
 
 class Percent(Decimal):
@@ -97,7 +98,7 @@ class Rider(Scoped, frozen=True):
     per: Literal["unit", "bill"] = "unit"  # a per-bill rider is in no tax base
     holds: Literal["month", "onward"] = "month"  # how long an entered figure lasts
     optional: bool = False  # billed only when a figure is entered
-    signed: bool = False  # may be a credit
+    signed: bool | None = None  # may be a credit; left out, any per-unit rider but gas cost
     months: tuple[int, ...] = ()  # its season, by billing month
     full_cycle: bool = False  # the season starts with a period that opens inside it
     inside: str = ""  # part of that rider's figure: shown as "of which", never added
@@ -133,6 +134,7 @@ class ServiceCharge(Entry, frozen=True):
     number: str
     title: str
     title_es: str = ""
+    areas: tuple[str, ...] = ()
     classes: tuple[str, ...] = ()
     terms: Literal[
         "flat",  # the amount
@@ -158,7 +160,7 @@ class ChargeList(Scoped, frozen=True):
     charges: tuple[ServiceCharge, ...]
     opens: time | None = None  # business hours, Monday to Friday
     closes: time | None = None
-    withheld: dict[str, str] = {}  # key: why this list does not offer it
+    withheld: dict[str, str] = {}  # key: why it is not offered everywhere
 
 
 class DepositTerms(Scoped, frozen=True):
@@ -216,3 +218,21 @@ class Tariff(Entry, frozen=True):
     figures: tuple[FiledFigures, ...] = ()
     gaps: tuple[Gap, ...] = ()
     readings: tuple[Reading, ...] = ()
+
+
+def label(entry: object) -> str:
+    """How a message or a list names an entry."""
+    match entry:
+        case Schedule():
+            name = f"Schedule {entry.code[:40]}"
+        case Rider() | Tax():
+            name = f"{type(entry).__name__} {entry.key[:40]}"
+        case ServiceCharge():
+            return f"Charge {entry.number[:40]} ({entry.key[:40]})"
+        case ChargeList():
+            name = entry.title[:40]
+        case DepositTerms():
+            name = "Deposit terms"
+        case _:
+            return ""
+    return f"{name} of {entry.effective}" if entry.effective else name

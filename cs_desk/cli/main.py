@@ -1,0 +1,83 @@
+"""The `cs-desk` command."""
+
+import io
+import multiprocessing
+import sys
+from collections.abc import Mapping
+from importlib import import_module
+from typing import Any
+
+import click
+
+from cs_desk import __version__
+from cs_desk.basics.errors import Refusal
+from cs_desk.cli.place import Place
+
+# Each command's "module:name" under cs_desk.cli, imported only when it is used.
+COMMANDS = {
+    "quote": "quote:quote",
+}
+CALCULATORS: dict[str, str] = {}
+
+
+class _LazyGroup(click.Group):
+    def __init__(self, *args: Any, table: Mapping[str, str], **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self._table = table
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return sorted([*self._table, *self.commands])
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in self._table:
+            return self.commands.get(cmd_name)
+        module, _, name = self._table[cmd_name].partition(":")
+        command: click.Command = getattr(import_module(f"cs_desk.cli.{module}"), name)
+        return command
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except Refusal as refusal:
+            raise click.ClickException(refusal.message) from None
+
+
+@click.group(
+    "cs-desk",
+    cls=_LazyGroup,
+    table=COMMANDS,
+    invoke_without_command=True,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+@click.option(
+    "--db",
+    metavar="PATH_OR_URL",
+    help="A database file or a postgresql:// address. Default: CS_DESK_DB, then your data folder.",
+)
+@click.option("--demo", is_flag=True, help="Use a separate database of invented accounts.")
+@click.version_option(__version__, prog_name="cs-desk", message="%(prog)s %(version)s")
+@click.pass_context
+def cli(ctx: click.Context, db: str | None, demo: bool) -> None:
+    """A billing desk for Texas gas utilities. With no command, it opens the window.
+
+    Exit 0: done. Exit 1: refused, with the cause on standard error and nothing changed.
+    Exit 2: wrong usage.
+    """
+    ctx.obj = Place(db, demo)
+    if ctx.invoked_subcommand is None:
+        from cs_desk.gui.app import run_window
+
+        ctx.exit(run_window(db, demo))
+
+
+@cli.group(cls=_LazyGroup, table=CALCULATORS)
+def calc() -> None:
+    """Answer a customer-service question, or work out a monthly figure."""
+
+
+def main() -> None:
+    multiprocessing.freeze_support()  # a frozen app's print workers start through here
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")  # a Windows code page lacks some letters
+    cli(prog_name="cs-desk")
