@@ -83,7 +83,7 @@ def _registered(span: MeterSpan) -> Decimal:
         raise Refusal("The multiplier must be more than zero. Enter 1 for none.", "multiplier")
     if dials is not None and not 1 <= dials <= MAX_DIALS:
         raise Refusal(f"A register has 1 to {MAX_DIALS} dials. Check the number.", "dials")
-    full_turn = 10 ** (dials or MAX_DIALS)
+    full_turn = Decimal(10) ** (dials or MAX_DIALS)
     for read, field in ((opening, "start_read"), (closing, "end_read")):
         if not (read.is_finite() and 0 <= read < full_turn):
             raise Refusal(

@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 from datetime import date
 from decimal import Decimal
 from pathlib import Path
-from typing import Any, Generic, TypeVar
+from typing import Any, TypeVar
 
 import click
 
@@ -16,7 +16,7 @@ from cs_desk.basics.language import LANGUAGES
 _Value = TypeVar("_Value")
 
 
-class Typed(click.ParamType, Generic[_Value]):
+class Typed(click.ParamType[_Value]):
     """A flag read as the window reads a field. A bad value is a refusal, not wrong usage."""
 
     def __init__(self, name: str, parse: Callable[[str], _Value]) -> None:

@@ -95,6 +95,10 @@ def _scoped(tariff: Tariff) -> list[Scoped]:
     ]
 
 
+def _levies(tariff: Tariff) -> list[Rider | Tax]:
+    return [*tariff.riders, *tariff.taxes]
+
+
 def _names(tariff: Tariff) -> Iterator[str]:
     if not tariff.source.strip():
         yield "The tariff names no `source`. Give its RRC tariff number."
@@ -133,7 +137,7 @@ def _terms(tariff: Tariff) -> Iterator[str]:
     for rivals in (tariff.schedules, tariff.charge_lists, tariff.deposits):
         yield from _overlaps(book, rivals)
     keyed: dict[str, list[Scoped]] = {}
-    for levy in (*tariff.riders, *tariff.taxes):
+    for levy in _levies(tariff):
         keyed.setdefault(levy.key, []).append(levy)
     for same_key in keyed.values():
         yield from _overlaps(book, same_key)
@@ -217,7 +221,7 @@ def _tax_bases(taxes: Sequence[Tax], riders: Iterable[Rider]) -> Iterator[str]:
 
 def _charges(book: RateBook, charge_list: ChargeList) -> Iterator[str]:
     by_key = {charge.key: charge for charge in charge_list.charges}
-    taken = {*BASE_KEYS, *(e.key for e in (*book.tariff.riders, *book.tariff.taxes))}
+    taken = {*BASE_KEYS, *(e.key for e in _levies(book.tariff))}
     opens, closes = charge_list.opens, charge_list.closes
     if (opens is None) != (closes is None) or (opens and closes and not _before(opens, closes)):
         yield f"{label(charge_list)}: give both `opens` and a later `closes`, or neither."

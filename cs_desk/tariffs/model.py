@@ -197,7 +197,7 @@ class Reading(Entry, frozen=True):
     about: tuple[str, ...] = ()  # schedule codes and rider, tax or charge keys; empty for all
 
 
-class Tariff(Entry, frozen=True):
+class Tariff(Entry, frozen=True, kw_only=True):
     """Everything on file for one utility."""
 
     format: int
