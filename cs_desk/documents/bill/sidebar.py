@@ -1,0 +1,100 @@
+"""The bill's narrow column: the account summary and the usage chart."""
+
+from decimal import Decimal
+
+from cs_desk.basics.language import Language, month_name, say, short_date, short_month
+from cs_desk.basics.money import ZERO, dollars, plain, round_places
+from cs_desk.documents.kit.flow import Flow
+from cs_desk.documents.kit.font import size_to_fit
+from cs_desk.documents.kit.page import ACCENT, MUTED, SOFT
+from cs_desk.documents.kit.table import Column, Row, draw_table
+from cs_desk.documents.statement import CHART_MONTHS, Statement, Usage
+
+CHART_HEIGHT = 92.0
+_TALLEST_BAR = 38.0
+
+
+def draw_summary(flow: Flow, statement: Statement, language: Language) -> None:
+    amounts = [("current", statement.bill.total)]
+    if summary := statement.summary:
+        before = (("adjustments", summary.adjustments), ("deferred", -summary.deferred))
+        after = (
+            ("installment", summary.installment),
+            ("deposit_billed", summary.deposit_billed),
+            ("deposit_applied", -summary.deposit_applied),
+        )
+        amounts = [
+            ("previous", summary.previous_balance),
+            ("payments", -summary.payments),
+            *(pair for pair in before if pair[1]),
+            *amounts,
+            *(pair for pair in after if pair[1]),
+        ]
+    rows = [Row((say(language, f"bill.{key}"), dollars(amount))) for key, amount in amounts]
+    due = statement.total_due
+    label = say(language, "bill.credit" if due < 0 else "bill.total_due")
+    rows.append(Row((label, dollars(due)), "total"))
+    if discount := statement.discount:
+        day, after_discount = discount
+        by = say(language, "bill.discount", day=short_date(day, language))
+        rows.append(Row((by, dollars(after_discount - due))))
+        rows.append(Row((say(language, "bill.discounted"), dollars(after_discount)), "subtotal"))
+    flow.heading(say(language, "bill.summary"))
+    draw_table(flow, (Column(), Column(figures=True)), rows)
+    if not discount:
+        flow.paragraph(say(language, "bill.no_discount"), 7.5, color=MUTED)
+    flow.y -= 3
+
+
+def chart_bars(statement: Statement) -> dict[int, Usage]:
+    """Use by place on the chart, the bill's month last. Empty when there is no history."""
+    bill = statement.bill
+    last = CHART_MONTHS - 1
+    bars: dict[int, Usage] = {}
+    for use in statement.usage:
+        place = last + (use.month.year - bill.end.year) * 12 + use.month.month - bill.end.month
+        if 0 <= place <= last:
+            if same := bars.get(place):  # two bills closed in one month
+                use = Usage(use.month, use.quantity + same.quantity, use.estimated | same.estimated)
+            bars[place] = use
+    bars.setdefault(last, Usage(bill.month, bill.quantity, bill.estimated))
+    return bars if len(bars) > 1 else {}
+
+
+def _bar_label(quantity: Decimal) -> str:
+    if quantity >= 10_000:
+        return plain(round_places(quantity / 1000, 0)) + "k"
+    return plain(round_places(quantity, 1 if quantity < 10 else 0))
+
+
+def draw_chart(
+    flow: Flow, statement: Statement, bars: dict[int, Usage], language: Language
+) -> None:
+    """Estimated months are hollow and lettered, so that color is never the only sign."""
+    flow.heading(say(language, "bill.chart", unit=statement.bill.unit), keep=CHART_HEIGHT - 22)
+    page, slot = flow.page, flow.width / CHART_MONTHS
+    floor = flow.y + _TALLEST_BAR + 9
+    most = max(use.quantity for use in bars.values())
+    first = statement.bill.month.plus(1 - CHART_MONTHS)
+    for place in range(CHART_MONTHS):
+        middle, bar = flow.x + slot * (place + 0.5), slot * 0.68
+        initial = month_name((first.month + place - 1) % 12 + 1, language)[0].upper()
+        page.centered(middle, floor + 8, initial, 6.5, color=MUTED)
+        if (use := bars.get(place)) is None:
+            continue
+        height = _TALLEST_BAR * float(max(use.quantity, ZERO) / most) if most > 0 else 0
+        latest = place == CHART_MONTHS - 1
+        if use.estimated:
+            page.frame(middle - bar / 2, floor - height, bar, height, ACCENT, 0.6)
+        else:
+            page.fill(middle - bar / 2, floor - height, bar, height, ACCENT if latest else SOFT)
+        label = _bar_label(use.quantity) + ("e" if use.estimated else "")
+        size = size_to_fit(label, slot - 0.5, 6.5, latest)
+        page.centered(middle, floor - height - 2.5, label, size, latest)
+    page.rule(flow.x, floor, flow.width, MUTED)
+    y = floor + 17
+    page.text(flow.x, y, short_month(first, language), 7, color=MUTED)
+    page.right(flow.x + flow.width, y, short_month(statement.bill.month, language), 7, color=MUTED)
+    if any(use.estimated for use in bars.values()):
+        page.centered(flow.x + flow.width / 2, y, say(language, "bill.chart_key"), 7, color=MUTED)
+    flow.y = y + 3

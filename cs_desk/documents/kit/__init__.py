@@ -1,0 +1,1 @@
+"""The page kit that every document shares: font, page, flowing text, tables, PDF writer."""

@@ -1,0 +1,69 @@
+"""Everything that one printed bill says. A posted bill keeps it, so a reprint says the same."""
+
+from datetime import date
+from decimal import Decimal
+
+from msgspec import Struct
+
+from cs_desk.basics.dates import Month
+from cs_desk.basics.money import ZERO
+from cs_desk.basics.parties import Addressee, Letterhead
+from cs_desk.billing.bill import Bill
+
+CHART_MONTHS = 13
+
+
+class Summary(Struct, frozen=True, omit_defaults=True):
+    """The account around this bill. Only the first and `adjustments` are signed."""
+
+    previous_balance: Decimal = ZERO
+    payments: Decimal = ZERO  # received since; subtracted
+    adjustments: Decimal = ZERO  # other charges and credits since
+    deferred: Decimal = ZERO  # held under a payment plan; subtracted
+    installment: Decimal = ZERO  # the part of the plan that is due with this bill
+    deposit_billed: Decimal = ZERO
+    deposit_applied: Decimal = ZERO  # with its interest; subtracted
+
+    @property
+    def brought_forward(self) -> Decimal:
+        """What was owed, outside any plan, before this bill."""
+        earlier = self.previous_balance - self.payments + self.adjustments
+        return earlier - self.deferred - self.deposit_applied
+
+
+class Usage(Struct, frozen=True, array_like=True, gc=False):
+    """One bar of the chart, in the bill's unit."""
+
+    month: Month
+    quantity: Decimal
+    estimated: bool = False
+
+
+class Statement(Struct, frozen=True, omit_defaults=True):
+    """ESTIMATED comes from the bill, and SAMPLE from the letterhead."""
+
+    bill: Bill
+    letterhead: Letterhead = Letterhead()
+    addressee: Addressee = Addressee()
+    number: str = ""
+    summary: Summary | None = None  # none on a quote, which has no account
+    usage: tuple[Usage, ...] = ()  # the bill's own month is added if it is left out
+    corrected: bool = False
+    final: bool = False
+    notices: tuple[str, ...] = ()  # in the addressee's language
+
+    @property
+    def total_due(self) -> Decimal:
+        """Below zero it is a credit."""
+        if (summary := self.summary) is None:
+            return self.bill.total
+        billed = self.bill.total + summary.installment + summary.deposit_billed
+        return summary.brought_forward + billed
+
+    @property
+    def discount(self) -> tuple[date, Decimal] | None:
+        """The day to pay by and the total then due. The discount is on current charges only."""
+        bill = self.bill
+        if bill.discount_date is None or bill.total_after_discount is None:
+            return None
+        return bill.discount_date, self.total_due - (bill.total - bill.total_after_discount)
