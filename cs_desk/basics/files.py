@@ -3,9 +3,13 @@
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from io import BytesIO
 from pathlib import Path
+from typing import IO
 
 from cs_desk.basics.errors import Refusal
+
+_PIPE_LIMIT = 100_000_000  # a pipe is held in memory
 
 
 def read_bytes(path: Path, limit: int) -> bytes:
@@ -14,12 +18,22 @@ def read_bytes(path: Path, limit: int) -> bytes:
         with path.open("rb") as file:
             content = file.read(limit + 1)
     except (OSError, ValueError) as error:
-        raise Refusal(f"Cannot read {path}: {_cause(error)}. Check the file's name.") from None
+        raise _unreadable(path, error) from None
     if len(content) > limit:
-        raise Refusal(
-            f"{path} is over the limit of {limit:,} bytes. Check that it is the right file."
-        )
+        raise _too_large(path, limit)
     return content
+
+
+def open_to_read(path: Path, limit: int) -> IO[bytes]:
+    """A file of at most `limit` bytes that can be read more than once, even if it is a pipe."""
+    try:
+        if not path.is_file():
+            return BytesIO(read_bytes(path, min(limit, _PIPE_LIMIT)))
+        if path.stat().st_size > limit:
+            raise _too_large(path, limit)
+        return path.open("rb")
+    except (OSError, ValueError) as error:
+        raise _unreadable(path, error) from None
 
 
 @contextmanager
@@ -54,6 +68,14 @@ def safe_file_name(text: str) -> str:
     """A user's text as part of one file name, on any platform."""
     kept = "".join(c if c.isalnum() else " " for c in text)
     return "-".join(kept.split())[:60] or "unnamed"
+
+
+def _unreadable(path: Path, error: Exception) -> Refusal:
+    return Refusal(f"Cannot read {path}: {_cause(error)}. Check the file's name.")
+
+
+def _too_large(path: Path, limit: int) -> Refusal:
+    return Refusal(f"{path} is over the limit of {limit:,} bytes. Check that it is the right file.")
 
 
 def _unwritable(path: Path, error: Exception) -> Refusal:
