@@ -49,6 +49,21 @@ def explain(bill: Bill) -> list[Step]:
     ]
 
 
+def explanation(bill: Bill, sources: bool = True) -> str:
+    """The steps as plain text, in columns."""
+    steps = explain(bill)
+    titles = max(len(step.title) for step in steps)
+    workings = max(len(step.working) for step in steps if step.amount is not None)
+    mark = " (ESTIMATED BILL)" if bill.estimated else ""
+    rows = [f"{bill.company}, {bill.area}: {bill.schedule} {bill.schedule_title}{mark}", ""]
+    for step in steps:
+        amount = "" if step.amount is None else dollars(step.amount)
+        rows.append(f"{step.title:<{titles}}  {step.working:<{workings}}  {amount:>12}".rstrip())
+        if sources:
+            rows.append(f"    {step.source}. {step.note}".rstrip())
+    return "\n".join(rows)
+
+
 def _line_step(line: Line, unit: str) -> Step:
     working = arithmetic(line, unit)
     if line.section == "included":

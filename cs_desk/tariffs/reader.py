@@ -91,8 +91,8 @@ def _reworded(message: str) -> Refusal:
     """msgspec's `... - at $.schedules[0].code` in a tariff writer's words."""
     cause, _, path = message.partition(" - at `$")
     path = path.rstrip("`")
-    place = re.sub(r"\[(\d+)\]", lambda m: f" no. {int(m[1]) + 1}", path)
-    place = place.strip(".").replace("[...]", "").replace(".", ", ")
+    place = path.strip(".").replace("[...]", "").replace(".", ", ")
+    place = re.sub(r"\[(\d+)\]", lambda m: f" no. {int(m[1]) + 1}", place)
     if key := re.fullmatch("Object contains unknown field `(.*)`", cause, re.DOTALL):
         cause = unknown("key", key[1], _keys_at(path)).message
     else:
