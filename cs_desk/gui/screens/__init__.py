@@ -1,0 +1,16 @@
+"""The side bar's entries, in order. A screen's module is imported when it is first opened."""
+
+from typing import NamedTuple
+
+
+class Entry(NamedTuple):
+    key: str
+    title: str
+    icon: str
+    screen: str  # "module:Class" in this package
+    manual: str  # the page under docs/ and the heading that F1 opens
+
+
+SCREENS = [
+    Entry("settings", "Settings", "settings", "settings:SettingsScreen", "bill.md#Settings"),
+]

@@ -1,0 +1,42 @@
+"""Settings: a list of pages, each built when first opened."""
+
+from PySide6.QtWidgets import QListWidget, QStackedWidget
+
+from cs_desk.gui.screen import Screen, Shell, load
+from cs_desk.gui.widgets.layout import add, row
+from cs_desk.gui.widgets.text import Label
+
+# title: "module:Class" in this package. A page is a `Screen`.
+PAGES = {
+    "Appearance": "appearance:AppearancePage",
+}
+
+
+class SettingsScreen(Screen):
+    def __init__(self, shell: Shell) -> None:
+        super().__init__(shell)
+        self._pages: dict[str, Screen] = {}
+        self._stack = QStackedWidget()
+        self.list = QListWidget()
+        self.list.setAccessibleName("Settings pages")
+        self.list.addItems(list(PAGES))
+        self.list.setFixedWidth(max(map(self.fontMetrics().horizontalAdvance, PAGES)) + 64)
+        self.list.setCurrentRow(0)
+        self.list.currentRowChanged.connect(self.refresh)
+        add(self.body, Label("Settings", "title"), (row(self.list, (self._stack, 1), gap=14), 1))
+
+    @property
+    def page(self) -> Screen:
+        title = self.list.currentItem().text()
+        if title not in self._pages:
+            self._pages[title] = page = load(__name__, PAGES[title])(self.shell)
+            page.body.setContentsMargins(0, 0, 0, 0)
+            self._stack.addWidget(page)
+        return self._pages[title]
+
+    def refresh(self) -> None:
+        self._stack.setCurrentWidget(self.page)
+        self.page.refresh()
+
+    def open(self, title: str) -> None:
+        self.list.setCurrentRow(list(PAGES).index(title))

@@ -1,0 +1,74 @@
+"""The Qt application around the main window."""
+
+import os
+import signal
+import sys
+from collections.abc import Callable
+
+from PySide6.QtCore import QSize, Qt, QtMsgType, qInstallMessageHandler
+from PySide6.QtWidgets import QApplication
+
+from cs_desk import __version__
+from cs_desk.basics.errors import Refusal
+from cs_desk.desk.opening import Desk, open_desk
+from cs_desk.gui import faults
+from cs_desk.gui.icons import app_icon
+from cs_desk.gui.preferences import preferences
+from cs_desk.gui.theme import theme
+from cs_desk.gui.window import MainWindow
+
+_ROOMY = QSize(1440, 900)
+
+
+def start(location: str | None, demo: bool, why_no_window: Callable[[], str]) -> int:
+    app = _application(why_no_window)
+    signal.signal(signal.SIGINT, signal.SIG_DFL)  # Ctrl+C in the terminal ends it
+    with _first_desk(location, demo) as desk:
+        window = MainWindow(desk)
+        faults.report_to(window.toast)
+        _show(window)
+        window.watch()
+        status = app.exec()
+        preferences().setValue("geometry", window.saveGeometry())
+        window.shut_down()
+    return status
+
+
+def _application(why_no_window: Callable[[], str]) -> QApplication:
+    def explain(kind: QtMsgType, context: object, message: str) -> None:
+        if kind == QtMsgType.QtFatalMsg:  # Qt would abort next, with advice that misleads
+            print(why_no_window(), file=sys.stderr, flush=True)
+            os._exit(1)
+
+    qInstallMessageHandler(explain)
+    app = QApplication(["cs-desk"])
+    qInstallMessageHandler(None)
+    app.setApplicationName("cs-desk")
+    app.setApplicationVersion(__version__)
+    app.setDesktopFileName("cs-desk")
+    theme().choose(os.environ.get("CS_DESK_APPEARANCE") or str(preferences().value("appearance")))
+    app.setWindowIcon(app_icon())
+    return app
+
+
+def _first_desk(location: str | None, demo: bool) -> Desk:
+    try:
+        return open_desk(location, demo=demo)
+    except Refusal as refusal:
+        if demo or QApplication.platformName() == "offscreen":
+            raise
+        from cs_desk.gui.sign_in import ask_for_desk
+
+        if desk := ask_for_desk(location, refusal):
+            return desk
+        raise
+
+
+def _show(window: MainWindow) -> None:
+    geometry = preferences().value("geometry")
+    if not (geometry and window.restoreGeometry(geometry)):  # type: ignore[arg-type]
+        room = window.screen().availableSize()
+        window.resize(_ROOMY.boundedTo(room))
+        if room.width() <= _ROOMY.width():
+            window.setWindowState(Qt.WindowState.WindowMaximized)
+    window.show()

@@ -1,0 +1,64 @@
+"""Buttons, and controls that say why they cannot be used."""
+
+from collections.abc import Callable
+from typing import Literal
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QKeySequence
+from PySide6.QtWidgets import QPushButton, QWidget
+
+from cs_desk.gui import icons
+from cs_desk.gui.theme import theme
+from cs_desk.gui.widgets.text import literal, tip
+
+Kind = Literal["plain", "primary", "quiet", "danger", "fold"]
+_INK = {"plain": "text", "primary": "white", "quiet": "info", "danger": "bad", "fold": "muted"}
+
+
+class Button(QPushButton):
+    """`shortcut` works while the button is on screen. `icon_only` keeps `text` as its name."""
+
+    def __init__(
+        self,
+        text: str,
+        action: Callable[[], object] | None = None,
+        kind: Kind = "plain",
+        icon: str = "",
+        shortcut: str = "",
+        icon_only: bool = False,
+    ) -> None:
+        super().__init__("" if icon_only else (" " if icon else "") + literal(text))
+        self._action, self._ink = action, _INK[kind]
+        self.setProperty("kind", kind)
+        self.setAccessibleName(text)
+        self.setAutoDefault(False)
+        self.setCursor(Qt.CursorShape.PointingHandCursor)
+        self.clicked.connect(self._act)
+        if shortcut:
+            self.setShortcut(QKeySequence(shortcut))
+            text += f" ({self.shortcut().toString(QKeySequence.SequenceFormat.NativeText)})"
+        if shortcut or icon_only:
+            self.setToolTip(tip(text))
+        if icon:
+            self.set_icon(icon)
+            theme().changed.connect(self._draw_icon)
+
+    def set_icon(self, name: str) -> None:
+        self._icon = name
+        self._draw_icon()
+
+    def _draw_icon(self) -> None:
+        self.setIcon(icons.icon(self._icon, self._ink))
+
+    def _act(self) -> None:
+        if self._action:
+            self._action()
+
+
+def bar(control: QWidget, reason: str) -> None:
+    """Disable `control` and say why, or enable it again when `reason` is empty."""
+    if control.property("usual_tip") is None:
+        control.setProperty("usual_tip", control.toolTip())
+    control.setEnabled(not reason)
+    control.setToolTip(tip(reason) or control.property("usual_tip"))
+    control.setAccessibleDescription(reason)

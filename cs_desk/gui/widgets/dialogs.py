@@ -1,0 +1,125 @@
+"""Dialogs. Show one with `open()`; it deletes itself when closed."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QShowEvent
+from PySide6.QtWidgets import QDialog, QWidget
+
+from cs_desk.gui.widgets.buttons import Button
+from cs_desk.gui.widgets.form import Form
+from cs_desk.gui.widgets.layout import (
+    STRETCH,
+    Card,
+    Scrolling,
+    add,
+    column,
+    order_tabs,
+    row,
+    tab_stops,
+)
+from cs_desk.gui.widgets.text import Facts, Label
+
+# Sentences, and (name, figure) pairs.
+Effects = str | Sequence[str | tuple[str, str]]
+
+
+class Dialog(QDialog):
+    """`body` is its column, under the title."""
+
+    def __init__(self, parent: QWidget, title: str) -> None:
+        super().__init__(parent)
+        self.setWindowTitle(title)
+        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        self.heading = Label(title, "title", wrap=True)
+        self.body = column(self.heading, gap=12, margin=18)
+        self.setLayout(self.body)
+
+    def focusNextPrevChild(self, forward: bool) -> bool:
+        order_tabs(self)
+        return super().focusNextPrevChild(forward)
+
+
+class ActionDialog(Dialog):
+    """A form, what confirming it will do, and the button that does it once.
+
+    Add fields to `form`, then call `start`.
+    """
+
+    succeeded = Signal(object)  # with the action's result, after the dialog has closed
+
+    def __init__(
+        self, parent: QWidget, title: str, confirm: str, intro: str = "", danger: bool = False
+    ) -> None:
+        super().__init__(parent, title)
+        self.form = Form()
+        self.figures, self.words = Facts(figures=True), Label(wrap=True)
+        self._effects = Card(Label("What this will do", "strong"), self.figures, self.words)
+        self.confirm_button = Button(confirm, self._confirm, "danger" if danger else "primary")
+        self.confirm_button.setDefault(True)
+        self._act: Callable[[], object] | None = None
+        self._preview: Callable[[], Effects] | None = None
+        self._shown: Effects | None = None
+        self._content = column(self.form, self._effects, STRETCH, gap=12)
+        if intro:
+            self._content.insertWidget(0, Label(intro, "muted", wrap=True))
+        buttons = row(STRETCH, Button("Cancel", self.reject), self.confirm_button)
+        add(self.body, (Scrolling(self._content), 1), buttons)
+        self.resize(540, 200)
+
+    def start(
+        self,
+        act: Callable[[], Any],
+        preview: Callable[[], Effects] | None = None,
+        then: Callable[[Any], object] | None = None,
+    ) -> None:
+        """`preview` runs as the user types and changes nothing. Either may refuse."""
+        self._act, self._preview = act, preview
+        if then:
+            self.succeeded.connect(then)
+        self._effects.setVisible(preview is not None)
+        self.form.changed.connect(self._update)
+        self._update()
+        self.open()
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self._grow()
+        super().showEvent(event)
+        if not self.form.isAncestorOf(self.focusWidget() or self):
+            next(tab_stops(self.form), self.confirm_button).setFocus(Qt.FocusReason.TabFocusReason)
+
+    def _update(self) -> None:
+        self._shown = effects = self.form.attempt(self._preview or str)
+        if effects is None:
+            effects = "Shown once the form is complete and right."
+        lines = [effects] if isinstance(effects, str) else effects
+        self.figures.set(line for line in lines if isinstance(line, tuple))
+        self.figures.setVisible(bool(self.figures.facts))
+        self.words.say("\n".join(line for line in lines if isinstance(line, str)))
+        self._grow()
+
+    def _grow(self) -> None:
+        """Tall enough for the content and a message, within the screen. It never shrinks."""
+        self._content.invalidate()
+        width = self.width() - 36
+        wanted = max(self._content.totalHeightForWidth(width), self._content.minimumSize().height())
+        wanted += self.heading.heightForWidth(width) + 140
+        most = self.screen().availableGeometry().height() - 60
+        self.resize(self.width(), max(self.height(), min(wanted, most)))
+
+    def _confirm(self) -> None:
+        act, seen = self._act, self._shown
+        if act is None:
+            return
+        self._update()
+        if self._shown is None:
+            self.form.insist()
+        elif self._shown != seen:
+            self.form.notice.say("The facts have changed. Check what this will do, then confirm.")
+        else:
+            result = self.form.submit(act)
+            if not self.form.problems:
+                self._act = None  # a second Enter or click must not act twice
+                self.accept()
+                self.succeeded.emit(result)
