@@ -15,6 +15,8 @@ from cs_desk.cli.place import Place
 
 # Each command's "module:name" under cs_desk.cli, imported only when it is used.
 COMMANDS = {
+    "init": "setup:init",
+    "factor": "figures:factor",
     "quote": "quote:quote",
 }
 CALCULATORS: dict[str, str] = {}

@@ -1,0 +1,72 @@
+"""The audit trail: who did what, and when."""
+
+from datetime import UTC, datetime
+
+from msgspec import Struct
+
+from cs_desk.store.database import Database
+
+
+class AuditEntry(Struct, frozen=True):
+    id: int
+    at: datetime  # by the desk's clock
+    clerk: str
+    action: str
+    account: str
+    detail: str
+    recorded: datetime  # in UTC, by the database's clock
+
+
+class Action(Struct):
+    """An action under way. Its audit row is written from these fields when it ends."""
+
+    name: str
+    account: str = ""
+    detail: str = ""
+    private: bool = False
+    token: str = ""
+    result: str = ""
+    repeat: bool = False  # the token has been used, and `result` is what came of it
+    skipped: bool = False
+
+    def skip(self) -> None:
+        """Nothing changed, so there is nothing to record."""
+        self.skipped = True
+
+
+def record(db: Database, action: Action, clerk: str, at: datetime) -> None:
+    db.execute(
+        """INSERT INTO audit (at, recorded, clerk, action, account, detail, private, token, result)
+           VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)""",
+        (
+            at,
+            datetime.now(UTC).replace(tzinfo=None),
+            clerk,
+            action.name,
+            action.account,
+            action.detail,
+            action.private,
+            action.token or None,
+            action.result,
+        ),
+    )
+
+
+def earlier(db: Database, token: str) -> tuple[str, str] | None:
+    """The name and result of the action that used a token. Waits for one still under way."""
+    db.lock_name(f"token {token}")
+    return db.one("SELECT action, result FROM audit WHERE token = ?", [token])
+
+
+def entries(db: Database, account: str, limit: int, private: bool) -> list[AuditEntry]:
+    of_account = "AND account = ? AND account <> ''" if account else ""
+    rows = db.query(
+        f"""SELECT id, at, clerk, action, account, detail, recorded FROM audit
+            WHERE private <= ? {of_account} ORDER BY id DESC LIMIT ?""",
+        (private, account, limit) if account else (private, limit),
+    )
+    moment = datetime.fromisoformat
+    return [
+        AuditEntry(key, moment(at), clerk, action, number, detail, moment(recorded))
+        for key, at, clerk, action, number, detail, recorded in rows
+    ]

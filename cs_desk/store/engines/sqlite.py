@@ -1,0 +1,190 @@
+"""The single-file engine."""
+
+import getpass
+import sqlite3
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
+
+import msgspec
+
+from cs_desk.store import database
+from cs_desk.store.database import AS_TEXT, Database, Mode, Params, Row, insert_sql, translated
+from cs_desk.store.errors import Busy, Conflict, Unusable, broken_rule, unstorable
+from cs_desk.store.roles import Role
+
+_AMONG = "IN (SELECT value FROM json_each(?))"
+_FAULTS = (sqlite3.Error, OverflowError, UnicodeEncodeError)
+_PRAGMAS = (
+    "foreign_keys = ON",
+    "synchronous = FULL",
+    "fullfsync = ON",  # macOS flushes no further than the drive's cache without it
+    "recursive_triggers = ON",  # or REPLACE would delete a row without asking its guard
+    "cache_size = -32768",
+    "cache_spill = 32768",  # pages; spilling locks readers out, so a long write puts it off
+)
+
+for _kind, _as_text in AS_TEXT.items():
+    sqlite3.register_adapter(_kind, _as_text)
+
+
+class SqliteDatabase(Database):
+    shared = False
+
+    def __init__(self, path: Path) -> None:
+        """Connect to a file that exists."""
+        super().__init__(path)
+        self.path = path
+        self._reserved: dict[str, int] = {}
+        try:
+            self.connection = sqlite3.connect(
+                path,
+                timeout=database.WAIT_SECONDS,
+                isolation_level=None,
+                check_same_thread=False,
+                cached_statements=512,
+            )
+        except sqlite3.Error as error:
+            raise self.explained(error) from None
+        try:
+            for pragma in _PRAGMAS:
+                self.execute(f"PRAGMA {pragma}")
+        except BaseException:
+            self.close()
+            raise
+
+    def close(self) -> None:
+        self.connection.close()
+
+    def identity(self) -> tuple[str, Role]:
+        try:
+            return getpass.getuser(), "supervisor"
+        except (OSError, KeyError, ImportError):  # an account with no name, as in some containers
+            return "unknown", "supervisor"
+
+    def _run(self, sql: str, params: Params) -> sqlite3.Cursor:
+        if self._depth and not self.connection.in_transaction:
+            # The engine undid the transaction; what follows must not be saved on its own.
+            raise Unusable(f"Writing to {self.path} failed and nothing was saved. Try again.")
+        sql, collections = translated(sql, "?", _AMONG, f"NOT {_AMONG}")
+        if collections:
+            params = list(params)
+            for index in collections:
+                params[index] = msgspec.json.encode(list(params[index])).decode()
+        return self.connection.execute(sql, params)
+
+    def query(self, sql: str, params: Params = ()) -> list[Row]:
+        try:
+            return self._run(sql, params).fetchall()
+        except _FAULTS as error:
+            raise self.explained(error) from None
+
+    def stream(self, sql: str, params: Params = ()) -> Iterator[Row]:
+        try:
+            cursor = self._run(sql, params)
+            while rows := cursor.fetchmany(1000):
+                yield from rows
+        except _FAULTS as error:
+            raise self.explained(error) from None
+
+    def execute(self, sql: str, params: Params = ()) -> int:
+        try:
+            return self._run(sql, params).rowcount
+        except _FAULTS as error:
+            raise self.explained(error) from None
+
+    def execute_many(self, sql: str, rows: Iterable[Params]) -> None:
+        if not self._depth:
+            with self.transaction():
+                return self.execute_many(sql, rows)
+        self.execute("SELECT 1")  # refused if the engine has undone the transaction
+        try:
+            self.connection.executemany(sql, rows)
+        except _FAULTS as error:
+            raise self.explained(error) from None
+        return None
+
+    def insert(self, table: str, /, **values: object) -> int:
+        if self._depth and table in self._reserved and "id" not in values:
+            values["id"] = self.reserve_ids(table, 1)[0]
+        try:
+            return self._run(insert_sql(table, tuple(values)), [*values.values()]).lastrowid or 0
+        except _FAULTS as error:
+            raise self.explained(error) from None
+
+    def insert_many(self, table: str, columns: Sequence[str], rows: Iterable[Params]) -> None:
+        self.execute_many(insert_sql(table, tuple(columns)), rows)
+
+    def reserve_ids(self, table: str, count: int) -> Sequence[int]:
+        last = max(self.value(f"SELECT max(id) FROM {table}") or 0, self._reserved.get(table, 0))
+        self._reserved[table] = last + count
+        return range(last + 1, last + count + 1)
+
+    def lock(self, table: str, ids: Iterable[int]) -> None:
+        """A transaction already holds the whole file."""
+
+    def lock_name(self, name: str) -> None:
+        """A transaction already holds the whole file."""
+
+    def claim(self, sql: str, params: Params = ()) -> list[Row]:
+        return self.query(sql, params)
+
+    def _index(self, index: str, texts: list[tuple[int, str]]) -> None:
+        self.execute_many(f"INSERT OR REPLACE INTO {index} (rowid, text) VALUES (?, ?)", texts)
+
+    def _search(self, index: str, parts: list[str], limit: int) -> list[int]:
+        phrases = " ".join('"' + part.replace('"', '""') + '"' for part in parts if len(part) > 2)
+        initials = [part for part in parts if len(part) < 3]
+        also = " AND instr(text, ?)" * len(initials)
+        sql = f"SELECT rowid FROM {index} WHERE {index} MATCH ?{also} LIMIT ?"
+        return self.column(sql, (phrases, *initials, limit))
+
+    def _begin(self, mode: Mode) -> int:
+        self._reserved.clear()
+        self.execute("BEGIN IMMEDIATE" if mode == "write" else "BEGIN")
+        return int(self.value("PRAGMA user_version"))
+
+    def _commit(self) -> None:
+        self.execute("COMMIT")
+
+    def _open(self) -> bool:
+        return self.connection.in_transaction
+
+    def explained(self, error: Exception) -> Exception:
+        """The refusal for an engine's error, or the error itself when it is a bug."""
+        if not isinstance(error, sqlite3.Error):
+            return unstorable()
+        code = getattr(error, "sqlite_errorcode", 0)
+        if code == sqlite3.SQLITE_CONSTRAINT_TRIGGER:
+            return Conflict(str(error))
+        match code & 0xFF:
+            case sqlite3.SQLITE_CONSTRAINT:
+                return broken_rule(str(error))
+            case sqlite3.SQLITE_BUSY:
+                return Busy(
+                    f"The database {self.path} is locked by another window or program. Nothing "
+                    "was changed. Let that finish or close it, then try again."
+                )
+            case sqlite3.SQLITE_FULL:
+                cause, remedy = "is on a disk that is full", "Free some space, then try again"
+            case sqlite3.SQLITE_READONLY | sqlite3.SQLITE_PERM:
+                cause, remedy = "is read-only", "Allow writing to the file and to its folder"
+            case sqlite3.SQLITE_CANTOPEN:
+                cause, remedy = "cannot be opened", "Check that you may write to it and its folder"
+            case sqlite3.SQLITE_IOERR:
+                cause = "could not be read or written"
+                remedy = "Check that its disk is connected and not full, then try again"
+            case sqlite3.SQLITE_CORRUPT:
+                return damaged(self.path)
+            case sqlite3.SQLITE_NOTADB:
+                cause = "is damaged, or is not a database"
+                remedy = "Check the name, or put a backup in its place with `cs-desk restore FILE`"
+            case _:
+                return damaged(self.path) if "decode to UTF-8" in str(error) else error
+        return Unusable(f"The file {self.path} {cause}. Nothing was changed. {remedy}.")
+
+
+def damaged(path: Path) -> Unusable:
+    return Unusable(
+        f"The database {path} is damaged. It was left as it is. "
+        "Put a backup in its place with `cs-desk restore FILE`."
+    )
