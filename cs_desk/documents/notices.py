@@ -1,19 +1,23 @@
 """Short notices for a bill, and whom to complain to."""
 
 from cs_desk.basics.language import Language, say
+from cs_desk.tariffs.model import Area
 
 
-def regulator(language: Language, city: str) -> str:
-    """The city inside city limits; outside them, with no `city`, the Railroad Commission."""
-    return say(language, "notice.city", city=city) if city else say(language, "notice.commission")
+def regulator(language: Language, area: Area | None) -> str:
+    """The city inside city limits and the Railroad Commission outside; both if unknown."""
+    commission = say(language, "notice.commission")
+    if area is None:
+        return say(language, "notice.either", commission=commission)
+    return say(language, "notice.city", city=area.name) if area.incorporated else commission
 
 
-def standing_notices(language: Language, city: str) -> tuple[str, ...]:
+def standing_notices(language: Language, area: Area) -> tuple[str, ...]:
     """On every bill."""
     return (
         say(language, "notice.elderly"),
         say(language, "notice.rights"),
-        say(language, "notice.complain", regulator=regulator(language, city)),
+        say(language, "notice.complain", regulator=regulator(language, area)),
     )
 
 

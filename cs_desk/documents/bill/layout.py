@@ -24,6 +24,7 @@ from cs_desk.documents.kit.page import Document, Page
 from cs_desk.documents.kit.writer import pdf
 from cs_desk.documents.notices import standing_notices
 from cs_desk.documents.statement import Statement
+from cs_desk.tariffs.model import Area
 
 _ROOMY, _USUAL, _TIGHT = 9.6, 8.8, 7.8  # sizes for the main column
 _FEW_LINES = 7
@@ -72,14 +73,14 @@ def _laid_out(statement: Statement, size: float) -> Document:
     draw_summary(side if side.fits(_TALLEST_SUMMARY) else main, statement, language)
     if bars := chart_bars(statement):
         draw_chart(side if side.fits(CHART_HEIGHT) else main, statement, bars, language)
-    city = bill.area if bill.incorporated else ""
-    part, height = _standing_notices(language, city)
+    area = Area(bill.area, bill.incorporated)
+    part, height = _standing_notices(language, area)
     notices = _own_notices(statement, language)
     if side.fits(height):
         page.place(part, side.y)
         side.y += height + 4
     else:
-        notices += standing_notices(language, city)
+        notices += standing_notices(language, area)
     main.y += 2
     for notice in notices:
         if main.holds(notice, size - 0.3) or not side.holds(notice, _NOTICE_SIZE):
@@ -111,11 +112,11 @@ def _amount_due(page: Page, statement: Statement, language: Language) -> Flow:
 
 
 @lru_cache(maxsize=256)
-def _standing_notices(language: Language, city: str) -> tuple[Page, float]:
+def _standing_notices(language: Language, area: Area) -> tuple[Page, float]:
     flow = Flow(Page(), 0, 8.5)
     flow.x, flow.width = SIDE_X, SIDE_WIDTH
     flow.heading(say(language, "bill.notices"))
-    for notice in standing_notices(language, city):
+    for notice in standing_notices(language, area):
         flow.paragraph(notice, _NOTICE_SIZE)
     return flow.page, flow.y - 4
 

@@ -41,7 +41,8 @@ def scan_line(account: str, due: date, amount: Decimal) -> str:
 @lru_cache(maxsize=32)
 def _blank_stub(letterhead: Letterhead, language: Language, name: str) -> Page:
     part = Page()
-    part.cut_line(STUB_TOP)
+    with part.dashed():
+        part.rule(MARGIN / 2, STUB_TOP, LETTER[0] - MARGIN, MUTED)
     part.centered(LETTER[0] / 2, STUB_TOP + 11, say(language, "bill.tear"), 7.5, color=MUTED)
     lines, size = wrap_to_fit(name, 250, 26, 12, 6, True)
     part.lines(MARGIN, STUB_TOP + 23, lines, size, True, ACCENT)

@@ -6,7 +6,7 @@ from cs_desk.basics.language import Language, say
 from cs_desk.documents.kit.font import leading, size_to_fit, text_width, wrap
 from cs_desk.documents.kit.page import ACCENT, INK, MARGIN, MUTED, TINT, Document, Page
 
-BODY = 10.0
+BODY = 11.0
 _FOOT = 14.0  # kept clear for the page number
 _NEXT_TOP = MARGIN + 26
 

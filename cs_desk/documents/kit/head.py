@@ -96,7 +96,7 @@ def side_panel(
     Returns the column that goes on beneath the box.
     """
     x, room = SIDE_X + 10, SIDE_WIDTH - 20
-    lines, small = wrap_to_fit(title, room, 30, 11, 9, True)
+    lines, small = wrap_to_fit(title, room, 36, 11 if figure else _TITLE_SIZE, 9, True)
     y = page.lines(x, MARGIN + 7, lines, small, True, ACCENT)
     if figure:
         y = page.lines(x, y, [figure], size_to_fit(figure, room, size, True), True)

@@ -3,7 +3,8 @@
 Laying out touches no PDF state, so it is quick, safe on any thread, and can be pickled.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 
 from msgspec import Struct
 
@@ -85,9 +86,11 @@ class Page:
         y = self.height - y
         self.shapes.append(f"{color} RG {weight} w {x:.2f} {y:.2f} m {x + width:.2f} {y:.2f} l S")
 
-    def cut_line(self, y: float) -> None:
+    @contextmanager
+    def dashed(self) -> Iterator[None]:
+        """Lines drawn inside are lines to cut along."""
         self.shapes.append("[4 3] 0 d")
-        self.rule(MARGIN / 2, y, self.width - MARGIN, MUTED)
+        yield
         self.shapes.append("[] 0 d")
 
     def _rectangle(self, x: float, top: float, width: float, height: float) -> str:

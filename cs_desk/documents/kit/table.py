@@ -23,10 +23,18 @@ class Row(NamedTuple):
 
 
 _PAD = 3.0  # inside the table's left and right edges
+_GAP = 0.8  # ems between columns
 _NARROWEST = 9  # a text column is squeezed to this many ems before the print shrinks
 
 
-def natural_widths(columns: Sequence[Column], rows: Sequence[Row], size: float) -> list[float]:
+def least_width(columns: Sequence[Column], rows: Sequence[Row], size: float) -> float:
+    """The narrowest that a table reads well in: only its long texts take a second line."""
+    natural = zip(columns, _natural_widths(columns, rows, size), strict=True)
+    cells = sum(width if column.figures else min(width, 18 * size) for column, width in natural)
+    return cells + _GAP * size * (len(columns) - 1) + 2 * _PAD
+
+
+def _natural_widths(columns: Sequence[Column], rows: Sequence[Row], size: float) -> list[float]:
     """What each column needs to keep its cells on one line. Titles may take two."""
     widths = [_title_width(column.title, size) for column in columns]
     for cells, style in rows:
@@ -56,14 +64,16 @@ class _Table:
         self, flow: Flow, columns: Sequence[Column], rows: Sequence[Row], spread: bool, ruled: bool
     ) -> None:
         self.flow, self.columns, self.spread, self.ruled = flow, columns, spread, ruled
-        self.natural = natural_widths(columns, rows, flow.size)
+        self.natural = _natural_widths(columns, rows, flow.size)
         self.size = flow.size
+        self.under_row = False
         self.edges: list[tuple[float, float]] = []
 
     def start(self) -> None:
         """Fit the columns to this page's width and draw the head."""
         flow = self.flow
         self._fit()
+        self.under_row = False
         size = _small(self.size)
         titles = [
             wrap(column.title, right - left + 0.01, size, True)
@@ -82,7 +92,7 @@ class _Table:
 
     def _fit(self) -> None:
         flow, columns = self.flow, self.columns
-        gap = flow.size * 0.8
+        gap = flow.size * _GAP
         room = flow.width - 2 * _PAD
         least = [
             width if column.figures else min(width, _NARROWEST * flow.size)
@@ -97,7 +107,8 @@ class _Table:
             give = [full - short for full, short in zip(self.natural, least, strict=True)]
             widths = [w + spare * g / sum(give) for w, g in zip(self.natural, give, strict=True)]
         elif self.spread:
-            widths = [width + spare / len(columns) for width in self.natural]
+            widths = self.natural if len(columns) > 1 else [room]
+            gap += spare / max(len(columns) - 1, 1)
         else:
             gap += (wider := min(spare / len(columns), flow.size * 0.5 + flow.width / 100))
             widths = [self.natural[0] + spare - wider * (len(columns) - 1), *self.natural[1:]]
@@ -127,7 +138,7 @@ class _Table:
         """`keep` is room for what must not be parted from this row."""
         flow, style = self.flow, row.style
         bold, aside = style in ("subtotal", "total"), style == "aside"
-        pad = 3.0 if style == "total" else 1.8 if self.ruled else 0.0 if aside else 0.7
+        pad = 0.0 if aside else 3.0 if style == "total" else 1.8 if self.ruled else 0.7
         for last_try in (False, True):
             size = _small(self.size) if aside else self.size
             cells = self._lines(row, size, bold)
@@ -141,6 +152,8 @@ class _Table:
             flow.page.rule(flow.x, flow.y, flow.width, ACCENT, 0.9)
         elif style == "subtotal":
             flow.page.rule(flow.x, flow.y, flow.width, RULE)
+        elif self.ruled and self.under_row and not aside:
+            flow.page.rule(flow.x, flow.y, flow.width, RULE, 0.25)
         flow.y += pad
         color = MUTED if aside else INK
         for number in range(depth):
@@ -155,9 +168,8 @@ class _Table:
                 else:
                     page.text(left + (size if aside else 0), y, text, size, bold, color)
             flow.y += step
-        flow.y += pad + (2 if style == "subtotal" else 0)
-        if self.ruled and style == "plain" and not keep:
-            flow.page.rule(flow.x, flow.y, flow.width, RULE, 0.25)
+        flow.y += pad + (2 if style == "subtotal" or (aside and self.ruled) else 0)
+        self.under_row = True
 
 
 def draw_table(
@@ -167,7 +179,7 @@ def draw_table(
     spread: bool = False,
     ruled: bool = False,
 ) -> None:
-    """Spare width goes to the first column, or with `spread` to all alike."""
+    """Spare width goes to the first column, or with `spread` to the gaps."""
     table = _Table(flow, columns, rows, spread, ruled)
     flow.room(leading(flow.size) * 3)
     table.start()
