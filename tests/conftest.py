@@ -6,6 +6,7 @@ from hypothesis import settings
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 
 pytest_plugins = [
+    "tests.support.gui",
     "tests.support.desks",
 ]
 
