@@ -40,7 +40,7 @@ def report_document(report: Report, letterhead: Letterhead) -> Document:
     for title, columns, rows in tables:
         if title:
             flow.heading(title, keep=50)
-        draw_table(flow, columns, rows or [Row(["Nothing to report."], "aside")], True, True)
+        draw_table(flow, columns, rows or [Row(("Nothing to report.",), "aside")], True, True)
         flow.y += 6
     for note in report.notes:
         flow.paragraph(note, color=MUTED)
@@ -53,7 +53,7 @@ def _rows(table: Table, allowed: int) -> list[Row]:
         if len(rows) >= allowed and not is_total:
             raise Refusal(_TOO_LONG)
         pairs = zip(cells, table.columns, strict=True)
-        texts = [format_cell(cell, column.kind) for cell, column in pairs]
+        texts = tuple(format_cell(cell, column.kind) for cell, column in pairs)
         rows.append(Row(texts, "total" if is_total else "plain"))
     return rows
 

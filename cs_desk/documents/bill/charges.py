@@ -37,13 +37,13 @@ def draw_meters(flow: Flow, bill: Bill, language: Language) -> None:
         )
         rows.append(Row(cells[not numbered :]))
         if working := _meter_working(use, bill.unit, language):
-            rows.append(Row([working], "aside"))
+            rows.append(Row((working,), "aside"))
     between = [""] * (len(columns) - 2)
     if error := bill.quantity - sum(use.quantity for use in bill.meters):
         signed = ("+" if error > 0 else "") + _units(error, bill.unit)
-        rows.append(Row([say(language, "bill.meter_error"), *between, signed]))
+        rows.append(Row((say(language, "bill.meter_error"), *between, signed)))
     billed = say(language, "bill.billed_day" if bill.days == 1 else "bill.billed", days=bill.days)
-    rows.append(Row([billed, *between, _units(bill.quantity, bill.unit)], "subtotal"))
+    rows.append(Row((billed, *between, _units(bill.quantity, bill.unit)), "subtotal"))
     flow.heading(say(language, "bill.meters"))
     draw_table(flow, columns, rows, spread=True)
     flow.y -= 5
@@ -84,7 +84,7 @@ def _line_row(line: Line, unit: str, language: Language) -> Row:
     amount = dollars(line.amount)
     if line.section == "included":  # outside the amount column, so that the column adds up
         working = f"{quantity} × {rate} = {amount}".replace(" ", "\N{NO-BREAK SPACE}")
-        return Row([say(language, "bill.of_which", title=title, working=working)], "aside")
+        return Row((say(language, "bill.of_which", title=title, working=working),), "aside")
     return Row((title, f"{quantity}  ×", f"{rate}  =", amount))
 
 

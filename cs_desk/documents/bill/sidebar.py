@@ -1,12 +1,14 @@
 """The bill's narrow column: the account summary and the usage chart."""
 
 from decimal import Decimal
+from functools import lru_cache
 
+from cs_desk.basics.dates import Month
 from cs_desk.basics.language import Language, month_name, say, short_date, short_month
-from cs_desk.basics.money import ZERO, dollars, plain, round_places
+from cs_desk.basics.money import dollars, plain, round_places
 from cs_desk.documents.kit.flow import Flow
 from cs_desk.documents.kit.font import size_to_fit
-from cs_desk.documents.kit.page import ACCENT, MUTED, SOFT
+from cs_desk.documents.kit.page import ACCENT, MUTED, SOFT, Page
 from cs_desk.documents.kit.table import Column, Row, draw_table
 from cs_desk.documents.statement import CHART_MONTHS, Statement, Usage
 
@@ -61,6 +63,7 @@ def chart_bars(statement: Statement) -> dict[int, Usage]:
     return bars if len(bars) > 1 else {}
 
 
+@lru_cache(maxsize=1024)
 def _bar_label(quantity: Decimal) -> str:
     if quantity >= 10_000:
         return plain(round_places(quantity / 1000, 0)) + "k"
@@ -74,27 +77,34 @@ def draw_chart(
     flow.heading(say(language, "bill.chart", unit=statement.bill.unit), keep=CHART_HEIGHT - 22)
     page, slot = flow.page, flow.width / CHART_MONTHS
     floor = flow.y + _TALLEST_BAR + 9
-    most = max(use.quantity for use in bars.values())
-    first = statement.bill.month.plus(1 - CHART_MONTHS)
-    for place in range(CHART_MONTHS):
-        middle, bar = flow.x + slot * (place + 0.5), slot * 0.68
-        initial = month_name((first.month + place - 1) % 12 + 1, language)[0].upper()
-        page.centered(middle, floor + 8, initial, 6.5, color=MUTED)
-        if (use := bars.get(place)) is None:
-            continue
-        height = _TALLEST_BAR * float(max(use.quantity, ZERO) / most) if most > 0 else 0
-        latest = place == CHART_MONTHS - 1
-        if use.estimated:
+    most = float(max(use.quantity for use in bars.values()))
+    marked = any(use.estimated for use in bars.values())
+    page.place(_axis(flow.x, flow.width, statement.bill.month, marked, language), floor)
+    bar = slot * 0.68
+    for place in sorted(bars):
+        quantity, estimated = bars[place].quantity, bars[place].estimated
+        middle, latest = flow.x + slot * (place + 0.5), place == CHART_MONTHS - 1
+        height = round(_TALLEST_BAR * float(quantity) / most, 1) if quantity > 0 else 0
+        if estimated:
             page.frame(middle - bar / 2, floor - height, bar, height, ACCENT, 0.6)
         else:
             page.fill(middle - bar / 2, floor - height, bar, height, ACCENT if latest else SOFT)
-        label = _bar_label(use.quantity) + ("e" if use.estimated else "")
+        label = _bar_label(quantity) + ("e" if estimated else "")
         size = size_to_fit(label, slot - 0.5, 6.5, latest)
         page.centered(middle, floor - height - 2.5, label, size, latest)
-    page.rule(flow.x, floor, flow.width, MUTED)
-    y = floor + 17
-    page.text(flow.x, y, short_month(first, language), 7, color=MUTED)
-    page.right(flow.x + flow.width, y, short_month(statement.bill.month, language), 7, color=MUTED)
-    if any(use.estimated for use in bars.values()):
-        page.centered(flow.x + flow.width / 2, y, say(language, "bill.chart_key"), 7, color=MUTED)
-    flow.y = y + 3
+    flow.y = floor + 20
+
+
+@lru_cache(maxsize=32)
+def _axis(x: float, width: float, last: Month, marked: bool, language: Language) -> Page:
+    part = Page()
+    part.rule(x, 0.25, width, MUTED)
+    first = last.plus(1 - CHART_MONTHS)
+    for place in range(CHART_MONTHS):
+        initial = month_name(first.plus(place).month, language)[0].upper()
+        part.centered(x + width * (place + 0.5) / CHART_MONTHS, 8, initial, 6.5, color=MUTED)
+    part.text(x, 17, short_month(first, language), 7, color=MUTED)
+    if marked:
+        part.centered(x + width / 2, 17, say(language, "bill.chart_key"), 7, color=MUTED)
+    part.right(x + width, 17, short_month(last, language), 7, color=MUTED)
+    return part

@@ -36,13 +36,11 @@ def _stand_in(letter: str) -> str:
     return " " if category in ("Cc", "Zs", "Zl", "Zp") else f"[U+{ord(letter):04X}]"
 
 
+@lru_cache(maxsize=8192)
 def printable(text: str) -> str:
     """One line as it is printed. A character that the font lacks shows as its code: `[U+674E]`."""
-    return text if text.isascii() and text.isprintable() else _substituted(text)
-
-
-@lru_cache(maxsize=2048)
-def _substituted(text: str) -> str:
+    if text.isascii() and text.isprintable():
+        return text
     return "".join(map(_stand_in, unicodedata.normalize("NFC", text)))
 
 
@@ -57,6 +55,7 @@ def _advance(text: str, bold: bool) -> float:
     return sum(map(_widths(bold).__getitem__, printable(text)))
 
 
+@lru_cache(maxsize=8192)
 def text_width(text: str, size: float, bold: bool = False) -> float:
     return _advance(text, bold) * size
 

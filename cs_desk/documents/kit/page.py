@@ -5,6 +5,7 @@ Laying out touches no PDF state, so it is quick, safe on any thread, and can be 
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from functools import lru_cache
 
 from msgspec import Struct
 
@@ -24,6 +25,7 @@ TINT = "0.925 0.947 0.972"
 WHITE = "1 1 1"
 
 Text = tuple[float, float, str, float, bool, str]  # x, baseline, text, size, bold, color
+Piece = tuple[float, str, float]  # x, text that is printable as it stands, size
 
 
 class Page:
@@ -50,12 +52,19 @@ class Page:
     def right(
         self, x: float, y: float, text: str, size: float, bold: bool = False, color: str = INK
     ) -> None:
-        self.text(x - text_width(text, size, bold), y, text, size, bold, color)
+        x -= text_width(text, size, bold)
+        self.texts.append((x, self.height - y, printable(text), size, bold, color))
 
     def centered(
         self, x: float, y: float, text: str, size: float, bold: bool = False, color: str = INK
     ) -> None:
-        self.text(x - text_width(text, size, bold) / 2, y, text, size, bold, color)
+        x -= text_width(text, size, bold) / 2
+        self.texts.append((x, self.height - y, printable(text), size, bold, color))
+
+    def across(self, y: float, pieces: Iterable[Piece], bold: bool, color: str) -> None:
+        y = self.height - y
+        for x, text, size in pieces:
+            self.texts.append((x, y, text, size, bold, color))
 
     def lines(
         self,
@@ -73,18 +82,17 @@ class Page:
         return top
 
     def fill(self, x: float, top: float, width: float, height: float, color: str) -> None:
-        self.shapes.append(f"{color} rg {self._rectangle(x, top, width, height)} f")
+        self.shapes.append(f"{color} rg {_box(x, self.height - top, width, height)} f")
 
     def frame(
         self, x: float, top: float, width: float, height: float, color: str, weight: float = 0.75
     ) -> None:
-        self.shapes.append(f"{color} RG {weight} w {self._rectangle(x, top, width, height)} S")
+        self.shapes.append(f"{color} RG {weight} w {_box(x, self.height - top, width, height)} S")
 
     def rule(
         self, x: float, y: float, width: float, color: str = RULE, weight: float = 0.5
     ) -> None:
-        y = self.height - y
-        self.shapes.append(f"{color} RG {weight} w {x:.2f} {y:.2f} m {x + width:.2f} {y:.2f} l S")
+        self.shapes.append(_line(x, self.height - y, width, color, weight))
 
     @contextmanager
     def dashed(self) -> Iterator[None]:
@@ -93,8 +101,15 @@ class Page:
         yield
         self.shapes.append("[] 0 d")
 
-    def _rectangle(self, x: float, top: float, width: float, height: float) -> str:
-        return f"{x:.2f} {self.height - top - height:.2f} {width:.2f} {height:.2f} re"
+
+@lru_cache(maxsize=2048)
+def _box(x: float, top: float, width: float, height: float) -> str:
+    return f"{x:.2f} {top - height:.2f} {width:.2f} {height:.2f} re"
+
+
+@lru_cache(maxsize=512)
+def _line(x: float, y: float, width: float, color: str, weight: float) -> str:
+    return f"{color} RG {weight} w {x:.2f} {y:.2f} m {x + width:.2f} {y:.2f} l S"
 
 
 class Document(Struct, frozen=True):

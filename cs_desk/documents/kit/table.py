@@ -1,11 +1,12 @@
 """Tables that size their columns to their content and repeat their head on each page."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import Literal, NamedTuple
 
 from cs_desk.documents.kit.flow import Flow
-from cs_desk.documents.kit.font import leading, size_to_fit, text_width, wrap
-from cs_desk.documents.kit.page import ACCENT, INK, MUTED, RULE, TINT
+from cs_desk.documents.kit.font import leading, printable, size_to_fit, text_width, wrap
+from cs_desk.documents.kit.page import ACCENT, INK, MUTED, RULE, TINT, Piece
 
 Style = Literal["plain", "aside", "subtotal", "total"]
 
@@ -18,10 +19,13 @@ class Column(NamedTuple):
 class Row(NamedTuple):
     """The first cell runs on over any empty cells after it. An aside is that cell alone."""
 
-    cells: Sequence[str]
+    cells: tuple[str, ...]
     style: Style = "plain"
 
 
+_Slot = tuple[float, float, bool]  # a column's left and right, and whether it holds figures
+_BOLD = ("subtotal", "total")
+_UNBROKEN = 12  # a row of up to this many lines stays on one page
 _PAD = 3.0  # inside the table's left and right edges
 _GAP = 0.8  # ems between columns
 _NARROWEST = 9  # a text column is squeezed to this many ems before the print shrinks
@@ -42,11 +46,13 @@ def _natural_widths(columns: Sequence[Column], rows: Sequence[Row], size: float)
             continue
         bold = style != "plain"
         for place, cell in enumerate(cells):
-            if cell and (place or len(columns) == 1 or (len(cells) > 1 and cells[1])):
-                widths[place] = max(widths[place], text_width(cell, size, bold))
+            runs_on = not place and len(columns) > 1 and not any(cells[1:2])
+            if cell and not runs_on and (width := text_width(cell, size, bold)) > widths[place]:
+                widths[place] = width
     return widths
 
 
+@lru_cache(maxsize=256)
 def _title_width(title: str, size: float) -> float:
     size = _small(size)
     whole = text_width(title, size, True)
@@ -67,7 +73,7 @@ class _Table:
         self.natural = _natural_widths(columns, rows, flow.size)
         self.size = flow.size
         self.under_row = False
-        self.edges: list[tuple[float, float]] = []
+        self.slots: tuple[_Slot, ...] = ()
 
     def start(self) -> None:
         """Fit the columns to this page's width and draw the head."""
@@ -77,13 +83,13 @@ class _Table:
         size = _small(self.size)
         titles = [
             wrap(column.title, right - left + 0.01, size, True)
-            for column, (left, right) in zip(self.columns, self.edges, strict=True)
+            for column, (left, right, _) in zip(self.columns, self.slots, strict=True)
         ]
         depth = max(map(len, titles))
         if not depth:
             return
-        for column, (left, right), lines in zip(self.columns, self.edges, titles, strict=True):
-            draw, x = (flow.page.right, right) if column.figures else (flow.page.text, left)
+        for (left, right, figures), lines in zip(self.slots, titles, strict=True):
+            draw, x = (flow.page.right, right) if figures else (flow.page.text, left)
             for number, line in enumerate(lines, depth - len(lines)):
                 draw(x, flow.y + size + number * leading(size), line, size, True, MUTED)
         flow.y += depth * leading(size) + 2
@@ -113,42 +119,27 @@ class _Table:
             gap += (wider := min(spare / len(columns), flow.size * 0.5 + flow.width / 100))
             widths = [self.natural[0] + spare - wider * (len(columns) - 1), *self.natural[1:]]
         self.size = flow.size * scale
-        self.edges = []
+        slots = []
         x = flow.x + _PAD
-        for width in widths:
-            self.edges.append((x, x + width))
+        for column, width in zip(columns, widths, strict=True):
+            slots.append((x, x + width, column.figures))
             x += width + gap
-
-    def _lines(self, row: Row, size: float, bold: bool) -> list[Sequence[str]]:
-        cells: list[Sequence[str]] = []
-        for place, cell in enumerate(row.cells):
-            left, right = self.edges[place]
-            if not cell or (self.columns[place].figures and row.style != "aside"):
-                cells.append((cell,))
-                continue
-            if place == 0:
-                last = len(self.edges) - 1
-                upto = next((n - 1 for n, other in enumerate(row.cells) if n and other), last)
-                right = self.edges[upto][1] - (size if row.style == "aside" else 0)
-            one_line = "\n" not in cell and text_width(cell, size, bold) <= right - left + 0.01
-            cells.append((cell,) if one_line else wrap(cell, right - left, size, bold))
-        return cells
+        self.slots = tuple(slots)
 
     def draw(self, row: Row, keep: float) -> None:
         """`keep` is room for what must not be parted from this row."""
         flow, style = self.flow, row.style
-        bold, aside = style in ("subtotal", "total"), style == "aside"
+        bold, aside = style in _BOLD, style == "aside"
         pad = 0.0 if aside else 3.0 if style == "total" else 1.8 if self.ruled else 0.7
-        for last_try in (False, True):
-            size = _small(self.size) if aside else self.size
-            cells = self._lines(row, size, bold)
-            depth, step = max(map(len, cells), default=1), leading(size)
-            if last_try or flow.fits(min(depth, 12) * step + 2 * pad + keep):
-                break
+        size, lines = _set(row, self.slots, self.size)
+        if not flow.fits(min(len(lines), _UNBROKEN) * leading(size) + 2 * pad + keep):
             flow.turn()
             self.start()
+            size, lines = _set(row, self.slots, self.size)
+        step = leading(size)
         if style == "total":
-            flow.page.fill(flow.x, flow.y, flow.width, min(depth, 12) * step + 2 * pad, TINT)
+            height = min(len(lines), _UNBROKEN) * step + 2 * pad
+            flow.page.fill(flow.x, flow.y, flow.width, height, TINT)
             flow.page.rule(flow.x, flow.y, flow.width, ACCENT, 0.9)
         elif style == "subtotal":
             flow.page.rule(flow.x, flow.y, flow.width, RULE)
@@ -156,20 +147,36 @@ class _Table:
             flow.page.rule(flow.x, flow.y, flow.width, RULE, 0.25)
         flow.y += pad
         color = MUTED if aside else INK
-        for number in range(depth):
-            if number and not flow.fits(step):  # only a row of more than a dozen lines
+        for number, line in enumerate(lines):
+            if number >= _UNBROKEN and not flow.fits(step):
                 flow.turn()
-            y, page = flow.y + size * 0.92, flow.page
-            for column, (left, right), lines in zip(self.columns, self.edges, cells, strict=False):
-                if number >= len(lines) or not (text := lines[number]):
-                    continue
-                if column.figures and not aside:
-                    page.right(right, y, text, size_to_fit(text, right - left, size, bold), bold)
-                else:
-                    page.text(left + (size if aside else 0), y, text, size, bold, color)
+            flow.page.across(flow.y + size * 0.92, line, bold, color)
             flow.y += step
         flow.y += pad + (2 if style == "subtotal" or (aside and self.ruled) else 0)
         self.under_row = True
+
+
+@lru_cache(maxsize=4096)
+def _set(row: Row, slots: tuple[_Slot, ...], size: float) -> tuple[float, list[list[Piece]]]:
+    """A row's size of print, and its text line by line. Rows recur from bill to bill."""
+    bold, aside = row.style in _BOLD, row.style == "aside"
+    size = _small(size) if aside else size
+    lines: list[list[Piece]] = [[]]
+    for place, (cell, (left, right, figures)) in enumerate(zip(row.cells, slots, strict=False)):
+        if not cell:
+            continue
+        if figures and not aside:
+            fitted = size_to_fit(cell, right - left, size, bold)
+            lines[0].append((right - text_width(cell, fitted, bold), printable(cell), fitted))
+            continue
+        if place == 0:
+            upto = next((n for n, other in enumerate(row.cells) if n and other), len(slots))
+            left, right = left + (size if aside else 0), slots[upto - 1][1]
+        for number, text in enumerate(wrap(cell, right - left + 0.01, size, bold)):
+            if number == len(lines):
+                lines.append([])
+            lines[number].append((left, text, size))
+    return size, lines
 
 
 def draw_table(

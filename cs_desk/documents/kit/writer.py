@@ -1,5 +1,6 @@
 """Documents to PDF bytes. The same documents always give the same bytes."""
 
+from functools import lru_cache
 from threading import Lock
 
 from reportlab import rl_config
@@ -73,20 +74,19 @@ class Batch:
     def _operators(self, page: Page) -> str:
         """One text object for the whole page: `drawString` costs ten times as much."""
         out = [*page.shapes, "BT"]
-        ink, font = "", None
+        ink, last_size, last_bold = "", 0.0, False
         for x, y, text, size, bold, color in page.texts:
             if color != ink:
                 ink = color
                 out.append(f"{color} rg")
             if not text.isascii():
-                font = None
+                last_size = 0.0
                 out.append(f"1 0 0 1 {x:.2f} {y:.2f} Tm {self._beyond_ascii(text, size, bold)}")
                 continue
-            if font != (size, bold):
-                font = size, bold
-                out.append(f"{self._ascii_fonts[bold]} {size:.2f} Tf")
-            escaped = text.replace("\\", "\\\\").replace("(", "\\(").replace(")", "\\)")
-            out.append(f"1 0 0 1 {x:.2f} {y:.2f} Tm ({escaped}) Tj")
+            if size != last_size or bold != last_bold:
+                last_size, last_bold = size, bold
+                out.append(_choose(self._ascii_fonts[bold], size))
+            out.append(_ascii_at(x, y, text))
         out.append("ET")
         return "\n".join(out)
 
@@ -101,6 +101,18 @@ class Batch:
                 for subset, codes in font.splitString(text, self._file)
             )
         return self._encoded[key]
+
+
+# Most of a bill's words and places recur on the next, and looking up beats formatting.
+@lru_cache(maxsize=8192)
+def _ascii_at(x: float, y: float, text: str) -> str:
+    escaped = text.replace("\\", "\\\\").replace("(", "\\(").replace(")", "\\)")
+    return f"1 0 0 1 {x:.2f} {y:.2f} Tm ({escaped}) Tj"
+
+
+@lru_cache(maxsize=256)
+def _choose(font: str, size: float) -> str:
+    return f"{font} {size:.2f} Tf"
 
 
 def pdf(document: Document) -> bytes:

@@ -81,13 +81,13 @@ def _base_rows(letter: Letter, schedule: Schedule, unit: str) -> Iterator[Row]:
     for band in schedule.bands:
         low, high = plain(band.over, True), plain(band.up_to or band.over, True)
         key = "band_top" if band.up_to is None else "band"
-        yield Row([letter.say(key, low=low, high=high, unit=unit)], "subtotal")
+        yield Row((letter.say(key, low=low, high=high, unit=unit),), "subtotal")
         yield from _prices(letter, unit, band.customer_charge, band.unit_price, ())
     if schedule.minimum_bill is not None:
         least = letter.say("per_month", rate=dollars(schedule.minimum_bill))
         yield Row((letter.say("minimum"), least))
     for season in schedule.seasons:
-        yield Row([letter.say("season", months=_months(letter, season.months))], "subtotal")
+        yield Row((letter.say("season", months=_months(letter, season.months)),), "subtotal")
         yield from _prices(letter, unit, season.customer_charge, season.unit_price, season.blocks)
 
 
@@ -136,7 +136,7 @@ def _rider_rows(
             notes.append(letter.say("until", day=rider.until))
         yield Row((titles[rider.key], price))
         if notes:
-            yield Row([" ".join(notes)], "aside")
+            yield Row((" ".join(notes),), "aside")
 
 
 def _tax_rows(
@@ -150,7 +150,7 @@ def _tax_rows(
         note = letter.say("tax_base", base=base)
         if left_out := [_title(letter, rider) for rider in riders if rider.key in tax.excludes]:
             note += " " + letter.say("tax_excludes", titles=", ".join(left_out))
-        yield Row([note], "aside")
+        yield Row((note,), "aside")
 
 
 def _charge_rows(letter: Letter, charges: dict[str, ServiceCharge]) -> Iterator[Row]:
@@ -159,6 +159,6 @@ def _charge_rows(letter: Letter, charges: dict[str, ServiceCharge]) -> Iterator[
         price = letter.say(charge.terms, amount=amount, feet=plain(charge.free_feet or Decimal(0)))
         yield Row((f"{charge.number} {_title(letter, charge)}", price))
         if years := charge.free_unless_within_years:
-            yield Row([letter.say("free_test", years=years)], "aside")
+            yield Row((letter.say("free_test", years=years),), "aside")
         if partner := charges.get(charge.with_charge):
-            yield Row([letter.say("together", number=partner.number)], "aside")
+            yield Row((letter.say("together", number=partner.number),), "aside")
