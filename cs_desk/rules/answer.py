@@ -1,0 +1,57 @@
+"""What every rule gives back: a verdict, its reasons, and what to tell the caller."""
+
+from datetime import date
+from decimal import Decimal
+from typing import Literal
+
+from msgspec import Struct
+
+from cs_desk.basics.errors import Refusal
+from cs_desk.basics.language import Language, Phrase, short_date, weekday_name
+from cs_desk.basics.money import dollars
+
+# The reply to the question that the rule is asked. "unknown" is never a yes.
+Outcome = Literal["yes", "no", "unknown"]
+
+
+class Reason(Struct, frozen=True):
+    rule: str  # a paragraph, such as "7.45(4)(C)", or a tariff sheet
+    text: str
+    confidential: bool = False  # for the deciding clerk alone: never kept, printed or exported
+
+
+class Answer(Struct, frozen=True, kw_only=True):
+    outcome: Outcome
+    verdict: str
+    reasons: tuple[Reason, ...]
+    script: tuple[Phrase, ...]
+
+    def sentence(self, language: Language = "en") -> str:
+        """What the clerk reads to the caller."""
+        return " ".join(part.text(language) for part in self.script)
+
+    def explained(self) -> str:
+        """The verdict and reasons as one paragraph that is safe to keep or pass on."""
+        secret = any(reason.confidential for reason in self.reasons)
+        shown = () if secret else self.reasons
+        return " ".join([f"{self.verdict}.", *(f"{r.text} [{r.rule}]" for r in shown)])
+
+
+def day_text(day: date) -> str:
+    """`Mon, Nov 30, 2026`: the weekday matters when working days are counted."""
+    return f"{weekday_name(day)[:3]}, {short_date(day)}"
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number} {noun}{'' if number == 1 else 's'}"
+
+
+def check_money(amount: Decimal, what: str, field: str, *, zero: bool = False) -> None:
+    if amount < 0 or not (amount or zero):
+        wanted = "zero or more" if zero else "an amount above zero"
+        raise Refusal(f"{what} cannot be {dollars(amount)}. Enter {wanted}.", field)
+
+
+def check_age(age: int | None) -> None:
+    if age is not None and not 0 <= age <= 125:
+        raise Refusal(f"{age} is not a person's age. Enter it in whole years.", "age")

@@ -1,0 +1,155 @@
+"""A deferred payment plan: 7.45(2)(D)."""
+
+from collections.abc import Sequence
+from datetime import date
+from decimal import Decimal
+from typing import Literal
+
+from msgspec import Struct
+
+from cs_desk.basics.dates import add_months
+from cs_desk.basics.errors import Refusal
+from cs_desk.basics.language import Phrase, phrase
+from cs_desk.basics.money import ZERO, dollars, from_cents, round_cents, to_cents
+from cs_desk.rules.answer import Answer, Reason, check_money, counted
+
+PENALTY = Decimal("0.05")
+MOST_INSTALLMENTS = 120
+
+# 7.45(2)(D)(iii) prescribes these words.
+STATEMENT = (
+    "If you are not satisfied with this agreement, do not sign. If you are satisfied with this "
+    "agreement, you give up your right to dispute the amount due under the agreement except for "
+    "the utility's failure or refusal to comply with the terms of this agreement."
+)
+
+
+class PlanFacts(Struct, frozen=True, kw_only=True):
+    """Give `installments` or `monthly`, not both."""
+
+    balance: Decimal
+    first_due: date
+    installments: int | None = None
+    monthly: Decimal | None = None  # what the caller can pay
+    down: Decimal = ZERO
+    penalty: bool = False
+    utility_error: bool = False  # the bill is unusually high through the utility's mistake
+
+
+class Installment(Struct, frozen=True):
+    due: date
+    amount: Decimal
+
+
+class Plan(Answer, frozen=True, kw_only=True):
+    balance: Decimal
+    penalty: Decimal
+    total: Decimal  # the balance and the penalty, which the down payment and installments repay
+    down: Decimal
+    installments: tuple[Installment, ...]
+
+
+def make_plan(facts: PlanFacts) -> Plan:
+    check_money(facts.balance, "The balance", "balance")
+    check_money(facts.down, "A down payment", "down", zero=True)
+    if facts.down >= facts.balance:
+        raise Refusal(
+            f"A down payment of {dollars(facts.down)} leaves none of the {dollars(facts.balance)} "
+            "debt to defer. Enter less, or take it as a payment.",
+            "down",
+        )
+    charged = facts.penalty and not facts.utility_error
+    penalty = round_cents(facts.balance * PENALTY) if charged else ZERO
+    total = facts.balance + penalty
+    installments = tuple(
+        Installment(add_months(facts.first_due, index), from_cents(cents))
+        for index, cents in enumerate(_split(facts, to_cents(total - facts.down)))
+    )
+    first, last = installments[0].amount, installments[-1].amount
+    verdict = f"{counted(len(installments), 'monthly payment')} of {dollars(first)}"
+    return Plan(
+        outcome="yes",
+        verdict=verdict if first == last else f"{verdict}, the last {dollars(last)}",
+        reasons=_reasons(facts, penalty),
+        script=_script(facts.down, penalty, installments),
+        balance=facts.balance,
+        penalty=penalty,
+        total=total,
+        down=facts.down,
+        installments=installments,
+    )
+
+
+def plan_standing(
+    installments: Sequence[Installment], paid: Decimal, on: date, *, bills_current: bool
+) -> Literal["kept", "broken", "paid"]:
+    """`paid` is what has gone to the installments. One is late the day after it is due."""
+    if paid >= sum(part.amount for part in installments):
+        return "paid"
+    owed = sum(part.amount for part in installments if part.due < on)
+    return "kept" if bills_current and paid >= owed else "broken"
+
+
+def _split(facts: PlanFacts, cents: int) -> list[int]:
+    if facts.monthly is not None and facts.installments is None:
+        check_money(facts.monthly, "A monthly payment", "monthly")
+        each = to_cents(facts.monthly)
+        count = -(-cents // each)
+        if count > MOST_INSTALLMENTS:
+            least = dollars(from_cents(-(-cents // MOST_INSTALLMENTS)))
+            raise Refusal(
+                f"That would take {count:,} months, and a plan runs at most {MOST_INSTALLMENTS}. "
+                f"Enter {least} or more.",
+                "monthly",
+            )
+    elif facts.installments is not None and facts.monthly is None:
+        count, most = facts.installments, min(MOST_INSTALLMENTS, cents)
+        if not 1 <= count <= most:
+            raise Refusal(
+                f"This plan cannot have {count:,} installments. Enter 1 to {most}.", "installments"
+            )
+        each = cents // count
+    else:
+        raise Refusal(
+            "Give either the number of installments or the monthly payment.", "installments"
+        )
+    return [each] * (count - 1) + [cents - each * (count - 1)]
+
+
+def _reasons(facts: PlanFacts, penalty: Decimal) -> tuple[Reason, ...]:
+    balance = dollars(facts.balance)
+    if penalty:
+        cost = f"One 5% penalty on {balance} is {dollars(penalty)}."
+    elif facts.utility_error:
+        cost = "No penalty is allowed, as the bill is high through the utility's error."
+    else:
+        cost = "No penalty is added."
+    terms = [balance]
+    terms += [f"+ {dollars(penalty)} penalty"] if penalty else []
+    terms += [f"- {dollars(facts.down)} down"] if facts.down else []
+    spread = dollars(facts.balance + penalty - facts.down)
+    working = f"{' '.join(terms)} = {spread}" if len(terms) > 1 else spread
+    return (
+        Reason("7.45(2)(D)(iv)", f"{cost} No finance charge, and no prompt-payment discount."),
+        Reason(
+            "7.45(2)(D)(i)",
+            f"{working} in installments. Service stays on while they and current bills are paid.",
+        ),
+        Reason(
+            "7.45(2)(D)(ii)",
+            "Weigh the debt's size, age and cause, the ability to pay, and the payment history.",
+        ),
+        Reason("7.45(2)(D)(v)", "If the plan is broken or not signed, no second need be offered."),
+    )
+
+
+def _script(down: Decimal, penalty: Decimal, parts: Sequence[Installment]) -> tuple[Phrase, ...]:
+    first, last = parts[0], parts[-1]
+    script = [phrase("answers.plan_down", amount=dollars(down))] if down else []
+    key = "answers.plan_one" if len(parts) == 1 else "answers.plan_many"
+    script.append(phrase(key, count=len(parts), amount=dollars(first.amount), due=first.due))
+    if last.amount != first.amount:
+        script.append(phrase("answers.plan_last", amount=dollars(last.amount), due=last.due))
+    if penalty:
+        script.append(phrase("answers.plan_penalty", amount=dollars(penalty)))
+    return (*script, phrase("answers.plan_promise"))

@@ -1,0 +1,151 @@
+"""A meter test's fee, and corrections for a fast, slow or stopped meter: 7.45(7)(B)(iv), (v)."""
+
+from datetime import date
+from decimal import Decimal
+
+from msgspec import Struct
+
+from cs_desk.basics.dates import add_months
+from cs_desk.basics.errors import Refusal
+from cs_desk.basics.language import phrase
+from cs_desk.basics.money import ZERO, dollars, percent_text, plain, round_places
+from cs_desk.rules.answer import Answer, Reason, check_money, counted, day_text
+from cs_desk.rules.like_periods import LikeUse, PastUse, use_for_days
+
+TOLERANCE = Decimal("0.02")
+FREE_AFTER_YEARS = 4
+FEE_WITHOUT_TARIFF = Decimal("15.00")
+FEE_RULE, REFUND_RULE = "7.45(7)(B)(iv)(I)", "7.45(7)(B)(iv)(II)"
+CORRECTION_RULE, STOPPED_RULE = "7.45(7)(B)(v)(I)", "7.45(7)(B)(v)(II)"
+
+
+class MeterTestFacts(Struct, frozen=True, kw_only=True):
+    tested_on: date
+    last_test: date | None = None  # of this meter
+    same_customer: bool = True  # that test was for this customer at this address
+    fee: Decimal | None = None  # the tariff's, were it charged; None if the tariff has none
+    error: Decimal | None = None  # 0.04 is 4% fast, -0.04 slow; None before the test
+    waive_underbilling: bool = False
+
+
+class MeterTest(Answer, frozen=True, kw_only=True):
+    fee: Decimal
+    fee_refund: Decimal = ZERO
+    defective: bool = False
+    correct_from: date | None = None  # None when no reading is corrected
+
+
+class StoppedMeterFacts(Struct, frozen=True, kw_only=True):
+    stopped_on: date
+    found_on: date
+    like: tuple[LikeUse, ...] = ()  # a period with no `days` is as long as the one charged
+    unit: str = "Ccf"
+
+
+class StoppedMeter(Answer, frozen=True, kw_only=True):
+    charge_from: date
+    days: int
+    quantity: Decimal
+
+
+def fee_applies(tested_on: date, last_test: date | None, years: int = FREE_AFTER_YEARS) -> bool:
+    return last_test is not None and last_test >= add_months(tested_on, -12 * years)
+
+
+def decide_meter_test(facts: MeterTestFacts) -> MeterTest:
+    if facts.last_test and facts.last_test > facts.tested_on:
+        raise Refusal("The last test is after this one. Check both dates.", "last_test")
+    if facts.error is not None and not -1 < facts.error <= 1:
+        raise Refusal(
+            "A meter 100% slow did not register at all. Work it out as a stopped meter.", "error"
+        )
+    fee, why = _fee(facts)
+    if facts.error is None:
+        key = "answers.test_fee" if fee else "answers.test_free"
+        return MeterTest(
+            outcome="yes",
+            verdict=f"The test costs {dollars(fee)}" if fee else "The test is free",
+            reasons=(why, Reason(FEE_RULE, "Give the time and place; the customer may attend.")),
+            script=(phrase(key, fee=dollars(fee)), phrase("answers.test_attend")),
+            fee=fee,
+        )
+    size, way = percent_text(abs(facts.error)), "fast" if facts.error > 0 else "slow"
+    if abs(facts.error) <= TOLERANCE:
+        return MeterTest(
+            outcome="no",
+            verdict="Within tolerance: no correction",
+            reasons=(Reason(REFUND_RULE, f"An error of {size} is not more than 2.0%."), why),
+            script=(phrase("answers.test_sound"),),
+            fee=fee,
+        )
+    reasons = [Reason(REFUND_RULE, f"{size} {way} is more than 2.0%: any fee goes back."), why]
+    script = [phrase(f"answers.test_{way}", error=size)]
+    since: date | None = None
+    if way == "slow" and facts.waive_underbilling:
+        verdict = f"{size} slow: underbilling waived"
+        reasons.append(Reason(CORRECTION_RULE, "We may forgo an error that ran against us."))
+        script.append(phrase("answers.test_waived"))
+    else:
+        since = max(add_months(facts.tested_on, -6), facts.last_test or date.min)
+        verdict = f"{size} {way}: correct from {day_text(since)}"
+        span = "its last test" if since == facts.last_test else "six months ago"
+        text = f"Correct readings since {span}: true use = registered / {plain(1 + facts.error)}."
+        reasons.append(Reason(CORRECTION_RULE, text))
+        script.append(phrase("answers.test_corrected", since=since))
+    if fee:
+        script.append(phrase("answers.test_refund", fee=dollars(fee)))
+    return MeterTest(
+        outcome="yes",
+        verdict=verdict,
+        reasons=tuple(reasons),
+        script=tuple(script),
+        fee=fee,
+        fee_refund=fee,
+        defective=True,
+        correct_from=since,
+    )
+
+
+def true_use(billed: PastUse, error: Decimal, correct_from: date, tested_on: date) -> Decimal:
+    """A period's use with only its days inside the correction's span put right."""
+    days = (billed.end - billed.start).days
+    if days < 1:
+        raise Refusal("A bill's period must end after it starts. Check both dates.", "bills")
+    inside = (min(billed.end, tested_on) - max(billed.start, correct_from)).days
+    if inside <= 0:
+        return billed.quantity
+    affected = billed.quantity * inside / days
+    return round_places(billed.quantity - affected + affected / (1 + error), 2)
+
+
+def charge_stopped_meter(facts: StoppedMeterFacts) -> StoppedMeter:
+    if facts.stopped_on >= facts.found_on:
+        raise Refusal("The meter must stop before it is found. Check both dates.", "stopped_on")
+    since = max(facts.stopped_on, add_months(facts.found_on, -3))
+    days = (facts.found_on - since).days
+    quantity = use_for_days(facts.like, days, 1 if facts.unit == "Mcf" else 0)
+    use = f"{plain(quantity, True)} {facts.unit}"
+    span = "It stopped earlier, but three months is the most" if since > facts.stopped_on else ""
+    return StoppedMeter(
+        outcome="yes",
+        verdict=f"May charge {use} from {day_text(since)}",
+        reasons=(
+            Reason(STOPPED_RULE, f"{span or 'It stopped within three months'}: {day_text(since)}."),
+            Reason(STOPPED_RULE, f"Like periods' use comes to {use} over {counted(days, 'day')}."),
+        ),
+        script=(phrase("answers.meter_stopped", use=use, since=since),),
+        charge_from=since,
+        days=days,
+        quantity=quantity,
+    )
+
+
+def _fee(facts: MeterTestFacts) -> tuple[Decimal, Reason]:
+    last = facts.last_test if facts.same_customer else None
+    if not (last and fee_applies(facts.tested_on, last)):
+        return ZERO, Reason(FEE_RULE, "No test for this customer here within four years: no fee.")
+    fee = FEE_WITHOUT_TARIFF if facts.fee is None else facts.fee
+    check_money(fee, "The fee", "fee", zero=True)
+    whose = "the rule's limit" if facts.fee is None else "the tariff's fee"
+    text = f"Tested within four years, on {day_text(last)}: {whose} is {dollars(fee)}."
+    return fee, Reason(FEE_RULE, text)
