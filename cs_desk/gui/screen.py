@@ -6,7 +6,7 @@ from typing import Any
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QWidget
 
-from cs_desk.desk.opening import Desk
+from cs_desk.desk.opening import Desk, Role
 from cs_desk.gui.screens import SCREENS
 from cs_desk.gui.theme import Tone
 from cs_desk.gui.widgets.buttons import bar
@@ -43,7 +43,7 @@ class Shell(QObject):
     def show_sample(self) -> None:
         self.sample_wanted.emit()
 
-    def allow(self, control: QWidget, role: Any, reason: str = "") -> bool:
+    def allow(self, control: QWidget, role: Role, reason: str = "") -> bool:
         """Enable `control`, unless the user lacks `role` or there is a `reason` against it."""
         if not self.desk.may(role):
             reason = f"This needs the {role} role, and yours is {self.desk.role}. Ask a supervisor."

@@ -12,5 +12,6 @@ class Entry(NamedTuple):
 
 
 SCREENS = [
+    Entry("bill", "Bill", "bill", "bill:BillScreen", "bill.md#The Bill screen"),
     Entry("settings", "Settings", "settings", "settings:SettingsScreen", "bill.md#Settings"),
 ]

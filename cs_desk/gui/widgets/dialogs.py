@@ -28,7 +28,7 @@ Effects = str | Sequence[str | tuple[str, str]]
 class Dialog(QDialog):
     """`body` is its column, under the title."""
 
-    def __init__(self, parent: QWidget, title: str) -> None:
+    def __init__(self, parent: QWidget | None, title: str) -> None:
         super().__init__(parent)
         self.setWindowTitle(title)
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
@@ -50,7 +50,12 @@ class ActionDialog(Dialog):
     succeeded = Signal(object)  # with the action's result, after the dialog has closed
 
     def __init__(
-        self, parent: QWidget, title: str, confirm: str, intro: str = "", danger: bool = False
+        self,
+        parent: QWidget | None,
+        title: str,
+        confirm: str,
+        intro: str = "",
+        danger: bool = False,
     ) -> None:
         super().__init__(parent, title)
         self.form = Form()

@@ -1,6 +1,6 @@
 """Fields laid out in rows, with each problem shown beside the field that it names."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any, TypeVar
 
@@ -138,12 +138,16 @@ class Form(QWidget):
         self._insisted = False
         self.refuse(None)
 
-    def attempt(self, work: Callable[[], T]) -> T | None:
+    def attempt(self, work: Callable[[], T], known: Iterable[Refusal] = ()) -> T | None:
         """The result of `work`, or None when a field is blank or wrong, or `work` refuses.
 
         It does not nag: blank fields and half-typed values are not marked. See `waiting`.
+        `known` are problems already found, to show even while other fields are blank.
         """
         problems = self.check()
+        for problem in known:
+            if all(problem.field != other.field for other in problems):
+                problems.append(problem)
         result = None
         if not problems:
             try:

@@ -8,6 +8,11 @@ from cs_desk.gui.widgets.text import Label
 
 # title: "module:Class" in this package. A page is a `Screen`.
 PAGES = {
+    "Utility details": "utility:UtilityPage",
+    "Areas served": "areas:AreasPage",
+    "Billing options": "billing:BillingPage",
+    "Closed days": "closed_days:ClosedDaysPage",
+    "Database": "database:DatabasePage",
     "Appearance": "appearance:AppearancePage",
 }
 

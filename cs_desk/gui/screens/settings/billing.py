@@ -1,0 +1,31 @@
+"""The choices that the rules leave to the utility."""
+
+from typing import Any
+
+from msgspec.structs import replace
+
+from cs_desk.basics.language import LANGUAGES
+from cs_desk.desk.settings import LEAST_DUE_DAYS, Settings
+from cs_desk.gui.screen import Shell
+from cs_desk.gui.screens.settings.page import SettingsPage
+from cs_desk.gui.widgets.choice import ChoiceField
+from cs_desk.gui.widgets.fields import CheckField, WholeField
+from cs_desk.gui.widgets.layout import STRETCH
+
+
+class BillingPage(SettingsPage):
+    def __init__(self, shell: Shell) -> None:
+        intro = "These apply to new bills at every desk. Posted bills do not change."
+        super().__init__(shell, "Billing options", intro)
+        form = self.form
+        least = f"16 TAC 7.45(4)(A) allows no fewer than {LEAST_DUE_DAYS}."
+        form.row(WholeField("due_days", "Days until a bill is due", hint=least), STRETCH, STRETCH)
+        form.row(ChoiceField("language", "Usual language", LANGUAGES), STRETCH, STRETCH)
+        form.add(CheckField("prompt_discount", "Offer the prompt-payment discount of 7.45(4)(B)"))
+        form.add(CheckField("prorate", "Prorate the monthly charge of a short first or final bill"))
+
+    def values(self, settings: Settings) -> dict[str, Any]:
+        return {key: getattr(settings, key) for key in self.form.fields}
+
+    def applied(self, settings: Settings) -> Settings:
+        return replace(settings, **{key: field.value() for key, field in self.form.fields.items()})

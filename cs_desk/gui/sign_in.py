@@ -1,0 +1,43 @@
+"""Opening a database by its path or URL, with a user name and password for a server."""
+
+from PySide6.QtWidgets import QWidget
+
+from cs_desk.basics.errors import Refusal
+from cs_desk.desk.locations import locate
+from cs_desk.desk.opening import Desk, open_desk
+from cs_desk.gui.widgets.dialogs import ActionDialog
+from cs_desk.gui.widgets.fields import TextField
+
+
+class SignInDialog(ActionDialog):
+    """It succeeds with the open desk. The password is kept nowhere."""
+
+    def __init__(self, parent: QWidget | None, location: str) -> None:
+        super().__init__(parent, "Open a database", "Open")
+        hint = "A file's path, or postgresql://server/database. Leave it empty for the usual one."
+        self.location = TextField("db", "Database", 2000, optional=True, hint=hint)
+        self.user = TextField("user", "User name, for a server", optional=True)
+        self.password = TextField("password", "Password", secret=True, optional=True)
+        self.form.add(self.location)
+        self.form.row(self.user, self.password)
+        self.location.set(location)
+        if location.startswith("postgres"):
+            self.user.setFocus()
+
+    def open_chosen(self) -> Desk:
+        place = self.location.value() or None
+        return open_desk(place, user=self.user.value(), password=self.password.value())
+
+
+def ask_for_desk(location: str | None, refusal: Refusal) -> Desk | None:
+    """Before there is a window: say why the database did not open, and let the user try again."""
+    try:
+        shown = str(locate(location))
+    except Refusal:
+        shown = ""  # what cannot be read might hold a password
+    opened: list[Desk] = []
+    dialog = SignInDialog(None, shown)
+    dialog.start(dialog.open_chosen, then=opened.append)
+    dialog.form.notice.say(refusal.message, "warn")
+    dialog.exec()
+    return opened[0] if opened else None
