@@ -88,7 +88,7 @@ def set_(key: str, value: str, utility: str, as_json: bool, **scope: Any) -> Non
     """
     desk = current_desk()
     kind = figures.figure_kind(desk, utility, key)
-    figure = _figure(kind, kind.parse(value), **scope)
+    _, figure = figures.checked_figure(desk, utility, _figure(kind, kind.parse(value), **scope))
     changed = figures.set_figure(desk, utility, figure)
     text = f"{kind.title}, {figures.figure_scope(kind, figure)}: {kind.show(figure.value)}"
     fields = _fields(kind, figure) | {"changed": changed}
@@ -133,9 +133,10 @@ def list_(key: str, history: bool, utility: str, as_json: bool) -> None:
         kind = _kind(desk, utility, figure.key)
         signed = {"clerk": record.clerk, "at": record.at, "withdrawn": record.withdrawn}
         rows.append(_fields(kind, figure) | signed)
+        scope, done = figures.figure_scope(kind, figure), "withdrawn by " * record.withdrawn
         lines.append(
-            f"{figure.key:<17}{kind.show(figure.value):>10}  {figures.figure_scope(kind, figure):<42}"
-            f"  {'withdrawn by ' * record.withdrawn}{record.clerk}, {record.at:%Y-%m-%d %H:%M}"
+            f"{figure.key:<17}{kind.show(figure.value):>10}  {scope:<42}"
+            f"  {done}{record.clerk}, {record.at:%Y-%m-%d %H:%M}"
         )
     empty = "No figures have been entered. Enter one with `cs-desk factor set`."
     show(as_json, {"figures": rows}, "\n".join(lines) or empty)

@@ -24,6 +24,7 @@ from cs_desk.tariffs.figures import (
 
 __all__ = [
     "FigureRecord",
+    "checked_figure",
     "deposit_rates",
     "entered_figures",
     "figure_history",
@@ -116,7 +117,7 @@ def withdraw_figure(desk: Desk, utility: str, figure: Figure) -> Figure:
         on_file = stored.in_force(desk.db, utility)
         # As given first, since the tariff may no longer know its key or its area.
         if slot(figure) not in on_file:
-            kind, figure = _checked(desk, utility, figure)
+            kind, figure = checked_figure(desk, utility, figure)
             if slot(figure) not in on_file:
                 raise Refusal(
                     f"No {kind.title} figure was entered for {figure_scope(kind, figure)}. "
@@ -175,7 +176,7 @@ def _all_checked(
     found = []
     for given in figures:
         try:
-            kind, figure = _checked(desk, utility, given)
+            kind, figure = checked_figure(desk, utility, given)
             if checked.setdefault(slot(figure), (kind, figure))[1].value != figure.value:
                 raise Refusal(
                     f"{kind.title}, {figure_scope(kind, figure)} is given two values. Keep one.",
@@ -188,7 +189,7 @@ def _all_checked(
     return list(checked.values())
 
 
-def _checked(desk: Desk, utility: str, figure: Figure) -> tuple[FigureKind, Figure]:
+def checked_figure(desk: Desk, utility: str, figure: Figure) -> tuple[FigureKind, Figure]:
     """The figure in the tariff's own spellings, starting on the first day of its term."""
     kind = figure_kind(desk, utility, figure.key)
     with blame(kind.key):

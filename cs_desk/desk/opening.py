@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import date, datetime
+from pathlib import Path
 from typing import Any, Self, TypeVar
 
 from cs_desk.basics.errors import Refusal
@@ -16,11 +17,20 @@ from cs_desk.desk.settings import Settings, read_settings
 from cs_desk.desk.tariff_revisions import load_shipped, tariff_at
 from cs_desk.store import audit, figures, stamps, tariffs
 from cs_desk.store.audit import Action
-from cs_desk.store.connecting import open_database
 from cs_desk.store.database import Database
-from cs_desk.store.errors import Busy, Conflict, ConnectionLost, Forbidden, SignInNeeded, Unusable
+from cs_desk.store.engines import sqlite_files, sqlite_schema
+from cs_desk.store.errors import (
+    Busy,
+    Conflict,
+    ConnectionLost,
+    Damaged,
+    Forbidden,
+    SignInNeeded,
+    Unusable,
+)
 from cs_desk.store.location import Location, Server
 from cs_desk.store.roles import ROLES, Role
+from cs_desk.store.upkeep.upgrading import open_database
 from cs_desk.tariffs.figures import FigureBook, filed_figures
 from cs_desk.tariffs.model import Tariff
 
@@ -29,6 +39,7 @@ __all__ = [
     "Busy",
     "Conflict",
     "ConnectionLost",
+    "Damaged",
     "Desk",
     "Forbidden",
     "Role",
@@ -37,6 +48,7 @@ __all__ = [
     "Unusable",
     "new_token",
     "open_desk",
+    "open_desk_if_made",
 ]
 
 _Value = TypeVar("_Value")
@@ -75,6 +87,15 @@ class Desk:
     @property
     def shared(self) -> bool:
         return self.db.shared
+
+    def warning(self) -> str:
+        """What is unsafe about where the database is, if anything."""
+        if isinstance(self.db.location, Path) and sqlite_files.on_network(self.db.location):
+            return (
+                f"The database {self.where} is on a network drive, where it can be damaged without "
+                "warning. Keep it on this machine, or use PostgreSQL to share it between desks."
+            )
+        return ""
 
     def now(self) -> datetime:
         return self.clock().replace(microsecond=0)
@@ -207,6 +228,7 @@ def open_desk(
     clerk: str = "",
     user: str = "",
     password: str = "",
+    create: bool = True,
 ) -> Desk:
     """Open a database, making or upgrading it if need be.
 
@@ -217,14 +239,33 @@ def open_desk(
     if isinstance(place, Server):
         place = place.signed_in(user, password)
     # A chosen file that has gone, with its drive perhaps, must not come back as an empty one.
-    desk = _seat(open_database(place, create=str(place) != chosen_location()), clock, clerk)
+    create = create and (isinstance(place, Server) or str(place) != chosen_location())
+    desk = _seat(open_database(place, create), clock, clerk)
     try:
+        sqlite_files.refuse_if_plainly_damaged(desk.db)
         if (demo or place == demo_file()) and not desk.demo:
             _become_demo(desk)
         load_shipped(desk)
     except BaseException:
         desk.close()
         raise
+    return desk
+
+
+def open_desk_if_made(
+    location: str | Location | None = None, *, demo: bool = False, password: str = ""
+) -> Desk:
+    """For a question that stores nothing: with no database yet, the shipped tariffs in memory."""
+    place = locate(location)
+    if (
+        demo
+        or isinstance(place, Server)
+        or os.path.lexists(place)
+        or chosen_location() == str(place)
+    ):
+        return open_desk(location, demo=demo, password=password)
+    desk = Desk(sqlite_schema.in_memory())
+    load_shipped(desk)
     return desk
 
 

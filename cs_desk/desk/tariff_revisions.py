@@ -24,7 +24,7 @@ def load_shipped(desk: "Desk") -> None:
     So an older release cannot undo a newer one, and none displaces what a utility entered.
     On a server this waits for the next supervisor to sign in.
     """
-    if not desk.may("supervisor"):
+    if desk.db.read_only or not desk.may("supervisor"):
         return
     texts = [path.read_text(encoding="utf-8") for path in shipped_files()]
     files = {sha256(text.encode()).hexdigest(): text for text in texts}

@@ -58,6 +58,12 @@ def earlier(db: Database, token: str) -> tuple[str, str] | None:
     return db.one("SELECT action, result FROM audit WHERE token = ?", [token])
 
 
+def anything_entered(db: Database) -> bool:
+    """Whether the database holds anything that a new one would not."""
+    sql = "SELECT 1 FROM audit WHERE action NOT IN ('shipped tariffs', 'user')"
+    return db.one(f"SELECT 1 WHERE EXISTS ({sql}) OR EXISTS (SELECT 1 FROM accounts)") is not None
+
+
 def entries(db: Database, account: str, limit: int, private: bool) -> list[AuditEntry]:
     of_account = "AND account = ? AND account <> ''" if account else ""
     rows = db.query(

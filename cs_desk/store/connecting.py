@@ -1,14 +1,41 @@
-"""Opening a database on either engine, and bringing its tables up to date."""
+"""Picking the engine for a location. PostgreSQL's driver is imported only when it is used."""
 
 from collections.abc import Sequence
+from contextlib import AbstractContextManager
 from pathlib import Path
+from typing import Any, Protocol
 
 from cs_desk.store.database import Database
 from cs_desk.store.engines import sqlite_schema
-from cs_desk.store.engines.sqlite import SqliteDatabase
 from cs_desk.store.errors import Unusable
 from cs_desk.store.location import Location
-from cs_desk.store.schema import migration_names
+from cs_desk.store.schema import SearchIndex, Table
+
+
+class Tools(Protocol):
+    """What each engine does to a whole database of its own kind."""
+
+    def applied(self, db: Any) -> list[str]:
+        """The migrations that it has had. One that is newer, or is not ours, is refused."""
+
+    def migrate(self, db: Any, names: Sequence[str]) -> None:
+        """Apply those that it lacks, in one transaction."""
+
+    def settle(self, db: Any) -> None:
+        """Get a recognised, up-to-date database ready for use."""
+
+    def problems(self, db: Any) -> list[str]:
+        """Damage, and any guard that is missing."""
+
+    def columns(self, db: Any, table: str) -> list[str]: ...
+
+    def keep_out_others(self, db: Any) -> None:
+        """Make every other desk wait, at least until the transaction ends."""
+
+    def emptied(
+        self, db: Any, holders: Sequence[Table | SearchIndex]
+    ) -> AbstractContextManager[None]:
+        """Inside a transaction: every table empty and its guards lifted, for loading a copy."""
 
 
 def connect(location: Location, create: bool = False) -> Database:
@@ -25,32 +52,9 @@ def connect(location: Location, create: bool = False) -> Database:
     return PostgresDatabase(location)
 
 
-def open_database(location: Location, create: bool = True) -> Database:
-    """A connection to a database with this version's tables."""
-    db = connect(location, create)
-    try:
-        done = applied(db)
-        if len(done) < len(migration_names()):
-            migrate(db, migration_names())
-    except BaseException:
-        db.close()
-        raise
-    return db
+def tools(db: Database) -> Tools:
+    if not db.shared:
+        return sqlite_schema
+    from cs_desk.store.engines import postgres_schema
 
-
-def applied(db: Database) -> list[str]:
-    if isinstance(db, SqliteDatabase):
-        return sqlite_schema.applied(db)
-    from cs_desk.store.engines import postgres, postgres_schema
-
-    assert isinstance(db, postgres.PostgresDatabase)
-    return postgres_schema.applied(db)
-
-
-def migrate(db: Database, names: Sequence[str]) -> None:
-    if isinstance(db, SqliteDatabase):
-        return sqlite_schema.migrate(db, names)
-    from cs_desk.store.engines import postgres, postgres_schema
-
-    assert isinstance(db, postgres.PostgresDatabase)
-    return postgres_schema.migrate(db, names)
+    return postgres_schema

@@ -46,6 +46,7 @@ class Database(ABC):
 
     def __init__(self, location: Location) -> None:
         self.location = location
+        self.read_only = False
         self._depth = 0
 
     def __enter__(self) -> Self:
@@ -60,6 +61,10 @@ class Database(ABC):
     @abstractmethod
     def identity(self) -> tuple[str, Role]:
         """Who is signed in, and with what role."""
+
+    @abstractmethod
+    def owns(self) -> bool:
+        """Whether that user is the administrator, who may change the tables themselves."""
 
     # Reading
 
@@ -119,7 +124,7 @@ class Database(ABC):
 
     def index_text(self, index: str, texts: Iterable[tuple[int, str]]) -> None:
         """Make each id findable by any part of its text, in place of its earlier text."""
-        self._index(index, [(key, f" {_searchable(text)} ") for key, text in texts])
+        self.put_indexed(index, [(key, f" {_searchable(text)} ") for key, text in texts])
 
     def search(self, index: str, text: str, limit: int) -> list[int]:
         """Ids whose text holds every word, whatever the accents or case.
@@ -134,7 +139,11 @@ class Database(ABC):
         return sorted(self._search(index, parts, limit)) if parts else []
 
     @abstractmethod
-    def _index(self, index: str, texts: list[tuple[int, str]]) -> None: ...
+    def put_indexed(self, index: str, texts: Sequence[Row]) -> None:
+        """Ids and their texts, already folded."""
+
+    @abstractmethod
+    def all_indexed(self, index: str) -> Iterator[Row]: ...
 
     @abstractmethod
     def _search(self, index: str, parts: list[str], limit: int) -> list[int]: ...

@@ -27,6 +27,10 @@ class Unusable(Refusal):
     """The database is full, read-only, damaged, too new or not this program's."""
 
 
+class Damaged(Unusable):
+    """The file is corrupt, or is not a database at all."""
+
+
 def broken_rule(detail: str) -> Conflict:
     return Conflict(
         f"The database refused this change because it conflicts with what is on file ({detail}). "

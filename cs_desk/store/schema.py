@@ -9,7 +9,7 @@ A migration is plain SQL with a few declarations in comments:
 """
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import cache
 from pathlib import Path
 from typing import Literal, NamedTuple
@@ -82,9 +82,9 @@ def pieces(migration: str, engine: Engine) -> Iterator[Piece]:
         yield text[position:]
 
 
-def stored() -> list[Table | SearchIndex]:
+def stored(migrations: Iterable[str]) -> list[Table | SearchIndex]:
     """Everything that holds data, each table after those that it refers to."""
-    found = (piece for name in migration_names() for piece in pieces(name, "sqlite"))
+    found = (piece for name in migrations for piece in pieces(name, "sqlite"))
     return [piece for piece in found if not isinstance(piece, str)]
 
 

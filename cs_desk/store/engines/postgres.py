@@ -72,6 +72,7 @@ class PostgresDatabase(Database):
         self._connect()
 
     def _connect(self) -> None:
+        self._refused = True
         try:
             given = conninfo_to_dict(str(self.server))
             options: dict[str, Any] = _DEFAULTS | given | dict(self.server.secrets)
@@ -81,6 +82,7 @@ class PostgresDatabase(Database):
         if self.connection.info.server_version < _OLDEST_SERVER:
             self.connection.close()
             raise Unusable(f"The server at {self.server} is older than PostgreSQL 15. Upgrade it.")
+        self._refused = False
         adapters = self.connection.adapters
         for kind in AS_TEXT:
             adapters.register_dumper(kind, _AsText)
@@ -112,7 +114,6 @@ class PostgresDatabase(Database):
         return user, roles[-1]
 
     def owns(self) -> bool:
-        """Whether the user is the administrator, who may change the tables themselves."""
         sql = """SELECT pg_has_role(coalesce(
                    (SELECT nspowner FROM pg_namespace WHERE nspname = ?),
                    (SELECT datdba FROM pg_database WHERE datname = current_database())), 'USAGE')"""
@@ -201,7 +202,10 @@ class PostgresDatabase(Database):
     def claim(self, sql: str, params: Params = ()) -> list[Row]:
         return self.query(f"{sql} FOR NO KEY UPDATE SKIP LOCKED", params)
 
-    def _index(self, index: str, texts: list[tuple[int, str]]) -> None:
+    def all_indexed(self, index: str) -> Iterator[Row]:
+        return self.stream(f"SELECT id, text FROM {index}")
+
+    def put_indexed(self, index: str, texts: Sequence[Row]) -> None:
         latest = dict(texts)
         self.execute(
             f"INSERT INTO {index} SELECT * FROM unnest(?::bigint[], ?::text[]) "
@@ -217,13 +221,21 @@ class PostgresDatabase(Database):
         return [row[0] for row in self._run(sql, (*patterns, limit), prepare=False).fetchall()]
 
     def _begin(self, mode: Mode) -> int:
-        # Reading this table also makes an upgrade or a restore wait for the transaction.
-        version = "SELECT count(*) FROM migrations" if self.migrated else "SELECT 0"
+        if not self.migrated:
+            self.script(_BEGIN[mode])
+            return 0
+        # The lock makes an upgrade or a restore and this transaction take turns.
+        sql = (
+            f"{_BEGIN[mode]}; LOCK migrations IN ACCESS SHARE MODE; SELECT count(*) FROM migrations"
+        )
         try:
-            cursor = self._run(f"{_BEGIN[mode]}; {version}", (), prepare=False)
-        except ConnectionLost:  # nothing has been done yet, so a second try is safe
-            cursor = self._run(f"{_BEGIN[mode]}; {version}", (), prepare=False)
-        cursor.nextset()
+            cursor = self._run(sql, (), prepare=False)
+        except ConnectionLost:
+            if self._refused:
+                raise
+            cursor = self._run(sql, (), prepare=False)  # nothing was done yet, so this is safe
+        while cursor.nextset():
+            pass
         return int(cursor.fetchall()[0][0])
 
     def _commit(self) -> None:

@@ -78,7 +78,9 @@ def explained(error: Exception, server: Server, disconnected: bool) -> Exception
         )
     if code in _BUSY:
         return Busy("Another desk is working on the same records. Nothing was changed. Try again.")
-    if code in ("22003", "22021", "54000") or (isinstance(error, psycopg.DataError) and not code):
+    if code in ("22003", "22021", "22P05", "54000") or (
+        isinstance(error, psycopg.DataError) and not code
+    ):
         return unstorable()
     if code == "25006" or code[:2] in ("53", "58", "XX"):  # read-only, full, failing or damaged
         return Unusable(

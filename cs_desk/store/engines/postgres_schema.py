@@ -2,11 +2,12 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 
 from cs_desk.store.engines.postgres import SCHEMA, PostgresDatabase
-from cs_desk.store.errors import Forbidden, newer_schema
-from cs_desk.store.roles import SERVER_ROLES
-from cs_desk.store.schema import APPEND_ONLY, SearchIndex, Table, migration_names, pieces
+from cs_desk.store.errors import Forbidden, Unusable, newer_schema
+from cs_desk.store.roles import ROLES, SERVER_ROLES
+from cs_desk.store.schema import APPEND_ONLY, SearchIndex, Table, migration_names, pieces, stored
 
 _READER, _CLERK, _SUPERVISOR = SERVER_ROLES.values()
 # "C" sorts text by its bytes, as SQLite does.
@@ -36,14 +37,13 @@ BEGIN NEW.clerk := session_user; RETURN NEW; END $$;
 
 
 def applied(db: PostgresDatabase) -> list[str]:
-    """The migrations that the database has had. A newer one is refused."""
     if not db.value("SELECT count(*) FROM pg_namespace WHERE nspname = ?", [SCHEMA]):
         return []
     db.identity()  # says so plainly when the user has no role
     names = db.column("SELECT name FROM migrations")
     if not set(names) <= set(migration_names()):
         raise newer_schema(str(db.server))
-    db.migrated = True
+    settle(db)
     return names
 
 
@@ -52,14 +52,92 @@ def migrate(db: PostgresDatabase, names: Sequence[str]) -> None:
         db.lock_name("migrations")
         done = applied(db)
         if not done:
+            _check_encoding(db)
             _create_roles(db)
             db.script(_FOUNDATION)
-        db.script("LOCK TABLE migrations")
+        keep_out_others(db)
         for name in names:
             if name not in done:
                 db.script(";\n".join(_statements(name)))
                 db.execute("INSERT INTO migrations (name) VALUES (?)", [name])
+
+
+def settle(db: PostgresDatabase) -> None:
     db.migrated = True
+
+
+def problems(db: PostgresDatabase) -> list[str]:
+    statements = "\n".join(part for name in migration_names() for part in _statements(name))
+    present = db.column(
+        """WITH ours AS (SELECT * FROM pg_class WHERE relnamespace = ?::regnamespace)
+           SELECT tgname::text FROM pg_trigger JOIN ours ON ours.oid = tgrelid
+             WHERE tgenabled IN ('O', 'A')
+           UNION SELECT relname::text FROM pg_index JOIN ours ON ours.oid = indexrelid
+             WHERE indisvalid
+           UNION SELECT polname::text FROM pg_policy
+             JOIN ours ON ours.oid = polrelid WHERE relrowsecurity""",
+        [SCHEMA],
+    )
+    found = [
+        f"The {kind.lower()} {name}, which protects the records, is missing or turned off."
+        for kind, name in re.findall(r"CREATE (?:UNIQUE )?(TRIGGER|INDEX|POLICY) (\w+)", statements)
+        if name not in present
+    ]
+    for table in stored(migration_names()):
+        if isinstance(table, Table):
+            found += _wrong_grants(db, table)
+    return found
+
+
+def _wrong_grants(db: PostgresDatabase, table: Table) -> Iterator[str]:
+    changer = None if table.append_only else table.writer
+    least = {"SELECT": table.reader, "INSERT": table.writer, "UPDATE": changer, "DELETE": changer}
+    granted = db.query(
+        """SELECT who, what FROM unnest(?::text[]) who, unnest(?::text[]) what
+           WHERE has_table_privilege(who, ?::text, what)""",
+        (list(SERVER_ROLES.values()), [*least, "TRUNCATE"], table.name),
+    )
+    for rank, role in enumerate(ROLES):
+        for right in (*least, "TRUNCATE"):
+            needs = least.get(right)
+            meant = needs is not None and rank >= ROLES.index(needs)
+            if meant != ((SERVER_ROLES[role], right) in granted):
+                fault = "lacks" if meant else "should not have"
+                yield f"The {role} role {fault} the {right} right on {table.name}."
+
+
+def columns(db: PostgresDatabase, table: str) -> list[str]:
+    return db.column(
+        """SELECT attname::text FROM pg_attribute
+           WHERE attrelid = ?::regclass AND attnum > 0 AND NOT attisdropped ORDER BY attnum""",
+        [table],
+    )
+
+
+def keep_out_others(db: PostgresDatabase) -> None:
+    db.script("LOCK migrations")
+
+
+@contextmanager
+def emptied(db: PostgresDatabase, holders: Sequence[Table | SearchIndex]) -> Iterator[None]:
+    names = [holder.name for holder in holders]
+    db.script(";".join(f"ALTER TABLE {name} DISABLE TRIGGER USER" for name in names))
+    db.script(f"TRUNCATE {', '.join(names)}")
+    yield
+    for holder in holders:
+        db.script(f"ALTER TABLE {holder.name} ENABLE TRIGGER USER; ANALYZE {holder.name}")
+        if isinstance(holder, Table) and holder.numbered:
+            last = db.value(f"SELECT max(id) FROM {holder.name}") or 0
+            db.script(f"ALTER TABLE {holder.name} ALTER id RESTART WITH {max(last, 0) + 1}")
+
+
+def _check_encoding(db: PostgresDatabase) -> None:
+    encoding = db.value("SHOW server_encoding")
+    if encoding not in ("UTF8", "SQL_ASCII"):
+        raise Unusable(
+            f"The database {db.server} is in {encoding}, which cannot hold every customer's name. "
+            "Make it again with `createdb --encoding UTF8 --template template0`."
+        )
 
 
 def _create_roles(db: PostgresDatabase) -> None:
@@ -93,6 +171,9 @@ def _statements(migration: str) -> Iterator[str]:
             yield from _table(piece)
         else:
             yield re.sub(r"(?m)^ALTER TABLE \w+ ADD COLUMN .*", lambda add: _typed(add[0]), piece)
+            for function in re.findall(r"(?m)^CREATE FUNCTION (\w+)(?!.*search_path)\b", piece):
+                # Or a client could point a guard at a temporary table of its own.
+                yield f"ALTER FUNCTION {function} SET search_path = {SCHEMA}, pg_temp"
             for view in re.findall(r"(?m)^CREATE VIEW (\w+)", piece):
                 # A view shows its reader no more than the tables behind it would.
                 yield f"ALTER VIEW {view} SET (security_invoker = true)"

@@ -9,7 +9,7 @@ import msgspec
 
 from cs_desk.store import database
 from cs_desk.store.database import AS_TEXT, Database, Mode, Params, Row, insert_sql, translated
-from cs_desk.store.errors import Busy, Conflict, Unusable, broken_rule, unstorable
+from cs_desk.store.errors import Busy, Conflict, Damaged, Unusable, broken_rule, unstorable
 from cs_desk.store.roles import Role
 
 _AMONG = "IN (SELECT value FROM json_each(?))"
@@ -30,10 +30,10 @@ for _kind, _as_text in AS_TEXT.items():
 class SqliteDatabase(Database):
     shared = False
 
-    def __init__(self, path: Path) -> None:
-        """Connect to a file that exists."""
+    def __init__(self, path: Path, shown_as: Path | None = None) -> None:
+        """Connect to a file that exists. Messages call a scratch file by the name it will have."""
         super().__init__(path)
-        self.path = path
+        self.path = shown_as or path
         self._reserved: dict[str, int] = {}
         try:
             self.connection = sqlite3.connect(
@@ -60,6 +60,9 @@ class SqliteDatabase(Database):
             return getpass.getuser(), "supervisor"
         except (OSError, KeyError, ImportError):  # an account with no name, as in some containers
             return "unknown", "supervisor"
+
+    def owns(self) -> bool:
+        return True
 
     def _run(self, sql: str, params: Params) -> sqlite3.Cursor:
         if self._depth and not self.connection.in_transaction:
@@ -128,7 +131,10 @@ class SqliteDatabase(Database):
     def claim(self, sql: str, params: Params = ()) -> list[Row]:
         return self.query(sql, params)
 
-    def _index(self, index: str, texts: list[tuple[int, str]]) -> None:
+    def all_indexed(self, index: str) -> Iterator[Row]:
+        return self.stream(f"SELECT rowid, text FROM {index}")
+
+    def put_indexed(self, index: str, texts: Sequence[Row]) -> None:
         self.execute_many(f"INSERT OR REPLACE INTO {index} (rowid, text) VALUES (?, ?)", texts)
 
     def _search(self, index: str, parts: list[str], limit: int) -> list[int]:
@@ -149,6 +155,12 @@ class SqliteDatabase(Database):
     def _open(self) -> bool:
         return self.connection.in_transaction
 
+    def locked(self) -> Busy:
+        return Busy(
+            f"The database {self.path} is locked by another window or program. Nothing was "
+            "changed. Let that finish or close it, then try again."
+        )
+
     def explained(self, error: Exception) -> Exception:
         """The refusal for an engine's error, or the error itself when it is a bug."""
         if not isinstance(error, sqlite3.Error):
@@ -160,10 +172,7 @@ class SqliteDatabase(Database):
             case sqlite3.SQLITE_CONSTRAINT:
                 return broken_rule(str(error))
             case sqlite3.SQLITE_BUSY:
-                return Busy(
-                    f"The database {self.path} is locked by another window or program. Nothing "
-                    "was changed. Let that finish or close it, then try again."
-                )
+                return self.locked()
             case sqlite3.SQLITE_FULL:
                 cause, remedy = "is on a disk that is full", "Free some space, then try again"
             case sqlite3.SQLITE_READONLY | sqlite3.SQLITE_PERM:
@@ -176,15 +185,21 @@ class SqliteDatabase(Database):
             case sqlite3.SQLITE_CORRUPT:
                 return damaged(self.path)
             case sqlite3.SQLITE_NOTADB:
-                cause = "is damaged, or is not a database"
-                remedy = "Check the name, or put a backup in its place with `cs-desk restore FILE`"
+                return not_a_database(self.path)
             case _:
                 return damaged(self.path) if "decode to UTF-8" in str(error) else error
         return Unusable(f"The file {self.path} {cause}. Nothing was changed. {remedy}.")
 
 
-def damaged(path: Path) -> Unusable:
-    return Unusable(
+def damaged(path: Path) -> Damaged:
+    return Damaged(
         f"The database {path} is damaged. It was left as it is. "
         "Put a backup in its place with `cs-desk restore FILE`."
+    )
+
+
+def not_a_database(path: Path) -> Damaged:
+    return Damaged(
+        f"The file {path} is damaged, or is not a database. It was left as it is. "
+        "Check the name, or put a backup in its place with `cs-desk restore FILE`."
     )

@@ -2,15 +2,18 @@
 
 import os
 import sqlite3
+import stat
 from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from cs_desk.store.engines.sqlite import SqliteDatabase
-from cs_desk.store.errors import Unusable, newer_schema
+from cs_desk.store.engines.sqlite import SqliteDatabase, not_a_database
+from cs_desk.store.errors import Busy, Damaged, Unusable, newer_schema
 from cs_desk.store.schema import APPEND_ONLY, SearchIndex, Table, migration_names, pieces
 
 APPLICATION_ID = 0x43534453  # "CSDS", in the file's header
 _OLDEST_SQLITE = (3, 37)  # STRICT tables
+_SMALLEST_PAGE = 512
 _MIGRATION_SET = "cs-desk"
 
 
@@ -29,14 +32,29 @@ def connect(path: Path, create: bool) -> SqliteDatabase:
             raise Unusable(f"There is no database at {path}. Check the name.", "db")
         if not path.is_file():
             raise Unusable(f"{path} is not a file. Name a file, such as desk.db.", "db")
+        status = path.stat()
     except OSError as error:
         cause = (error.strerror or "no access").lower()
         raise Unusable(f"Cannot open {path}: {cause}. Choose another folder.", "db") from None
-    return SqliteDatabase(path)
+    if 0 < status.st_size < _SMALLEST_PAGE:  # SQLite would write over a one-byte file
+        raise not_a_database(path)
+    db = SqliteDatabase(path)
+    if not (status.st_mode & stat.S_IWUSR and os.access(path, os.W_OK)):
+        db.read_only = True
+        db.execute("PRAGMA query_only = ON")  # binds an administrator too, as the file's mode won't
+    return db
+
+
+def in_memory() -> SqliteDatabase:
+    """New tables that are gone when the connection closes."""
+    db = SqliteDatabase(Path(":memory:"))
+    for name in migration_names():
+        for statement in _statements(name):
+            db.execute(statement)
+    return db
 
 
 def applied(db: SqliteDatabase) -> list[str]:
-    """The migrations that a file has had. One that is not ours, or is newer, is refused."""
     with db.snapshot():
         if db.value("PRAGMA application_id") != APPLICATION_ID:
             if db.value("SELECT count(*) FROM sqlite_master"):
@@ -53,7 +71,6 @@ def applied(db: SqliteDatabase) -> list[str]:
 
 
 def migrate(db: SqliteDatabase, names: Sequence[str]) -> None:
-    """Bring the file up to `names` in one transaction, so two first starts cannot collide."""
     import sqlite_utils  # slow to import, and needed only here
 
     migrations = sqlite_utils.Migrations(_MIGRATION_SET)
@@ -71,6 +88,64 @@ def migrate(db: SqliteDatabase, names: Sequence[str]) -> None:
             raise db.explained(error) from None
         db.execute(f"PRAGMA application_id = {APPLICATION_ID}")
         db.execute(f"PRAGMA user_version = {len(names)}")
+
+
+def settle(db: SqliteDatabase) -> None:
+    """Undo what copying the file, or opening it in another program, may have changed."""
+    with suppress(OSError):  # another user's file, or a drive with no permissions
+        mode = stat.S_IMODE(db.path.stat().st_mode)
+        if mode & ~stat.S_IRWXU and os.name != "nt":
+            db.path.chmod(mode & stat.S_IRWXU)
+    if not db.read_only and db.value("PRAGMA journal_mode") != "delete":
+        with suppress(Busy):
+            db.value("PRAGMA journal_mode = DELETE")
+
+
+def problems(db: SqliteDatabase) -> list[str]:
+    try:
+        faults = [fault for fault in db.column("PRAGMA integrity_check(20)") if fault != "ok"]
+    except Damaged as damage:
+        return [damage.message]
+    if faults:
+        return [f"The file is damaged: {' '.join(fault.split())[:200]}" for fault in faults]
+    orphans = db.query(
+        'SELECT "table", parent, count(*) FROM pragma_foreign_key_check GROUP BY 1, 2'
+    )
+    found = [
+        f"Rows of {table} refer to rows of {parent} that are missing ({count:,} in all)."
+        for table, parent, count in orphans
+    ]
+    listing = "SELECT type, name, sql FROM sqlite_master WHERE type IN ('trigger', 'index')"
+    present = set(db.query(listing))
+    with in_memory() as model:
+        return found + [
+            f"The {kind} {name}, which protects the records, is missing or was altered."
+            for kind, name, sql in model.query(listing)
+            if (kind, name, sql) not in present
+        ]
+
+
+def columns(db: SqliteDatabase, table: str) -> list[str]:
+    return db.column("SELECT name FROM pragma_table_info(?)", [table])
+
+
+def keep_out_others(db: SqliteDatabase) -> None:
+    if not db.in_transaction:  # one holds the write lock already
+        db.value("PRAGMA locking_mode = EXCLUSIVE")  # the next lock lasts until the file closes
+        db.execute("BEGIN EXCLUSIVE")
+        db.execute("COMMIT")
+
+
+@contextmanager
+def emptied(db: SqliteDatabase, holders: Sequence[Table | SearchIndex]) -> Iterator[None]:
+    guards = db.query("SELECT name, sql FROM sqlite_master WHERE type = 'trigger'")
+    for name, _ in guards:
+        db.execute(f"DROP TRIGGER {name}")
+    for holder in reversed(holders):
+        db.execute(f"DELETE FROM {holder.name}")
+    yield
+    for _, definition in guards:
+        db.execute(definition)
 
 
 def _statements(migration: str) -> Iterator[str]:

@@ -1,0 +1,1 @@
+"""Looking after a whole database: opening, upgrading, backing up, restoring and moving it."""

@@ -1,0 +1,152 @@
+"""Putting a backup in a database's place, and moving a database to another place."""
+
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from datetime import datetime
+from pathlib import Path
+
+from cs_desk.basics.errors import Refusal
+from cs_desk.basics.files import replacing
+from cs_desk.store import audit, stamps
+from cs_desk.store.audit import Action
+from cs_desk.store.connecting import connect, tools
+from cs_desk.store.database import Database
+from cs_desk.store.engines import sqlite_files, sqlite_schema
+from cs_desk.store.engines.sqlite import SqliteDatabase
+from cs_desk.store.errors import Damaged, Forbidden, Unusable
+from cs_desk.store.location import Location
+from cs_desk.store.schema import migration_names
+from cs_desk.store.upkeep import backups
+from cs_desk.store.upkeep.copying import Progress, Proof, copy_rows
+from cs_desk.store.upkeep.upgrading import open_database
+
+
+def restore(
+    location: Location, backup: Path, clerk: str, now: datetime, progress: Progress
+) -> Path | None:
+    """All or nothing, while other desks stay open. Gives the copy kept of what was replaced."""
+    action = Action("restore", detail=f"from {backup}")
+    with _prepared(backup, location, now, progress) as source:
+        if isinstance(location, Path):
+            audit.record(source, action, clerk or source.identity()[0], now)
+            kept = _restore_file(source, location, now, progress)
+        else:
+            with _administered(location, "restore a backup") as target, target.transaction():
+                tools(target).keep_out_others(target)
+                _keep_demo_apart(source, target)
+                kept = backups.write_automatic(target, "before-restore", now, progress)
+                copy_rows(source, target, progress)
+                audit.record(target, action, clerk, now)
+    backups.prune(location, spare=backup)
+    return kept
+
+
+@contextmanager
+def _prepared(
+    backup: Path, location: Location, now: datetime, progress: Progress
+) -> Iterator[SqliteDatabase]:
+    """A checked and upgraded copy of a backup, which itself is only read."""
+    unfit = Unusable(
+        f"{backup} is damaged or is not a cs-desk backup. Nothing was changed. Choose another."
+    )
+    scratch = backups.dated_path(location, "restoring", now)
+    scratch = scratch.with_name(f".{scratch.name}.part")
+    try:
+        with connect(backup) as original:
+            assert isinstance(original, SqliteDatabase)
+            if isinstance(location, Path) and location.exists() and backup.samefile(location):
+                raise Refusal(f"{backup} is the database itself. Choose a backup of it.")
+            if not sqlite_schema.applied(original):
+                raise unfit
+            copy = sqlite_schema.connect(scratch, create=True)
+            try:
+                sqlite_files.copy_pages(original, copy, progress)
+                if not sqlite_files.sound(copy, thorough=True):
+                    raise unfit
+                sqlite_schema.migrate(copy, migration_names())
+            except BaseException:
+                copy.close()
+                raise
+    except BaseException as error:
+        with suppress(OSError):
+            scratch.unlink()
+        if isinstance(error, Damaged):
+            raise unfit from None
+        raise
+    try:
+        with copy:
+            yield copy
+    finally:
+        with suppress(OSError):
+            scratch.unlink()
+
+
+def _restore_file(
+    source: SqliteDatabase, path: Path, now: datetime, progress: Progress
+) -> Path | None:
+    try:
+        with sqlite_schema.connect(path, create=True) as target:
+            used = sqlite_schema.applied(target)
+            sqlite_schema.keep_out_others(target)  # so no payment falls between the two copies
+            kept = None
+            if used:
+                _keep_demo_apart(source, target)
+                kept = backups.write_automatic(target, "before-restore", now, progress)
+            sqlite_files.copy_pages(source, target, progress)
+            return kept
+    except Damaged:
+        return _replace_damaged(source, path, now, progress)
+
+
+def _replace_damaged(source: SqliteDatabase, path: Path, now: datetime, progress: Progress) -> Path:
+    kept = backups.dated_path(path, "damaged", now)
+    with replacing(kept) as scratch:
+        shutil.copyfile(path, scratch)
+    try:  # in place if the engine still can, so that open windows follow
+        with sqlite_schema.connect(path, create=False) as target:
+            sqlite_schema.keep_out_others(target)
+            sqlite_files.copy_pages(source, target, progress)
+    except Damaged:
+        with replacing(path) as scratch, SqliteDatabase(scratch, shown_as=path) as target:
+            sqlite_files.copy_pages(source, target, progress)
+            # The old file's journal would be played back into the new one.
+            Path(f"{path}-journal").unlink(missing_ok=True)
+    return kept
+
+
+def move(
+    source: Database, location: Location, clerk: str, now: datetime, progress: Progress
+) -> Proof:
+    """Copy everything into a database that has not been used. The original is left as it is."""
+    if location == source.location:
+        raise Refusal("That is the database being moved. Name a new one to move it to.", "db")
+    with _administered(location, "move a database in") as target, target.transaction():
+        tools(target).keep_out_others(target)
+        if audit.anything_entered(target):
+            raise Refusal(
+                f"{location} is already in use, so it was left alone. Move to a new database, or "
+                "replace this one's contents with `cs-desk restore`.",
+                "db",
+            )
+        if target.shared:
+            _keep_demo_apart(source, target)
+        proof = copy_rows(source, target, progress)
+        audit.record(target, Action("move", detail=f"from {source.location}"), clerk, now)
+    return proof
+
+
+@contextmanager
+def _administered(location: Location, what: str) -> Iterator[Database]:
+    with open_database(location) as db:
+        if not db.owns():
+            raise Forbidden(f"Only the database's owner may {what}. Sign in as that user.")
+        yield db
+
+
+def _keep_demo_apart(source: Database, target: Database) -> None:
+    if stamps.is_demo(source) != stamps.is_demo(target):
+        raise Refusal(
+            "One of these is the demo and the other is a real database, and the two are never "
+            "mixed. Nothing was changed. Check both names."
+        )
