@@ -20,11 +20,16 @@ _FORMULA_START = re.compile(r"(^|[;\t])(?=[\s\"]*[=+\-@＝＋－＠])|^(?=[\t\r]
 _NEGATIVE_FIGURE = re.compile(r"-\$?[\d,]*\.?\d+")
 
 
-def save_report(report: Report, path: Path) -> None:
-    """Write the kind of file that the name ends in. It appears whole or not at all."""
+def check_format(path: Path) -> str:
     suffix = path.suffix.lower()
     if suffix not in SUFFIXES:
         raise Refusal(f"{quoted(path.name)} names no format. End the name in .xlsx or .csv.")
+    return suffix
+
+
+def save_report(report: Report, path: Path) -> None:
+    """Write the kind of file that the name ends in. It appears whole or not at all."""
+    suffix = check_format(path)
     with replacing(path) as scratch:
         if suffix == ".csv":
             _write_csv(report, scratch)

@@ -220,7 +220,8 @@ def _serial_day(digits: str) -> date:
 
 
 @lru_cache(maxsize=1)
-def _months() -> dict[str, int]:
+def month_names() -> dict[str, int]:
+    """Whole and short, in English and Spanish, in lower case."""
     names = {
         month_name(month, language, short).lower(): month
         for language in LANGUAGES
@@ -234,9 +235,9 @@ def _worded_day(text: str) -> date | None:
     """`Jul 5, 2026`, `5-Jul-26`, `05JUL2026` or `Sunday, July 5th, 2026`."""
     lowered = re.sub(r"(?<=\d)(?:st|nd|rd|th)\b| de\b", "", _WEEKDAY.sub("", text.lower()))
     parts = re.findall(r"[a-z]+|[0-9]+|[^-/., ]", lowered)
-    names = [part for part in parts if part in _months()]
+    names = [part for part in parts if part in month_names()]
     numbers = [part for part in parts if part.isascii() and part.isdigit()]
     if (len(parts), len(names), len(numbers)) != (3, 1, 2):
         return None
     day, year = numbers[::-1] if len(numbers[0]) == 4 else numbers
-    return _on(year, str(_months()[names[0]]), day, text)
+    return _on(year, str(month_names()[names[0]]), day, text)

@@ -95,7 +95,7 @@ def _split_carefully(
         while still_open.match(longer, at) and used < _MOST_LINES_IN_CELL:
             more = source.peek(used)
             # A line with a whole row's delimiters before any quote is a row, not more of the cell.
-            if more is None or more.partition('"')[0].count(delimiter) >= max(width - 1, 3):
+            if more is None or more.partition('"')[0].count(delimiter) >= max(width - 1, 2):
                 break
             if len(longer) + len(more) > MAX_ROW_LENGTH:
                 break

@@ -4,7 +4,7 @@ import codecs
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from io import BytesIO, IncrementalNewlineDecoder
-from itertools import islice
+from itertools import islice, takewhile
 from pathlib import Path
 from tempfile import SpooledTemporaryFile
 from typing import IO, Literal
@@ -15,7 +15,12 @@ from cs_desk.basics.decoding import CODE_PAGES, detect_encoding, not_text, undec
 from cs_desk.basics.errors import Refusal, quoted
 from cs_desk.basics.files import open_to_read
 from cs_desk.basics.names import pick
-from cs_desk.exchange.tables.delimited import declared_delimiter, delimited_rows, guess_delimiter
+from cs_desk.exchange.tables.delimited import (
+    DELIMITERS,
+    declared_delimiter,
+    delimited_rows,
+    guess_delimiter,
+)
 from cs_desk.exchange.tables.fixed_width import fixed_rows, guess_spans
 from cs_desk.exchange.tables.rows import (
     HEAD_ROWS,
@@ -26,6 +31,7 @@ from cs_desk.exchange.tables.rows import (
     Headings,
     Layout,
     Row,
+    has_figures,
     over_limit,
 )
 from cs_desk.exchange.tables.xlsx import Workbook
@@ -46,7 +52,7 @@ class TableFile:
 
     form: Literal["delimited", "fixed-width", "workbook"]
     _all_rows: Callable[[], Iterator[Row]]
-    fraction: Callable[[], float]  # how much of it has been read
+    length: Callable[[], int]  # about how many rows, for a progress bar
 
     def __init__(
         self, file: IO[bytes], scratch: IO[bytes], headings: Headings, layout: Layout
@@ -65,6 +71,18 @@ class TableFile:
             raise Refusal("The file is empty. Check that it is the right one.")
         self.header = self._find_header(headings)
 
+    @property
+    def description(self) -> str:
+        """`Text divided by semicolons, UTF-16, header in row 3`."""
+        layout = self.layout
+        if self.form == "workbook":
+            form = f"Excel workbook, sheet {quoted(layout.sheet)}"
+        else:
+            mark = DELIMITERS.get(layout.delimiter, layout.delimiter)
+            form = "Fixed-width text" if layout.spans else f"Text divided by {mark}s"
+            form += f", {layout.encoding.removesuffix('-sig').upper()}"
+        return f"{form}, " + (f"header in row {self.header.number}" if self.header else "no header")
+
     def rows(self) -> Iterator[Row]:
         """The rows below the header that are not empty, from the top each time."""
         if self.doubt:
@@ -79,7 +97,11 @@ class TableFile:
     def _find_header(self, headings: Headings) -> Row | None:
         wanted = self.layout.header_row
         if wanted is None:
-            return headings.find(self.head)
+            # Failing known names, a full row of words above all the figures is a header too.
+            words = list(takewhile(lambda row: not has_figures(row.cells), self.head))
+            widest = max(words, key=lambda row: sum(map(bool, row.cells)), default=None)
+            unknown = widest and headings.needed and sum(map(bool, widest.cells)) > 1
+            return headings.find(self.head) or (widest if unknown else None)
         header = next((row for row in self.head if row.number == wanted), None)
         if wanted and not header:
             raise Refusal(
@@ -112,10 +134,10 @@ class TableFile:
             self.notes.append(f"Only the sheet {quoted(sheet)} is read.")
         self.layout = Layout(sheet=sheet, header_row=self.layout.header_row)
         self._all_rows = lambda: book.rows(sheet)
-        self.fraction = lambda: book.fraction
+        self.length = lambda: book.likely_rows
 
     def _open_text(self, file: IO[bytes], headings: Headings) -> None:
-        size = _check_text(file)
+        length = _check_text(file)
         layout = self.layout
         encoding = _codec(layout.encoding) if layout.encoding else detect_encoding(file)
         if not layout.encoding and encoding in CODE_PAGES:
@@ -143,7 +165,7 @@ class TableFile:
             self.form, delimiter = "delimited", delimiter or ","
             self._all_rows = lambda: delimited_rows(_lines(file, encoding), delimiter)
         self.layout = replace(layout, encoding=encoding, delimiter=delimiter, spans=spans, sheet="")
-        self.fraction = lambda: file.tell() / max(size, 1)
+        self.length = lambda: length
 
 
 @contextmanager
@@ -178,7 +200,7 @@ def _codec(name: str) -> str:
 
 
 def _check_text(file: IO[bytes]) -> int:
-    """Refuse another kind of file, or too many rows, before any is parsed. Gives the size."""
+    """Refuse another kind of file, or too many rows, before any is parsed. Counts the lines."""
     file.seek(0)
     chunk = file.read(1 << 20)
     for start, kind in _OTHER_FILES.items():
@@ -190,9 +212,8 @@ def _check_text(file: IO[bytes]) -> int:
         if max(feeds, returns) > MAX_ROWS:
             raise over_limit(f"The file has more than {MAX_ROWS:,} rows")
         chunk = file.read(1 << 20)
-    size = file.tell()
     file.seek(0)
-    return size
+    return max(feeds, returns)
 
 
 def _lines(file: IO[bytes], encoding: str) -> Iterator[str]:

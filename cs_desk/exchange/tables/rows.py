@@ -45,13 +45,17 @@ class Headings:
     """The columns that a reader looks for: each field with the names it goes by, best first.
 
     `needed` lists the fields that a header must have; a tuple there is a choice of fields.
+    `given` are the user's own headings, which come before all others.
     """
 
     def __init__(
-        self, names: Mapping[str, Iterable[str]], needed: Sequence[str | tuple[str, ...]] = ()
+        self,
+        names: Mapping[str, Iterable[str]],
+        needed: Sequence[str | tuple[str, ...]] = (),
+        given: Mapping[str, str] | None = None,
     ) -> None:
         self.needed = [(need,) if isinstance(need, str) else need for need in needed]
-        self._known: dict[str, tuple[str, int]] = {}
+        self._known = {heading_key(name): (field, -1) for field, name in (given or {}).items()}
         for field, others in names.items():
             for rank, name in enumerate((field, *others)):
                 self._known.setdefault(heading_key(name), (field, rank))
@@ -76,13 +80,20 @@ class Headings:
     def find(self, rows: Iterable[Row]) -> Row | None:
         """The first of the rows most like a header."""
         best = max(rows, key=lambda row: self.score(row.cells), default=None)
-        return best if best and self.score(best.cells)[1] else None
+        if not best:
+            return None
+        # One known word among figures is a value, such as "check" in a row of payments.
+        return best if self.score(best.cells)[1] > has_figures(best.cells) else None
 
     def _look_up(self, heading: str) -> tuple[str, int] | None:
-        if len(heading) > 80:
+        if not 0 < len(heading) <= 80:
             return None
         bare = re.sub(r"\((\$|usd|required|optional|[mdy/-]+)\)", "", heading, flags=re.I)
         return self._known.get(heading_key(bare))
+
+
+def has_figures(cells: Iterable[str]) -> bool:
+    return any(cell.lstrip("$-(")[:1].isdigit() for cell in cells)
 
 
 def heading_key(heading: str) -> str:

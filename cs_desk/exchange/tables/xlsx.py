@@ -49,7 +49,7 @@ class Workbook:
         parts = {kind: name for kind, name in links.values() if package.has(name)}
         self.sheets: dict[str, str] = {}
         self.hidden: set[str] = set()
-        self.fraction = 0.0  # of the sheet being read
+        self.likely_rows = 0  # of the sheet being read
         day_zero = date(1899, 12, 30)
         for tag, found in package.elements(main, "sheet", "workbookPr"):
             kind, part = links.get(found.get("id", ""), ("", ""))
@@ -69,7 +69,7 @@ class Workbook:
         """Only the cells that are there count: the range that a sheet declares is ignored."""
         reader = _SheetReader(self)
         for done in self.package.parse(self.sheets[sheet], reader.start, reader.end, reader.text):
-            self.fraction = done
+            self.likely_rows = round(reader.count / done)
             yield from reader.ready
             reader.ready.clear()
 
