@@ -162,6 +162,8 @@ def test_a_meter_change_prints_both_meters_and_one_customer_charge():
     assert "12A034567 Jun 5, 2023 8410 Jun 20, 2023 8432 22 Ccf" in printed
     assert "0077 Jun 20, 2023 0 Jul 5, 2023 19 19 Ccf" in printed
     assert "30 days 41 Ccf" in printed and printed.count("Customer charge") == 1
+    printed = text(tariffs.bill(meters=(old, new), estimated=True))
+    assert "8432 22 Ccf" in printed and "19 est. 19 Ccf" in printed
 
 
 @pytest.mark.parametrize(

@@ -15,24 +15,26 @@ def _units(quantity: Decimal, unit: str) -> str:
 
 def draw_meters(flow: Flow, bill: Bill, language: Language) -> None:
     numbered = len(bill.meters) > 1 or bool(bill.meters[0].span.meter)
-    closing = "bill.estimated_read" if bill.estimated else "bill.read"
     columns = [
         Column(say(language, "bill.meter")),
         Column(say(language, "bill.from")),
         Column(say(language, "bill.read"), figures=True),
         Column(say(language, "bill.to"), figures=True),
-        Column(say(language, closing), figures=True),
+        Column(say(language, "bill.read"), figures=True),
         Column(say(language, "bill.used"), figures=True),
     ][not numbered :]
     rows = []
     for place, use in enumerate(bill.meters, 1):
         span = use.span
+        closing = plain(span.end_read)
+        if bill.estimated and span.end == bill.end:  # a meter that was taken out was read
+            closing = say(language, "bill.estimated_read", read=closing)
         cells = (
             span.meter or f"#{place}",
             short_date(span.start, language),
             plain(span.start_read),
             short_date(span.end, language),
-            plain(span.end_read),
+            closing,
             _units(use.quantity, bill.unit),
         )
         rows.append(Row(cells[not numbered :]))

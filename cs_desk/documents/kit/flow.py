@@ -1,12 +1,13 @@
 """A column of text that runs down a page and on to the next."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from cs_desk.basics.language import Language, say
 from cs_desk.documents.kit.font import leading, size_to_fit, text_width, wrap
 from cs_desk.documents.kit.page import ACCENT, INK, MARGIN, MUTED, TINT, Document, Page
 
 BODY = 11.0
+BLANKS_HEIGHT = 44.0
 _FOOT = 14.0  # kept clear for the page number
 _NEXT_TOP = MARGIN + 26
 
@@ -70,6 +71,24 @@ class Flow:
             self.y = self.page.lines(self.x + indent, self.y, [line], size, bold, color)
         self.y += size * (0.3 if label else 0.55)
 
+    def side_by_side(
+        self,
+        texts: Sequence[str],
+        size: float = 0,
+        bold: bool = False,
+        color: str = INK,
+        after: float = 7,
+    ) -> None:
+        """Short paragraphs in equal columns: the same thing said in each language."""
+        size, gutter = size or self.size, 22
+        step = (self.width + gutter) / len(texts)
+        columns = [wrap(text, step - gutter, size, bold) for text in texts]
+        height = max(map(len, columns)) * leading(size)
+        self.room(height)
+        for place, lines in enumerate(columns):
+            self.page.lines(self.x + place * step, self.y, lines, size, bold, color)
+        self.y += height + after
+
     def bullets(self, texts: Iterable[str]) -> None:
         for text in texts:
             self.paragraph(text, label="•")
@@ -106,7 +125,7 @@ class Flow:
 
     def blanks(self, *labels: str) -> None:
         """Lines to sign or write on, side by side. The first is the longest."""
-        self.room(44)
+        self.room(BLANKS_HEIGHT)
         share = (self.width + 18) / (len(labels) + 1)
         x = self.x
         for place, label in enumerate(labels):
@@ -114,7 +133,7 @@ class Flow:
             self.page.rule(x, self.y + 28, width, INK, 0.6)
             self.page.text(x, self.y + 38, label, size_to_fit(label, width, 8), color=MUTED)
             x += width + 18
-        self.y += 44
+        self.y += BLANKS_HEIGHT
 
     def finish(self, title: str, language: Language, *about: str) -> Document:
         """Number the pages, and head each later one with the title and whose it is."""

@@ -16,7 +16,7 @@ SIDE_X, SIDE_WIDTH = 400.0, 176.0
 # window. It can slide an inch sideways, which leaves 63 to 315 pt across always in view.
 _WINDOW_X, _WINDOW_WIDTH = 68.0, 243.0
 _WINDOW_TOP, _WINDOW_BOTTOM = 150.0, 222.0
-_TITLE_SIZE = 14.0
+TITLE_SIZE = 14.0  # the largest print in a head, but for the panel's figure
 
 
 def one_line(address: str) -> str:
@@ -34,7 +34,7 @@ def masthead(letterhead: Letterhead, language: Language, name: str) -> tuple[Pag
     """The utility's block as a fixed part, and where it ends."""
     part = Page()
     part.fill(MARGIN, MARGIN - 10, LETTER[0] - 2 * MARGIN, 3, ACCENT)
-    lines, size = wrap_to_fit(name, LEFT_WIDTH, 22, _TITLE_SIZE, 9, True)
+    lines, size = wrap_to_fit(name, LEFT_WIDTH, 22, TITLE_SIZE, 9, True)
     y = part.lines(MARGIN, MARGIN, lines, size, True, ACCENT) + 1
     phone = letterhead.phone and say(language, "page.phone", phone=letterhead.phone)
     reach = "  ·  ".join(filter(None, (phone, letterhead.website)))
@@ -96,7 +96,7 @@ def side_panel(
     Returns the column that goes on beneath the box.
     """
     x, room = SIDE_X + 10, SIDE_WIDTH - 20
-    lines, small = wrap_to_fit(title, room, 36, 11 if figure else _TITLE_SIZE, 9, True)
+    lines, small = wrap_to_fit(title, room, 36, 11 if figure else TITLE_SIZE, 9, True)
     y = page.lines(x, MARGIN + 7, lines, small, True, ACCENT)
     if figure:
         y = page.lines(x, y, [figure], size_to_fit(figure, room, size, True), True)

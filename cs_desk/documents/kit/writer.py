@@ -29,7 +29,7 @@ class Batch:
             LETTER,
             pageCompression=1,
             invariant=1,
-            initialFontName=self._faces[0].fontName,
+            initialFontName=self._faces[0].fontName,  # type: ignore[arg-type]
             lang=language,
         )
         self._canvas.setTitle(printable(title))
@@ -61,7 +61,7 @@ class Batch:
         if not self.pages:
             raise Refusal("There is nothing to print. Choose at least one document.")
         with _EMBEDDING:
-            return self._canvas.getpdfdata()
+            return bytes(self._canvas.getpdfdata())  # type: ignore[no-untyped-call]
 
     def _form(self, part: Page) -> str:
         if part not in self._forms:

@@ -66,10 +66,11 @@ class Letter(Flow):
         self.y += 3
         self.paragraph(f"{call} {complain}", self.size - 1, color=MUTED)
 
-    def done(self) -> Document:
+    def done(self, *about: str) -> Document:
+        """`about` joins the title and account at the head of any later page."""
         language = self.to.language
         title = say(language, f"{self.topic}.title")
-        return self.finish(title, language, self.to.account, *self.marks)
+        return self.finish(title, language, self.to.account, *about, *self.marks)
 
 
 def check_received(amount: Decimal) -> None:

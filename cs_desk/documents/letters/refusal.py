@@ -1,58 +1,45 @@
-"""The letter to an applicant who is refused service: 16 TAC 7.45(3)."""
+"""The letter to an applicant who is refused service: 16 TAC 7.45(3)(B)."""
 
-from collections.abc import Sequence
 from datetime import date
-from decimal import Decimal
 
-from cs_desk.basics.errors import Refusal, blame, quoted
-from cs_desk.basics.money import dollars
+from cs_desk.basics.errors import Refusal
+from cs_desk.basics.language import say
 from cs_desk.basics.parties import Addressee, Letterhead
-from cs_desk.basics.typed import check_amount
 from cs_desk.documents.kit.page import Document
 from cs_desk.documents.letters.letter import Letter
 from cs_desk.documents.notices import regulator
+from cs_desk.rules import complaints
+from cs_desk.rules.refusal_of_service import ServiceRefusal
 from cs_desk.tariffs.model import Area
 
-# The only grounds that (3)(A) allows.
-GROUNDS = ("regulations", "facilities", "debt", "deposit")
 _BARRED = ("occupant", "merchandise", "underbilling", "equipment", "guarantor", "same_address")
 
 
 def refusal_letter(
     letterhead: Letterhead,
     to: Addressee,
-    grounds: Sequence[str],
+    refusal: ServiceRefusal,
     dated: date,
     *,
-    owed: Decimal | None = None,
-    deposit: Decimal | None = None,
     details: str = "",
     area: Area | None = None,
 ) -> Document:
-    if not grounds:
-        raise Refusal("An applicant must be told why, 7.45(3)(B). Choose a ground.", "grounds")
-    for ground in grounds:
-        if ground not in GROUNDS:
-            raise Refusal(
-                f"7.45(3)(A) does not allow service to be refused for {quoted(ground)}. "
-                f"Choose from: {', '.join(GROUNDS)}.",
-                "grounds",
-            )
+    """`details` is the clerk's own account of the case. `area` lets the letter name the city."""
+    if refusal.basis is None:
+        raise Refusal(f"{refusal.explained()} Start the service instead.", "ground")
+    language = to.language
+    if refusal.regulator == complaints.regulator(incorporated=False):
+        authority = say(language, "notice.commission")
+    else:
+        authority = regulator(language, area) if area else refusal.regulator.text(language)
     letter = Letter("refusal_letter", letterhead, to, dated)
     letter.callout(letter.say("decision"))
     letter.section("why")
-    amounts = {"debt": ("owed", owed), "deposit": ("deposit", deposit)}
-    reasons = []
-    for ground in (each for each in GROUNDS if each in grounds):
-        field, amount = amounts.get(ground, ("", None))
-        with blame(field):
-            figure = f" ({dollars(check_amount(amount))})" if amount else ""
-        reasons.append(letter.say(ground, amount=figure))
-    letter.bullets(reasons)
+    letter.paragraph(f"{refusal.basis.text(language)} (16 TAC {refusal.ground.rule})")
     if details.strip():
         letter.paragraph(details.strip())
     letter.section("recourse")
-    letter.tell("recourse_text", regulator=regulator(to.language, area))
+    letter.bullets((letter.say("again"), letter.say("complain", regulator=authority)))
     letter.section("barred")
     letter.bullets(letter.say(f"barred_{name}") for name in _BARRED)
     return letter.done()

@@ -1,0 +1,100 @@
+"""The termination notice of 16 TAC 7.45(4)(C), in both languages on one sheet."""
+
+from decimal import Decimal
+
+from cs_desk.basics.errors import Refusal, blame
+from cs_desk.basics.language import LANGUAGES, Phrase, phrase, say, short_date
+from cs_desk.basics.money import dollars
+from cs_desk.basics.parties import Addressee, Letterhead
+from cs_desk.basics.typed import check_amount
+from cs_desk.documents.kit.font import size_to_fit
+from cs_desk.documents.kit.head import one_line
+from cs_desk.documents.kit.page import ACCENT, INK, WHITE, Document
+from cs_desk.documents.letters.letter import Letter
+from cs_desk.documents.notices import regulator
+from cs_desk.rules.disconnection.decision import NoticeDates, notice_dates
+from cs_desk.rules.disconnection.facts import DisconnectionFacts
+from cs_desk.rules.disconnection.timeline import debt_dates
+from cs_desk.rules.working_days import WorkingDays
+from cs_desk.tariffs.model import Area
+
+
+def termination_notice(
+    letterhead: Letterhead,
+    to: Addressee,
+    facts: DisconnectionFacts,
+    calendar: WorkingDays,
+    past_due: Decimal,
+    *,
+    area: Area | None = None,
+    preview: bool = False,
+) -> Document:
+    """The rule picks or checks the dates, so an unlawful one cannot be printed.
+
+    Without the office's details there is no proper notice: only a marked `preview` is made.
+    """
+    dates = notice_dates(facts, calendar)
+    with blame("past_due"):
+        if not check_amount(past_due):
+            raise Refusal("Nothing is past due, so there is no ground. Enter the amount unpaid.")
+    proper = letterhead.complete and bool(letterhead.hours)
+    if not (proper or preview):
+        raise Refusal(
+            "A termination notice must give the utility's name and the hours, address and phone "
+            "for payment, 7.45(4)(C). Enter them in Settings.",
+            "letterhead",
+        )
+    language, amount = to.language, dollars(past_due)
+    pay_by = say(language, "termination.by", day=short_date(dates.last_day_to_pay, language))
+    marks = [] if proper else [say(language, "page.preview")]
+    letter = Letter("termination", letterhead, to, dates.mailed, amount, [pay_by], marks=marks)
+    letter.size = 9.5
+    languages = sorted(LANGUAGES, key=lambda each: each != language)
+
+    def both(name: str, /, **values: object) -> list[str]:
+        return [say(each, f"termination.{name}", **values) for each in languages]
+
+    _banner(letter, [title.upper() for title in both("title")])
+    if not proper:
+        letter.side_by_side(both("not_proper"), bold=True)
+    letter.side_by_side(both("date", day=dates.disconnect_on), 12, bold=True)
+    letter.side_by_side(both(facts.cause, amount=amount, due=dates.due, by=dates.last_day_to_pay))
+    office = {"address": letterhead.address, "hours": letterhead.hours, "phone": letterhead.phone}
+    lacking = say(language, "page.not_entered")
+    lines = (
+        f"{' / '.join(both(key))}: {one_line(text) or lacking}" for key, text in office.items()
+    )
+    letter.callout("\n".join(lines))
+    letter.side_by_side(both("emergency_title"), bold=True, color=ACCENT, after=1)
+    letter.side_by_side(both("emergency"))
+    for name, said in _protections(facts, calendar, dates):
+        letter.side_by_side(both(f"{name}_title"), bold=True, color=ACCENT, after=1)
+        letter.side_by_side([said.text(each) for each in languages])
+    letter.side_by_side(
+        [say(each, "termination.complain", regulator=regulator(each, area)) for each in languages]
+    )
+    return letter.done()
+
+
+def _banner(letter: Letter, titles: list[str]) -> None:
+    letter.room(80)
+    half = letter.width / 2
+    letter.page.fill(letter.x, letter.y, letter.width, 34, INK)
+    for place, title in enumerate(titles):
+        size = size_to_fit(title, half - 16, 21, True)
+        middle = letter.x + half * (place + 0.5)
+        letter.page.centered(middle, letter.y + 24, title, size, True, WHITE)
+    letter.y += 42
+
+
+def _protections(
+    facts: DisconnectionFacts, calendar: WorkingDays, dates: NoticeDates
+) -> list[tuple[str, Phrase]]:
+    """What else can keep a home's gas on."""
+    if not facts.residential:
+        return []
+    found = [("help", phrase("termination.help"))]
+    deadline = debt_dates(facts, calendar).grace_ends
+    if dates.mailed <= deadline and not (facts.holds and facts.holds.medical_received):
+        found.insert(0, ("illness", phrase("termination.illness", by=deadline)))
+    return found
