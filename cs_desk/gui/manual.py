@@ -4,7 +4,6 @@ from PySide6.QtCore import Qt, QUrl
 from PySide6.QtGui import (
     QDesktopServices,
     QImage,
-    QKeySequence,
     QTextCursor,
     QTextDocument,
     QTextTable,
@@ -14,6 +13,7 @@ from PySide6.QtWidgets import QTextBrowser, QWidget
 from cs_desk.basics.bundled import bundled
 from cs_desk.gui.screens import SCREENS
 from cs_desk.gui.theme import color
+from cs_desk.gui.widgets.buttons import keys_text
 from cs_desk.gui.widgets.choice import ChoiceField
 from cs_desk.gui.widgets.dialogs import Dialog
 from cs_desk.gui.widgets.layout import STRETCH, Card, Scrolling, add, column, row
@@ -61,8 +61,7 @@ class Manual(Dialog):
         self.page.setOpenLinks(False)
         self.page.anchorClicked.connect(self._follow)
         keys = {f"Ctrl+{n}": entry.title for n, entry in enumerate(SCREENS, 1)} | _SHORTCUTS
-        native = QKeySequence.SequenceFormat.NativeText
-        self.shortcuts = Facts((QKeySequence(k).toString(native), what) for k, what in keys.items())
+        self.shortcuts = Facts((keys_text(k), what) for k, what in keys.items())
         side = Scrolling(column(self.pages, Card(self.shortcuts, title="Shortcuts"), STRETCH))
         side.setFixedWidth(290)
         self.heading.hide()

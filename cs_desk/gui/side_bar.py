@@ -4,12 +4,13 @@ from collections.abc import Callable
 from functools import partial
 
 from PySide6.QtCore import QSize, Qt
-from PySide6.QtGui import QIcon
+from PySide6.QtGui import QIcon, QShortcut
 from PySide6.QtWidgets import QButtonGroup, QFrame, QPushButton
 
 from cs_desk.desk.opening import Desk
 from cs_desk.gui.icons import pixmap
 from cs_desk.gui.screens import SCREENS
+from cs_desk.gui.widgets.buttons import keys_text
 from cs_desk.gui.widgets.layout import STRETCH, column, row
 from cs_desk.gui.widgets.text import Icon, Label, tip
 
@@ -47,8 +48,8 @@ def _button(title: str, icon: str, keys: str, action: Callable[[], object]) -> Q
     button = QPushButton(picture, f"  {title}")
     button.setIconSize(QSize(18, 18))
     button.setAccessibleName(title)
-    button.setShortcut(keys)
-    button.setToolTip(button.shortcut().toString(button.shortcut().SequenceFormat.NativeText))
+    QShortcut(keys, button).activated.connect(button.click)
+    button.setToolTip(keys_text(keys))
     button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
     button.setCursor(Qt.CursorShape.PointingHandCursor)
     button.clicked.connect(lambda: action())

@@ -12,6 +12,7 @@ from cs_desk import __version__
 from cs_desk.basics.errors import Refusal
 from cs_desk.desk.opening import Desk, open_desk
 from cs_desk.gui import faults
+from cs_desk.gui.housekeeping import Housekeeper
 from cs_desk.gui.icons import app_icon
 from cs_desk.gui.preferences import preferences
 from cs_desk.gui.theme import theme
@@ -28,7 +29,9 @@ def start(location: str | None, demo: bool, why_no_window: Callable[[], str]) ->
         faults.report_to(window.toast)
         _show(window)
         window.watch()
+        housekeeper = Housekeeper(window.shell)
         status = app.exec()
+        housekeeper.stop()
         preferences().setValue("geometry", window.saveGeometry())
         window.shut_down()
     return status

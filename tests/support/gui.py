@@ -5,7 +5,6 @@ from PySide6.QtCore import QEvent, Qt
 from PySide6.QtGui import QKeyEvent, QKeySequence
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import (
-    QAbstractButton,
     QApplication,
     QComboBox,
     QDialog,
@@ -100,9 +99,6 @@ def press(*keys):
         combination = QKeySequence(name)[0]
         QTest.keyClick(_keyboard(), combination.key(), combination.keyboardModifiers())
         settle()
-        if any(b.isDown() for b in QApplication.allWidgets() if isinstance(b, QAbstractButton)):
-            QTest.qWait(130)  # a button's shortcut holds it down for a moment
-            settle()
 
 
 def type_text(text):

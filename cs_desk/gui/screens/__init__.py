@@ -13,5 +13,6 @@ class Entry(NamedTuple):
 
 SCREENS = [
     Entry("bill", "Bill", "bill", "bill:BillScreen", "bill.md#The Bill screen"),
+    Entry("tariffs", "Tariffs", "tariffs", "tariffs:TariffsScreen", "tariffs.md#Rates"),
     Entry("settings", "Settings", "settings", "settings:SettingsScreen", "bill.md#Settings"),
 ]

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Literal
 
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QKeySequence
+from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QPushButton, QWidget
 
 from cs_desk.gui import icons
@@ -35,8 +35,9 @@ class Button(QPushButton):
         self.setCursor(Qt.CursorShape.PointingHandCursor)
         self.clicked.connect(self._act)
         if shortcut:
-            self.setShortcut(QKeySequence(shortcut))
-            text += f" ({self.shortcut().toString(QKeySequence.SequenceFormat.NativeText)})"
+            # Not the button's own shortcut, which acts late and takes the focus.
+            QShortcut(QKeySequence(shortcut), self).activated.connect(self.click)
+            text += f" ({keys_text(shortcut)})"
         if shortcut or icon_only:
             self.setToolTip(tip(text))
         if icon:
@@ -53,6 +54,11 @@ class Button(QPushButton):
     def _act(self) -> None:
         if self._action:
             self._action()
+
+
+def keys_text(shortcut: str) -> str:
+    """As this platform writes it: Ctrl is the Command key on a Mac."""
+    return QKeySequence(shortcut).toString(QKeySequence.SequenceFormat.NativeText)
 
 
 def bar(control: QWidget, reason: str) -> None:

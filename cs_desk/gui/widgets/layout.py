@@ -1,6 +1,6 @@
 """Evenly spaced rows, columns, cards and pages."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import TypeVar
 
 from PySide6.QtCore import Qt
@@ -9,6 +9,7 @@ from PySide6.QtWidgets import (
     QFrame,
     QHBoxLayout,
     QLayout,
+    QListWidget,
     QScrollArea,
     QTabWidget,
     QVBoxLayout,
@@ -157,6 +158,18 @@ class Tabs(QTabWidget):
     def refresh(self) -> None:
         if refresh := getattr(self.page(), "refresh", None):
             refresh()
+
+
+class Menu(QListWidget):
+    """A screen's own list of pages, as wide as its titles. The first is current."""
+
+    def __init__(self, name: str, titles: Iterable[str]) -> None:
+        super().__init__()
+        self.setAccessibleName(name)
+        self.ensurePolished()  # or the rows are measured without their padding
+        self.addItems(list(titles))
+        self.setFixedWidth(self.sizeHintForColumn(0) + 40)
+        self.setCurrentRow(0)
 
 
 class EmptyState(QWidget):

@@ -152,7 +152,7 @@ class BillForm(Form):
         self.discount.set(self.settings.prompt_discount)
 
     def _follow(self) -> Refusal | None:
-        """Bring the fields that depend on others up to date, and report a place or date at fault."""
+        """Update the fields that depend on others, and report a place or date at fault."""
         if (utility := self.utility.peek()) and utility != self.pricer.tariff.utility:
             self._take_utility(utility)
             self._take_defaults()

@@ -3,7 +3,7 @@
 from PySide6.QtWidgets import QListWidget, QStackedWidget
 
 from cs_desk.gui.screen import Screen, Shell, load
-from cs_desk.gui.widgets.layout import add, row
+from cs_desk.gui.widgets.layout import Menu, add, row
 from cs_desk.gui.widgets.text import Label
 
 # title: "module:Class" in this package. A page is a `Screen`.
@@ -13,6 +13,7 @@ PAGES = {
     "Billing options": "billing:BillingPage",
     "Closed days": "closed_days:ClosedDaysPage",
     "Database": "database:DatabasePage",
+    "Backups": "backups:BackupsPage",
     "Appearance": "appearance:AppearancePage",
 }
 
@@ -22,11 +23,7 @@ class SettingsScreen(Screen):
         super().__init__(shell)
         self._pages: dict[str, Screen] = {}
         self._stack = QStackedWidget()
-        self.list = QListWidget()
-        self.list.setAccessibleName("Settings pages")
-        self.list.addItems(list(PAGES))
-        self.list.setFixedWidth(max(map(self.fontMetrics().horizontalAdvance, PAGES)) + 64)
-        self.list.setCurrentRow(0)
+        self.list = Menu("Settings pages", PAGES)
         self.list.currentRowChanged.connect(self.refresh)
         add(self.body, Label("Settings", "title"), (row(self.list, (self._stack, 1), gap=14), 1))
 

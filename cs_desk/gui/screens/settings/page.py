@@ -9,8 +9,6 @@ from cs_desk.gui.widgets.form import Form
 from cs_desk.gui.widgets.layout import STRETCH, Card, Scrolling, add, column, row
 from cs_desk.gui.widgets.text import Label
 
-_READABLE_WIDTH = 780
-
 
 class SettingsPage(Screen):
     def __init__(self, shell: Shell, title: str, intro: str) -> None:
@@ -26,8 +24,8 @@ class SettingsPage(Screen):
         actions = row(self._save, self._undo, (self._state, 1), margin=14)
         card = Card((Scrolling(content), 1), actions, margin=1)
         card.body.setSpacing(0)
-        card.setMaximumWidth(_READABLE_WIDTH)
-        add(self.body, (row((card, 1000), STRETCH, gap=0), 1))
+        self.form.setMaximumWidth(820)
+        add(self.body, (card, 1))
         self.form.changed.connect(self._changed)
 
     def values(self, settings: Settings) -> dict[str, Any]:
