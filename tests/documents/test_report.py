@@ -50,6 +50,15 @@ def test_a_cell_longer_than_a_page_flows_on():
     assert_legible(content)
 
 
+@pytest.mark.parametrize("kind", ["text", "quantity"])
+def test_a_blank_cell_does_not_squeeze_the_one_before_it(kind):
+    columns = Column("N", kind), Column("M"), Column("Owed", "money")
+    table = Table(columns, [("123456789012345", None, Decimal(1))])
+    with opened(report_pdf(Report("Gaps", (table,)), UTILITY)) as (page,):
+        sizes = {word["text"]: word["size"] for word in page.extract_words(extra_attrs=["size"])}
+    assert sizes["123456789012345"] == sizes["$1.00"]
+
+
 def test_an_empty_table_says_so():
     table = Table(COLUMNS[:2], [], "Deposits")
     assert "Nothing to report." in words(report_pdf(Report("Register", (table,)), UTILITY))

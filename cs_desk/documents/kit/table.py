@@ -45,9 +45,9 @@ def _natural_widths(columns: Sequence[Column], rows: Sequence[Row], size: float)
         if style == "aside":
             continue
         bold = style != "plain"
-        for place, cell in enumerate(cells):
-            runs_on = not place and len(columns) > 1 and not any(cells[1:2])
-            if cell and not runs_on and (width := text_width(cell, size, bold)) > widths[place]:
+        runs_on = len(columns) > 1 and not columns[0].figures and not any(cells[1:3])
+        for place, cell in enumerate(cells[runs_on:], runs_on):
+            if cell and (width := text_width(cell, size, bold)) > widths[place]:
                 widths[place] = width
     return widths
 
