@@ -15,11 +15,28 @@ from cs_desk.cli.place import Place
 
 # Each command's "module:name" under cs_desk.cli, imported only when it is used.
 COMMANDS = {
+    "regulator-report": "worksheets.reports:regulator_report",
+    "temperatures": "worksheets.temperatures:temperatures",
     "init": "setup:init",
     "factor": "figures:factor",
+    "check": "upkeep:check",
+    "backup": "upkeep:backup",
+    "restore": "upkeep:restore",
+    "move": "upkeep:move",
+    "server": "server:server",
     "quote": "quote:quote",
+    "import": "importing:import_",
+    "tariff": "tariff:tariff",
 }
-CALCULATORS: dict[str, str] = {}
+CALCULATORS = {
+    "gas-cost": "worksheets.sheets:gas_cost",
+    "gas-review": "worksheets.sheets:gas_review",
+    "gas-recovery": "worksheets.sheets:gas_recovery",
+    "weather": "worksheets.sheets:weather",
+    "weather-season": "worksheets.sheets:weather_season",
+    "shortfall": "worksheets.sheets:shortfall",
+    "degree-days": "worksheets.temperatures:degree_days",
+}
 
 
 class _LazyGroup(click.Group):

@@ -4,6 +4,7 @@ from datetime import datetime
 from pathlib import Path
 
 from cs_desk.basics.errors import Refusal
+from cs_desk.basics.language import long_date
 from cs_desk.desk.locations import locate
 from cs_desk.desk.opening import Desk
 from cs_desk.store import audit
@@ -15,18 +16,24 @@ from cs_desk.store.upkeep.backups import Backup
 from cs_desk.store.upkeep.copying import Progress, Proof, no_progress
 
 __all__ = [
+    "AFTER_FAILED_CHECK",
     "Backup",
     "Proof",
     "automatic_backups",
     "back_up",
+    "backup_folder",
     "check",
     "daily_backup",
-    "daily_backup_due",
     "may_restore",
     "move",
     "restore",
     "restore_into",
+    "restore_preview",
 ]
+
+AFTER_FAILED_CHECK = (
+    "Post nothing more until this is explained. Restoring a backup made before the fault mends it."
+)
 
 
 def back_up(desk: Desk, path: Path, progress: Progress = no_progress) -> None:
@@ -35,12 +42,16 @@ def back_up(desk: Desk, path: Path, progress: Progress = no_progress) -> None:
     backups.write_backup(desk.db, _file(path), progress)
 
 
-def automatic_backups(location: str | Location | None) -> list[Backup]:
-    """Newest first. They can be listed even when the database cannot be opened."""
-    return backups.automatic_backups(locate(location))
+def backup_folder(desk: Desk) -> Path:
+    return backups.backup_folder(desk.db.location)
 
 
-def daily_backup_due(desk: Desk) -> bool:
+def automatic_backups(desk: Desk) -> list[Backup]:
+    """Newest first."""
+    return backups.automatic_backups(desk.db.location)
+
+
+def _daily_backup_due(desk: Desk) -> bool:
     """A server's backups are its administrator's job, and the demo holds nothing to lose."""
     if desk.shared or desk.demo or desk.db.read_only or not audit.anything_entered(desk.db):
         return False
@@ -50,7 +61,7 @@ def daily_backup_due(desk: Desk) -> bool:
 
 def daily_backup(desk: Desk, progress: Progress = no_progress) -> Path | None:
     """Make today's backup, unless it has been made."""
-    if not daily_backup_due(desk):
+    if not _daily_backup_due(desk):
         return None
     try:
         path = backups.write_automatic(desk.db, "daily", desk.now(), progress)
@@ -64,6 +75,19 @@ def daily_backup(desk: Desk, progress: Progress = no_progress) -> Path | None:
 
 def may_restore(desk: Desk) -> bool:
     return desk.db.owns()
+
+
+def restore_preview(desk: Desk, backup: Path) -> list[str]:
+    """What restoring would do, in sentences."""
+    then = restoring.last_action(_file(backup))
+    if then is None:
+        return [f"{backup.name} holds no work, so this empties the database."]
+    since = audit.count_after(desk.db, then)
+    return [
+        f"Every account, figure and setting goes back to {long_date(then.at.date())} at "
+        f"{then.at:%H:%M}, the last action in {backup.name}.",
+        f"Actions since then, which are undone at every desk: {since:,}.",
+    ]
 
 
 def restore(desk: Desk, backup: Path, progress: Progress = no_progress) -> Path | None:

@@ -4,9 +4,14 @@ from PySide6.QtWidgets import QWidget
 
 from cs_desk.basics.errors import Refusal
 from cs_desk.desk.locations import locate
-from cs_desk.desk.opening import Desk, open_desk
+from cs_desk.desk.opening import Damaged, Desk, open_desk
+from cs_desk.gui.widgets.buttons import Button
 from cs_desk.gui.widgets.dialogs import ActionDialog
 from cs_desk.gui.widgets.fields import TextField
+from cs_desk.gui.widgets.files import ask_open
+from cs_desk.gui.widgets.layout import STRETCH
+
+BACKUP_FILES = "Backups (*.db);;All files (*)"
 
 
 class SignInDialog(ActionDialog):
@@ -28,6 +33,18 @@ class SignInDialog(ActionDialog):
         place = self.location.value() or None
         return open_desk(place, user=self.user.value(), password=self.password.value())
 
+    def offer_restore(self) -> None:
+        """A damaged database has no window, and so no Settings to restore it from."""
+        self.form.row(Button("Restore a backup…", self._restore, icon="open"), STRETCH)
+
+    def _restore(self) -> None:
+        from cs_desk.desk.upkeep import restore_into
+
+        if backup := ask_open(self, "Restore a backup", BACKUP_FILES):
+            self.form.submit(lambda: restore_into(self.location.value() or None, backup))
+            if not self.form.problems:
+                self.confirm_button.click()
+
 
 def ask_for_desk(location: str | None, refusal: Refusal) -> Desk | None:
     """Before there is a window: say why the database did not open, and let the user try again."""
@@ -37,6 +54,8 @@ def ask_for_desk(location: str | None, refusal: Refusal) -> Desk | None:
         shown = ""  # what cannot be read might hold a password
     opened: list[Desk] = []
     dialog = SignInDialog(None, shown)
+    if isinstance(refusal, Damaged):
+        dialog.offer_restore()
     dialog.start(dialog.open_chosen, then=opened.append)
     dialog.form.notice.say(refusal.message, "warn")
     dialog.exec()

@@ -64,6 +64,14 @@ def anything_entered(db: Database) -> bool:
     return db.one(f"SELECT 1 WHERE EXISTS ({sql}) OR EXISTS (SELECT 1 FROM accounts)") is not None
 
 
+def count_after(db: Database, entry: AuditEntry) -> int:
+    """How many actions came after one that was read from a copy of this database."""
+    same = "SELECT id FROM audit WHERE id = ? AND recorded = ? AND action = ?"
+    shared = db.value(same, (entry.id, entry.recorded, entry.action)) or 0
+    sql = "SELECT count(*) FROM audit WHERE id > ? AND recorded >= ?"
+    return int(db.value(sql, (shared, entry.recorded)))
+
+
 def entries(db: Database, account: str, limit: int, private: bool) -> list[AuditEntry]:
     of_account = "AND account = ? AND account <> ''" if account else ""
     rows = db.query(

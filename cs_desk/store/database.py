@@ -33,7 +33,7 @@ AS_TEXT: dict[type, Callable[[Any], str]] = {
 }
 
 # Text and comments, in which a ? is only a ?; then a list's placeholder; then a plain one.
-_PLACEHOLDER = re.compile(r"'[^']*'|--[^\n]*|\b(NOT\s+)?(IN)\s+\?|\?", re.IGNORECASE)
+_PLACEHOLDER = re.compile(r"""'[^']*'|"[^"]*"|--[^\n]*|\b(NOT\s+)?(IN)\s+\?|\?""", re.IGNORECASE)
 
 
 class Database(ABC):
@@ -219,7 +219,7 @@ def translated(sql: str, plain: str, among: str, not_among: str) -> tuple[str, t
 
     def placeholder(match: re.Match[str]) -> str:
         nonlocal count
-        if match[0][0] in "'-":
+        if match[0][0] in "'\"-":
             return match[0]
         if match[2]:
             collections.append(count)

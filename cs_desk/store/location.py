@@ -66,6 +66,8 @@ def _server(rest: str) -> Server:
         raise _malformed()
     if not all(equals and re.fullmatch("[a-z_]+", key) for key, equals, _ in pairs):
         raise _malformed()
+    if any("@" in value and key not in (*_SECRETS, "user") for key, _, value in pairs[:1]):
+        raise _malformed()  # a password with "?name=" in it, mistaken for the first option
     options = {key: unquote(value) for key, _, value in pairs}
     secrets = tuple((key, options.pop(key)) for key in _SECRETS if key in options)
     user = options.pop("user", unquote(user))

@@ -102,6 +102,11 @@ class ThrowawayServer:
         """The mode "immediate" is a crash."""
         self._run("pg_ctl", "stop", "-w", "-D", self.data, "-m", mode)
 
+    def restart(self, *options):
+        self.stop()
+        self.configure(*options)
+        self.start()
+
     def remove(self):
         if (self.data / "postmaster.pid").exists():
             self.stop("immediate")

@@ -206,7 +206,7 @@ class PostgresDatabase(Database):
         return self.stream(f"SELECT id, text FROM {index}")
 
     def put_indexed(self, index: str, texts: Sequence[Row]) -> None:
-        latest = dict(texts)
+        latest: dict[int, str] = dict(texts)
         self.execute(
             f"INSERT INTO {index} SELECT * FROM unnest(?::bigint[], ?::text[]) "
             "ON CONFLICT (id) DO UPDATE SET text = excluded.text",
@@ -244,7 +244,7 @@ class PostgresDatabase(Database):
             raise Refusal("Part of this action failed, so none of it was saved. Try again.")
         sent = not self.connection.closed
         try:
-            self.execute("COMMIT")
+            self.script("COMMIT")
         except ConnectionLost:
             raise postgres_errors.lost(self.server, outcome_unknown=sent) from None
 

@@ -16,7 +16,7 @@ _TYPES = {"INTEGER": "BIGINT", "TEXT": 'TEXT COLLATE "C"', "BLOB": "BYTEA"}
 _FOUNDATION = f"""
 CREATE SCHEMA {SCHEMA};
 CREATE EXTENSION IF NOT EXISTS pg_trgm SCHEMA {SCHEMA};
-GRANT USAGE ON SCHEMA {SCHEMA} TO {_READER};
+GRANT USAGE ON SCHEMA {SCHEMA} TO PUBLIC;  -- names only: each table has its own grants
 CREATE TABLE migrations (name text PRIMARY KEY, applied_at timestamptz NOT NULL DEFAULT now());
 GRANT SELECT ON migrations TO {_READER};
 

@@ -193,8 +193,8 @@ class SqliteDatabase(Database):
 
 def damaged(path: Path) -> Damaged:
     return Damaged(
-        f"The database {path} is damaged. It was left as it is. "
-        "Put a backup in its place with `cs-desk restore FILE`."
+        f"The database {path} is damaged. It was left as it is. Put a backup in its place with "
+        f"`cs-desk restore FILE`; the automatic ones are in {path.parent / 'backups'}."
     )
 
 

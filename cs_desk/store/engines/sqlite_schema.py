@@ -25,7 +25,9 @@ def connect(path: Path, create: bool) -> SqliteDatabase:
         )
     try:
         if create and not path.exists():
-            path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
+            for folder in reversed(path.parents):
+                if not folder.is_dir():
+                    folder.mkdir(mode=0o700, exist_ok=True)
             # SQLite gives the journal the same permissions.
             os.close(os.open(path, os.O_CREAT | os.O_WRONLY, 0o600))
         if not path.exists():

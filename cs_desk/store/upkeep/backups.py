@@ -1,4 +1,4 @@
-"""Backups. On either engine a backup is one ordinary database file, which can be opened as it is."""
+"""Backups. On either engine a backup is one ordinary database file, which opens as it is."""
 
 import re
 from contextlib import suppress

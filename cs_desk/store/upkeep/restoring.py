@@ -1,19 +1,20 @@
 """Putting a backup in a database's place, and moving a database to another place."""
 
+import os
 import shutil
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager
 from datetime import datetime
 from pathlib import Path
 
 from cs_desk.basics.errors import Refusal
 from cs_desk.basics.files import replacing
 from cs_desk.store import audit, stamps
-from cs_desk.store.audit import Action
-from cs_desk.store.connecting import connect, tools
+from cs_desk.store.audit import Action, AuditEntry
+from cs_desk.store.connecting import tools
 from cs_desk.store.database import Database
 from cs_desk.store.engines import sqlite_files, sqlite_schema
-from cs_desk.store.engines.sqlite import SqliteDatabase
+from cs_desk.store.engines.sqlite import SqliteDatabase, damaged
 from cs_desk.store.errors import Damaged, Forbidden, Unusable
 from cs_desk.store.location import Location
 from cs_desk.store.schema import migration_names
@@ -27,7 +28,7 @@ def restore(
 ) -> Path | None:
     """All or nothing, while other desks stay open. Gives the copy kept of what was replaced."""
     action = Action("restore", detail=f"from {backup}")
-    with _prepared(backup, location, now, progress) as source:
+    with _prepared(backup, location, progress) as source:
         if isinstance(location, Path):
             audit.record(source, action, clerk or source.identity()[0], now)
             kept = _restore_file(source, location, now, progress)
@@ -42,44 +43,40 @@ def restore(
     return kept
 
 
+def last_action(backup: Path) -> AuditEntry | None:
+    with _read(backup) as original:
+        return next(iter(audit.entries(original, "", 1, private=True)), None)
+
+
 @contextmanager
-def _prepared(
-    backup: Path, location: Location, now: datetime, progress: Progress
-) -> Iterator[SqliteDatabase]:
-    """A checked and upgraded copy of a backup, which itself is only read."""
-    unfit = Unusable(
-        f"{backup} is damaged or is not a cs-desk backup. Nothing was changed. Choose another."
-    )
-    scratch = backups.dated_path(location, "restoring", now)
-    scratch = scratch.with_name(f".{scratch.name}.part")
+def _read(backup: Path) -> Iterator[SqliteDatabase]:
     try:
-        with connect(backup) as original:
-            assert isinstance(original, SqliteDatabase)
-            if isinstance(location, Path) and location.exists() and backup.samefile(location):
-                raise Refusal(f"{backup} is the database itself. Choose a backup of it.")
+        with sqlite_schema.connect(backup, create=False) as original:
             if not sqlite_schema.applied(original):
-                raise unfit
+                raise damaged(backup)
+            yield original
+    except Damaged:
+        raise Unusable(
+            f"{backup} is damaged or is not a cs-desk backup. Nothing was changed. Choose another."
+        ) from None
+
+
+@contextmanager
+def _prepared(backup: Path, location: Location, progress: Progress) -> Iterator[SqliteDatabase]:
+    """A checked and upgraded copy of a backup, which itself is only read."""
+    if backup == location:
+        raise Refusal(f"{backup} is the database itself. Choose a backup of it.")
+    with ExitStack() as cleanup:
+        with _read(backup) as original:
+            scratch = backups.backup_folder(location) / f".{os.urandom(6).hex()}.part"
             copy = sqlite_schema.connect(scratch, create=True)
-            try:
-                sqlite_files.copy_pages(original, copy, progress)
-                if not sqlite_files.sound(copy, thorough=True):
-                    raise unfit
-                sqlite_schema.migrate(copy, migration_names())
-            except BaseException:
-                copy.close()
-                raise
-    except BaseException as error:
-        with suppress(OSError):
-            scratch.unlink()
-        if isinstance(error, Damaged):
-            raise unfit from None
-        raise
-    try:
-        with copy:
-            yield copy
-    finally:
-        with suppress(OSError):
-            scratch.unlink()
+            cleanup.callback(scratch.unlink, missing_ok=True)
+            cleanup.callback(copy.close)
+            sqlite_files.copy_pages(original, copy, progress)
+            if not sqlite_files.sound(copy, thorough=True):
+                raise damaged(backup)
+        sqlite_schema.migrate(copy, migration_names())
+        yield copy
 
 
 def _restore_file(

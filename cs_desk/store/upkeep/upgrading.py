@@ -6,7 +6,7 @@ from pathlib import Path
 from cs_desk.basics.errors import Refusal
 from cs_desk.store.connecting import connect, tools
 from cs_desk.store.database import Database
-from cs_desk.store.errors import Forbidden, Unusable
+from cs_desk.store.errors import Damaged, Forbidden, Unusable
 from cs_desk.store.location import Location
 from cs_desk.store.schema import migration_names
 from cs_desk.store.upkeep import backups
@@ -36,7 +36,7 @@ def _refuse_emptied(path: Path) -> None:
     except OSError:
         return
     if empty and (kept := backups.automatic_backups(path)):
-        raise Unusable(
+        raise Damaged(
             f"The database {path} is empty, though it has been used. Bring it back with "
             f'`cs-desk restore "{kept[0].path}"`, or delete it to start again.'
         )
