@@ -4,7 +4,6 @@ from collections.abc import Iterable, Sequence
 from decimal import Decimal
 
 from msgspec import Struct
-from msgspec.structs import replace
 
 from cs_desk.basics.dates import Month
 from cs_desk.basics.errors import Refusal
@@ -38,9 +37,9 @@ class Slot(Struct, frozen=True):
         where = self.area, self.zone, self.customer_class, self.cycle
         return figures.find(self.kind, month.last, *where)
 
-    def last_before(self, figures: FigureBook, month: Month) -> Decimal | None:
+    def last_before(self, books: Sequence[FigureBook], month: Month) -> Decimal | None:
         """The latest value in the year and a bit before `month`."""
-        earlier = (self.find(figures, month.plus(-back)) for back in range(1, 14))
+        earlier = (self.find(book, month.plus(-back)) for back in range(1, 14) for book in books)
         return next((figure.value for figure in earlier if figure), None)
 
 
@@ -59,11 +58,13 @@ def figure_grid(
 ) -> dict[Slot, list[Cell]]:
     """Rows for each (area, class) in use, and for anything narrower that was entered."""
     kinds = figure_kinds(pricer.tariff)
-    needed: dict[Slot, dict[Month, bool]] = {}
+    # A figure that serves the whole utility has a row even before any area is in use.
+    general = (kind for kind in kinds.values() if kind.place == "utility")
+    needed: dict[Slot, dict[Month, bool]] = {Slot(kind): {} for kind in general}
     for area, customer_class in in_use:
         for month in months:
             for need in _needs(pricer, area, customer_class, month):
-                slot = Slot(need.kind, need.area, need.zone, need.customer_class)
+                slot = Slot(kinds[need.key], need.area, need.zone, need.customer_class)
                 by_month = needed.setdefault(slot, {})
                 by_month[month] = by_month.get(month, False) or need.missing
     for figure in entered:
@@ -71,17 +72,13 @@ def figure_grid(
         if kind and (kind.holds != "month" or Month.of(figure.start) in months):
             where = figure.area, figure.zone, figure.customer_class, figure.cycle
             needed.setdefault(Slot(kind, *where), {})
-    # Versions of a rider may differ in small ways; a row goes by the key alone.
-    rows: dict[Slot, dict[Month, bool]] = {}
-    for slot, by_month in needed.items():
-        rows.setdefault(replace(slot, kind=kinds[slot.kind.key]), {}).update(by_month)
     order = list(kinds)
     grid = {
         slot: [
-            Cell(slot.find(pricer.figures, m), m in rows[slot], rows[slot].get(m, False))
+            Cell(slot.find(pricer.figures, m), m in needed[slot], needed[slot].get(m, False))
             for m in months
         ]
-        for slot in sorted(rows, key=lambda slot: (order.index(slot.kind.key), slot.label))
+        for slot in sorted(needed, key=lambda slot: (order.index(slot.kind.key), slot.label))
     }
     yearly = Slot(DEPOSIT_INTEREST)
     rates = [yearly.find(interest, month) for month in months]

@@ -20,7 +20,6 @@ from cs_desk.billing.bill import Line
 from cs_desk.billing.meter import convert, round_quantity
 from cs_desk.tariffs.lookup import RateBook
 
-
 _WHOSE = attrgetter("account", "area", "customer_class")
 
 

@@ -63,6 +63,26 @@ def withdraw(tariff: Tariff, entry: Scoped) -> Tariff:
     return _swap(tariff, entry, [])
 
 
+def with_charge(
+    listed: ChargeList, old: ServiceCharge | None, new: ServiceCharge | None
+) -> ChargeList:
+    """A list with one charge changed, added or taken out."""
+    charges = [new if each == old else each for each in listed.charges] + [None if old else new]
+    return replace(listed, charges=tuple(filter(None, charges)))
+
+
+def end_charge(
+    tariff: Tariff, listed: ChargeList, charge: ServiceCharge, last_day: date | None
+) -> Tariff:
+    """A version of the list without `charge` after `last_day`, or with none, from its start."""
+    without = with_charge(listed, charge, None)
+    if last_day:
+        without = replace(
+            without, effective=max(last_day + _DAY, RateBook(tariff).first_day(listed))
+        )
+    return supersede(tariff, listed, without)
+
+
 def add_area(tariff: Tariff, area: Area, like: str = "", start: date | None = None) -> Tariff:
     """A new area, which from `start` on has whatever rates and charges `like` has."""
     book = RateBook(tariff)

@@ -55,6 +55,8 @@ def read_tariff(path: Path) -> Tariff:
 
 def parse_tariff(text: str) -> Tariff:
     tables = _tables(text)
+    if tables.get("format") == str(FORMAT):  # any number may be quoted
+        tables["format"] = FORMAT
     if tables.get("format", FORMAT) != FORMAT:
         raise Refusal(
             f"Its format is {quoted(tables['format'])}, and this cs-desk reads format {FORMAT}. "
@@ -72,7 +74,7 @@ def parse_tariff(text: str) -> Tariff:
 def _tables(text: str) -> dict[str, Any]:
     if len(text) > MAX_BYTES:
         raise Refusal(f"It is over the limit of {MAX_BYTES:,} characters.")
-    lines = re.split(r"\r\n|\r|\n", text)
+    lines = re.split(r"\r\n|\r|\n", text.replace("\xa0", " "))  # as copied from a web page
     for number, line in enumerate(lines, 1):
         if line.count(".") > _MAX_DOTS:
             raise Refusal(f"Line {number} has over {_MAX_DOTS} dots. Split it into shorter lines.")

@@ -81,3 +81,7 @@ def test_a_newer_format_is_refused():
 def test_a_missing_file_is_named(tmp_path):
     with pytest.raises(Refusal, match=r"Cannot read .*none\.toml"):
         read_tariff(tmp_path / "none.toml")
+
+
+def test_a_quoted_format_and_no_break_spaces():
+    assert parse_tariff(TEXT.replace("format = 1", 'format =\xa0"1"')) == written(PRICES)
