@@ -201,7 +201,10 @@ def _script(facts: DisconnectionFacts, line: Timeline, day: date | None) -> tupl
     if facts.on and any(bar.kind == "freeze" for bar in line.bars(facts.on)):
         script.append(phrase("answers.cut_freeze"))
     script.append(phrase("answers.cut_from", day=day))
-    if dates:
+    held = {bar.kind for bar in line.standing if bar.last >= (facts.on or date.min)}
+    if "medical" in held:
+        script.append(phrase("answers.cut_medical"))
+    elif dates and not held & {"dispute", "pledge"}:
         in_time = facts.on is None or facts.on <= dates.last_day_to_pay
         key = "answers.cut_pay_by" if in_time else "answers.cut_pay_now"
         script += [phrase(key, day=dates.last_day_to_pay), phrase("answers.cut_emergency")]
