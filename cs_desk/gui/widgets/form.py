@@ -14,6 +14,7 @@ from cs_desk.gui.widgets.layout import Fold, Item, column, panel
 from cs_desk.gui.widgets.text import Label, Notice
 
 T = TypeVar("T")
+W = TypeVar("W", bound=QWidget)
 F = TypeVar("F", bound=Field[Any])
 
 
@@ -80,8 +81,7 @@ class Form(QWidget):
             field.changed.connect(self._changed)
             field.settled.connect(self._settled)
         self._rows.append(made)
-        self._target.addWidget(made)
-        return made
+        return self._put(made)
 
     def place(self, *items: Item) -> None:
         """Anything that is not a field."""
@@ -95,15 +95,11 @@ class Form(QWidget):
 
     def group(self) -> QWidget:
         """A place for rows that come, go or hide together. Fill it through `inside`."""
-        made = panel(column(gap=8))
-        self.place(made)
-        return made
+        return self._put(panel(column(gap=8)))
 
     def fold(self, title: str) -> Fold:
         """A closed group. Fill it through `inside`."""
-        made = Fold(title, panel(column(gap=8)))
-        self.place(made)
-        return made
+        return self._put(Fold(title, panel(column(gap=8))))
 
     @contextmanager
     def inside(self, group: QWidget) -> Iterator[None]:
@@ -186,7 +182,7 @@ class Form(QWidget):
             try:
                 field.maybe() if field.optional else field.value()
             except Refusal as refusal:
-                if self._in_use(field):
+                if self.in_use(field):
                     problems.append(Refusal(refusal.message, field.key))
         return problems
 
@@ -209,6 +205,12 @@ class Form(QWidget):
             elif isinstance(parent, QScrollArea):
                 area = parent
                 QTimer.singleShot(0, widget, lambda a=area: a.ensureWidgetVisible(widget, 0, 90))
+
+    def _put(self, part: W) -> W:
+        self._target.addWidget(part)
+        if self.isVisible():
+            part.show()  # Qt would wait for its next turn, and a quick Tab would skip the part
+        return part
 
     def _changed(self) -> None:
         if not self._filling:
@@ -249,9 +251,9 @@ class Form(QWidget):
 
     def _field_of(self, problem: Refusal) -> Field[Any] | None:
         field = self.fields.get(self.aliases.get(problem.field, problem.field))
-        return field if field and self._in_use(field) else None
+        return field if field and self.in_use(field) else None
 
-    def _in_use(self, field: QWidget) -> bool:
+    def in_use(self, field: QWidget) -> bool:
         """Neither it nor its row or group was hidden. A closed fold's fields are in use."""
         for widget in (field, *_ancestors(field)):
             if widget is self:
