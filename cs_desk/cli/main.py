@@ -19,6 +19,7 @@ COMMANDS = {
     "temperatures": "worksheets.temperatures:temperatures",
     "init": "setup:init",
     "factor": "figures:factor",
+    "account": "account:account",
     "check": "upkeep:check",
     "backup": "upkeep:backup",
     "restore": "upkeep:restore",

@@ -123,7 +123,6 @@ FIELDS: dict[Kind, tuple[Field, ...]] = {
               "read type, reading type, read kind"),
         Field("estimated", "Estimated", "yes-no", "Yes or no, in place of kind", "estimate, est"),
         Field("rollover", "Rollover", "yes-no", "Yes confirms that the register passed zero"),
-        Field("note", "Note", "text", "Such as why it was estimated", "notes, comment, comments"),
     ),
     "payments": (
         _ACCOUNT,
@@ -139,7 +138,6 @@ FIELDS: dict[Kind, tuple[Field, ...]] = {
               "receipt no, receipt, referencia"),
         Field("method", "Method", "text", "Cash, check, card, bank, money order or assistance",
               "payment method, payment type, pay type, tender, tender type"),
-        Field("note", "Note", "text", "Kept with the payment", "notes, memo, comment, comments"),
     ),
 }
 

@@ -1,0 +1,1 @@
+"""Bringing accounts, reads and payments in from files."""

@@ -1,0 +1,160 @@
+"""The one importer. It reads a file in batches, inside one transaction."""
+
+from collections import Counter
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+
+from msgspec import Struct
+from msgspec.structs import replace
+
+from cs_desk.basics.errors import Refusal, Refusals
+from cs_desk.desk.importing.accounts import AccountLoader
+from cs_desk.desk.importing.loading import Loader, Rejected
+from cs_desk.desk.importing.mappings import open_mapped
+from cs_desk.desk.importing.payments import PaymentLoader
+from cs_desk.desk.importing.reads import Choice, ReadLoader
+from cs_desk.desk.opening import Desk
+from cs_desk.exchange.imports.fields import Kind
+from cs_desk.exchange.imports.mapping import Columns, Mapping
+from cs_desk.exchange.imports.problems import Conflict, ProblemList
+from cs_desk.exchange.imports.records import Records
+from cs_desk.exchange.tables.cells import Cells
+from cs_desk.exchange.tables.reader import TableFile
+
+Progress = Callable[[int, int, str], None]  # done, of how many, and in words; raise to cancel
+
+
+class Options(Struct, frozen=True, kw_only=True):
+    mapping: Mapping | None = None
+    skip_bad_rows: bool = False
+    dry_run: bool = False
+    # A read that differs from the one on file is a bad row unless one of these settles it.
+    conflicts: Choice | None = None
+    choices: dict[Conflict, Choice] = {}
+    checked: "ImportResult | None" = None  # what the clerk was shown: the file must be the same
+
+
+class ImportResult(Struct, frozen=True):
+    kind: Kind
+    applied: bool  # False if bad rows or a dry run left everything as it was
+    ready: int  # the good rows that were new
+    skipped: int  # duplicates, and reads passed over for the one on file
+    replaced: int  # of `ready`, the reads that took the place of one on file
+    problems: ProblemList
+    notes: tuple[str, ...]
+    version: tuple[int, int] = (0, 0)  # the file's size and time
+
+    @property
+    def imported(self) -> int:
+        return self.ready if self.applied else 0
+
+    @property
+    def rejected(self) -> int:
+        return self.problems.rows
+
+    @property
+    def summary(self) -> str:
+        rows = f"{self.ready:,} {self.kind[:-1] if self.ready == 1 else self.kind}"
+        if self.applied:
+            parts = [f"Imported {rows}."]
+        else:
+            parts = [f"Nothing {'was' if self.rejected else 'is yet'} imported."]
+            parts.append(f"{rows} {'is' if self.ready == 1 else 'are'} ready.")
+        if self.replaced:
+            parts.append(f"{self.replaced:,} in place of a read on file.")
+        if self.skipped:
+            parts.append(f"{self.skipped:,} skipped as already on file.")
+        if self.rejected:
+            parts.append(f"{self.rejected:,} {'row' if self.rejected == 1 else 'rows'} rejected.")
+        return " ".join(parts)
+
+
+class _Undo(Exception):
+    """Leaves the transaction, rolling it back."""
+
+
+def import_file(
+    desk: Desk,
+    kind: Kind,
+    path: Path,
+    options: Options | None = None,
+    progress: Progress | None = None,
+) -> ImportResult:
+    """All of the file goes in or none of it, unless bad rows are to be skipped.
+
+    A fault of the whole file is raised. Faults of rows are all in the result.
+    """
+    options = options or Options()
+    desk.require("clerk", f"import {kind}")
+    with open_mapped(desk, kind, path, options.mapping) as (table, preview):
+        columns = preview.columns
+        if columns.doubts:
+            raise Refusals(columns.doubts)
+        status = path.stat()
+        version = status.st_size, status.st_mtime_ns
+        if options.checked and options.checked.version != version:
+            raise Refusal("The file has changed since it was checked. Check it again.")
+        cells = Cells(columns.mapping.notation)
+        again = True
+        while again:
+            with suppress(_Undo), desk.action(f"import {kind}") as act:
+                desk.db.lock_name("import")
+                result = _load(desk, table, columns, cells, options, progress)
+                again = cells.misread()
+                if again or not result.applied:
+                    raise _Undo
+                if result.imported:
+                    name = "".join(filter(str.isprintable, path.name))
+                    act.detail = f"{name}: {result.summary}"
+                else:
+                    act.skip()
+    return replace(result, version=version)
+
+
+def _load(
+    desk: Desk,
+    table: TableFile,
+    columns: Columns,
+    cells: Cells,
+    options: Options,
+    progress: Progress | None,
+) -> ImportResult:
+    loader = _loader(desk, columns, options)
+    records = Records(table, columns, cells)
+    problems = ProblemList(records.headings_to_fix())
+    counts: Counter[str] = Counter()
+    for good, bad in records.batches():
+        for record, outcome in zip(good, loader.load(good), strict=True):
+            if isinstance(outcome, Rejected):
+                bad.append(records.reject(record, outcome.refusals, outcome.conflict))
+            else:
+                counts[outcome] += 1
+        problems.add(bad)
+        if progress:
+            done = counts.total() + problems.rows
+            doing = "Checking row" if options.dry_run else "Importing row"
+            progress(done, max(done, table.length()), doing)
+    notes = tuple(loader.notes())
+    notes += tuple(f"Row {row} is a row of totals, and not read." for row in records.totals_rows)
+    if counts["kept"]:
+        notes += (f"Reads on file kept where the file differs: {counts['kept']:,}.",)
+    if not counts and not problems.rows:
+        notes += ("The file has no rows below its header.",)
+    return ImportResult(
+        columns.kind,
+        applied=not options.dry_run and (options.skip_bad_rows or not problems.rows),
+        ready=counts["added"] + counts["replaced"],
+        skipped=counts["duplicate"] + counts["kept"],
+        replaced=counts["replaced"],
+        problems=problems,
+        notes=notes,
+    )
+
+
+def _loader(desk: Desk, columns: Columns, options: Options) -> Loader:
+    if columns.kind == "accounts":
+        return AccountLoader(desk, [field.key for field in columns.found])
+    if columns.kind == "reads":
+        return ReadLoader(desk, options.conflicts, options.choices)
+    return PaymentLoader(desk)

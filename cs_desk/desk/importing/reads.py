@@ -1,0 +1,110 @@
+"""Importing meter reads. A doubtful one goes in, for the billing run to hold."""
+
+from collections.abc import Mapping
+from typing import Literal
+
+from cs_desk.basics.errors import Refusal, quoted
+from cs_desk.basics.language import long_date
+from cs_desk.basics.money import plain
+from cs_desk.basics.names import fold
+from cs_desk.billing.ledger.accounts import ReadKind
+from cs_desk.desk.importing.loading import Outcome, Rejected, Repeats, look_up, rejected
+from cs_desk.desk.ledger.finding import accounts_by_meter, accounts_by_number
+from cs_desk.desk.ledger.reads import NewRead, ReadConflict, add_reads
+from cs_desk.desk.opening import Desk
+from cs_desk.exchange.imports.problems import Conflict
+from cs_desk.exchange.imports.records import Record
+
+Choice = Literal["keep", "replace"]
+
+_KINDS: dict[str, ReadKind] = {
+    **dict.fromkeys(("actual", "a", "act", "regular", "amr", "ami"), "actual"),
+    **dict.fromkeys(("estimate", "estimated", "e", "est"), "estimate"),
+    **dict.fromkeys(("customer", "customer read", "c", "self", "self-read"), "customer"),
+}
+_COLUMNS = {"reading": "read"}
+
+
+class ReadLoader:
+    def __init__(
+        self, desk: Desk, always: Choice | None, chosen: Mapping[Conflict, Choice]
+    ) -> None:
+        self._desk, self._always, self._chosen = desk, always, chosen
+        self._repeats = Repeats()
+
+    def notes(self) -> list[str]:
+        return []
+
+    def load(self, records: list[Record]) -> list[Outcome]:
+        accounts = look_up(self._desk, records, "account", accounts_by_number)
+        meters = look_up(self._desk, records, "meter", accounts_by_meter)
+        outcomes: list[Outcome] = ["added"] * len(records)
+        reads: dict[int, NewRead] = {}
+        for at, record in enumerate(records):
+            try:
+                read = _new_read(record, accounts, meters)
+            except Refusal as refusal:
+                outcomes[at] = rejected(refusal)
+                continue
+            key = read.account_id, read.day
+            if not (earlier := self._repeats.earlier(key, record.number, read.reading)):
+                reads[at] = read
+            elif earlier[1]:
+                outcomes[at] = "duplicate"
+            else:
+                cause = f"Row {earlier[0]} has another read for this day. Remove the wrong one."
+                outcomes[at] = Rejected([Refusal(cause, "read")])
+        replacing: dict[int, NewRead] = {}
+        results = add_reads(self._desk, list(reads.values()))
+        for (at, read), result in zip(reads.items(), results, strict=True):
+            if isinstance(result, ReadConflict):
+                outcomes[at] = self._settle(records[at], result)
+                if outcomes[at] == "replaced":
+                    replacing[at] = read
+            else:
+                outcomes[at] = rejected(result, _COLUMNS) if isinstance(result, Refusal) else result
+        if replacing:
+            results = add_reads(self._desk, list(replacing.values()), replace=True)
+            for at, result in zip(replacing, results, strict=True):
+                if isinstance(result, Refusal):
+                    outcomes[at] = rejected(result, _COLUMNS)
+        return outcomes
+
+    def _settle(self, record: Record, differs: ReadConflict) -> Outcome:
+        values = record.values
+        day = long_date(values["date"])
+        name = values.get("account") or f"meter {values['meter']}"
+        on_file = differs.on_file.reading
+        conflict = Conflict(record.number, name, values["date"], on_file, values["read"])
+        if choice := self._chosen.get(conflict, self._always):
+            return "kept" if choice == "keep" else "replaced"
+        cause = (
+            f"The file has {plain(values['read'])}, but {plain(on_file)} is already on file "
+            f"for {day}. Choose which to keep."
+        )
+        return Rejected([Refusal(cause, "read")], conflict)
+
+
+def _new_read(
+    record: Record, accounts: Mapping[str, int | Refusal], meters: Mapping[str, int | Refusal]
+) -> NewRead:
+    values = record.values
+    number, meter = values.get("account"), values.get("meter")
+    account_id = accounts[number] if number else meters[values["meter"]]
+    if isinstance(account_id, Refusal):
+        raise account_id
+    if number and meter and meters[meter] != account_id:
+        raise Refusal(
+            f"Meter {quoted(meter)} is not the meter of account {quoted(number)}. "
+            "Check both numbers, or record the meter change first.",
+            "meter",
+        )
+    kind: ReadKind | None = "estimate" if values.get("estimated") else "actual"
+    if "kind" in values and kind == "actual":
+        kind = _KINDS.get(fold(values["kind"]))
+    if not kind:
+        raise Refusal(
+            f"{quoted(values['kind'])} is not a kind of read. Enter actual, estimate or customer.",
+            "kind",
+        )
+    return NewRead(account_id, values["date"], values["read"], kind, values.get("rollover", False))

@@ -1,0 +1,1 @@
+"""The import panel, which the billing run and first-run set-up both show."""

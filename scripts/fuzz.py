@@ -1,0 +1,197 @@
+"""Feed damaged input to every reader, and report whatever does not end in a result or a refusal.
+
+    python scripts/fuzz.py --seconds 60 --seed 1
+
+A case that crashes, or passes the time or memory cap, is saved. The same seed gives the same cases.
+"""
+
+import argparse
+import random
+import re
+import signal
+import sys
+import tempfile
+import time
+import traceback
+from collections import Counter
+from contextlib import suppress
+from datetime import date
+from functools import partial
+from io import BytesIO
+from pathlib import Path
+from zipfile import ZIP_DEFLATED, ZipFile
+
+import xlsxwriter
+
+from cs_desk.basics import typed
+from cs_desk.basics.errors import Refusal
+from cs_desk.desk.importing.importer import Options, import_file
+from cs_desk.desk.opening import open_desk
+from cs_desk.desk.settings import Settings, save_settings
+from cs_desk.exchange.tables.cells import Cells, Notation
+from cs_desk.exchange.writing import save_report
+from cs_desk.tariffs.reader import read_tariff, shipped_files
+
+# The customers are invented.
+TABLES = {
+    "accounts": "account,name,service_address,area,class,meter,dials,start_date,start_read,"
+    "balance,deposit,deposit_date,use_1,use 2026-05,multiplier\n"
+    "0010,Ana Peña,12 Sample St,Fort Bend County,residential,12A0,4,2026-06-05,1200,,,,,,\n"
+    "0011,A&M,14 Sample St,Fort Bend County,commercial,7,5,6/5/26,9,12.50,75,1/5/26,20,31,1.02\n",
+    "reads": "account,meter,date,read,kind\n0010,12A0,2026-07-05,1245,\n0010,,7/6/26,44,estimate\n",
+    "payments": "account,date,amount,reference,method\n0010,7/1/26,$34.50,101,check\n",
+}
+TYPED = ["7/5/23", "2023-07-05", "$1,200.50", "(0.0393)", "5%", "5:30 pm", "5-Jul-26", "46208"]
+PIECES = [
+    *"\"',;\t|\n\r\0 -+.$%()=#/:[]{}<>&\\²٣\xa0\ufeff",
+    *["0", "-1", "1e999", "nan", "inf", "9" * 30, "9" * 5000, "0001-01-01", "9999-12-31"],
+    *["1900-01-01", "2199-12-31", "sep=", "true", '""', "[[", "x" * 70_000, "0.00000000001", ""],
+]
+PARSERS = [
+    *(getattr(typed, name) for name in dir(typed) if name.startswith("parse_")),
+    *(
+        getattr(Cells(notation), name)
+        for notation in (Notation(), Notation("dmy", "comma"), Notation("ymd", "cents"))
+        for name in ("day", "number", "amount")
+    ),
+]
+
+
+class TooSlow(BaseException):
+    pass
+
+
+def damage(content, rng):
+    for _ in range(rng.choice((1, 1, 2, 4))):
+        at = rng.randrange(len(content) + 1)
+        piece = rng.choice(PIECES).encode()
+        words = list(re.finditer(rb"[\w.$/-]+", content[at : at + 200]))
+        way = rng.randrange(8)
+        if way < 4 and words:
+            word = rng.choice(words)
+            content = content[: at + word.start()] + piece + content[at + word.end() :]
+        elif way < 6:
+            content = content[:at] + piece + content[at + rng.randrange(3) :]
+        elif way == 6:
+            content = content[:at] + rng.randbytes(2) + content[at + 2 :]
+        else:
+            content = content[:at] + content[rng.randrange(len(content) + 1) :]
+    return content
+
+
+def workbook_parts(text):
+    file = BytesIO()
+    with xlsxwriter.Workbook(file, {"default_date_format": "m/d/yy"}) as book:
+        book.set_properties({"created": date(2026, 1, 1)})
+        sheet = book.add_worksheet()
+        for at, line in enumerate(text.splitlines()):
+            sheet.write_row(at, 0, line.split(","))
+        sheet.write_row(at + 1, 0, [10, date(2026, 7, 5), 12.5, True, "=1+1"])
+    with ZipFile(file) as book:
+        return {name: book.read(name) for name in book.namelist() if "theme" not in name}
+
+
+def damaged_workbook(parts, rng):
+    victim = rng.choice([*parts, *["xl/worksheets/sheet1.xml"] * 6, None, None])
+    file = BytesIO()
+    with ZipFile(file, "w", ZIP_DEFLATED) as book:
+        for name, content in parts.items():
+            with book.open(name, "w") as part:
+                part.write(damage(content, rng) if name == victim else content)
+    return file.getvalue() if victim else damage(file.getvalue(), rng)
+
+
+def damaged_text(text, rng):
+    if rng.random() < 0.2:
+        text = "\n".join("".join(c.ljust(18) for c in r.split(",")) for r in text.splitlines())
+    text = text.replace(",", rng.choice(",,;\t"))
+    return damage(text.encode(rng.choice(["utf-8"] * 6 + ["utf-16", "cp1252"])), rng)
+
+
+def try_import(desk, kind, path):
+    result = import_file(desk, kind, path, Options(dry_run=True))
+    save_report(result.problems.to_fix(), path.with_name("problems.csv"))
+
+
+def try_typed(path):
+    text = path.read_bytes().decode(errors="replace")
+    for parse in PARSERS:
+        with suppress(Refusal):
+            parse(text)
+
+
+def targets(desk):
+    """Each name, with how to make a case and how to run it."""
+    tariffs = [path.read_bytes() for path in shipped_files()]
+    found = {
+        "tariff": (lambda rng: damage(rng.choice(tariffs), rng), read_tariff),
+        "typed": (lambda rng: damage(rng.choice(TYPED).encode(), rng), try_typed),
+    }
+    for kind, text in TABLES.items():
+        run = partial(try_import, desk, kind)
+        found[f"{kind}-text"] = partial(damaged_text, text), run
+        found[f"{kind}-xlsx"] = partial(damaged_workbook, workbook_parts(text)), run
+    return found
+
+
+def set_caps(megabytes):
+    """Gives a function that sets the alarm. Windows has neither cap."""
+    if sys.platform == "win32":
+        return lambda _: None
+    import resource
+
+    def ring(*_):
+        raise TooSlow
+
+    with suppress(ValueError):  # macOS does not cap address space
+        resource.setrlimit(resource.RLIMIT_AS, (megabytes << 20, megabytes << 20))
+    signal.signal(signal.SIGPROF, ring)
+    return partial(signal.setitimer, signal.ITIMER_PROF)
+
+
+def fuzz(desk, path, options):
+    chosen = {name: pair for name, pair in targets(desk).items() if options.only in name}
+    alarm = set_caps(options.megabytes)
+    tally, faults = Counter(), set()
+    deadline = time.monotonic() + options.seconds
+    while chosen and time.monotonic() < deadline:
+        for name, (make, run) in chosen.items():
+            case = f"{name}-{options.seed}-{tally[name]}"
+            tally[name] += 1
+            path.write_bytes(make(random.Random(case)))
+            try:
+                alarm(options.case_seconds)
+                with suppress(Refusal):
+                    run(path)
+            except (Exception, TooSlow) as error:
+                frame = traceback.extract_tb(error.__traceback__)[-1]
+                if (frame.filename, frame.lineno) not in faults:
+                    faults.add((frame.filename, frame.lineno))
+                    options.keep.mkdir(exist_ok=True)
+                    (options.keep / case).write_bytes(path.read_bytes())
+                    print(f"{options.keep / case}:", traceback.format_exc(limit=-3)[-1500:])
+            finally:
+                alarm(0)
+    print(f"{tally.total():,} cases on {len(tally)} readers, {len(faults)} faults")
+    return bool(faults)
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("--seconds", type=float, default=60)
+    parser.add_argument("--seed", default="1")
+    parser.add_argument("--only", default="", help="part of a reader's name, such as xlsx")
+    parser.add_argument("--case-seconds", type=float, default=2, help="processor time for a case")
+    parser.add_argument("--megabytes", type=int, default=500, help="memory for the whole run")
+    parser.add_argument("--keep", type=Path, default=Path("fuzz-faults"), help="where faults go")
+    options = parser.parse_args()
+    with tempfile.TemporaryDirectory() as folder, open_desk(Path(folder, "desk.db")) as desk:
+        save_settings(desk, Settings(utility="sienergy"), desk.settings())
+        path = Path(folder, "case")
+        path.write_text("\n".join(TABLES["accounts"].splitlines()[:2]), encoding="utf-8")
+        assert import_file(desk, "accounts", path).imported == 1
+        return fuzz(desk, path, options)
+
+
+if __name__ == "__main__":
+    sys.exit(main())
