@@ -19,7 +19,7 @@ from measuring import machine, percentile, report, scratch_home, timed
 # with the focus. Only cs-desk goes on to print a second, when its first preview is up.
 PROBE = """
 import os
-from PySide6.QtCore import QEvent, Qt
+from PySide6.QtCore import QEvent, QEventLoop, Qt
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QApplication
 
@@ -32,7 +32,7 @@ def probe(window, field, previewed=lambda: True):
     assert field.text() == "1"
     print(flush=True)
     while not previewed():
-        QApplication.processEvents()
+        QApplication.processEvents(QEventLoop.WaitForMoreEvents)
     window.repaint()
     print(flush=True)
     os._exit(0)
@@ -65,7 +65,12 @@ def start(program):
     return usable, previewed
 
 
-def measure_starts(count):
+def measure_starts(count, home):
+    # Both programs run from compiled bytecode, as installed ones do.
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+    os.environ["PYTHONPYCACHEPREFIX"] = str(home / "bytecode")
+    start(DESK)
+    os.environ["CS_DESK_HOME"] = str(home / "fresh")
     first, _ = start(DESK)
     start(BARE)
     runs = [(start(BARE)[0], *start(DESK)) for _ in range(count)]
@@ -134,8 +139,8 @@ def main():
     if sys.platform == "linux" and not {"DISPLAY", "WAYLAND_DISPLAY"} & set(os.environ):
         os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
     print(f"{machine()}, {os.environ.get('QT_QPA_PLATFORM', 'on the display')}")
-    with scratch_home():
-        return not all([measure_starts(sizes.starts), measure_typing(sizes.keystrokes)])
+    with scratch_home() as home:
+        return not all([measure_starts(sizes.starts, home), measure_typing(sizes.keystrokes)])
 
 
 if __name__ == "__main__":

@@ -3,6 +3,7 @@
 Progress goes to standard error, so that a command's output stays its own.
 """
 
+import compileall
 import hashlib
 import importlib.util
 import os
@@ -37,6 +38,7 @@ def prepare(extra):
         _create()
     if not _run([*pip, "install", "--quiet", "--editable", f".[{extra}]"]):
         sys.exit("The installation failed, as shown above. Check the network, then try again.")
+    compileall.compile_dir(ROOT / "cs_desk", quiet=2)
     stamp.write_text(wanted)
 
 

@@ -56,7 +56,7 @@ def opened(demo=False, appearance="light"):
 
 def settle(window):
     QTest.qWait(100)
-    while any(bar.busy for bar in task_bars(window)):
+    while any(bar.busy for bar in task_bars(window)) or not window.screens["bill"].pane.content:
         QTest.qWait(100)
 
 

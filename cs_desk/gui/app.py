@@ -1,5 +1,6 @@
 """Starting the window, or saying why it cannot start. Qt is imported only once it can."""
 
+import gc
 import os
 import sys
 
@@ -12,13 +13,17 @@ def run_window(location: str | None, demo: bool) -> int:
     screens = ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM")
     if sys.platform == "linux" and not any(map(os.environ.get, screens)):
         raise Refusal(_no_display())
+    gc.disable()  # until the window is up: nothing made before then is garbage
     try:
         from cs_desk.gui.startup import start
     except ImportError:
         if missing := system_libraries.missing_packages():
             raise Refusal(system_libraries.advice(missing)) from None
         raise
-    return start(location, demo, _why_no_window)
+    else:
+        return start(location, demo, _why_no_window)
+    finally:
+        gc.enable()
 
 
 def _why_no_window() -> str:

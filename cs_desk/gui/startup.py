@@ -1,5 +1,6 @@
 """The Qt application around the main window."""
 
+import gc
 import os
 import signal
 import sys
@@ -26,9 +27,12 @@ def start(location: str | None, demo: bool, why_no_window: Callable[[], str]) ->
     signal.signal(signal.SIGINT, signal.SIG_DFL)  # Ctrl+C in the terminal ends it
     with _first_desk(location, demo) as desk:
         window = MainWindow(desk)
+        _dress()  # only now: under a style sheet, each widget is restyled whenever it is moved
         faults.report_to(window.toast)
         _show(window)
         window.watch()
+        gc.freeze()
+        gc.enable()
         housekeeper = Housekeeper(window.shell)
         status = app.exec()
         housekeeper.stop()
@@ -49,9 +53,13 @@ def _application(why_no_window: Callable[[], str]) -> QApplication:
     app.setApplicationName("cs-desk")
     app.setApplicationVersion(__version__)
     app.setDesktopFileName("cs-desk")
-    theme().choose(os.environ.get("CS_DESK_APPEARANCE") or str(preferences().value("appearance")))
+    theme()
     app.setWindowIcon(app_icon())
     return app
+
+
+def _dress() -> None:
+    theme().choose(os.environ.get("CS_DESK_APPEARANCE") or str(preferences().value("appearance")))
 
 
 def _first_desk(location: str | None, demo: bool) -> Desk:
@@ -62,6 +70,7 @@ def _first_desk(location: str | None, demo: bool) -> Desk:
             raise
         from cs_desk.gui.sign_in import ask_for_desk
 
+        _dress()
         if desk := ask_for_desk(location, refusal):
             return desk
         raise

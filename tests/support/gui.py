@@ -22,6 +22,7 @@ from cs_desk.gui.widgets.layout import tab_stops
 @pytest.fixture
 def open_window(qtbot):
     """`open_window(desk)` gives the main window, shown and active, as on a 1366x768 screen."""
+    import cs_desk.documents.bill  # noqa: F401 - so that the first preview is not deferred
     from cs_desk.gui.window import MainWindow
 
     windows = []

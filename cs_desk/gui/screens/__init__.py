@@ -13,6 +13,13 @@ class Entry(NamedTuple):
 
 SCREENS = [
     Entry("bill", "Bill", "bill", "bill:BillScreen", "bill.md#The Bill screen"),
+    Entry(
+        "calculators",
+        "Calculators",
+        "calculator",
+        "calculators:CalculatorsScreen",
+        "calculators.md#Calculators",
+    ),
     Entry("tariffs", "Tariffs", "tariffs", "tariffs:TariffsScreen", "tariffs.md#Rates"),
     Entry("settings", "Settings", "settings", "settings:SettingsScreen", "bill.md#Settings"),
 ]

@@ -1,5 +1,9 @@
 """The Bill screen: the form on the left, and the real PDF redrawn as the clerk types."""
 
+import sys
+from importlib import import_module
+from threading import Thread
+
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QPaintEvent
 
@@ -16,12 +20,16 @@ from cs_desk.gui.widgets.document import DocumentPane
 from cs_desk.gui.widgets.layout import STRETCH, Card, Scrolling, add, column, row
 from cs_desk.gui.widgets.text import Label, Notice
 
+_PDF_MODULE = "cs_desk.documents.bill"
+
 
 class BillScreen(Screen):
     def __init__(self, shell: Shell) -> None:
         super().__init__(shell)
         self.bill: Bill | None = None
-        self._painted = False
+        # Loading the PDF library takes as long as all of this screen, so the form goes first.
+        self._can_draw = _PDF_MODULE in sys.modules
+        self._loader = Thread(target=import_module, args=[_PDF_MODULE], daemon=True)
         self.form = BillForm(self.desk, self._remember)
         self.setFocusProxy(self.form.area.control)
         header = row(
@@ -34,7 +42,7 @@ class BillScreen(Screen):
         fields = column(self.form, STRETCH)
         fields.setContentsMargins(14, 11, 14, 12)
         entry = Card((Scrolling(fields), 1), margin=1)
-        entry.setMinimumWidth(self.form.minimumSizeHint().width() + 44)
+        entry.setMinimumWidth(round(self.font().pointSizeF() * 49))
         entry.setMaximumWidth(680)
 
         self.pane = DocumentPane("Bill preview")
@@ -58,15 +66,23 @@ class BillScreen(Screen):
         self._update()
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        if not self._painted:  # the form comes up first; loading the PDF library follows
-            self._painted = True
-            QTimer.singleShot(0, self, self._update)
+        if not self._can_draw and self._loader.ident is None:
+            QTimer.singleShot(0, self, self._await_library)
+
+    def _await_library(self) -> None:
+        if self._loader.ident is None:
+            self._loader.start()
+        if self._loader.is_alive():
+            QTimer.singleShot(10, self, self._await_library)
+        elif not self._can_draw:
+            self._can_draw = True
+            self._update()
 
     def _update(self) -> None:
         self.bill = None
         try:
             self.bill = self.form.price()
-            if self._painted:
+            if self._can_draw:
                 self._preview(self.bill)
         except Exception:
             # Whatever went wrong, an earlier input's bill must not stay up.

@@ -1,5 +1,6 @@
 """Service charges, each with the details that its terms ask for."""
 
+from collections.abc import Iterator
 from datetime import date
 from functools import partial
 from itertools import count
@@ -58,6 +59,11 @@ class _Charge:
         if details != self._details:
             self._ask(details)
 
+    def ready(self) -> bool:
+        """It is chosen, and no detail is blank or wrong on its own."""
+        given = [field for field in self._fields.values() if not (field.optional and field.blank)]
+        return all(field.peek() is not None for field in (self.choice, *given))
+
     def request(self) -> ChargeRequest:
         details = {
             name: field.value() if isinstance(field, ChoiceField) else field.text()
@@ -112,15 +118,17 @@ class Charges:
             charge.choice.set_label(f"Service charge {number}" if number > 1 else "Service charge")
             charge.follow(menu)
 
-    def requests(self, menu: ChargeMenu, issued: date) -> tuple[ChargeRequest, ...]:
-        """Each is tried alone first, so that a refusal stands beside its own charge."""
-        chosen = [charge for charge in self._charges if not charge.choice.blank]
-        for charge in chosen:
+    def problems(self, menu: ChargeMenu, issued: date) -> Iterator[Refusal]:
+        """Each charge is tried alone, so that a refusal stands beside its own charge."""
+        for charge in self._charges:
             try:
-                menu.lines([charge.request()], issued)
+                if charge.ready():
+                    menu.lines([charge.request()], issued)
             except Refusal as refusal:
-                raise Refusal(refusal.message, charge.choice.key) from None
-        return tuple(charge.request() for charge in chosen)
+                yield Refusal(refusal.message, charge.choice.key)
+
+    def requests(self) -> tuple[ChargeRequest, ...]:
+        return tuple(charge.request() for charge in self._charges if not charge.choice.blank)
 
     def forget(self) -> None:
         while self._charges:

@@ -113,7 +113,7 @@ class BillForm(Form):
     def price(self) -> Bill | None:
         """The bill as entered so far, or None with the reasons in `waiting`."""
         with self.filling(announce=False):
-            found = [self._follow(), self.reads.follow(self.pricer.tariff.unit)]
+            found = [*self._follow(), self.reads.follow(self.pricer.tariff.unit)]
         return self.attempt(self._price, filter(None, found))
 
     def letterhead(self) -> Letterhead:
@@ -151,8 +151,8 @@ class BillForm(Form):
         self.language.set(self.settings.language)
         self.discount.set(self.settings.prompt_discount)
 
-    def _follow(self) -> Refusal | None:
-        """Update the fields that depend on others, and report a place or date at fault."""
+    def _follow(self) -> list[Refusal | None]:
+        """Update the fields that depend on others, and report what that finds wrong."""
         if (utility := self.utility.peek()) and utility != self.pricer.tariff.utility:
             self._take_utility(utility)
             self._take_defaults()
@@ -177,7 +177,7 @@ class BillForm(Form):
         self.schedule.setText(schedule or "The area, class and date pick the rate.")
         self.figures.follow(tariff.utility, tariff.unit, needs)
         self.charges.follow(menu)
-        return refusal
+        return [refusal, *(self.charges.problems(menu, issued or usual) if menu else ())]
 
     def _needs(self, area: str, served: str, start: date, end: date, issued: date) -> list[Need]:
         exempt, agency = self.tax_exempt.value(), self.state_agency.value()
@@ -189,14 +189,12 @@ class BillForm(Form):
         meters = self.reads.spans(self.pricer.tariff.unit)
         end = meters[-1].end
         issued = self.issued.maybe() or default_issue_date(end, self._desk.today())
-        area, customer_class = self.area.value(), self.customer_class.value()
-        menu = self.pricer.charge_menu(area, customer_class, self.pricer.version_date(end, issued))
         request = BillRequest(
-            area=area,
-            customer_class=customer_class,
+            area=self.area.value(),
+            customer_class=self.customer_class.value(),
             meters=meters,
             issued=issued,
-            charges=self.charges.requests(menu, issued),
+            charges=self.charges.requests(),
             factors=self.figures.factors(),
             estimated=self.reads.estimated.value(),
             prompt_discount=self.discount.value(),

@@ -1,6 +1,6 @@
 """Settings: a list of pages, each built when first opened."""
 
-from PySide6.QtWidgets import QListWidget, QStackedWidget
+from PySide6.QtWidgets import QStackedWidget
 
 from cs_desk.gui.screen import Screen, Shell, load
 from cs_desk.gui.widgets.layout import Menu, add, row
