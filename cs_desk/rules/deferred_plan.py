@@ -66,7 +66,7 @@ def make_plan(facts: PlanFacts) -> Plan:
         for index, cents in enumerate(_split(facts, to_cents(total - facts.down)))
     )
     first, last = installments[0].amount, installments[-1].amount
-    verdict = f"{counted(len(installments), 'monthly payment')} of {dollars(first)}"
+    verdict = f"{counted(len(installments), 'payment')} of {dollars(first)}"
     return Plan(
         outcome="yes",
         verdict=verdict if first == last else f"{verdict}, the last {dollars(last)}",
@@ -111,7 +111,8 @@ def _split(facts: PlanFacts, cents: int) -> list[int]:
         each = cents // count
     else:
         raise Refusal(
-            "Give either the number of installments or the monthly payment.", "installments"
+            "Give the number of installments or the monthly payment, one or the other.",
+            "installments",
         )
     return [each] * (count - 1) + [cents - each * (count - 1)]
 

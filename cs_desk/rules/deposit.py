@@ -30,6 +30,7 @@ class DepositFacts(Struct, frozen=True, kw_only=True):
     ever_disconnected: bool = False  # for nonpayment
     moving: bool = False  # a present customer, within the service area
     highest_use: Decimal | None = None  # non-residential: in one month, in the tariff's unit
+    unit: str = "units"
     highest_bill: Decimal | None = None  # for that month
     asked: Decimal | None = None  # the clerk's own figure, in place of the usual one
 
@@ -162,11 +163,11 @@ def _amount(
     source = tariff_rule(terms)
     reasons = []
     if not facts.residential and terms.large_from is not None and terms.large_multiple:
-        limit = plain(terms.large_from)
+        limit = f"{plain(terms.large_from)} {facts.unit}"
         if facts.highest_use is not None and facts.highest_use >= terms.large_from:
             return _large_amount(facts, terms.large_multiple, limit, source)
         size = "is" if facts.highest_use is not None else "was not given, and is taken as"
-        reasons.append(Reason(source, f"The highest month's use {size} under {limit} units."))
+        reasons.append(Reason(source, f"The highest month's use {size} under {limit}."))
     if terms.amount is not None and not (facts.residential or terms.capped):
         if facts.asked is not None and facts.asked < terms.amount:
             least = dollars(terms.amount)
@@ -205,7 +206,7 @@ def _large_amount(
 ) -> tuple[Decimal, None, list[Reason]]:
     if facts.highest_bill is None:
         raise Refusal(
-            f"At {limit} units a month or more, the deposit follows the highest month's bill. "
+            f"At {limit} a month or more, the deposit follows the highest month's bill. "
             "Enter that bill.",
             "highest_bill",
         )
@@ -213,7 +214,7 @@ def _large_amount(
     if facts.asked not in (None, amount):
         raise Refusal(f"The tariff fixes this deposit at {dollars(amount)}. Leave it.", "asked")
     text = (
-        f"At {limit} units a month or more, the deposit is {plain(multiple)} x the highest "
+        f"At {limit} a month or more, the deposit is {plain(multiple)} x the highest "
         f"month's bill of {dollars(facts.highest_bill)}. It is reset after 12 months."
     )
     return amount, None, [Reason(source, text)]

@@ -18,7 +18,12 @@ from cs_desk.desk.calculators import meters
 from cs_desk.rules.dispute import DisputeFacts, decide_dispute
 from cs_desk.rules.estimated_read import EstimateFacts, estimate_read
 from cs_desk.rules.like_periods import LikeUse, PastUse
-from cs_desk.rules.meter_test import MeterTestFacts, StoppedMeterFacts, charge_stopped_meter
+from cs_desk.rules.meter_test import (
+    MeterTestFacts,
+    StoppedMeterFacts,
+    charge_stopped_meter,
+    decide_meter_test,
+)
 from cs_desk.rules.payment_terms import due_date
 
 _ERROR = Typed("percent", lambda text: parse_percent(text, signed=True))
@@ -123,10 +128,15 @@ def meter_test(
     cs-desk calc meter-test --utility sienergy --area "Fort Bend County" --tested-on 2023-07-10 \\
         --error 4% --bill 2023-06-05 2023-07-05 52
     """
-    reply, rating = Reply(flags), common.take_rating(flags)
-    facts = MeterTestFacts(same_customer=not other_customer, **flags)
-    with common.naming_figures():
-        correction = meters.meter_test(rating, facts, [PastUse(*bill) for bill in bills])
+    reply = Reply(flags)
+    given = {name: flags.pop(name) for name in MeterTestFacts.__struct_fields__ if name in flags}
+    facts = MeterTestFacts(same_customer=not other_customer, **given)
+    if bills or meters.needs_tariff_fee(facts):
+        billed = [PastUse(*bill) for bill in bills]
+        with common.naming_figures():
+            correction = meters.meter_test(common.take_rating(flags), facts, billed)
+    else:
+        correction = meters.Correction(decide_meter_test(facts))
     names = ("fee", "fee_refund", "defective", "correct_from")
     fields = {name: getattr(correction.test, name) for name in names}
     fields["bills"] = [asdict(bill) for bill in correction.bills]

@@ -31,7 +31,8 @@ def deposit(
     rating: Rating, on: date, facts: DepositFacts, monthly_use: Decimal | None = None
 ) -> DepositDecision:
     """`monthly_use` is the expected average, for an applicant with no billings to go by."""
-    terms, facts = rating.deposit_terms(on), replace(facts, residential=rating.residential)
+    terms = rating.deposit_terms(on)
+    facts = replace(facts, residential=rating.residential, unit=rating.unit)
     if monthly_use is None:
         return decide_deposit(facts, terms)
     if facts.annual_billings is not None:

@@ -21,7 +21,6 @@ from cs_desk.rules.meter_test import (
     MeterTest,
     MeterTestFacts,
     decide_meter_test,
-    fee_applies,
     true_use,
 )
 
@@ -97,13 +96,13 @@ def meter_test(rating: Rating, facts: MeterTestFacts, billed: Sequence[PastUse] 
     return Correction(_with_amounts(test, bills, rating.unit), bills)
 
 
+def needs_tariff_fee(facts: MeterTestFacts) -> bool:
+    return facts.fee is None and decide_meter_test(facts).fee > 0
+
+
 def _test_fee(rating: Rating, facts: MeterTestFacts) -> Decimal | None:
-    if facts.fee is not None or not facts.same_customer:
+    if not needs_tariff_fee(facts):
         return facts.fee
-    if not fee_applies(facts.tested_on, facts.last_test) or facts.last_test is None:
-        return None
-    if facts.last_test > facts.tested_on:
-        return None  # the rule refuses this
     where = rating.area.name, rating.customer_class, facts.tested_on
     try:
         rating.book.schedule(*where)

@@ -58,7 +58,7 @@ def decide_disconnection(facts: DisconnectionFacts, calendar: WorkingDays) -> Di
         outcome, verdict = "unknown", f"Not before {day_text(earliest)}"
     elif bars:
         later = line.first_free(facts.on)
-        verdict = f"Not allowed until {day_text(later)}" if later else "Do not disconnect"
+        verdict = f"Barred: not before {day_text(later)}" if later else "Do not disconnect"
     elif doubts:
         outcome, verdict = "unknown", "Not cleared: facts are missing"
     else:
@@ -98,7 +98,7 @@ def notice_dates(facts: DisconnectionFacts, calendar: WorkingDays) -> NoticeDate
             f"after {first}.",
             "notice_mailed",
         )
-    if facts.holds is None:
+    if not facts.checked:
         raise Refusal(
             "Nobody has checked for an illness, pledge, plan, dispute or excluded debt. Check the "
             "account first.",
@@ -139,7 +139,7 @@ def _at_once(facts: DisconnectionFacts) -> Disconnection:
 
 def _doubts(facts: DisconnectionFacts, line: Timeline) -> list[Reason]:
     doubts = []
-    if line.dates and facts.holds is None:
+    if line.dates and not facts.checked:
         text = "Not known: any illness, pledge, plan, dispute or excluded debt. Check the account."
         doubts.append(Reason("7.45(4)", text))
     if facts.residential and (facts.on is None or line.freezing is None):
@@ -178,7 +178,7 @@ def _notes(facts: DisconnectionFacts, line: Timeline, earliest: date | None) -> 
         elif holds.medical_received and holds.medical_received > dates.grace_ends:
             text = f"The illness request came too late: it was due by {day_text(dates.grace_ends)}."
             notes.append(Reason(MEDICAL_RULE, text))
-        if all(bar.kind in ("time", "notice") for bar in line.standing):
+        if facts.checked and all(bar.kind in ("time", "notice") for bar in line.standing):
             text = "As stated, no illness hold, pledge, plan, dispute or excluded debt applies."
             notes.append(Reason("7.45(4)(E), (H)", text))
     if facts.residential and facts.on and line.freezing is not None:

@@ -48,6 +48,7 @@ class Holds(Struct, frozen=True, kw_only=True):
     plan_kept: bool = False
     withheld_through: date | None = None  # all that is unpaid is withheld in a dispute
     excluded_debt: str = ""  # a key of EXCLUDED_DEBTS, if all that is unpaid is of that kind
+    checked: bool = True  # False: these are known, and there may be more
 
 
 class DisconnectionFacts(Struct, frozen=True, kw_only=True):
@@ -62,3 +63,7 @@ class DisconnectionFacts(Struct, frozen=True, kw_only=True):
     yesterday_high: Decimal | None = None  # °F, the day before `on`
     forecast_high: Decimal | None = None  # °F, the 24 hours from `on`
     chance_to_remedy: bool = False  # interference: told, and given time to put it right
+
+    @property
+    def checked(self) -> bool:
+        return self.holds is not None and self.holds.checked

@@ -1,0 +1,60 @@
+"""An applicant: may service be refused, and by when is it connected?"""
+
+from typing import ClassVar
+
+from cs_desk.desk.calculators import calendar
+from cs_desk.gui.screens.calculators.calculator import Calculator
+from cs_desk.gui.screens.calculators.letter_dialog import LetterDialog
+from cs_desk.gui.theme import Tone
+from cs_desk.gui.widgets.buttons import bar
+from cs_desk.gui.widgets.choice import ChoiceField
+from cs_desk.gui.widgets.fields import CheckField, DateField, LinesField
+from cs_desk.rules.answer import Outcome
+from cs_desk.rules.new_service import ServiceDeadline, service_deadline
+from cs_desk.rules.refusal_of_service import GROUNDS, ServiceRefusal, decide_refusal
+
+
+class RefusalCalculator(Calculator[ServiceRefusal]):
+    question = "May we refuse this applicant?"
+    tones: ClassVar[dict[Outcome, Tone]] = {"yes": "info", "no": "bad"}
+
+    def build(self) -> None:
+        self.add_place()
+        titles = {key: ground.title for key, ground in GROUNDS.items()}
+        self.ground = self.form.add(ChoiceField("ground", "Ground", titles, placeholder="Why"))
+        self.letter = self.add_document("Refusal letter", self._letter)
+
+    def work(self) -> ServiceRefusal:
+        return decide_refusal(self.ground.value(), incorporated=self.rating().area.incorporated)
+
+    def present(self) -> None:
+        if self.answer and self.answer.basis is None:
+            bar(self.letter, "Service may not be refused on this ground.")
+
+    def _letter(self) -> None:
+        from cs_desk.desk.calculators.letters import refusal_of_service
+
+        answer, rating = self.answer, self.rating()
+        assert answer
+        dialog = LetterDialog(self, "Refusal letter", self.call)
+        details = dialog.form.add(LinesField("details", "Details of the case", optional=True))
+        dialog.start(lambda to: refusal_of_service(rating, to, answer, details.value()))
+
+
+class NewServiceCalculator(Calculator[ServiceDeadline]):
+    question = "By when is service connected?"
+    tones: ClassVar[dict[Outcome, Tone]] = {"yes": "info"}
+
+    def build(self) -> None:
+        self.qualified = self.form.add(DateField("qualified", "Applicant qualified on"))
+        self.qualified.set(self.desk.today())
+        self.home = self.form.add(self.residential_box())
+        self.extension = self.form.add(CheckField("line_extension", "Needs a line extension"))
+
+    def work(self) -> ServiceDeadline:
+        return service_deadline(
+            self.qualified.value(),
+            calendar(self.desk),
+            line_extension=self.extension.value(),
+            residential=self.home.value(),
+        )

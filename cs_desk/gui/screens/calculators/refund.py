@@ -1,0 +1,143 @@
+"""A deposit's refund, with each year's interest rate asked for once."""
+
+from decimal import Decimal
+from functools import partial
+from typing import ClassVar
+
+from cs_desk.basics.errors import Refusal
+from cs_desk.desk.calculators import deposits
+from cs_desk.desk.figures import deposit_rates
+from cs_desk.gui.screens.calculators.calculator import Calculator
+from cs_desk.gui.screens.calculators.call import Prefill
+from cs_desk.gui.screens.calculators.letter_dialog import LetterDialog
+from cs_desk.gui.theme import Tone
+from cs_desk.gui.widgets.buttons import Button
+from cs_desk.gui.widgets.fields import AmountField, CheckField, DateField, PercentField, WholeField
+from cs_desk.gui.widgets.form import Row
+from cs_desk.gui.widgets.layout import STRETCH
+from cs_desk.gui.widgets.text import Label
+from cs_desk.rules.answer import Outcome
+from cs_desk.rules.deposit_interest import interest_days
+from cs_desk.rules.refund import PaymentRecord, Refund, RefundFacts
+
+_RATES_IN_A_ROW = 4
+
+
+class RefundCalculator(Calculator[Refund]):
+    question = "Is the refund due, and how much?"
+    tones: ClassVar[dict[Outcome, Tone]] = {"yes": "good", "no": "warn", "unknown": "info"}
+
+    def build(self) -> None:
+        form = self.form
+        self.paid_on = DateField("paid_on", "Paid on")
+        self.refund_on = DateField("refund_on", "Refund on")
+        self.refund_on.set(self.desk.today())
+        form.row(AmountField("amount", "Deposit"), self.paid_on, self.refund_on)
+        self.paid_to = DateField("interest_paid_to", "Interest last paid on", optional=True)
+        form.row(AmountField("unpaid", "Unpaid bills", optional=True), self.paid_to)
+
+        self._rates: dict[int, PercentField] = {}
+        self._typed: dict[int, str] = {}
+        self._on_file: dict[int, Decimal] = {}
+        self._rate_rows: list[Row] = []
+        self._rate_group = form.group()
+        self._rate_note = Label(kind="small", wrap=True)
+        with form.inside(self._rate_group):
+            form.place(self._rate_note)
+        self._keep_button = Button("Keep the changed rate", self._keep_all, "quiet", "save")
+        self._keep_row = form.row(self._keep_button, STRETCH)
+
+        form.section("Is it due?")
+        self.home = self.residential_box()
+        self.ended = CheckField("service_ended", "Service has ended, or never began")
+        form.row(self.home, self.ended, STRETCH)
+        self.record = form.group()
+        with form.inside(self.record):
+            self.bills = WholeField("bills_paid", "Bills paid in a row", 0, 1200, optional=True)
+            self.late = WholeField("late_bills", "Late, of the last 12", 0, 12, optional=True)
+            form.row(self.bills, self.late)
+            form.add(CheckField("disconnected", "Cut off for nonpayment during those bills"))
+            form.add(CheckField("delinquent_now", "A bill is delinquent now"))
+        self.add_document("Refund statement", self._statement)
+
+    def arrange(self) -> None:
+        self.record.setVisible(self.home.value() and not self.ended.value())
+        self.late.optional = self.bills.blank  # a blank count is not a clean record
+        before, self._on_file = self._on_file, deposit_rates(self.desk)
+        paid_on, refund_on = self.paid_on.peek(), self.refund_on.peek()
+        if paid_on and refund_on:
+            try:
+                self._ask_for(list(interest_days(paid_on, refund_on, self.paid_to.peek())))
+            except Refusal:
+                self._ask_for([])
+        for year, field in self._rates.items():
+            if before.get(year) != self._on_file.get(year) and field.peek() == before.get(year):
+                field.set(self._on_file.get(year))
+        self._rate_group.setVisible(bool(self._rates))
+        missing = any(year not in self._on_file for year in self._rates)
+        ask = "Enter the rate that the Public Utility Commission of Texas set for each year."
+        kept = "It is kept." if self.desk.may("supervisor") else "A supervisor can keep it on file."
+        self._rate_note.say(f"{ask} {kept}" if missing else "", "warn")
+        self._keep_row.setVisible(any(year in self._on_file for year in self._unkept()))
+        self.shell.allow(self._keep_button, "supervisor")
+
+    def work(self) -> Refund:
+        record = None if self.given("bills_paid") is None else self.read(PaymentRecord)
+        rates = {year: field.value() for year, field in self._rates.items()}
+        return deposits.refund(self.desk, self.read(RefundFacts, record=record), rates)
+
+    def fill(self, prefill: Prefill) -> None:
+        super().fill(prefill)
+        if isinstance(prefill.facts, RefundFacts) and prefill.facts.record:
+            self.write(prefill.facts.record)
+
+    def _ask_for(self, years: list[int]) -> None:
+        if years == list(self._rates):
+            return
+        self._typed |= {year: self._rates[year].text() for year in self._unkept()}
+        while self._rate_rows:
+            self.form.remove(self._rate_rows.pop())
+        self._rates = {year: PercentField(f"rate-{year}", f"{year} rate") for year in years}
+        for year, field in self._rates.items():
+            field.set(self._on_file.get(year))
+            field.set_text(self._typed.pop(year, field.text()))
+            field.settled.connect(partial(self._keep_new, year))
+        fields = list(self._rates.values())
+        with self.form.inside(self._rate_group):
+            for first in range(0, len(fields), _RATES_IN_A_ROW):
+                self._rate_rows.append(self.form.row(*fields[first : first + _RATES_IN_A_ROW]))
+
+    def _unkept(self) -> dict[int, Decimal]:
+        typed = {year: field.peek() for year, field in self._rates.items()}
+        return {y: r for y, r in typed.items() if r is not None and r != self._on_file.get(y)}
+
+    def _keep_new(self, year: int) -> None:
+        """A first rate is kept as soon as it is entered. Replacing one takes the button."""
+        unkept = self._unkept()
+        if year in unkept and year not in deposit_rates(self.desk) and self.desk.may("supervisor"):
+            self._keep({year: unkept[year]})
+
+    def _keep_all(self) -> None:
+        self.focusNextChild()
+        self._keep(self._unkept())
+
+    def _keep(self, rates: dict[int, Decimal]) -> None:
+        deposits.keep_rates(self.desk, rates)
+        self.shell.toast(f"Kept the deposit interest rate for {', '.join(map(str, rates))}.")
+        self.refresh()
+
+    def _statement(self) -> None:
+        from cs_desk.documents.letters.refund import refund_statement
+
+        answer, letterhead = self.answer, self.desk.settings().letterhead
+        assert answer
+        dialog = LetterDialog(self, "Refund statement", self.call)
+        returned = dialog.form.add(CheckField("returned", "We are returning it now"))
+        returned.set(answer.outcome == "yes")
+        returned.setEnabled(answer.outcome != "yes")
+        credited = dialog.form.add(CheckField("credited", "As a credit on the account"))
+        dialog.start(
+            lambda to: refund_statement(
+                letterhead, to, answer, returned=returned.value(), credited=credited.value()
+            )
+        )
