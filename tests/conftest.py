@@ -8,6 +8,8 @@ os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 pytest_plugins = [
     "tests.support.gui",
     "tests.support.desks",
+    "tests.support.ledger",
+    "tests.support.ledger",
     "tests.support.imports",
 ]
 

@@ -32,7 +32,8 @@ __all__ = [
 ]
 
 AFTER_FAILED_CHECK = (
-    "Post nothing more until this is explained. Restoring a backup made before the fault mends it."
+    "Post nothing more until this is explained. To put guards back, move the data to a new "
+    "database; for damage or books that disagree, restore a backup from before the fault."
 )
 
 
@@ -115,12 +116,14 @@ def check(desk: Desk) -> list[str]:
     """All that is wrong with the database or the books. It changes nothing."""
     from cs_desk.desk.ledger.books import check_books
 
-    with desk.db.snapshot():
-        found = tools(desk.db).problems(desk.db)
-        try:
-            return found + check_books(desk)
-        except Damaged as damage:
-            return found or [damage.message]
+    found: list[str] = []
+    try:
+        with desk.db.snapshot():
+            found += tools(desk.db).problems(desk.db)
+            found += check_books(desk)
+    except Damaged as damage:
+        return found or [damage.message]
+    return found
 
 
 def _signed_in(place: Location, password: str) -> Location:

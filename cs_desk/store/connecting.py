@@ -1,5 +1,6 @@
 """Picking the engine for a location. PostgreSQL's driver is imported only when it is used."""
 
+import sys
 from collections.abc import Sequence
 from contextlib import AbstractContextManager
 from pathlib import Path
@@ -46,8 +47,8 @@ def connect(location: Location, create: bool = False) -> Database:
         from cs_desk.store.engines.postgres import PostgresDatabase
     except ImportError:
         raise Unusable(
-            "A shared database needs the PostgreSQL driver. Install it with "
-            '`python -m pip install "psycopg[binary]"`, or install cs-desk with its postgres extra.'
+            "A shared database needs the PostgreSQL driver, which is cs-desk's postgres extra. "
+            f'Install it with: "{sys.executable}" -m pip install "psycopg[binary]"'
         ) from None
     return PostgresDatabase(location)
 

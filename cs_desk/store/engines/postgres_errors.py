@@ -1,4 +1,6 @@
-"""The server's errors as refusals. No password gets into any of them."""
+"""The server's errors as refusals. libpq gets a password apart from the URL, so never echoes it."""
+
+import re
 
 import psycopg
 
@@ -20,7 +22,7 @@ _BUSY = ("55P03", "40001", "40P01", "57014")  # lock timeout, two kinds of clash
 
 def not_connected(error: Exception, server: Server) -> Refusal:
     # libpq gives no error code before a connection is made, only text.
-    cause = _cause(error, server)
+    cause = _cause(error)
     attempt = getattr(error, "pgconn", None)
     if attempt is not None and attempt.needs_password:
         return SignInNeeded(
@@ -28,7 +30,7 @@ def not_connected(error: Exception, server: Server) -> Refusal:
             "PostgreSQL's password file (.pgpass).",
             "password",
         )
-    if any(sign in cause for sign in ("authentication failed", "not permitted to log in", "role ")):
+    if re.search(r'authentication failed|not permitted to log in|role ".*" does not', cause):
         return SignInNeeded(
             f"The server at {server} did not accept that user and password. Check both.", "password"
         )
@@ -66,7 +68,7 @@ def explained(error: Exception, server: Server, disconnected: bool) -> Exception
     if not isinstance(error, psycopg.Error):
         return unstorable()
     code = error.sqlstate or ""
-    cause = _cause(error, server)
+    cause = _cause(error)
     if code == "P0001":  # raised by one of the schema's own triggers
         return Conflict(cause)
     if code.startswith("23"):
@@ -90,10 +92,7 @@ def explained(error: Exception, server: Server, disconnected: bool) -> Exception
     return error
 
 
-def _cause(error: Exception, server: Server) -> str:
+def _cause(error: Exception) -> str:
     primary = error.diag.message_primary if isinstance(error, psycopg.Error) else None
     text = primary or str(error).strip().partition("\n")[0].rpartition("failed: ")[2]
-    for _, secret in server.secrets:
-        # A password that is a piece of an ordinary word would be given away by hiding it there.
-        text = text.replace(f'"{secret}"', '"…"')
     return text.removeprefix("FATAL:").strip()

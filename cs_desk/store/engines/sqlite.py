@@ -2,6 +2,7 @@
 
 import getpass
 import sqlite3
+import time
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
@@ -14,6 +15,7 @@ from cs_desk.store.roles import Role
 
 _AMONG = "IN (SELECT value FROM json_each(?))"
 _FAULTS = (sqlite3.Error, OverflowError, UnicodeEncodeError)
+_LONG_SECONDS, _GAP_SECONDS = 0.1, 0.004
 _PRAGMAS = (
     "foreign_keys = ON",
     "synchronous = FULL",
@@ -35,6 +37,7 @@ class SqliteDatabase(Database):
         super().__init__(path)
         self.path = shown_as or path
         self._reserved: dict[str, int] = {}
+        self._began = self._gap_ends = 0.0
         try:
             self.connection = sqlite3.connect(
                 path,
@@ -146,11 +149,39 @@ class SqliteDatabase(Database):
 
     def _begin(self, mode: Mode) -> int:
         self._reserved.clear()
-        self.execute("BEGIN IMMEDIATE" if mode == "write" else "BEGIN")
+        if mode == "write":
+            self._take_turn()
+        else:
+            self.execute("BEGIN")
+        self._began = time.monotonic()
         return int(self.value("PRAGMA user_version"))
+
+    def _take_turn(self) -> None:
+        """Get the write lock fairly.
+
+        SQLite's own waiting looks only ten times a second, and would miss every gap between a
+        billing run's chunks. So a waiter looks often, and a long writer leaves it a gap.
+        """
+        now = time.monotonic()
+        if now < self._gap_ends:
+            time.sleep(self._gap_ends - now)
+        self.execute("PRAGMA busy_timeout = 1")
+        try:
+            while True:
+                try:
+                    self.execute("BEGIN IMMEDIATE")
+                    return
+                except Busy:
+                    if time.monotonic() - now > database.WAIT_SECONDS:
+                        raise
+        finally:
+            self.execute(f"PRAGMA busy_timeout = {int(database.WAIT_SECONDS * 1000)}")
 
     def _commit(self) -> None:
         self.execute("COMMIT")
+        now = time.monotonic()
+        if now - self._began > _LONG_SECONDS:
+            self._gap_ends = now + _GAP_SECONDS
 
     def _open(self) -> bool:
         return self.connection.in_transaction

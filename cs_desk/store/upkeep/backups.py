@@ -48,12 +48,16 @@ def write_backup(db: Database, path: Path, progress: Progress = no_progress) -> 
 
 
 def _check_destination(db: Database, path: Path) -> None:
+    itself = Refusal(f"{path} is the database itself. Choose another name for the backup.")
+    # Its journal's name is taken too: the engine would delete a backup left under it.
+    if path == Path(f"{db.location}-journal"):
+        raise itself
     try:
         if not (path.is_file() and path.stat().st_size):
             return
         if isinstance(db.location, Path) and path.samefile(db.location):
-            raise Refusal(f"{path} is the database itself. Choose another name for the backup.")
-    except (OSError, ValueError):
+            raise itself
+    except OSError:
         return  # writing there is refused with the cause
     with suppress(Unusable), SqliteDatabase(path) as old:
         if sqlite_schema.applied(old):

@@ -1,0 +1,11 @@
+"""Running the `cs-desk` command in this process."""
+
+from click.testing import CliRunner
+
+from cs_desk.cli.main import cli
+
+
+def run(*arguments, exit_code=0, input=None):
+    result = CliRunner().invoke(cli, arguments, input=input, catch_exceptions=False)
+    assert result.exit_code == exit_code, result.output
+    return result
