@@ -1,0 +1,116 @@
+"""The ledger's entries, and the records of deposits and deferred debt beside them."""
+
+from datetime import date
+from decimal import Decimal
+from typing import Literal
+
+from msgspec import Struct
+
+from cs_desk.basics.money import ZERO
+
+Kind = Literal[
+    "opening",
+    "bill",
+    "charge",
+    "payment",
+    "discount",
+    "adjustment",
+    "penalty",
+    "refund",
+    "transfer",
+    "interest",
+    "deposit",
+    "deposit-opening",
+    "deposit-applied",
+    "deposit-transfer",
+]
+TITLES: dict[Kind, str] = {
+    "opening": "Opening balance",
+    "bill": "Bill",
+    "charge": "Service charge",
+    "payment": "Payment",
+    "discount": "Prompt-payment discount",
+    "adjustment": "Adjustment",
+    "penalty": "Payment plan penalty",
+    "refund": "Refund",
+    "transfer": "Credit transferred",
+    "interest": "Deposit interest",
+    "deposit": "Deposit received",
+    "deposit-opening": "Deposit brought in",
+    "deposit-applied": "Deposit applied",
+    "deposit-transfer": "Deposit transferred",
+}
+METHODS = {
+    "cash": "Cash",
+    "check": "Check",
+    "card": "Card",
+    "bank": "Bank transfer",
+    "money-order": "Money order",
+    "assistance": "Energy assistance",
+    "other": "Other",
+}
+
+
+class Entry(Struct, frozen=True, gc=False):
+    """One posting. A reversal has its original's kind and the opposite amounts."""
+
+    id: int  # also the number of its bill or receipt
+    account_id: int
+    day: date
+    kind: Kind
+    amount: Decimal  # added to what the customer owes
+    deposit: Decimal = ZERO  # added to the deposit held
+    cash: Decimal = ZERO  # money taken in; negative when paid out
+    relief: Decimal = ZERO  # the Customer Rate Relief inside `amount`
+    due: date | None = None  # as posted; `Item.due` has any later move
+    discount: Decimal = ZERO  # offered on a bill, for payment by `discount_by`
+    discount_by: date | None = None
+    reverses: int | None = None
+    about: int | None = None  # a discount's bill, or the bill that a corrected one replaces
+    method: str = ""
+    reference: str = ""
+    note: str = ""
+    clerk: str = ""
+    at: str = ""  # ISO date and time of posting
+
+    @property
+    def title(self) -> str:
+        title = TITLES[self.kind]
+        if self.reverses is None:
+            return title
+        return "Bill canceled" if self.kind == "bill" else f"{title} reversed"
+
+
+class Deposit(Struct, frozen=True):
+    id: int  # the entry that brought it to this account
+    account_id: int
+    amount: Decimal
+    paid_on: date
+    interest_through: date  # interest has been credited for the days before this one
+    estimate: Decimal | None = None  # the annual billings that it was worked from
+    ended_on: date | None = None
+    outcome: Literal["", "applied", "transferred", "reversed"] = ""
+
+
+class Installment(Struct, frozen=True):
+    number: int
+    due: date
+    amount: Decimal
+    bill_id: int | None = None  # the bill that asked for it
+
+
+class Deferral(Struct, frozen=True):
+    """Debt that a payment plan spreads over installments."""
+
+    id: int
+    account_id: int
+    made_on: date
+    after_entry: int  # the account's last entry then: later debts are outside the plan
+    installments: tuple[Installment, ...]
+    ended_on: date | None = None  # from then on, what is left is due at once
+
+
+class DueMove(Struct, frozen=True):
+    entry_id: int
+    due: date
+    reason: str

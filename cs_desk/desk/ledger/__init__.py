@@ -1,0 +1,1 @@
+"""What a clerk does on an account: service, reads, bills and money."""

@@ -1,0 +1,56 @@
+"""Proof that the books agree."""
+
+from collections.abc import Iterator
+from itertools import islice
+
+from msgspec import DecodeError
+
+from cs_desk.basics.money import ZERO, dollars, from_cents, to_cents
+from cs_desk.billing.base_bill import line_amount
+from cs_desk.billing.ledger.packing import Kept, unpack
+from cs_desk.desk.opening import Desk
+from cs_desk.store.ledger import proofs
+
+MOST_LISTED = 20  # of each kind of fault
+
+
+def check_books(desk: Desk) -> list[str]:
+    """Everything that disagrees; nothing if the books are sound. It changes nothing."""
+    with desk.db.snapshot():
+        found = [
+            f"Account {number}: {fault.format(*values)}"
+            for fault, (number, *values) in proofs.faults(desk.db, MOST_LISTED)
+        ]
+        found += islice(_bill_faults(desk), MOST_LISTED)
+        found += [
+            f"{what} come to {dollars(from_cents(one))}, not {dollars(from_cents(other))}."
+            for what, one, other in proofs.totals(desk.db)
+            if one != other
+        ]
+    return found
+
+
+def _bill_faults(desk: Desk) -> Iterator[str]:
+    for number, key, cents, start, end, form, body in proofs.every_bill(desk.db):
+        try:
+            fault = _fault(unpack(form, body), cents, start, end)
+        except (DecodeError, ValueError, IndexError):
+            fault = "cannot be read back"
+        if fault:
+            yield f"Account {number}: bill {key} {fault}."
+
+
+def _fault(kept: Kept, cents: int, start: str, end: str) -> str:
+    bill, total = kept.bill, ZERO
+    for line in bill.lines:
+        if line.amount != line_amount(line.quantity, line.rate, (line.days, line.of_days)):
+            return f"has a line, {line.title}, that is not its quantity times its rate"
+        if line.section != "included":
+            total += line.amount
+    if total != bill.total:
+        return "is not the sum of its lines"
+    if to_cents(total) != cents:
+        return f"totals {dollars(total)}, and its entry is {dollars(from_cents(cents))}"
+    if (str(bill.start), str(bill.end)) != (start, end):
+        return "is filed under other dates than it shows"
+    return ""

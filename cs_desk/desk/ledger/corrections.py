@@ -1,0 +1,334 @@
+"""Canceling and correcting bills. Each period is repriced at its own rates, version and meter."""
+
+from collections.abc import Sequence
+from datetime import date
+from decimal import Decimal
+from itertools import takewhile
+
+from msgspec.structs import replace
+
+from cs_desk.basics.errors import Refusal
+from cs_desk.basics.money import ZERO, dollars, plain
+from cs_desk.basics.names import fold
+from cs_desk.billing.bill import Bill, BillRequest, MeterSpan
+from cs_desk.billing.ledger.accounts import Installation, Period, Read
+from cs_desk.billing.ledger.checking import check_day
+from cs_desk.billing.ledger.metering import check_reading, on_the_dials
+from cs_desk.billing.ledger.text import clean
+from cs_desk.billing.ledger.truing import trued_spans
+from cs_desk.billing.ledger.usage import expected_use
+from cs_desk.desk.ledger.bills import record
+from cs_desk.desk.ledger.drafting import TRUED_UP, Draft, Factors, YearlyFees
+from cs_desk.desk.ledger.outcome import Outcome, Posting, posting, reversal
+from cs_desk.desk.ledger.statements import stored_bills
+from cs_desk.desk.opening import Desk
+from cs_desk.store.ledger import bills, entries, meters, waiting
+from cs_desk.store.ledger.bills import StoredBill
+from cs_desk.tariffs.model import RESIDENTIAL
+
+Rework = tuple[StoredBill, BillRequest]
+
+
+def cancel_bill(desk: Desk, bill_id: int, reason: str, token: str = "") -> Outcome:
+    """Its period, reads and service charges wait to be billed again, on the same version."""
+    desk.require("supervisor", "cancel a bill")
+    [stored] = stored_bills(desk, [bill_id])
+    with posting(desk, "cancel bill", stored.account_id, token, "supervisor") as books:
+        if not books.repeat:
+            if refusal := cancel_bills(desk, [bill_id], reason).get(bill_id):
+                raise refusal
+            bills.reopen(books.db, stored)
+            books.action.detail = f"No. {bill_id}, {dollars(stored.kept.bill.total)}: {reason}"
+        return books.outcome()
+
+
+def cancel_bills(desk: Desk, bill_ids: Sequence[int], reason: str) -> dict[int, Refusal]:
+    """Cancel all that can be, and say why not for the rest. Bills posted in their place are not
+    marked as corrected. The caller's own action carries the audit row."""
+    desk.require("supervisor", "cancel bills")
+    reason = clean(reason, "reason", required="why the bill is canceled")
+    db, refused = desk.db, {}
+    with db.transaction():
+        found = stored_bills(desk, list(dict.fromkeys(bill_ids)))
+        account_ids = {stored.account_id for stored in found}
+        db.lock("accounts", account_ids)
+        gone = entries.reversed_among(db, bill_ids)
+        through = {key: last.end for key, last in bills.last_periods(db, account_ids).items()}
+        going = []
+        for stored in sorted(found, key=lambda each: each.kept.bill.end, reverse=True):
+            if stored.id in gone:
+                refused[stored.id] = _canceled(stored.id)
+            elif stored.kept.bill.end != through[stored.account_id]:
+                refused[stored.id] = Refusal(
+                    f"A later bill follows bill {stored.id}. Rebill this one, or cancel the later "
+                    "ones first."
+                )
+            else:
+                through[stored.account_id] = stored.kept.bill.start
+                going.append(stored)
+        _take_back(desk, going, reason, with_discounts=True)
+        waiting.release(db, account_ids, [stored.id for stored in going])
+    return refused
+
+
+def _canceled(bill_id: int) -> Refusal:
+    return Refusal(f"Bill {bill_id} has been canceled already. Open the account again.")
+
+
+def _take_back(desk: Desk, going: Sequence[StoredBill], reason: str, with_discounts: bool) -> None:
+    db = desk.db
+    undone = list(entries.load(db, [stored.id for stored in going]).values())
+    if with_discounts:
+        lineage, older = {entry.id for entry in undone}, undone
+        while older := list(entries.load(db, [e.about for e in older if e.about]).values()):
+            lineage.update(entry.id for entry in older)
+        discounts = entries.discounts(db, {stored.account_id for stored in going})
+        undone += [discount for discount in discounts if discount.about in lineage]
+    numbered = zip(entries.reserve(db, len(undone)), undone, strict=True)
+    entries.add(db, [reversal(desk, key, entry, reason) for key, entry in numbered])
+    bills.release(db, going, desk.today())
+
+
+def live_bills(books: Posting, since: date = date.min) -> list[StoredBill]:
+    """The bills that stand and end after a day, oldest first."""
+    key = books.account.id
+    periods = bills.periods(books.db, [key], since).get(key, [])
+    return stored_bills(books.desk, [period.bill_id for period in periods if period.bill_id])
+
+
+def replace_bills(books: Posting, reworks: Sequence[Rework], cause: str, reason: str) -> int:
+    """Cancel and rebill those that come out differently, and say how many did."""
+    desk, account = books.desk, books.account
+    pricer, due_days = desk.pricer(), desk.settings().due_days
+    discounted = {discount.about for discount in entries.discounts(books.db, [account.id])}
+    changed: list[Rework] = []
+    for old, wanted in reworks:
+        was = old.kept.bill
+        request = replace(
+            wanted,
+            issued=max(desk.today(), was.issued),
+            version_date=was.version_date,
+            due_days=due_days,
+            elderly_delay=wanted.customer_class == RESIDENTIAL
+            and (wanted.elderly_delay or account.terms.elderly_delay),
+            # A discount that was earned stands, and is not offered a second time.
+            prompt_discount=wanted.prompt_discount and old.id not in discounted,
+        )
+        if _substance(pricer.price(request)) != _substance(was):
+            changed.append((old, request))
+    if not changed:
+        return 0
+    desk.require("supervisor", "correct a posted bill")
+    _take_back(desk, [old for old, _ in changed], reason, with_discounts=False)
+    fees, said = YearlyFees(desk, pricer, [account.id]), []
+    for old, wanted in changed:
+        request, bill, yearly = fees.price(account.id, wanted)
+        draft = Draft(account, request, bill, old.installation_id, yearly, replaces=old.id)
+        [new] = record(desk, [draft], cause=cause, reason=reason)
+        waiting.hand_over(books.db, account.id, old.id, new.id)
+        was = old.kept.bill
+        said.append(f"No. {old.id}, {dollars(was.total)}, now No. {new.id}, {dollars(bill.total)}")
+    books.action.detail = f"{'; '.join(said)}: {reason}"
+    return len(changed)
+
+
+def _substance(bill: Bill) -> object:
+    lines = [(line.key, line.quantity, line.rate, line.amount) for line in bill.lines]
+    return lines, bill.meters, bill.estimated, bill.area, bill.customer_class, bill.schedule
+
+
+def rebill(
+    desk: Desk,
+    bill_ids: Sequence[int],
+    reason: str,
+    end_read: Decimal | None = None,
+    factors: Factors | None = None,
+    current_terms: bool = False,
+    rollover: bool = False,
+    token: str = "",
+) -> Outcome:
+    """Reprice some of one account's bills on the tariff and figures as they are now on file.
+
+    `end_read` corrects one bill's closing read, and with it the next bill's opening read.
+    `current_terms` applies the account's present area, class, exemptions and meter details,
+    for when those were wrong at the time. `factors` take the place of any entered for the bill.
+    """
+    desk.require("supervisor", "rebill")
+    reason = clean(reason, "reason", required="why it is rebilled")
+    chosen = stored_bills(desk, list(dict.fromkeys(bill_ids)))
+    if len({stored.account_id for stored in chosen}) != 1:
+        raise Refusal("Choose one or more bills of one account.")
+    if end_read is not None and len(chosen) > 1:
+        raise Refusal("A closing read belongs to one bill. Choose that bill alone.", "end_read")
+    with posting(desk, "rebill", chosen[0].account_id, token, "supervisor") as books:
+        if books.repeat:
+            return books.outcome()
+        live = live_bills(books, min(stored.kept.bill.start for stored in chosen))
+        for key in set(bill_ids) - {stored.id for stored in live}:
+            raise _canceled(key)
+        installed = meters.installations(books.db, [books.account.id])[books.account.id]
+        requests = {}
+        for stored in chosen:
+            request = stored.kept.request
+            request = replace(request, factors=request.factors | dict(factors or {}))
+            requests[stored.id] = _as_now(books, request, installed) if current_terms else request
+        if end_read is not None:
+            meter = next(each.meter for each in installed if each.id == live[0].installation_id)
+            check_reading(end_read, meter, "end_read")
+            _move_closing_read(books, live[:2], requests, end_read, rollover)
+        reworks = [(stored, requests[stored.id]) for stored in live if stored.id in requests]
+        if not replace_bills(books, reworks, "rebill", reason):
+            raise Refusal(
+                "Repricing changes nothing. Correct the read, figure, tariff or account first."
+            )
+        return books.outcome()
+
+
+def _as_now(books: Posting, request: BillRequest, installed: Sequence[Installation]) -> BillRequest:
+    def mended(span: MeterSpan) -> MeterSpan:
+        there = [i for i in installed if i.set_on <= span.start <= (i.removed_on or date.max)]
+        named = [i for i in there if fold(i.meter.number) == fold(span.meter)]
+        meter = (named or there)[-1].meter
+        return replace(
+            span,
+            meter=meter.number,
+            read_unit=meter.read_unit,
+            multiplier=meter.multiplier,
+            dials=meter.dials,
+        )
+
+    terms = books.account.terms
+    return replace(
+        request,
+        area=books.account.premises.area,
+        customer_class=terms.customer_class,
+        cycle=terms.cycle,
+        tax_exempt=terms.tax_exempt,
+        state_agency=terms.state_agency,
+        meters=tuple(map(mended, request.meters)),
+    )
+
+
+def _move_closing_read(
+    books: Posting,
+    pair: Sequence[StoredBill],
+    requests: dict[int, BillRequest],
+    reading: Decimal,
+    rollover: bool,
+) -> None:
+    stored, request = pair[0], requests[pair[0].id]
+    *others, last = request.meters
+    last = _wrapped(replace(last, end_read=reading), rollover or last.rollover)
+    requests[stored.id] = replace(
+        request, meters=(*others, last), estimated=False, true_quantity=None
+    )
+    for following in pair[1:]:
+        first, *rest = following.kept.request.meters
+        first = _wrapped(replace(first, start_read=reading), rollover or first.rollover)
+        if first.end_read < reading and not first.rollover:
+            raise Refusal(
+                f"The next bill closes at {plain(first.end_read)}, below {plain(reading)}. "
+                "Check the read, or correct that bill first.",
+                "end_read",
+            )
+        requests[following.id] = replace(
+            following.kept.request, meters=(first, *rest), true_quantity=None
+        )
+    read = Read(stored.account_id, last.end, stored.installation_id, reading, "actual")
+    meters.put_reads(books.db, [replace(read, rollover=last.rollover, accepted=True)])
+
+
+def _wrapped(span: MeterSpan, confirmed: bool) -> MeterSpan:
+    return replace(span, rollover=confirmed and span.end_read < span.start_read)
+
+
+def true_up(
+    desk: Desk,
+    account_id: int,
+    day: date | None = None,
+    reading: Decimal | None = None,
+    token: str = "",
+) -> Outcome:
+    """Correct the latest estimated bills from a true read: this one, or the first on file.
+
+    The period from the last estimate to the true read is then billed as usual.
+    """
+    desk.require("supervisor", "correct estimated bills")
+    with posting(desk, "true read", account_id, token, "supervisor") as books:
+        if not books.repeat and not correct_estimates(books, day, reading):
+            books.notes.append("The estimates were right, so no bill changes.")
+        return books.outcome()
+
+
+def correct_estimates(books: Posting, day: date | None, reading: Decimal | None) -> int:
+    """How many bills changed."""
+    desk, db, key = books.desk, books.db, books.account.id
+    history = bills.periods(db, [key]).get(key, [])
+    chain = _estimated_bills(desk, history)
+    last = chain[-1].kept.bill
+    installed = meters.installations(db, [key])[key]
+    meter = next(each for each in installed if each.id == chain[-1].installation_id)
+    unbilled = meters.unbilled_reads(db, [key]).get(key, [])
+    unbilled = [read for read in unbilled if read.installation_id == meter.id]
+    true = _true_read(books, meter, unbilled, last.end, day, reading)
+    expected = expected_use(history, last.end, true.day, last.unit)
+    since = ZERO
+    if expected and true.day > last.end:
+        since = max(on_the_dials(expected.quantity, last.unit, meter.meter), Decimal(1))
+    spans = trued_spans([stored.kept.bill.meters[-1] for stored in chain], true.reading, since)
+    on_file = {read.day: read for read in meters.reads(db, key)}
+    reworks, reads = [], []
+    for stored, span in zip(chain, spans, strict=True):
+        request = stored.kept.request
+        request = replace(request, meters=(*request.meters[:-1], span), true_quantity=None)
+        reworks.append((stored, replace(request, estimated=span.end != true.day)))
+        if span.end != true.day:
+            reads.append(replace(on_file[span.end], reading=span.end_read, rollover=span.rollover))
+    passed_zero = true.reading < spans[-1].end_read
+    if (true.day, true.reading) == (meter.removed_on, meter.removed_read):
+        meters.remove(db, meter.id, true.day, true.reading, passed_zero)
+    if true.day != meter.removed_on or true.day in on_file:
+        reads.append(replace(true, rollover=passed_zero, accepted=True, note=TRUED_UP))
+    meters.delete_reads(db, [(key, read.day) for read in unbilled if read.kind == "estimate"])
+    meters.put_reads(db, reads)
+    reason = f"True read of {plain(true.reading)} on {true.day}"
+    books.action.detail = reason
+    return replace_bills(books, reworks, "true-read", reason)
+
+
+def _estimated_bills(desk: Desk, history: Sequence[Period]) -> list[StoredBill]:
+    """The estimates in a row at the end of the history, on the last one's meter."""
+    meter = history[-1].installation_id if history else None
+    latest = takewhile(lambda p: p.estimated and p.installation_id == meter, reversed(history))
+    ids = [period.bill_id for period in latest if period.bill_id]
+    if not ids:
+        raise Refusal("The last bill was not estimated. To change a billed read, rebill.")
+    return stored_bills(desk, ids[::-1])
+
+
+def _true_read(
+    books: Posting,
+    meter: Installation,
+    unbilled: Sequence[Read],
+    estimated_to: date,
+    day: date | None,
+    reading: Decimal | None,
+) -> Read:
+    key = books.account.id
+    known = [read for read in unbilled if read.kind != "estimate"]
+    if meter.removed_on and meter.removed_read is not None:
+        known.append(Read(key, meter.removed_on, meter.id, meter.removed_read))
+    if reading is None:
+        if not known:
+            raise Refusal("No true read is on file since the estimate. Enter one.", "reading")
+        return known[0]
+    day = check_day(day or books.desk.today(), books.desk.today())
+    check_reading(reading, meter.meter)
+    if day < estimated_to:
+        raise Refusal(f"The last estimate is for {estimated_to}. Give a read from then on.", "date")
+    if known and known[0].day < day:
+        raise Refusal(
+            f"An earlier true read, of {known[0].day}, is on file. Correct the estimates from it.",
+            "date",
+        )
+    return Read(key, day, meter.id, reading)

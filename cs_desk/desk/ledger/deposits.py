@@ -1,0 +1,141 @@
+"""Deposits, held apart from the balance until they are applied to it."""
+
+from datetime import date
+from decimal import Decimal
+
+from msgspec.structs import replace
+
+from cs_desk.basics.errors import Refusal
+from cs_desk.basics.money import ZERO, dollars, percent_text
+from cs_desk.billing.ledger.checking import check_day, checked_amount
+from cs_desk.billing.ledger.entries import Deposit
+from cs_desk.billing.ledger.text import clean
+from cs_desk.desk.figures import deposit_rates
+from cs_desk.desk.ledger.accounts import check_open
+from cs_desk.desk.ledger.money import checked_method, grant_discounts
+from cs_desk.desk.ledger.outcome import Outcome, Posting, posting
+from cs_desk.desk.opening import Desk
+from cs_desk.rules.deposit_interest import deposit_interest
+from cs_desk.store.ledger import deposits
+
+
+def take_deposit(
+    desk: Desk,
+    account_id: int,
+    amount: Decimal,
+    method: str = "cash",
+    reference: str = "",
+    estimate: Decimal | None = None,
+    token: str = "",
+) -> Outcome:
+    """An added deposit. `estimate` is the annual billings that it was worked from."""
+    with posting(desk, "deposit", account_id, token) as books:
+        if not books.repeat:
+            check_open(books.account)
+            receive(books, amount, method, reference, estimate)
+            books.action.detail = dollars(amount)
+        return books.outcome()
+
+
+def receive(
+    books: Posting, amount: Decimal, method: str, reference: str, estimate: Decimal | None
+) -> None:
+    amount = checked_amount(amount)
+    entry = books.post(
+        "deposit",
+        ZERO,
+        deposit=amount,
+        cash=amount,
+        method=checked_method(method),
+        reference=clean(reference, "reference", 60),
+    )
+    held = Deposit(entry.id, entry.account_id, amount, entry.day, entry.day, estimate)
+    deposits.add(books.db, [held])
+
+
+def credit_interest(
+    desk: Desk, account_id: int, day: date | None = None, token: str = ""
+) -> Outcome:
+    """Credit the balance with the interest earned up to a day, and keep the deposits."""
+    day = check_day(day or desk.today(), desk.today())
+    with posting(desk, "deposit interest", account_id, token) as books:
+        if not books.repeat:
+            before = books.balance()
+            for held in _held(books):
+                _credit_interest(books, held, day)
+            if before == books.balance():
+                raise Refusal(f"No interest is owed up to {day}.")
+            books.action.detail = f"{dollars(before - books.balance())} up to {day}"
+        return books.outcome()
+
+
+def return_deposits(
+    desk: Desk,
+    account_id: int,
+    day: date | None = None,
+    amount: Decimal | None = None,
+    token: str = "",
+) -> Outcome:
+    """Apply the deposits, or `amount` of them, to the balance with their interest.
+
+    Whatever credit that leaves can then be refunded.
+    """
+    day = check_day(day or desk.today(), desk.today())
+    with posting(desk, "deposit returned", account_id, token) as books:
+        if not books.repeat:
+            total = sum((each.amount for each in _held(books)), ZERO)
+            if amount is not None and checked_amount(amount) > total:
+                raise Refusal(f"Only {dollars(total)} is held. Enter that or less.", "amount")
+            apply(books, day, amount)
+            books.action.detail = dollars(amount or total)
+        return books.outcome()
+
+
+def apply(books: Posting, day: date, amount: Decimal | None = None) -> None:
+    held = deposits.held(books.db, books.account.id)
+    left = sum((each.amount for each in held), ZERO) if amount is None else amount
+    for each in held:
+        if not left:
+            break
+        each = _credit_interest(books, each, day)
+        part = min(left, each.amount)
+        left -= part
+        note = f"Paid on {each.paid_on}"
+        entry = books.post("deposit-applied", -part, deposit=-part, about=each.id, note=note)
+        deposits.update(books.db, replace(each, ended_on=entry.day, outcome="applied"))
+        if part < each.amount:  # the rest is held on, from its own first day
+            deposits.add(books.db, [replace(each, id=entry.id, amount=each.amount - part)])
+        grant_discounts(books.desk, [entry])
+
+
+def move(out: Posting, into: Posting) -> None:
+    """A move within the service area is not a new deposit: it keeps its date and its interest."""
+    for each in deposits.held(out.db, out.account.id):
+        note = f"To account {into.account.number}"
+        gone = out.post("deposit-transfer", ZERO, deposit=-each.amount, about=each.id, note=note)
+        note = f"From account {out.account.number}"
+        came = into.post("deposit-transfer", ZERO, deposit=each.amount, about=gone.id, note=note)
+        deposits.update(out.db, replace(each, ended_on=gone.day, outcome="transferred"))
+        deposits.add(out.db, [replace(each, id=came.id, account_id=came.account_id)])
+
+
+def _held(books: Posting) -> list[Deposit]:
+    if held := deposits.held(books.db, books.account.id):
+        return held
+    raise Refusal("No deposit is held on this account.")
+
+
+def _credit_interest(books: Posting, held: Deposit, day: date) -> Deposit:
+    if day <= held.interest_through:
+        return held
+    rates = deposit_rates(books.desk)
+    interest = deposit_interest(held.amount, held.paid_on, day, rates, held.interest_through)
+    if not interest.total:
+        return held
+    working = ", ".join(f"{year.days} days at {percent_text(year.rate)}" for year in interest.years)
+    note = f"On {dollars(held.amount)} from {held.interest_through}: {working}"
+    entry = books.post("interest", -interest.total, about=held.id, note=note)
+    grant_discounts(books.desk, [entry])
+    held = replace(held, interest_through=day)
+    deposits.update(books.db, held)
+    return held

@@ -1,0 +1,152 @@
+"""Estimated reads, and the six months that 7.45(6)(C) allows between actual ones."""
+
+from collections.abc import Mapping, Sequence
+from datetime import date
+from decimal import Decimal
+
+from cs_desk.basics.errors import Refusal, blame
+from cs_desk.basics.language import long_date
+from cs_desk.basics.money import plain
+from cs_desk.basics.typed import check_number
+from cs_desk.billing.ledger.accounts import Account, Installation, Period, Read
+from cs_desk.billing.ledger.checking import check_day
+from cs_desk.billing.ledger.metering import (
+    Opening,
+    advanced,
+    installed_on,
+    on_the_dials,
+    opening_of,
+)
+from cs_desk.billing.ledger.text import clean
+from cs_desk.billing.ledger.usage import like_use
+from cs_desk.desk.ledger import finding
+from cs_desk.desk.opening import Desk
+from cs_desk.rules.estimated_read import actual_read_due
+from cs_desk.rules.like_periods import use_for_days
+from cs_desk.store.ledger import accounts, bills, meters
+
+
+def last_actual_days(desk: Desk, before: Mapping[int, date]) -> dict[int, date]:
+    """When each account's meter was last read by the utility, before its day.
+
+    The start of service and a meter change count as readings.
+    """
+    days = meters.actual_days(desk.db, before.keys())
+    return {
+        key: max((day for day in days[key] if day < until), default=until)
+        for key, until in before.items()
+    }
+
+
+def check_actual_read(last_actual: date, day: date) -> None:
+    if day > actual_read_due(last_actual):
+        raise Refusal(
+            f"The meter was last read on {long_date(last_actual)}, and 7.45(6)(C) requires an "
+            "actual read at least every six months. Have the meter read.",
+            "reading",
+        )
+
+
+def premises_history(desk: Desk, found: Sequence[Account]) -> dict[int, list[Period]]:
+    """For each account, the use of everyone who has had its premises, oldest first."""
+    occupants = accounts.at_premises(desk.db, {account.premises_id for account in found})
+    periods = bills.periods(desk.db, [a.id for there in occupants.values() for a in there])
+    return {
+        account.id: [p for a in occupants[account.premises_id] for p in periods.get(a.id, ())]
+        for account in found
+    }
+
+
+def estimate_read(
+    desk: Desk,
+    account_id: int,
+    day: date,
+    reason: str = "",
+    quantity: Decimal | None = None,
+    replace: bool = False,
+) -> Read:
+    """`quantity` is the clerk's own figure for the use, such as that of similar customers."""
+    with desk.action("estimate") as action:
+        action.account = finding.locked(desk, account_id).number
+        given = {} if quantity is None else {account_id: quantity}
+        read = estimate_reads(desk, {account_id: day}, reason, given, replace)[account_id]
+        if isinstance(read, Refusal):
+            raise read
+        action.detail = f"{plain(read.reading)} on {day}. {read.note}".strip()
+    return read
+
+
+def estimate_reads(
+    desk: Desk,
+    days: Mapping[int, date],
+    reason: str = "",
+    quantities: Mapping[int, Decimal] | None = None,
+    replace: bool = False,
+) -> dict[int, Read | Refusal]:
+    """`replace` sets aside an unbilled read of the same day, such as one that is plainly wrong.
+
+    The caller's own action carries the audit row.
+    """
+    desk.require("clerk", "estimate reads")
+    reason = clean(reason, "reason")
+    db, ids, unit, today = desk.db, days.keys(), desk.tariff().unit, desk.today()
+    results: dict[int, Read | Refusal] = {}
+    with db.transaction():
+        db.lock("accounts", ids)
+        found = accounts.load(db, ids)
+        if len(found) != len(ids):
+            raise finding.no_account()
+        history = premises_history(desk, list(found.values()))
+        last, unbilled = bills.last_periods(db, ids), meters.unbilled_reads(db, ids)
+        installed, last_actual = meters.installations(db, ids), last_actual_days(desk, days)
+        for key, day in days.items():
+            account, reads = found[key], unbilled.get(key, [])
+            opening = opening_of(account, last.get(key))
+            try:
+                check_day(day, today)
+                _check_estimable(account, opening, reads, day, replace)
+                check_actual_read(last_actual[key], day)
+                meter = installed_on(installed[key], day)
+                start, reading = _last_known(opening, reads, meter, day)
+                with blame("quantity"):
+                    quantity = (quantities or {}).get(key)
+                    if quantity is None:
+                        like = like_use(history[key], start, day)
+                        quantity = use_for_days(like, (day - start).days, int(unit == "Mcf"))
+                    moved = on_the_dials(check_number(quantity), unit, meter.meter)
+                    if meter.meter.dials and moved * 2 > 10**meter.meter.dials:
+                        raise Refusal("That is over half a turn of the register. Check the use.")
+                guess = advanced(reading, moved, meter.meter.dials)
+                results[key] = Read(
+                    key, day, meter.id, guess, "estimate", guess < reading, True, reason
+                )
+            except Refusal as refusal:
+                results[key] = refusal
+        meters.put_reads(db, [read for read in results.values() if isinstance(read, Read)])
+    return results
+
+
+def _check_estimable(
+    account: Account, opening: Opening, unbilled: Sequence[Read], day: date, replace: bool
+) -> None:
+    if account.status == "closed":
+        raise Refusal("This account is closed, and a final read is never estimated.")
+    if day <= opening.day:
+        raise Refusal(f"The next period starts on {opening.day}. Enter a later date.", "date")
+    for read in unbilled:
+        if read.kind != "estimate" and (read.day > day or (read.day == day and not replace)):
+            raise Refusal(
+                f"The meter was read on {read.day}, so there is nothing to estimate. "
+                "Bill that read, or remove it if it is wrong.",
+                "date",
+            )
+
+
+def _last_known(
+    opening: Opening, unbilled: Sequence[Read], meter: Installation, day: date
+) -> tuple[date, Decimal]:
+    known = [(meter.set_on, meter.set_read)]
+    if opening.installation_id == meter.id:
+        known.append((opening.day, opening.reading))
+    known += [(r.day, r.reading) for r in unbilled if r.installation_id == meter.id and r.day < day]
+    return known[-1]

@@ -1,0 +1,112 @@
+"""All of an account, for its screen, and where its debts stand."""
+
+from collections.abc import Sequence
+from datetime import date
+from decimal import Decimal
+
+from msgspec import Struct
+
+from cs_desk.basics.money import ZERO
+from cs_desk.billing.ledger.accounts import (
+    Account,
+    BillHead,
+    Installation,
+    Meter,
+    PendingCharge,
+    Period,
+    Read,
+    ServiceEvent,
+)
+from cs_desk.billing.ledger.allocation import Standing, standing
+from cs_desk.billing.ledger.entries import Deferral, Deposit, Entry
+from cs_desk.billing.ledger.metering import Opening, opening_of
+from cs_desk.desk.ledger import finding
+from cs_desk.desk.opening import Desk
+from cs_desk.store.ledger import accounts, bills, deposits, entries, meters, waiting
+
+
+class Overview(Struct, frozen=True):
+    """Every list is oldest first."""
+
+    account: Account
+    standing: Standing
+    entries: list[Entry]
+    bills: list[BillHead]  # canceled ones too
+    periods: list[Period]
+    reads: list[Read]
+    installations: list[Installation]
+    pending: list[PendingCharge]
+    deposits: list[Deposit]
+    deferrals: list[Deferral]
+    events: list[ServiceEvent]
+    other_accounts: list[Account]  # the same customer's
+
+    @property
+    def balance(self) -> Decimal:
+        return sum((entry.amount for entry in self.entries), ZERO)
+
+    @property
+    def deposit(self) -> Decimal:
+        return sum((entry.deposit for entry in self.entries), ZERO)
+
+    @property
+    def due_now(self) -> Decimal:
+        """The balance, less a live plan's installments that are neither billed nor due yet."""
+        if not self.deferrals or (plan := self.deferrals[-1]).ended_on:
+            return self.balance
+        unpaid = self.standing.installments_unpaid(plan.id)
+        later = (i for i in plan.installments if not i.bill_id and i.due > self.standing.on)
+        return self.balance - sum(unpaid.get(each.number, ZERO) for each in later)
+
+    @property
+    def meter(self) -> Meter:
+        return self.installations[-1].meter
+
+    @property
+    def opening(self) -> Opening:
+        return opening_of(self.account, self.periods[-1] if self.periods else None)
+
+    @property
+    def unbilled_reads(self) -> list[Read]:
+        return [read for read in self.reads if read.day > self.opening.day]
+
+
+def overview(desk: Desk, account_id: int) -> Overview:
+    db, ids = desk.db, [account_id]
+    with db.snapshot():
+        account = finding.account(desk, account_id)
+        ledger = entries.of_account(db, account_id)
+        plans = waiting.deferrals(db, ids).get(account_id, [])
+        moves = waiting.due_moves(db, ids).get(account_id, [])
+        return Overview(
+            account,
+            standing(ledger, desk.today(), moves, plans, ahead=True),
+            ledger,
+            bills.heads(db, account_id),
+            bills.periods(db, ids).get(account_id, []),
+            meters.reads(db, account_id),
+            meters.installations(db, ids)[account_id],
+            waiting.charges(db, ids).get(account_id, []),
+            deposits.of_accounts(db, ids)[account_id],
+            plans,
+            accounts.events(db, ids).get(account_id, []),
+            [a for a in accounts.of_customer(db, account.customer_id) if a.id != account_id],
+        )
+
+
+def standing_of(desk: Desk, account_id: int, on: date | None = None) -> Standing:
+    return standings(desk, [account_id], on)[account_id]
+
+
+def standings(
+    desk: Desk, account_ids: Sequence[int], on: date | None = None
+) -> dict[int, Standing]:
+    """As the books stood on a day; with no day, today with everything that is posted."""
+    db, day = desk.db, on or desk.today()
+    with db.snapshot():
+        ledgers = entries.of_accounts(db, account_ids)
+        moves, plans = waiting.due_moves(db, account_ids), waiting.deferrals(db, account_ids)
+    return {
+        key: standing(ledger, day, moves.get(key, ()), plans.get(key, ()), ahead=on is None)
+        for key, ledger in ledgers.items()
+    }

@@ -1,0 +1,79 @@
+"""When debts fall due: moved due dates, installments, and wording for the next bill."""
+
+from collections.abc import Sequence
+from datetime import date
+from decimal import Decimal
+
+from cs_desk.basics.errors import Refusal
+from cs_desk.basics.money import ZERO, dollars
+from cs_desk.billing.ledger.checking import FURTHEST_AHEAD, check_day, checked_amount
+from cs_desk.billing.ledger.entries import Deferral, DueMove, Installment
+from cs_desk.billing.ledger.text import clean
+from cs_desk.desk.ledger import finding
+from cs_desk.desk.ledger.outcome import entry_on_file
+from cs_desk.desk.ledger.overview import standing_of
+from cs_desk.desk.opening import Desk
+from cs_desk.store.ledger import entries, waiting
+
+
+def move_due_date(desk: Desk, entry_id: int, due: date, reason: str) -> None:
+    """Only ever later. A date that is no later than the present one changes nothing."""
+    reason = clean(reason, "reason", required="why the date moves")
+    check_day(due, desk.today() + FURTHEST_AHEAD, "due")
+    with desk.action("move due date") as action:
+        account = finding.locked(desk, entry_on_file(desk, entry_id).account_id)
+        items = {item.entry.id: item for item in standing_of(desk, account.id).items}
+        if entry_id not in items:
+            raise Refusal("That entry is canceled or is no debt, so it has no due date to move.")
+        if due <= items[entry_id].due:
+            action.skip()
+            return
+        waiting.add_due_move(desk.db, account.id, DueMove(entry_id, due, reason), desk.clerk)
+        action.account = account.number
+        action.detail = f"No. {entry_id} from {items[entry_id].due} to {due}: {reason}"
+
+
+def live_deferral(desk: Desk, account_id: int) -> Deferral | None:
+    plans = waiting.deferrals(desk.db, [account_id]).get(account_id)
+    return plans[-1] if plans and plans[-1].ended_on is None else None
+
+
+def defer(desk: Desk, account_id: int, installments: Sequence[tuple[date, Decimal]]) -> int:
+    """Spread the oldest debts over installments from today. Post any penalty and down payment
+    first. The caller's own action carries the audit row."""
+    desk.require("clerk", "make a payment plan")
+    parts = [
+        Installment(number, due, checked_amount(amount, "installments"))
+        for number, (due, amount) in enumerate(sorted(installments), 1)
+    ]
+    total = sum((part.amount for part in parts), ZERO)
+    with desk.db.transaction():
+        finding.locked(desk, account_id)
+        if live_deferral(desk, account_id):
+            raise Refusal("This account has a payment plan already. End that one first.")
+        owed = standing_of(desk, account_id).balance
+        if not ZERO < total <= owed:
+            raise Refusal(
+                f"The installments come to {dollars(total)}, and the account owes "
+                f"{dollars(owed)}. A plan covers some or all of what is owed.",
+                "balance",
+            )
+        after = entries.last_id(desk.db, account_id)
+        return waiting.add_deferral(desk.db, account_id, desk.today(), after, parts)
+
+
+def end_deferral(desk: Desk, account_id: int, day: date | None = None) -> None:
+    """Whatever is left of the live plan falls due on that day. No plan, no change."""
+    desk.require("clerk", "end a payment plan")
+    with desk.db.transaction():
+        finding.locked(desk, account_id)
+        if plan := live_deferral(desk, account_id):
+            waiting.end_deferral(desk.db, plan.id, max(day or desk.today(), plan.made_on))
+
+
+def add_notice(desk: Desk, account_id: int, wording: str) -> None:
+    """Print this, already in the customer's language, on the account's next bill."""
+    wording = clean(wording, "notice", 600, "the wording")
+    with desk.action("notice for next bill", detail=wording) as action:
+        action.account = finding.locked(desk, account_id).number
+        waiting.add_notice(desk.db, account_id, wording)

@@ -1,0 +1,1 @@
+"""The SQL for accounts, reads, bills and money. Most functions take many accounts at once."""

@@ -1,0 +1,235 @@
+"""Posted bills, the periods that they cover, and the revenue that they add up to."""
+
+from collections.abc import Iterable, Sequence
+from datetime import date
+from decimal import Decimal
+from typing import Any, NamedTuple
+
+from msgspec import Struct
+
+from cs_desk.basics.money import ZERO, from_cents, to_cents
+from cs_desk.billing.bill import Bill
+from cs_desk.billing.ledger.accounts import BillHead, Period
+from cs_desk.billing.ledger.packing import Kept, Packer, unpack
+from cs_desk.store.database import Database, Row
+from cs_desk.store.ledger.columns import Ids, day, iso, number_or_none
+
+TOTAL = "total"  # the section and key of the revenue rows for whole bills
+
+_PERIOD = (
+    "account_id", "start_on", "end_on", "quantity", "estimated", "cents", "bill_id",
+    "installation_id", "end_read",
+)  # fmt: skip
+_PERIODS = f"SELECT {', '.join(f'p.{column}' for column in _PERIOD)}"
+_BILL = (
+    "id", "account_id", "month", "start_on", "end_on", "quantity", "estimated", "area",
+    "customer_class", "schedule", "cycle", "version_on", "tariff_revision", "run_id",
+    "installation_id", "form", "body",
+)  # fmt: skip
+_REVENUE = (
+    "day", "month", "area", "customer_class", "schedule", "cycle", "section", "line_key", "title",
+    "lines", "thousandths", "cents",
+)  # fmt: skip
+
+
+class StoredBill(Struct, frozen=True, gc=False):
+    id: int
+    account_id: int
+    installation_id: int
+    tariff_revision: int
+    run_id: int | None
+    kept: Kept
+
+
+class Bar(NamedTuple):
+    """A period that a usage chart shows on the bills posted while it stood."""
+
+    posted: int  # entry ids; 0 for use brought in
+    canceled: int | None
+    end: date
+    quantity: Decimal
+    estimated: bool
+
+
+def add(db: Database, bills: Sequence[StoredBill]) -> None:
+    packer = Packer()
+    rows, periods = [], []
+    for stored in bills:
+        bill, key, account_id = stored.kept.bill, stored.id, stored.account_id
+        start, end, quantity = iso(bill.start), iso(bill.end), f"{bill.quantity:f}"
+        estimated, meter = int(bill.estimated), stored.installation_id
+        rows.append((
+            key, account_id, end[:7], start, end, quantity, estimated, bill.area,
+            bill.customer_class, bill.schedule, stored.kept.request.cycle, iso(bill.version_date),
+            stored.tariff_revision, stored.run_id, meter, *packer.pack(stored.kept),
+        ))  # fmt: skip
+        cents, read = to_cents(bill.total), f"{bill.meters[-1].span.end_read:f}"
+        periods.append((account_id, start, end, quantity, estimated, cents, key, meter, read))
+    known = db.column("SELECT digest FROM bill_forms WHERE digest IN ?", [packer.forms.keys()])
+    db.execute_many(
+        "INSERT INTO bill_forms (digest, form) VALUES (?, ?) ON CONFLICT DO NOTHING",
+        # In one order, so that two desks adding the same forms cannot deadlock.
+        [(key, packer.forms[key]) for key in sorted(packer.forms.keys() - set(known))],
+    )
+    db.insert_many("bills", _BILL, rows)
+    db.insert_many("periods", _PERIOD, periods)
+    db.insert_many(
+        "yearly_fees",
+        ("account_id", "year", "line_key", "bill_id"),
+        [(s.account_id, s.kept.bill.end.year, key, s.id) for s in bills for key in s.kept.yearly],
+    )
+    add_revenue(db, ((s.kept.bill.issued, s.kept.request.cycle, s.kept.bill) for s in bills))
+
+
+def release(db: Database, bills: Sequence[StoredBill], on: date) -> None:
+    """Take back the periods and revenue of bills whose entries have just been reversed."""
+    starts = [(s.account_id, s.kept.bill.start) for s in bills]
+    db.execute_many("DELETE FROM periods WHERE account_id = ? AND start_on = ?", starts)
+    db.execute(
+        "DELETE FROM yearly_fees WHERE account_id IN ? AND bill_id IN ?",
+        ({s.account_id for s in bills if s.kept.yearly}, [s.id for s in bills if s.kept.yearly]),
+    )
+    dated = ((max(on, s.kept.bill.issued), s.kept.request.cycle, s.kept.bill) for s in bills)
+    add_revenue(db, dated, sign=-1)
+
+
+def add_revenue(
+    db: Database, bills: Iterable[tuple[date, str, Bill]], sign: int = 1, whole: bool = True
+) -> None:
+    """Each bill comes with its day and cycle. Charges alone are not `whole`, and add no count."""
+    groups: dict[Row, list[Bill]] = {}
+    for on, cycle, b in bills:
+        key = on, iso(b.end)[:7], b.area, b.customer_class, b.schedule, cycle
+        groups.setdefault(key, []).append(b)
+    rows = []
+    for (on, *where), group in groups.items():
+        volume = sum((bill.quantity for bill in group), ZERO)
+        total = sum((bill.total for bill in group), ZERO)
+        sums: dict[tuple[str, str], list[Any]] = {}
+        sums[TOTAL, TOTAL] = ["Total", len(group) * whole, volume, total]
+        for bill in group:
+            for line in bill.lines:
+                row = sums.get((line.section, line.key))
+                if row is None:
+                    sums[line.section, line.key] = [line.title, 1, line.quantity, line.amount]
+                else:
+                    row[1] += 1
+                    row[2] += line.quantity
+                    row[3] += line.amount
+        rows += [
+            (iso(on), *where, *key, title, sign * count, sign * round(quantity * 1000),
+             sign * to_cents(amount))
+            for key, (title, count, quantity, amount) in sums.items()
+        ]  # fmt: skip
+    db.insert_many("revenue", _REVENUE, rows)
+
+
+def load(db: Database, ids: Ids) -> dict[int, StoredBill]:
+    rows = db.query(
+        """SELECT id, account_id, installation_id, tariff_revision, run_id, form, body
+           FROM bills WHERE id IN ?""",
+        [ids],
+    )
+    digests = {row[5] for row in rows}
+    forms: dict[int, str] = dict(
+        db.query("SELECT digest, form FROM bill_forms WHERE digest IN ?", [digests])
+    )
+    return {r[0]: StoredBill(r[0], r[1], r[2], r[3], r[4], unpack(forms[r[5]], r[6])) for r in rows}
+
+
+def heads(db: Database, account_id: int) -> list[BillHead]:
+    rows = db.query(
+        """SELECT e.id, e.day, b.start_on, b.end_on, b.quantity, b.estimated, e.cents,
+                  (SELECT count(*) FROM entries r WHERE r.reverses = e.id)
+           FROM entries e JOIN bills b ON b.id = e.id WHERE e.account_id = ? ORDER BY e.id""",
+        [account_id],
+    )
+    return [
+        BillHead(key, day(on), day(start), day(end), Decimal(used), estimated == 1,
+                 from_cents(cents), reversals > 0)
+        for key, on, start, end, used, estimated, cents, reversals in rows
+    ]  # fmt: skip
+
+
+def bars(db: Database, account_ids: Ids, since: date) -> dict[int, list[Bar]]:
+    """Every period ever billed or brought in that ends on or after `since`."""
+    found: dict[int, list[Bar]] = {key: [] for key in account_ids}
+    for key, posted, canceled, end, quantity, estimated in db.query(
+        """SELECT account_id, COALESCE(bill_id, 0), 0, end_on, quantity, estimated
+           FROM periods WHERE account_id IN ? AND end_on >= ?
+           UNION ALL
+           SELECT r.account_id, b.id, r.id, b.end_on, b.quantity, b.estimated
+           FROM entries r JOIN bills b ON b.id = r.reverses
+           WHERE r.account_id IN ? AND r.reverses IS NOT NULL AND b.end_on >= ?""",
+        (account_ids, since, account_ids, since),
+    ):
+        found[key].append(
+            Bar(posted, canceled or None, day(end), Decimal(quantity), estimated == 1)
+        )
+    return found
+
+
+def _period(r: Row) -> Period:
+    total = None if r[5] is None else from_cents(r[5])
+    return Period(
+        day(r[1]), day(r[2]), Decimal(r[3]), r[4] == 1, total, r[6], r[7], number_or_none(r[8])
+    )
+
+
+def periods(
+    db: Database, account_ids: Ids, first: date = date.min, last: date = date.max
+) -> dict[int, list[Period]]:
+    """The periods that touch these dates, oldest first. An account with none is left out."""
+    found: dict[int, list[Period]] = {}
+    for row in db.query(
+        f"""{_PERIODS} FROM periods p WHERE p.account_id IN ? AND p.start_on < ? AND p.end_on > ?
+            ORDER BY p.account_id, p.start_on""",
+        (account_ids, last, first),
+    ):
+        found.setdefault(row[0], []).append(_period(row))
+    return found
+
+
+def last_periods(db: Database, account_ids: Ids) -> dict[int, Period]:
+    rows = db.query(
+        f"""WITH latest AS MATERIALIZED (
+              SELECT a.id, (SELECT max(start_on) FROM periods WHERE account_id = a.id) AS start_on
+              FROM accounts a WHERE a.id IN ?)
+            {_PERIODS} FROM latest CROSS JOIN periods p
+            WHERE p.account_id = latest.id AND p.start_on = latest.start_on""",
+        [account_ids],
+    )
+    return {row[0]: _period(row) for row in rows}
+
+
+def add_past_use(db: Database, past: Iterable[tuple[int, Period]]) -> None:
+    db.insert_many(
+        "periods",
+        _PERIOD[:6],
+        (
+            (key, p.start, p.end, p.quantity, p.estimated,
+             None if p.total is None else to_cents(p.total))
+            for key, p in past
+        ),
+    )  # fmt: skip
+
+
+def yearly_fees(db: Database, account_ids: Ids) -> set[tuple[int, int, str]]:
+    """The once-a-year fees that stand billed, as (account, year, key)."""
+    sql = "SELECT account_id, year, line_key FROM yearly_fees WHERE account_id IN ?"
+    return set(db.query(sql, [account_ids]))
+
+
+def reopen(db: Database, stored: StoredBill) -> None:
+    row = stored.account_id, stored.kept.bill.start, stored.id
+    db.insert_many("reopened", ("account_id", "start_on", "bill_id"), [row])
+
+
+def reopened(db: Database, account_ids: Ids) -> dict[tuple[int, date], int]:
+    """The canceled bill, by account and opening day, of each period that is not billed again."""
+    sql = "SELECT account_id, start_on, bill_id FROM reopened WHERE account_id IN ?"
+    return {(key, day(start)): bill_id for key, start, bill_id in db.query(sql, [account_ids])}
+
+
+def close_reopened(db: Database, ends: Sequence[tuple[int, date]]) -> None:
+    db.execute_many("DELETE FROM reopened WHERE account_id = ? AND start_on < ?", ends)

@@ -1,0 +1,142 @@
+"""The ledger itself."""
+
+from collections.abc import Iterable, Sequence
+from datetime import date
+from decimal import Decimal
+from typing import NamedTuple
+
+from cs_desk.basics.money import ZERO, from_cents, to_cents
+from cs_desk.billing.ledger.entries import Entry
+from cs_desk.store.database import Database, Row
+from cs_desk.store.ledger.columns import Ids, day, day_or_none, iso
+
+_COLUMNS = (
+    "id", "account_id", "day", "kind", "cents", "deposit_cents", "cash_cents", "relief_cents",
+    "due_on", "discount_cents", "discount_by", "reverses", "about", "method", "reference", "note",
+    "clerk", "at",
+)  # fmt: skip
+_SELECT = f"SELECT {', '.join(f'e.{column}' for column in _COLUMNS)}"
+
+
+class SinceLastBill(NamedTuple):
+    """What a new bill's account summary starts from, in cents."""
+
+    balance: int
+    by_kind: dict[str, int]  # the entries after the last bill
+
+
+def _money(cents: int) -> Decimal:
+    return from_cents(cents) if cents else ZERO
+
+
+def _cents(amount: Decimal) -> int:
+    return to_cents(amount) if amount else 0
+
+
+def _entry(r: Row) -> Entry:
+    return Entry(
+        r[0], r[1], day(r[2]), r[3], _money(r[4]), _money(r[5]), _money(r[6]), _money(r[7]),
+        day_or_none(r[8]), _money(r[9]), day_or_none(r[10]), *r[11:],
+    )  # fmt: skip
+
+
+def reserve(db: Database, count: int) -> Sequence[int]:
+    """Take these only under the account's lock: an account's entries are in id order."""
+    return db.reserve_ids("entries", count)
+
+
+def add(db: Database, entries: Iterable[Entry]) -> None:
+    db.insert_many(
+        "entries",
+        _COLUMNS,
+        (
+            (e.id, e.account_id, iso(e.day), e.kind, _cents(e.amount), _cents(e.deposit),
+             _cents(e.cash), _cents(e.relief), e.due and iso(e.due), _cents(e.discount),
+             e.discount_by and iso(e.discount_by), e.reverses, e.about, e.method, e.reference,
+             e.note, e.clerk, e.at)
+            for e in entries
+        ),
+    )  # fmt: skip
+
+
+def load(db: Database, ids: Ids) -> dict[int, Entry]:
+    rows = db.query(f"{_SELECT} FROM entries e WHERE e.id IN ?", [ids])
+    return {row[0]: _entry(row) for row in rows}
+
+
+def of_accounts(db: Database, account_ids: Ids) -> dict[int, list[Entry]]:
+    found: dict[int, list[Entry]] = {key: [] for key in account_ids}
+    sql = f"{_SELECT} FROM entries e WHERE e.account_id IN ? ORDER BY e.account_id, e.id"
+    for row in db.query(sql, [account_ids]):
+        found[row[1]].append(_entry(row))
+    return found
+
+
+def of_account(db: Database, account_id: int) -> list[Entry]:
+    return of_accounts(db, [account_id])[account_id]
+
+
+def reversed_among(db: Database, ids: Ids) -> set[int]:
+    sql = "SELECT reverses FROM entries WHERE reverses IN ? AND reverses IS NOT NULL"
+    return set(db.column(sql, [ids]))
+
+
+def discounts(db: Database, account_ids: Ids) -> list[Entry]:
+    """The prompt-payment discounts that stand."""
+    rows = db.query(
+        f"""{_SELECT} FROM entries e
+            WHERE e.account_id IN ? AND e.kind = 'discount' AND e.reverses IS NULL
+            AND NOT EXISTS (SELECT 1 FROM entries r WHERE r.reverses = e.id)""",
+        [account_ids],
+    )
+    return [_entry(row) for row in rows]
+
+
+def offered_discounts(db: Database, account_ids: Ids, on: date) -> set[int]:
+    """The accounts with a bill whose discount had not run out on that day."""
+    sql = "SELECT account_id FROM entries WHERE account_id IN ? AND discount_by >= ?"
+    return set(db.column(sql, (account_ids, on)))
+
+
+def since_last_bill(db: Database, account_ids: Ids) -> dict[int, SinceLastBill]:
+    """An account with no entries is left out."""
+    sums = db.query(
+        "SELECT account_id, SUM(cents) FROM entries WHERE account_id IN ? GROUP BY account_id",
+        [account_ids],
+    )
+    found = {key: SinceLastBill(cents, {}) for key, cents in sums}
+    for key, kind, cents in db.query(
+        """WITH billed AS MATERIALIZED (
+             SELECT a.id, COALESCE((SELECT id FROM entries WHERE account_id = a.id AND kind = 'bill'
+                                    AND reverses IS NULL ORDER BY id DESC LIMIT 1), 0) AS entry_id
+             FROM accounts a WHERE a.id IN ?)
+           SELECT e.account_id, e.kind, e.cents FROM billed CROSS JOIN entries e
+           WHERE e.account_id = billed.id AND e.id > billed.entry_id""",
+        [found.keys()],
+    ):
+        kinds = found[key].by_kind
+        kinds[kind] = kinds.get(kind, 0) + cents
+    return found
+
+
+def cash_on(db: Database, on: date) -> list[tuple[Entry, str, str]]:
+    """One day's money in and out, each with its account's number and name."""
+    rows = db.query(
+        f"""{_SELECT}, a.number, c.name FROM entries e JOIN accounts a ON a.id = e.account_id
+            JOIN customers c ON c.id = a.customer_id
+            WHERE e.day = ? AND e.cash_cents <> 0 ORDER BY e.id""",
+        [on],
+    )
+    return [(_entry(row[:-2]), row[-2], row[-1]) for row in rows]
+
+
+def tokens_used(db: Database, tokens: Sequence[str]) -> set[str]:
+    return set(db.column("SELECT token FROM payment_tokens WHERE token IN ?", [tokens]))
+
+
+def add_tokens(db: Database, tokens: Iterable[tuple[str, int]]) -> None:
+    db.insert_many("payment_tokens", ("token", "entry_id"), tokens)
+
+
+def last_id(db: Database, account_id: int) -> int:
+    return db.value("SELECT max(id) FROM entries WHERE account_id = ?", [account_id]) or 0

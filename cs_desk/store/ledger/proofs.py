@@ -1,0 +1,96 @@
+"""Queries that find nothing when the books agree."""
+
+from collections.abc import Iterator
+
+from cs_desk.store.database import Database, Row
+from cs_desk.store.ledger.bills import TOTAL
+
+_STANDS = "NOT EXISTS (SELECT 1 FROM entries r WHERE r.reverses = {})"
+
+# What is wrong, and the query for it: an account, then the values for the wording.
+_FAULTS = {
+    "bill entry {} has no bill.": """
+        SELECT e.account_id, e.id FROM entries e WHERE e.kind = 'bill' AND e.reverses IS NULL
+        AND NOT EXISTS (SELECT 1 FROM bills b WHERE b.id = e.id AND b.account_id = e.account_id)""",
+    "bill {} is not in the ledger.": """
+        SELECT b.account_id, b.id FROM bills b WHERE NOT EXISTS
+        (SELECT 1 FROM entries e WHERE e.id = b.id AND e.kind = 'bill' AND e.reverses IS NULL)""",
+    "bill {} stands, but its period is not marked as billed.": f"""
+        SELECT b.account_id, b.id FROM bills b WHERE {_STANDS.format("b.id")} AND NOT EXISTS
+        (SELECT 1 FROM periods p WHERE p.account_id = b.account_id AND p.start_on = b.start_on
+         AND p.end_on = b.end_on AND p.bill_id = b.id AND p.quantity = b.quantity)""",
+    "bill {} is canceled, but its period is still marked as billed.": """
+        SELECT b.account_id, b.id FROM entries r JOIN bills b ON b.id = r.reverses
+        JOIN periods p ON p.account_id = b.account_id AND p.bill_id = b.id
+        WHERE r.reverses IS NOT NULL""",
+    "the period from {} overlaps or leaves a gap after {}.": """
+        SELECT account_id, start_on, last_end FROM
+        (SELECT account_id, start_on, lag(end_on) OVER w AS last_end,
+                lag(bill_id) OVER w AS last_bill
+         FROM periods WINDOW w AS (PARTITION BY account_id ORDER BY start_on)) p
+        WHERE start_on < last_end OR (start_on > last_end AND last_bill IS NOT NULL)""",
+    "entry {} is not the exact opposite of entry {}, which it reverses.": """
+        SELECT r.account_id, r.id, e.id FROM entries r JOIN entries e ON e.id = r.reverses
+        WHERE r.reverses IS NOT NULL AND (r.account_id <> e.account_id OR r.kind <> e.kind
+          OR e.reverses IS NOT NULL OR r.cents <> -e.cents OR r.cash_cents <> -e.cash_cents
+          OR r.deposit_cents <> -e.deposit_cents OR r.relief_cents <> -e.relief_cents)""",
+    "the amounts of entry {} do not fit a {}.": """
+        SELECT account_id, id, kind FROM entries WHERE CASE
+          WHEN kind IN ('payment', 'refund') THEN cash_cents <> -cents OR deposit_cents <> 0
+          WHEN kind = 'deposit' THEN cash_cents <> deposit_cents OR cents <> 0
+          WHEN kind = 'deposit-applied' THEN cents <> deposit_cents OR cash_cents <> 0
+          WHEN kind IN ('deposit-opening', 'deposit-transfer') THEN cents <> 0 OR cash_cents <> 0
+          ELSE cash_cents <> 0 OR deposit_cents <> 0 END""",
+    "its deposit records and its ledger differ by {} cents.": """
+        SELECT account_id, SUM(cents) FROM
+        (SELECT account_id, deposit_cents AS cents FROM entries WHERE deposit_cents <> 0
+         UNION ALL SELECT account_id, -cents FROM deposits WHERE ended_on IS NULL) d
+        GROUP BY account_id HAVING SUM(cents) <> 0""",
+    "bill {} has had its prompt-payment discount more than once.": f"""
+        SELECT e.account_id, e.about FROM entries e
+        WHERE e.kind = 'discount' AND e.reverses IS NULL AND {_STANDS.format("e.id")}
+        GROUP BY e.account_id, e.about HAVING count(*) > 1""",
+    "service charge {} is on a canceled bill.": """
+        SELECT c.account_id, c.id FROM service_charges c
+        JOIN entries r ON r.reverses = c.entry_id""",
+}
+
+# What is added up, its query, and the query for what it must equal.
+_TOTALS = (
+    (
+        "Bills and charges in the revenue totals",
+        f"SELECT SUM(cents) FROM revenue WHERE section = '{TOTAL}'",
+        "SELECT SUM(cents) FROM entries WHERE kind IN ('bill', 'charge')",
+    ),
+    (
+        "Bill lines in the revenue totals",
+        f"SELECT SUM(cents) FROM revenue WHERE section NOT IN ('{TOTAL}', 'included')",
+        f"SELECT SUM(cents) FROM revenue WHERE section = '{TOTAL}'",
+    ),
+    (
+        "Transfers between accounts",
+        """SELECT SUM(cents + deposit_cents) FROM entries
+           WHERE kind IN ('transfer', 'deposit-transfer')""",
+        "SELECT 0",
+    ),
+)
+
+
+def faults(db: Database, limit: int) -> Iterator[tuple[str, Row]]:
+    """Each fault's wording, with the account's number and the wording's values."""
+    for wording, sql in _FAULTS.items():
+        for account_id, *values in db.query(f"{sql} LIMIT ?", [limit]):
+            number = db.value("SELECT number FROM accounts WHERE id = ?", [account_id])
+            yield wording, (number, *values)
+
+
+def totals(db: Database) -> list[tuple[str, int, int]]:
+    return [(what, db.value(one) or 0, db.value(other) or 0) for what, one, other in _TOTALS]
+
+
+def every_bill(db: Database) -> Iterator[Row]:
+    return db.stream(
+        """SELECT a.number, b.id, e.cents, b.start_on, b.end_on, f.form, b.body
+           FROM bills b JOIN entries e ON e.id = b.id JOIN accounts a ON a.id = b.account_id
+           JOIN bill_forms f ON f.digest = b.form"""
+    )
