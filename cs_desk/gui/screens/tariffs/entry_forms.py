@@ -87,7 +87,10 @@ def scope_form(form: Form, book: RateBook, old: Scoped | None, first: date) -> C
     fields = _rows(
         form,
         old,
-        [DateField("effective", "First day"), DateField("until", "Last day", optional=True)],
+        [
+            DateField("effective", "First day"),
+            DateField("until", "Last day, if any", optional=True),
+        ],
         [source],
         [areas, ListField("classes", "Classes", as_key, "All classes")],
     )
