@@ -11,10 +11,10 @@ DAY = timedelta(1)
 @cache
 def federal_holidays(year: int) -> dict[date, str]:
     """The federal holidays on the weekdays that they are observed."""
-    from holidays.countries.united_states import UnitedStates
+    from holidays import country_holidays
 
     def listed(category: str) -> dict[date, str]:
-        return dict(UnitedStates(years=year, categories=(category,), language="en_US"))
+        return dict(country_holidays("US", years=year, categories=(category,), language="en_US"))
 
     # The "public" list lacks Columbus Day, and the "government" list adds one-off closings.
     days = listed("public")

@@ -102,6 +102,7 @@ def plan(dated: date | None, **flags: Any) -> None:
 @click.option("--freeze", "freezes", type=DATE, multiple=True, help="A known emergency day.")
 @click.option("--medical-received", type=DATE, help="When the request and statement came.")
 @click.option("--medical-agreed-end", type=DATE, help="An agreed earlier end of that hold.")
+@flag("--medical-accepted", "The utility granted that request, even if it came late.")
 @flag("--pledge", "An energy-assistance pledge came in this billing period.")
 @click.option("--pledge-through", type=DATE, help="The last day of that billing period.")
 @flag("--plan-kept", "A deferred payment plan is being kept.")

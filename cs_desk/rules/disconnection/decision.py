@@ -175,7 +175,7 @@ def _notes(facts: DisconnectionFacts, line: Timeline, earliest: date | None) -> 
             notes.append(
                 Reason(f"{MEDICAL_RULE}, 7.460", "Illness and pledges protect homes only.")
             )
-        elif holds.medical_received and holds.medical_received > dates.grace_ends:
+        elif holds.medical_received and all(bar.kind != "medical" for bar in line.standing):
             text = f"The illness request came too late: it was due by {day_text(dates.grace_ends)}."
             notes.append(Reason(MEDICAL_RULE, text))
         if facts.checked and all(bar.kind in ("time", "notice") for bar in line.standing):

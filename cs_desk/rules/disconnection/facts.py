@@ -44,6 +44,7 @@ class Holds(Struct, frozen=True, kw_only=True):
 
     medical_received: date | None = None  # both the request and the physician's statement
     medical_agreed_end: date | None = None  # a shorter hold that the customer agreed to
+    medical_accepted: bool = False  # the utility granted it, whenever it came
     pledges: tuple[Pledge, ...] = ()
     plan_kept: bool = False
     withheld_through: date | None = None  # all that is unpaid is withheld in a dispute

@@ -152,8 +152,9 @@ def _hold_bars(holds: Holds, dates: DebtDates, residential: bool) -> list[Bar]:
         text = f"An energy-assistance pledge protects the billing period, {end}."
         reason = Reason("7.460(b)(2)", text)
         bars.append(Bar("pledge", reason, pledge.first or date.min, pledge.last or date.max))
+    deadline = date.max if holds.medical_accepted else dates.grace_ends
     if (received := holds.medical_received) and (
-        last := medical_hold_ends(received, dates.grace_ends, holds.medical_agreed_end)
+        last := medical_hold_ends(received, deadline, holds.medical_agreed_end)
     ):
         text = (
             f"Serious illness: the request of {day_text(received)} protects the home through "

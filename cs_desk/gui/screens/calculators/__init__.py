@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QEvent, Qt
 from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QListWidget, QStackedWidget
 
@@ -53,7 +53,7 @@ class CalculatorsScreen(Screen):
         self._stack = QStackedWidget()
         self._caller = Label(kind="muted")
         self._caller.setMinimumWidth(1)
-        self.call = self._blank_call()
+        self.call = self._seen = self._blank_call()
         self.list = QListWidget()
         self.list.setAccessibleName("Questions")
         self.list.ensurePolished()  # or its rows are laid out without their padding
@@ -83,7 +83,7 @@ class CalculatorsScreen(Screen):
     def refresh(self) -> None:
         self._stack.setCurrentWidget(self.page)
         self.page.refresh()
-        to = self.call.addressee
+        self._seen, to = replace(self.call), self.call.addressee
         self._caller.setText(", ".join(filter(None, (to.name, to.account))))
 
     def open(self, wanted: Prefill | str) -> None:
@@ -99,6 +99,11 @@ class CalculatorsScreen(Screen):
                 page.fill(wanted)
         self.refresh()
         self._enter()
+
+    def event(self, event: QEvent) -> bool:
+        if event.type() == QEvent.Type.WindowActivate and self.call != self._seen:
+            self.refresh()  # a document's dialog changed the name, place or language
+        return super().event(event)
 
     def _blank_call(self) -> Call:
         return Call(Addressee(language=self.desk.settings().language))

@@ -106,7 +106,7 @@ class AddedDepositCalculator(Calculator[DepositChange]):
                 line.setVisible(key in kind.__struct_fields__)
 
     def work(self) -> DepositChange:
-        facts: deposits.ChangeFacts = self.read(self.why.value())  # type: ignore[assignment]
+        facts: deposits.ChangeFacts = self.read(self.why.value())
         return deposits.deposit_change(self.rating(), facts)
 
     def fill(self, prefill: Prefill) -> None:

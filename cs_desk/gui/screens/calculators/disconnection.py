@@ -83,8 +83,9 @@ class DisconnectionCalculator(Calculator[Disconnection]):
         self.at_home = form.group()
         with form.inside(self.at_home):
             form.row(
-                DateField("medical_received", "Illness request received", optional=True),
-                DateField("medical_agreed_end", "Shorter hold agreed to", optional=True),
+                DateField("medical_received", "Illness request came", optional=True),
+                DateField("medical_agreed_end", "Agreed earlier end", optional=True),
+                CheckField("medical_accepted", "Grant even if late"),
             )
             self.pledge = CheckField("pledge", "Energy-assistance pledge")
             self.pledge_end = DateField("pledge_end", "Its billing period ends", optional=True)

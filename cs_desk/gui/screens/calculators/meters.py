@@ -222,7 +222,7 @@ class MeterTestCalculator(Calculator[MeterTest]):
         self.add_figures()
 
     def arrange(self) -> None:
-        error = self.error.peek() or 0
+        error = self.error.peek() or Decimal(0)
         self.earlier.setVisible(not self.last.blank)
         self.waive.setVisible(error < -TOLERANCE)
         self.correction.setVisible(abs(error) > TOLERANCE and not self.given("waive_underbilling"))

@@ -1,0 +1,102 @@
+from datetime import date
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from cs_desk.rules.deferred_plan import PlanFacts, make_plan, plan_standing
+from tests.support.rules import D, cited, day, refused
+
+FIRST = day("2027-01-31")
+
+
+def plan(balance="412.37", first_due=FIRST, **facts):
+    return make_plan(PlanFacts(balance=D(balance), first_due=first_due, **facts))
+
+
+def schedule(answer):
+    return [(str(part.due), str(part.amount)) for part in answer.installments]
+
+
+def test_penalty_then_down_payment_then_equal_installments_that_keep_day_31():
+    answer = plan(installments=4, down=D(50), penalty=True)
+    assert (answer.penalty, answer.total) == (D("20.62"), D("432.99"))
+    assert schedule(answer) == [
+        ("2027-01-31", "95.74"),
+        ("2027-02-28", "95.74"),
+        ("2027-03-31", "95.74"),
+        ("2027-04-30", "95.77"),
+    ]
+    assert {"7.45(2)(D)(ii)", "7.45(2)(D)(iv)"} <= cited(answer)
+
+
+def test_no_penalty_unless_asked_and_never_for_the_utilitys_error():
+    assert plan(installments=1).penalty == 0
+    assert plan(installments=1, penalty=True, utility_error=True).total == D("412.37")
+
+
+def test_by_what_the_caller_can_pay():
+    assert [amount for _, amount in schedule(plan(monthly=D(150)))] == [
+        "150.00",
+        "150.00",
+        "112.37",
+    ]
+    assert len(plan("400", monthly=D(100)).installments) == 4
+    assert cited(plan("40", monthly=D(100)))
+
+
+@given(
+    st.integers(1000, 10**8),
+    st.integers(1, 120),
+    st.integers(0, 800),
+    st.booleans(),
+    st.dates(date(2000, 1, 1), date(2100, 1, 1)),
+)
+def test_installments_add_up_exactly(cents, count, down, penalty, first):
+    terms = {"down": D(down) / 100, "penalty": penalty, "first_due": first}
+    by_count = plan(D(cents) / 100, installments=count, **terms)
+    monthly = by_count.installments[-1].amount
+    by_amount = plan(D(cents) / 100, monthly=monthly, **terms)
+    for answer in (by_count, by_amount):
+        amounts = [part.amount for part in answer.installments]
+        assert answer.down + sum(amounts) == answer.total == answer.balance + answer.penalty
+        assert min(amounts) > 0 and max(amounts) <= monthly and len(set(amounts[:-1])) <= 1
+        months = [part.due.year * 12 + part.due.month for part in answer.installments]
+        assert months == list(range(months[0], months[0] + len(months)))
+    assert len(by_count.installments) == count
+
+
+@pytest.mark.parametrize(
+    ("facts", "field"),
+    [
+        ({"balance": "-5", "installments": 2}, "balance"),
+        ({"balance": "0", "installments": 2}, "balance"),
+        ({"installments": 0}, "installments"),
+        ({"installments": 121}, "installments"),
+        ({"installments": 5000}, "installments"),
+        ({"balance": "0.03", "installments": 4}, "installments"),
+        ({}, "installments"),
+        ({"installments": 2, "monthly": D(50)}, "installments"),
+        ({"installments": 2, "down": D("412.38")}, "down"),
+        ({"installments": 2, "down": D(-1)}, "down"),
+        ({"monthly": D(0)}, "monthly"),
+        ({"monthly": D("0.01")}, "monthly"),
+    ],
+)
+def test_bad_input(facts, field):
+    assert refused(plan, **facts) == field
+
+
+@pytest.mark.parametrize(
+    ("paid", "on", "current", "standing"),
+    [
+        ("0", "2027-01-31", True, "kept"),
+        ("99.99", "2027-02-01", True, "broken"),
+        ("100", "2027-02-01", True, "kept"),
+        ("100", "2027-02-01", False, "broken"),
+        ("400", "2027-02-01", False, "paid"),
+    ],
+)
+def test_standing(paid, on, current, standing):
+    parts = plan("400", installments=4).installments
+    assert plan_standing(parts, D(paid), day(on), bills_current=current) == standing
