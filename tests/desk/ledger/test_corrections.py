@@ -190,7 +190,7 @@ def test_a_fast_meter_is_corrected_for_six_months_at_most(books):
     tested = eight_months(books, account)
     outcome = correct_meter_error(books, account, D("0.04"), tested)
     assert [(c.after.quantity, c.after.total) for c in outcome.changes] == [(100, D("136.11"))] * 6
-    with pytest.raises(Refusal, match="No bill .* changes"):
+    with pytest.raises(Refusal, match=r"No bill .* changes"):
         correct_meter_error(books, account, D("0.04"), tested)
 
 
