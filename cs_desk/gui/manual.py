@@ -28,7 +28,7 @@ _SHORTCUTS = {
     "Ctrl+N": "Clear for the next call",
     "Ctrl+0": "Whole page or page width",
     "Alt+Down": "Open a list",
-    "Space": "Tick a box, press a button",
+    "Space": "Check a box",
     "Esc": "Close a dialog",
     "F5": "Refresh",
     "F1": "This manual",
@@ -117,6 +117,6 @@ def _dress(document: QTextDocument) -> None:
             grid = frame.format()
             grid.setBorderCollapse(True)
             grid.setBorder(1)
-            grid.setBorderBrush(color("line"))
+            grid.setBorderBrush(color("edge"))
             grid.setCellPadding(5)
             frame.setFormat(grid)

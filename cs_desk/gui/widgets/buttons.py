@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Literal
 
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QKeySequence, QShortcut
+from PySide6.QtGui import QKeyEvent, QKeySequence, QShortcut
 from PySide6.QtWidgets import QPushButton, QWidget
 
 from cs_desk.gui import icons
@@ -36,7 +36,7 @@ class Button(QPushButton):
         self.clicked.connect(self._act)
         if shortcut:
             # Not the button's own shortcut, which acts late and takes the focus.
-            QShortcut(QKeySequence(shortcut), self).activated.connect(self.click)
+            QShortcut(QKeySequence(shortcut), self, autoRepeat=False).activated.connect(self.click)
             text += f" ({keys_text(shortcut)})"
         if shortcut or icon_only:
             self.setToolTip(tip(text))
@@ -47,6 +47,13 @@ class Button(QPushButton):
     def set_icon(self, name: str) -> None:
         self._icon = name
         self._draw_icon()
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        # In a dialog, Qt would give Enter to the default button, even from Cancel.
+        if event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
+            self.click()
+        else:
+            super().keyPressEvent(event)
 
     def _draw_icon(self) -> None:
         self.setIcon(icons.icon(self._icon, self._ink))

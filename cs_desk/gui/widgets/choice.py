@@ -3,9 +3,15 @@
 from collections.abc import Iterable, Mapping
 from typing import TypeVar, Unpack
 
-from PySide6.QtCore import QEvent, QPoint, Qt, Signal
+from PySide6.QtCore import QEvent, QModelIndex, QPersistentModelIndex, QPoint, QSize, Qt, Signal
 from PySide6.QtGui import QFocusEvent, QHideEvent, QKeyEvent, QWheelEvent
-from PySide6.QtWidgets import QComboBox, QLineEdit, QListWidget
+from PySide6.QtWidgets import (
+    QComboBox,
+    QLineEdit,
+    QListWidget,
+    QStyledItemDelegate,
+    QStyleOptionViewItem,
+)
 
 from cs_desk.basics.errors import Refusal, quoted
 from cs_desk.basics.names import fold, unknown
@@ -14,6 +20,14 @@ from cs_desk.gui.widgets.fields import Field, Options
 T = TypeVar("T")
 _Key = Qt.Key
 _ROWS_SHOWN = 9
+_WIDEST = 600
+
+
+class _Roomy(QStyledItemDelegate):
+    def sizeHint(
+        self, option: QStyleOptionViewItem, index: QModelIndex | QPersistentModelIndex
+    ) -> QSize:
+        return super().sizeHint(option, index) + QSize(0, 8)
 
 
 class _Box(QComboBox):
@@ -34,8 +48,8 @@ class _Box(QComboBox):
         matches.clear()
         matches.addItems(titles)
         matches.setCurrentRow(0)
-        height = matches.sizeHintForRow(0) * min(len(titles), _ROWS_SHOWN) + 10
-        width = max(self.width(), min(matches.sizeHintForColumn(0) + 24, 600))
+        height = matches.sizeHintForRow(0) * min(len(titles), _ROWS_SHOWN) + 2
+        width = max(self.width(), min(matches.sizeHintForColumn(0) + 24, _WIDEST))
         corner, room = self.mapToGlobal(QPoint(0, 0)), self.screen().availableGeometry()
         below = corner.y() + self.height() + 2
         top = below if below + height <= room.bottom() else corner.y() - height - 2
@@ -53,7 +67,7 @@ class _Box(QComboBox):
         matches.setWindowFlags(Qt.WindowType.ToolTip | Qt.WindowType.WindowDoesNotAcceptFocus)
         matches.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         matches.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        matches.ensurePolished()
+        matches.setItemDelegate(_Roomy(matches))
         matches.pressed.connect(self._take)
         return matches
 
@@ -78,6 +92,9 @@ class _Box(QComboBox):
 
     def showPopup(self) -> None:
         self.withdraw()
+        if not isinstance(self.itemDelegate(), _Roomy):
+            self.setItemDelegate(_Roomy(self))
+        self.view().setMinimumWidth(min(self.view().sizeHintForColumn(0) + 24, _WIDEST))
         super().showPopup()
 
     def hideEvent(self, event: QHideEvent) -> None:

@@ -19,6 +19,7 @@ from cs_desk.gui.widgets.layout import (
     row,
     tab_stops,
 )
+from cs_desk.gui.widgets.tasks import task_bars
 from cs_desk.gui.widgets.text import Facts, Label
 
 # Sentences, and (name, figure) pairs.
@@ -35,6 +36,14 @@ class Dialog(QDialog):
         self.heading = Label(title, "title", wrap=True)
         self.body = column(self.heading, gap=12, margin=18)
         self.setLayout(self.body)
+
+    def done(self, result: int) -> None:
+        """Work that changes data keeps the dialog open, so that its outcome is seen."""
+        bars = task_bars(self)
+        if not any(bar.busy and bar.changes_data for bar in bars):
+            for bar in bars:
+                bar.abandon()
+            super().done(result)
 
     def focusNextPrevChild(self, forward: bool) -> bool:
         order_tabs(self)

@@ -1,6 +1,6 @@
 """A PDF on screen. Pages are drawn as they come into view, so none is ever out of date."""
 
-from PySide6.QtCore import QBuffer, QByteArray, QObject, QRect, QSize, Qt
+from PySide6.QtCore import QBuffer, QByteArray, QPoint, QRect, QSize, Qt
 from PySide6.QtGui import QImage, QKeyEvent, QPainter, QPaintEvent, QResizeEvent, QWheelEvent
 from PySide6.QtPdf import QPdfDocument
 from PySide6.QtWidgets import QAbstractScrollArea
@@ -13,8 +13,8 @@ _GAP = 10
 class Pdf(QPdfDocument):
     """A document read from bytes."""
 
-    def __init__(self, parent: QObject | None = None) -> None:
-        super().__init__(parent)
+    def __init__(self) -> None:
+        super().__init__()
         self._buffer = QBuffer(self)
 
     def read(self, content: bytes) -> None:
@@ -33,7 +33,8 @@ class PageView(QAbstractScrollArea):
         super().__init__()
         self.content = b""
         self.zoom = 1.0
-        self.pdf = Pdf(self)
+        self.pdf = Pdf()
+        self.pdf.setParent(self)
         self._images: dict[int, QImage] = {}
         self._page = QSize()
         self.setAccessibleName(name)
@@ -108,7 +109,7 @@ class PageView(QAbstractScrollArea):
         with QPainter(view) as painter:
             painter.fillRect(view.rect(), color("well"))
             for number, image in self._images.items():
-                place = QRect(left, _GAP + number * step - top, *self._page.toTuple())  # type: ignore[misc, unused-ignore]
+                place = QRect(QPoint(left, _GAP + number * step - top), self._page)
                 painter.fillRect(place.adjusted(-1, -1, 1, 2), color("edge"))
                 painter.fillRect(place, Qt.GlobalColor.white)
                 painter.drawImage(place.topLeft(), image)

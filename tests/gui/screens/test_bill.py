@@ -45,7 +45,7 @@ def assert_draft(screen):
 def test_the_whole_job_by_keyboard(sqlite_desk, open_window, pick_file, tmp_path):
     letterhead = set_up(sqlite_desk).letterhead
     window = open_window(sqlite_desk)
-    type_text("fort b\tres\t6/5/23\t1,200\t07/05/2023\t1245\t")
+    type_text("fort b\tres\t6/5/23\n1,200\n07/05/2023\n1245\n")
     assert "45 Ccf in 30 days" in visible_text(window)
     tab_to("Service charge")
     type_text("exped\t70\t")

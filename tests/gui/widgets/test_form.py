@@ -144,6 +144,12 @@ def test_an_action_shows_what_it_will_do_and_does_it_once(payment):
     assert (state["posted"], state["told"]) == ([40], ["receipt"])
 
 
+def test_enter_on_cancel_does_not_act(payment):
+    _, state = payment
+    type_text("40\t\n")
+    assert state["posted"] == []
+
+
 def test_a_refused_action_keeps_the_dialog_and_the_typing(payment):
     asking, state = payment
     type_text("600\n")

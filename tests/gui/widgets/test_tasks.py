@@ -4,6 +4,7 @@ import time
 import pytest
 
 from cs_desk.basics.errors import Refusal
+from cs_desk.gui.widgets.dialogs import Dialog
 from cs_desk.gui.widgets.layout import column, panel
 from cs_desk.gui.widgets.tasks import TaskBar
 from tests.support.desks import set_up
@@ -66,3 +67,16 @@ def test_only_the_newest_reading_task_answers(bar):
     bar.start("Searching", lambda desk, progress: "new", answers.append)
     finish_tasks(bar.window())
     assert answers == ["new"]
+
+
+def test_a_dialog_stays_open_while_its_work_changes_data(bar, sqlite_desk):
+    asking, inner = Dialog(bar.window(), "Rebill"), TaskBar(sqlite_desk)
+    asking.body.addWidget(inner)
+    asking.open()
+    inner.start("Rebilling", endless, pytest.fail, changes_data=True)
+    asking.reject()
+    assert asking.isVisible()
+    inner.cancel()
+    finish_tasks(asking)
+    asking.reject()
+    assert not asking.isVisible()

@@ -5,7 +5,7 @@ from importlib import import_module
 from threading import Thread
 
 from PySide6.QtCore import Qt, QTimer
-from PySide6.QtGui import QPaintEvent
+from PySide6.QtGui import QKeyEvent, QPaintEvent
 
 from cs_desk.basics.errors import Refusal
 from cs_desk.basics.language import short_date
@@ -64,6 +64,13 @@ class BillScreen(Screen):
         self.form.reload()
         self.shell.allow(self.form.figures.remember_button, "supervisor")
         self._update()
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        """Enter moves on as Tab does, for a hand that stays on the number pad."""
+        if event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
+            (self.focusWidget() or self).focusNextChild()
+        else:
+            super().keyPressEvent(event)
 
     def paintEvent(self, event: QPaintEvent) -> None:
         if not self._can_draw and self._loader.ident is None:

@@ -25,7 +25,8 @@ class Figures:
         self._typed: dict[tuple[object, ...], str] = {}
         self._missing = form.group()
         with form.inside(self._missing):
-            form.place(Label("Not on file: enter these to bill", "strong", "warn"))
+            self._heading = Label(kind="strong")
+            form.place(self._heading)
         self._fold = form.fold("Figures")
         self.remember_button = Button("Remember for the next call", remember, "quiet", "save")
         self._remember = form.row(self.remember_button, STRETCH)
@@ -39,6 +40,10 @@ class Figures:
             self._utility, self._needs = utility, needs
             self._arrange(unit)
         self._remember.setVisible(any(field.peek() is not None for field in self._fields))
+        if any(field.blank and not field.optional for field in self._fields):
+            self._heading.say("Not on file: enter these figures", "warn")
+        else:
+            self._heading.say("Not on file: entered for this call")
         used = (
             f"{need.kind.title} {need.kind.show(value)}"
             for need, field in zip(self._needs, self._fields, strict=True)
