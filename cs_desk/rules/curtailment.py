@@ -9,6 +9,7 @@ from msgspec import Struct
 from cs_desk.basics.errors import Refusal, quoted
 from cs_desk.basics.money import plain
 from cs_desk.basics.names import fold
+from cs_desk.tariffs.model import RESIDENTIAL
 
 Priority = Literal["A", "B", "C", "D", "E", "F", "G", "interruptible"]
 
@@ -23,6 +24,7 @@ PRIORITIES: dict[Priority, str] = {
     "G": "Other firm",
     "interruptible": "Interruptible",
 }
+SMALL_USER_BELOW = 3000  # Mcf a day, 7.455(c)(1)(D)
 _PLACES = 3  # an Mcf is shared out to the cubic foot
 
 
@@ -37,6 +39,13 @@ def parse_priority(text: str) -> Priority:
     raise Refusal(
         f"{quoted(text)} is not a priority. Enter A (human needs) to G, or interruptible."
     )
+
+
+def usual_priority(customer_class: str, mcf_a_day: Decimal) -> Priority:
+    """For an account that has been given none. Homes and schools are human needs, 7.455(a)(7)."""
+    if customer_class in (RESIDENTIAL, "public-school"):
+        return "A"
+    return "D" if mcf_a_day < SMALL_USER_BELOW else "G"
 
 
 def priority_title(priority: Priority) -> str:

@@ -91,6 +91,7 @@ class MonthVolumes(Struct, frozen=True):
     month: Month
     estimated: Decimal  # Mcf
     billed: Decimal | None = None  # known once the month is billed
+    rate: Decimal | None = None  # as it was billed, whatever the formula gives now
 
 
 class RecoveryMonth(Struct, frozen=True):
@@ -105,13 +106,9 @@ class RecoveryMonth(Struct, frozen=True):
 
 
 class Recovery(Struct, frozen=True):
-    year: int
     months: tuple[RecoveryMonth, ...]
     remainder: Decimal | None  # what rolls into the next review, once all twelve are billed
     steps: tuple[Step, ...]
-
-    def rate_for(self, month: Month) -> Decimal | None:
-        return next((line.rate for line in self.months if line.month == month), None)
 
 
 def recover(imbalance: Decimal, year: int, volumes: Sequence[MonthVolumes], unit: Unit) -> Recovery:
@@ -127,8 +124,12 @@ def recover(imbalance: Decimal, year: int, volumes: Sequence[MonthVolumes], unit
         due += share
         units = estimated * units_per_mcf(unit)
         rate = rounded(Fraction(share + true_up) / units, RATE_PLACES)
+        owed = f"({money(share)} + {money(true_up)} true-up)" if true_up else money(share)
+        arithmetic = f"{owed} ÷ {number(units)} {unit}"
         amount = None
         if given.billed is not None:
+            if given.rate is not None and given.rate != rate:
+                arithmetic, rate = f"as billed; {arithmetic} gives {price(rate)}", given.rate
             amount = rounded(Fraction(given.billed) * units_per_mcf(unit) * Fraction(rate), 2)
             recovered += amount
         lines.append(
@@ -143,8 +144,7 @@ def recover(imbalance: Decimal, year: int, volumes: Sequence[MonthVolumes], unit
                 imbalance - recovered,
             )
         )
-        owed = f"({money(share)} + {money(true_up)} true-up)" if true_up else money(share)
-        steps.append(Step(name, f"{owed} ÷ {number(units)} {unit}", f"{price(rate)} per {unit}"))
+        steps.append(Step(name, arithmetic, f"{price(rate)} per {unit}"))
         if amount is None:
             break
     remainder = None
@@ -152,7 +152,7 @@ def recover(imbalance: Decimal, year: int, volumes: Sequence[MonthVolumes], unit
         remainder = imbalance - recovered
         arithmetic = f"{money(imbalance)} − {money(recovered)} recovered"
         steps.append(Step("Rolls into the next review", arithmetic, money(remainder)))
-    return Recovery(year, tuple(lines), remainder, tuple(steps))
+    return Recovery(tuple(lines), remainder, tuple(steps))
 
 
 def _in_order(year: int, volumes: Sequence[MonthVolumes]) -> list[MonthVolumes]:

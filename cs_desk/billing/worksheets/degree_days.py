@@ -8,9 +8,9 @@ from msgspec import Struct
 
 from cs_desk.basics.errors import Refusal
 from cs_desk.basics.language import short_date
+from cs_desk.rules.extreme_weather import FREEZING
 
 BASE = Decimal(65)
-FREEZING = Decimal(32)
 LONGEST_PERIOD = 366
 _RUNS_NAMED = 8
 

@@ -98,7 +98,7 @@ def by_lost_gas_factor(
     return worked
 
 
-_INCLUDED = "Charge carried inside the figure"
+_INCLUDED = "Customer Rate Relief"
 
 
 def _corrected(correction: Correction, factor: Fraction, steps: list[Step]) -> Fraction:

@@ -63,7 +63,7 @@ def test_last_years_remainder_rolls_in():
 
 def test_a_twelfth_over_the_months_estimate():
     recovery = recover(D(24_000), 2026, [MonthVolumes(Month(2026, 9), D(8000))], "Ccf")
-    assert str(recovery.rate_for(Month(2026, 9))) == "0.0250"
+    assert str(recovery.months[0].rate) == "0.0250"
     assert recovery.remainder is None
 
 

@@ -13,6 +13,10 @@ TABS = {
     "Rates": "screens.tariffs.rates:RatesTab",
     "Monthly figures": "screens.tariffs.figures:FiguresTab",
     "Compare rates": "screens.tariffs.compare:CompareTab",
+    "Gas cost": "worksheets.panels:GasCostPanel",
+    "Weather": "worksheets.panels:WeatherPanel",
+    "Regulator's reports": "worksheets.panels:RegulatorPanel",
+    "Service records": "worksheets.panels:ServiceRecordsPanel",
 }
 
 

@@ -1,0 +1,1 @@
+"""The commands for worksheets, daily weather and the regulator's reports."""

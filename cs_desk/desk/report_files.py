@@ -1,0 +1,30 @@
+"""A report as a file: xlsx, CSV or PDF."""
+
+from pathlib import Path
+
+from msgspec.structs import replace
+
+from cs_desk.basics.errors import Refusal, quoted
+from cs_desk.basics.files import write_bytes
+from cs_desk.basics.parties import Letterhead
+from cs_desk.basics.report import Report
+from cs_desk.exchange.writing import SUFFIXES, save_report
+
+
+def check_report_name(path: Path) -> Path:
+    if path.suffix.lower() not in (*SUFFIXES, ".pdf"):
+        raise Refusal(f"{quoted(path.name)} names no format. End the name in .xlsx, .pdf or .csv.")
+    return path
+
+
+def write_report(report: Report, letterhead: Letterhead, path: Path) -> None:
+    """The kind of file that the name ends in."""
+    if check_report_name(path).suffix.lower() == ".pdf":
+        from cs_desk.documents.report import report_pdf
+
+        write_bytes(path, report_pdf(report, letterhead))
+    elif letterhead.sample:
+        marked = ("SAMPLE: the accounts and figures are invented.", *report.warnings)
+        save_report(replace(report, warnings=marked), path)
+    else:
+        save_report(report, path)

@@ -1,0 +1,1 @@
+"""The supervisor's worksheets, the regulator's reports and the service records."""

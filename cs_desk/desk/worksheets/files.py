@@ -1,0 +1,47 @@
+"""A worksheet's rows from a spreadsheet, and its answer as a report."""
+
+from itertools import islice
+from pathlib import Path
+
+from cs_desk.basics.errors import Refusal
+from cs_desk.basics.report import Column, Report, Table
+from cs_desk.desk.worksheets.form import MAX_ROWS, Grid, Result, Row
+from cs_desk.desk.worksheets.reports.filing import working_table
+from cs_desk.desk.worksheets.sheet import Sheet
+from cs_desk.exchange.tables.reader import open_table
+from cs_desk.exchange.tables.rows import Headings
+
+
+def read_rows(grid: Grid, path: Path) -> list[Row]:
+    """The file's header names the grid's columns, in any order."""
+    needed = [box.name for box in grid.columns if not box.optional]
+    headings = Headings({box.name: [box.label] for box in grid.columns}, needed)
+    with open_table(path, headings) as table:
+        found = headings.candidates(table.header.cells if table.header else [])
+        if not set(needed) <= found.keys() or any(len(each) > 1 for each in found.values()):
+            names = ", ".join(box.name for box in grid.columns)
+            raise Refusal(f"{path} needs a header with one column each for {names}.", grid.name)
+        rows = []
+        for number, cells, fault in islice(table.rows(), MAX_ROWS + 1):
+            if fault:
+                raise Refusal(f"{path}, row {number}: {fault}", grid.name)
+            rows.append({name: str(cells[i]) for name, (i,) in found.items() if i < len(cells)})
+    return rows
+
+
+def as_report(sheet: Sheet, result: Result) -> Report:
+    """A report is its own; a worksheet gives its inputs, their sources and its working."""
+    if result.report:
+        return result.report
+    inputs = [
+        (box.label, result.inputs[box.name].text, result.inputs[box.name].source)
+        for box in sheet.boxes
+        if box.name in result.inputs
+    ]
+    columns = Column("Input"), Column("Value", "quantity"), Column("Source")
+    tables = [Table(columns, inputs, "Inputs")] if inputs else []
+    tables += [working_table("Working", result.steps), *result.tables]
+    picked = ", ".join(f"{name} {value}" for name, value in sheet.picked.items() if value)
+    title = f"{sheet.title}: {result.headline}"
+    subtitle = " · ".join(filter(None, (picked, sheet.source)))
+    return Report(title, tuple(tables), subtitle, warnings=result.warnings)

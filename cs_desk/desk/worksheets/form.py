@@ -1,0 +1,197 @@
+"""What a worksheet asks for and gives back. The window and the commands are both built from it."""
+
+from collections.abc import Callable, Iterable, Mapping
+from datetime import date
+from decimal import Decimal
+from functools import partial
+from typing import Any, Literal
+
+from msgspec import Struct
+
+from cs_desk.basics import typed
+from cs_desk.basics.dates import Month
+from cs_desk.basics.errors import Refusal, Refusals, blame
+from cs_desk.basics.money import ZERO, plain
+from cs_desk.basics.names import fold
+from cs_desk.basics.report import Report, Table
+from cs_desk.billing.ledger.text import clean
+from cs_desk.billing.worksheets.working import Step
+from cs_desk.rules.curtailment import parse_priority
+from cs_desk.store.worksheets.sheets import Typed
+from cs_desk.tariffs.figures import Figure
+
+__all__ = ["Box", "Grid", "Incomplete", "Inputs", "Known", "Result", "Row", "Typed"]
+
+MAX_ROWS = 20_000
+MAX_TEXT = 300
+
+Kind = Literal[
+    "text",
+    "number",
+    "signed",
+    "money",
+    "signed-money",
+    "whole",
+    "year",
+    "month",
+    "date",
+    "priority",
+]
+Row = dict[str, str]
+
+_PARSERS: dict[Kind, Callable[[str], Any]] = {
+    "text": partial(clean, field="", limit=MAX_TEXT),
+    "number": typed.parse_number,
+    "signed": partial(typed.parse_number, signed=True),
+    "money": typed.parse_amount,
+    "signed-money": partial(typed.parse_amount, signed=True),
+    "whole": typed.parse_whole,
+    "year": partial(typed.parse_whole, least=typed.FIRST_YEAR + 1, most=typed.LAST_YEAR - 1),
+    "month": typed.parse_month,
+    "date": typed.parse_date,
+    "priority": parse_priority,
+}
+
+
+class Box(Struct, frozen=True):
+    """One input. `name` is also its flag; `{unit}` in the label is the tariff's billing unit."""
+
+    name: str
+    label: str
+    kind: Kind = "number"
+    optional: bool = False
+    hint: str = ""
+    section: str = ""
+
+    @property
+    def numeric(self) -> bool:
+        return self.kind in ("number", "signed", "money", "signed-money", "whole")
+
+    def parse(self, text: str) -> Any:
+        with blame(self.name):
+            return _PARSERS[self.kind](text)
+
+
+class Grid(Struct, frozen=True):
+    """Rows of inputs. A typed row corrects the desk's own row with the same first `keys` cells."""
+
+    name: str
+    title: str
+    columns: tuple[Box, ...]
+    keys: int = 0
+    hint: str = ""
+
+    def key(self, row: Row) -> tuple[str, ...]:
+        return tuple(_canonical(box, row.get(box.name, "")) for box in self.columns[: self.keys])
+
+    def paired(self, known: Iterable[Row], rows: Iterable[Row]) -> list[tuple[Row, Row]]:
+        """Each row as (what the desk knows, what was typed): the desk's rows, then the others."""
+        pairs: list[tuple[Row, Row]] = [(row, {}) for row in known]
+        places = {self.key(row): place for place, (row, _) in enumerate(pairs)}
+        for row in rows:
+            if (place := places.pop(self.key(row), None)) is not None:
+                pairs[place] = pairs[place][0], row
+            elif any(map(str.strip, row.values())):
+                pairs.append(({}, row))
+        return pairs
+
+
+def _canonical(box: Box, text: str) -> str:
+    try:
+        return fold(str(box.parse(text))).replace("-", " ")
+    except Refusal:
+        return text
+
+
+class Known(Struct, frozen=True):
+    """What the desk has for a box left blank. With no `text`, `source` says why it has nothing."""
+
+    text: str
+    source: str
+
+
+def text_of(value: Decimal | int | date | Month, money: bool = False) -> str:
+    """Text that a box reads back exactly."""
+    if isinstance(value, Decimal):
+        return f"{value:,.2f}" if money else plain(value, grouped=True)
+    return str(value)
+
+
+class Incomplete(Refusals):
+    """Nothing is wrong, but these are still blank."""
+
+
+class Inputs:
+    """A worksheet's values, parsed. What was typed wins over what the desk knows."""
+
+    def __init__(
+        self,
+        boxes: Iterable[Box],
+        given: Mapping[str, str],
+        known: Mapping[str, Known],
+        rows: dict[str, list[dict[str, Any]]],
+    ) -> None:
+        self.rows = rows
+        self.used: dict[str, Known] = {}
+        self._boxes, self._known = {box.name: box for box in boxes}, known
+        self._values: dict[str, Any] = {}
+        problems = []
+        for name, box in self._boxes.items():
+            text = given.get(name, "").strip()
+            if (found := Known(text, "typed") if text else known.get(name)) and found.text:
+                self.used[name] = found
+                try:
+                    self._values[name] = box.parse(found.text)
+                except Refusal as refusal:
+                    problems.append(refusal)
+        if problems:
+            raise Refusals(problems)
+        self.need(*(name for name, box in self._boxes.items() if not box.optional))
+
+    def need(self, *names: str) -> None:
+        if blank := [name for name in names if name not in self._values]:
+            raise Incomplete(Refusal(self._wanted(name), name) for name in blank)
+
+    def __getitem__(self, name: str) -> Any:
+        return self._values[name]
+
+    def get(self, name: str, default: Any = None) -> Any:
+        return self._values.get(name, default)
+
+    def _wanted(self, name: str) -> str:
+        label = self._boxes[name].label
+        return f"{label}. {self._known[name].source}" if name in self._known else label
+
+
+def parse_rows(grid: Grid, pairs: list[tuple[Row, Row]]) -> list[dict[str, Any]]:
+    if len(pairs) > MAX_ROWS:
+        raise Refusal(f"{grid.title} has over {MAX_ROWS:,} rows. Add some together.", grid.name)
+    parsed = []
+    for number, (known, given) in enumerate(pairs, 1):
+        row: dict[str, Any] = {}
+        for box in grid.columns:
+            text = given.get(box.name, "").strip() or known.get(box.name, "")
+            where = f"{grid.title}, row {number}, {box.label}"
+            if not (text or box.optional):
+                raise Incomplete([Refusal(where, grid.name)])
+            try:
+                row[box.name] = box.parse(text) if text or box.kind == "text" else None
+            except Refusal as refusal:
+                raise Refusal(f"{where}: {refusal.message}", grid.name) from None
+        parsed.append(row)
+    return parsed
+
+
+def total(values: Iterable[Decimal | None]) -> Decimal:
+    return sum(filter(None, values), ZERO)
+
+
+class Result(Struct, frozen=True, kw_only=True):
+    headline: str
+    steps: tuple[Step, ...] = ()
+    tables: tuple[Table, ...] = ()
+    warnings: tuple[str, ...] = ()
+    fields: dict[str, Any] = {}  # the answer, for scripts and for other worksheets
+    figure: Figure | None = None  # what adopting it would enter
+    report: Report | None = None
+    inputs: dict[str, Known] = {}

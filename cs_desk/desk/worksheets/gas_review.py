@@ -1,0 +1,341 @@
+"""The annual review of gas cost, and the twelve months that recover its imbalance."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from datetime import date
+from decimal import Decimal
+
+from cs_desk.basics.dates import Month
+from cs_desk.basics.errors import Refusal
+from cs_desk.basics.language import short_month
+from cs_desk.basics.money import ZERO, dollars, rate_text, round_cents
+from cs_desk.basics.report import Column, Table
+from cs_desk.basics.typed import parse_number
+from cs_desk.billing.worksheets.annual_review import (
+    MonthVolumes,
+    recover,
+    recovery_months,
+    review_months,
+    review_recovered_in,
+    review_year,
+)
+from cs_desk.desk.opening import Desk
+from cs_desk.desk.worksheets.form import (
+    Box,
+    Grid,
+    Incomplete,
+    Inputs,
+    Known,
+    Result,
+    text_of,
+    total,
+)
+from cs_desk.desk.worksheets.sheet import Progress, Rows, Sheet, adopted, kept_result
+from cs_desk.store.worksheets import sales as ledger
+from cs_desk.tariffs.lookup import class_title
+from cs_desk.tariffs.model import Rider
+
+MONTHLY = "gas-cost"  # the monthly worksheet's name
+_YEAR = Box("year", "Year ending June 30", "year")
+_MONTH = Box("month", "Month", "month")
+
+
+def gas_rider(sheet: Sheet, first: date, last: date, formula: str = "") -> Rider:
+    """The gas-cost rider in force, which names its formula and its limit on lost gas."""
+    name = sheet.book.tariff.name
+    rider = next((rider for rider in sheet.riders(first, last) if rider.worksheet), None)
+    if rider is None:
+        raise Refusal(
+            f"{name} has no gas-cost formula on file for {short_month(Month.of(last))}. "
+            "Check the date, or give the gas-cost rider a worksheet in the tariff."
+        )
+    if formula not in ("", rider.worksheet):
+        raise Refusal(
+            f"The tariff of {name} has no annual review: it corrects the gas cost month by "
+            "month. Use the monthly worksheet."
+        )
+    sheet.source = sheet.book.source(rider)
+    return rider
+
+
+def lost_gas_limit(rider: Rider) -> Decimal:
+    """With none filed, all lost gas may be recovered."""
+    return Decimal(1 if rider.lost_gas_limit is None else rider.lost_gas_limit)
+
+
+def missing_months(wanted: Iterable[Month], present: Iterable[Month]) -> str:
+    return ", ".join(map(short_month, sorted(set(wanted) - set(present))))
+
+
+def billed_reconciliation(desk: Desk, utility: str) -> dict[Month, Decimal]:
+    """The reconciliation adjustment inside each figure that was adopted."""
+    return {
+        Month.of(each.figure.start): parse_number(each.inputs.get("reconciliation", "0"), True)
+        for each in adopted(desk, utility, MONTHLY)
+    }
+
+
+class ReviewSheet(Sheet):
+    """Review a year's gas cost against its revenue, with the limit on lost gas.
+
+    Give the year's totals, or give its purchases and sales by month and they are added up.
+    """
+
+    name, title = "gas-review", "Annual review"
+    PICKS = (_YEAR,)
+    BOXES = (
+        Box("purchased", "Purchased, Mcf"),
+        Box("cost", "Cost of gas", "money", hint="With other costs, less refunds"),
+        Box("billed", "Billed, Mcf", hint="With gas billed to third parties for damage"),
+        Box("revenue", "Gas revenue", "money", hint="Less reconciliation and rate relief"),
+        Box("company-use", "Company use, Mcf"),
+        Box("rolled-in", "Left from the last recovery", "signed-money", optional=True),
+    )
+    GRIDS = (
+        Grid(
+            "purchases",
+            "Purchases",
+            (
+                _MONTH,
+                Box("supplier", "Supplier", "text"),
+                Box("type", "Type of gas", "text", optional=True),
+                Box("source", "Source", "text", optional=True),
+                Box("volume", "Mcf", "signed"),
+                Box("cost", "Cost", "signed-money"),
+            ),
+            hint="One row for each supplier in each month.",
+        ),
+        Grid(
+            "sales",
+            "Sales",
+            (
+                _MONTH,
+                Box("class", "Class", "text"),
+                Box("volume", "Mcf", "signed"),
+                Box("revenue", "Gas cost billed", "signed-money"),
+                Box("reconciliation", "Of which reconciliation", "signed-money", optional=True),
+            ),
+            keys=2,
+            hint="From the ledger, less rate relief. Type the months that it does not have.",
+        ),
+        Grid(
+            "other-costs",
+            "Other costs",
+            (_MONTH, Box("what", "Description", "text"), Box("amount", "Amount", "signed-money")),
+            hint="They are added to the cost of gas. A refund is negative.",
+        ),
+        Grid(
+            "transport",
+            "Transport",
+            (
+                _MONTH,
+                Box("supplier", "Supplier", "text"),
+                Box("incurred", "Incurred, Mcf", "signed"),
+                Box("resolved", "Resolved, Mcf", "signed"),
+                Box("paid", "Paid", "money", optional=True),
+                Box("received", "Received", "money", optional=True),
+            ),
+            hint="Transport customers' imbalances, for the annual report only.",
+        ),
+    )
+
+    @classmethod
+    def usual(cls, today: date) -> dict[str, str]:
+        return {"year": str(Month.of(today).plus(-6).year)}
+
+    def _load(self, desk: Desk, progress: Progress) -> None:
+        year = self.picked["year"]
+        self.months = review_months(year)
+        self._rider = gas_rider(self, self.months[0].first, self.months[-1].last, "annual-review")
+        self._roll_over = ""
+        try:
+            last = kept_result(desk, RecoverySheet, self.utility, year=str(year - 1))
+        except Refusal as refusal:
+            last, self._roll_over = None, refusal.message
+        if last and last.fields["remainder"] is not None:
+            left = text_of(last.fields["remainder"], money=True)
+            self.known["rolled-in"] = Known(left, f"from the recovery of {year - 1}")
+        elif last:
+            self._roll_over = f"The recovery of {year - 1} is not billed through August yet."
+        if self.has_ledger:
+            self._load_sales(desk)
+
+    def _load_sales(self, desk: Desk) -> None:
+        key = self._rider.key
+        carried = {rider.key for rider in self.book.tariff.riders if rider.inside == key}
+        volumes: dict[tuple[Month, str], Decimal] = defaultdict(Decimal)
+        revenue: dict[tuple[Month, str], Decimal] = defaultdict(Decimal)
+        for sale in ledger.sales(desk.db, [key, *carried], self.months[0], self.months[-1]):
+            place = sale.month, sale.customer_class
+            volumes[place] += sale.quantity if sale.key == key else 0
+            revenue[place] += sale.amount if sale.key == key else -sale.amount
+        rates = billed_reconciliation(desk, self.utility)
+        self.known_rows["sales"] = [
+            {
+                "month": str(month),
+                "class": class_title(customer_class),
+                "volume": text_of(self.in_mcf(volume)),
+                "revenue": text_of(revenue[month, customer_class], money=True),
+                "reconciliation": (
+                    text_of(round_cents(volume * rates[month]), True) if month in rates else ""
+                ),
+            }
+            for (month, customer_class), volume in sorted(volumes.items())
+        ]
+
+    def _derived(self, values: Mapping[str, str], rows: Rows) -> dict[str, Known]:
+        bought, sold = rows["purchases"], rows["sales"]
+        costs = [row["cost"] for row in bought] + [row["amount"] for row in rows["other-costs"]]
+        revenue = (row["revenue"] - (row["reconciliation"] or 0) for row in sold)
+        sums = {
+            "purchased": ("purchases", text_of(total(row["volume"] for row in bought))),
+            "cost": ("purchases", text_of(total(costs), money=True)),
+            "billed": ("sales", text_of(total(row["volume"] for row in sold))),
+            "revenue": ("sales", text_of(total(revenue), money=True)),
+        }
+        derived = {}
+        for name, (grid, text) in sums.items():
+            if not (missing := missing_months(self.months, (row["month"] for row in rows[grid]))):
+                derived[name] = Known(text, f"the {grid} added up")
+            elif rows[grid]:
+                derived[name] = Known("", f"There are no {grid} for {missing}.")
+        return derived
+
+    def _work(self, given: Inputs) -> Result:
+        for grid in self.grids:
+            for row in given.rows[grid.name]:
+                if row["month"] not in self.months:
+                    raise Refusal(
+                        f"{grid.title}: {short_month(row['month'])} is outside the year ending "
+                        f"June 30, {self.picked['year']}. Check the month.",
+                        grid.name,
+                    )
+        review = review_year(
+            given["purchased"],
+            given["cost"],
+            given["billed"],
+            given["company-use"],
+            given["revenue"],
+            lost_gas_limit(self._rider),
+            given.get("rolled-in", ZERO),
+        )
+        verb = "return to" if review.imbalance < 0 else "recover from"
+        return Result(
+            headline=f"{dollars(abs(review.imbalance))} to {verb} customers",
+            steps=review.steps,
+            warnings=tuple(self._warnings(given)),
+            fields={
+                "lost": review.lost,
+                "disallowed": review.disallowed,
+                "imbalance": review.imbalance,
+            },
+        )
+
+    def _warnings(self, given: Inputs) -> Iterable[str]:
+        if self._roll_over and given.get("rolled-in") is None:
+            yield f"Nothing is rolled in. {self._roll_over}"
+        unsplit = [row["month"] for row in given.rows["sales"] if row["reconciliation"] is None]
+        if unsplit and given.used["revenue"].source != "typed":
+            yield (
+                f"No reconciliation is taken out of the revenue of {missing_months(unsplit, ())}. "
+                "Enter it under Sales, even if it is 0."
+            )
+        summed = self._derived({}, given.rows)
+        for box in self.boxes:
+            text = summed[box.name].text if box.name in summed else ""
+            if text and parse_number(text, signed=True) != given[box.name]:
+                yield f"{box.label} is typed as {given.used[box.name].text}; the rows give {text}."
+
+
+class RecoverySheet(Sheet):
+    """Spread a review's imbalance over the twelve months from September, with true-ups."""
+
+    name, title = "gas-recovery", "Twelve-month recovery"
+    PICKS = (_YEAR,)
+    BOXES = (Box("imbalance", "Imbalance", "signed-money", hint="Negative if owed to customers"),)
+    GRIDS = (
+        Grid(
+            "months",
+            "Months",
+            (
+                _MONTH,
+                Box("estimated", "Estimated Mcf", optional=True),
+                Box("billed", "Billed Mcf", optional=True),
+                Box("rate", "Billed per {unit}", "signed", optional=True),
+            ),
+            keys=1,
+            hint="Estimate each month's sales. What was billed trues up the month after.",
+        ),
+    )
+
+    @classmethod
+    def usual(cls, today: date) -> dict[str, str]:
+        return {"year": str(review_recovered_in(Month.of(today)))}
+
+    def _load(self, desk: Desk, progress: Progress) -> None:
+        year = self.picked["year"]
+        months = recovery_months(year)
+        gas_rider(self, months[0].first, months[-1].last, "annual-review")
+        try:
+            if review := kept_result(desk, ReviewSheet, self.utility, year=str(year)):
+                imbalance = text_of(review.fields["imbalance"], money=True)
+                self.known["imbalance"] = Known(imbalance, f"from the review of {year}")
+        except Refusal as refusal:
+            self.known["imbalance"] = Known("", refusal.message)
+        billed: dict[Month, Decimal] = defaultdict(Decimal)
+        if self.has_ledger:
+            ended = min(months[-1], Month.of(self.today).plus(-1))
+            for sale in ledger.sales(desk.db, [ledger.WHOLE_BILLS], months[0], ended):
+                billed[sale.month] += self.in_mcf(sale.quantity)
+        rates = billed_reconciliation(desk, self.utility)
+        self.known_rows["months"] = [
+            {
+                "month": str(month),
+                "billed": text_of(billed[month]) if month in billed else "",
+                "rate": f"{rates[month]:f}" if month in rates else "",
+            }
+            for month in months
+        ]
+
+    def _work(self, given: Inputs) -> Result:
+        volumes = [
+            MonthVolumes(row["month"], estimated, row["billed"], row["rate"])
+            for row in given.rows["months"]
+            if (estimated := _estimate(row)) is not None
+        ]
+        if not volumes:
+            raise Incomplete([Refusal("The estimated volume for September", "months")])
+        recovery = recover(given["imbalance"], self.picked["year"], volumes, self.unit)
+        latest = recovery.months[-1]
+        if recovery.remainder is None:
+            headline = f"{rate_text(latest.rate)} per {self.unit} for {short_month(latest.month)}"
+        else:
+            headline = f"{dollars(recovery.remainder)} rolls into the next review"
+        columns = (
+            Column("Month", "date"),
+            Column("To collect", "money"),
+            Column(f"Per {self.unit}", "rate"),
+            Column("Recovered", "money", summed=True),
+            Column("Balance", "money"),
+        )
+        rows = [
+            (line.month, line.share + line.true_up, line.rate, line.recovered, line.balance)
+            for line in recovery.months
+        ]
+        months = [
+            {"month": str(m.month), "estimated": m.estimated, "rate": m.rate, "balance": m.balance}
+            for m in recovery.months
+        ]
+        return Result(
+            headline=headline,
+            steps=recovery.steps,
+            tables=(Table(columns, rows),),
+            fields={"rate": latest.rate, "months": months, "remainder": recovery.remainder},
+        )
+
+
+def _estimate(row: Mapping[str, Decimal | None]) -> Decimal | None:
+    """A month that is billed at a known rate no longer needs its estimate."""
+    if row["estimated"] is None and row["rate"] is not None:
+        return row["billed"]
+    return row["estimated"]

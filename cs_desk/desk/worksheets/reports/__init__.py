@@ -1,0 +1,1 @@
+"""The reports that the tariffs require. Each is a worksheet whose answer is a `Report`."""

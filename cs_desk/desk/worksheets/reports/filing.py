@@ -1,0 +1,76 @@
+"""What the regulator's reports share."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from decimal import Decimal
+
+from cs_desk.basics.dates import Month
+from cs_desk.basics.errors import Refusal
+from cs_desk.basics.money import ZERO
+from cs_desk.basics.report import Cell, Column, Report, Table
+from cs_desk.billing.worksheets.working import Step
+from cs_desk.desk.opening import Desk
+from cs_desk.desk.worksheets.form import Box, Inputs, Known, Result, total
+from cs_desk.desk.worksheets.sheet import Progress, Sheet
+from cs_desk.store.worksheets import sheets
+
+DOCKET = Box("docket", "Docket number", "text", optional=True)
+
+
+class Filing(Sheet):
+    def _load(self, desk: Desk, progress: Progress) -> None:
+        if not self.has_ledger:
+            raise Refusal(
+                f"The ledger is not kept for {self.book.tariff.name}, so there is nothing to "
+                "report. Choose the utility in Settings, or run `cs-desk init`."
+            )
+        earlier = (typed.values for typed in sheets.drafts(desk.db, self.utility, self.name))
+        if docket := next(filter(None, (values.get("docket") for values in earlier)), ""):
+            self.known["docket"] = Known(docket, "as on the last report")
+
+    def filed(
+        self,
+        given: Inputs,
+        headline: str,
+        period: str,
+        tables: Iterable[Table],
+        notes: Iterable[str] = (),
+        warnings: Iterable[str] = (),
+        **fields: object,
+    ) -> Result:
+        docket = given.get("docket") and f"Docket No. {given['docket']}"
+        subtitle = " · ".join(filter(None, (self.book.tariff.name, period, docket)))
+        notes = (*notes, f"Tariff: {self.source}.") if self.source else tuple(notes)
+        report = Report(self.title, tuple(tables), subtitle, notes, tuple(warnings))
+        return Result(
+            headline=headline,
+            tables=report.tables,
+            warnings=report.warnings,
+            fields=fields,
+            report=report,
+        )
+
+
+def working_table(title: str, steps: Iterable[Step]) -> Table:
+    columns = Column("Item"), Column("Working"), Column("Result", "money")
+    return Table(columns, [(step.title, step.arithmetic, step.result) for step in steps], title)
+
+
+def by_month_and_class(
+    title: str,
+    amounts: Iterable[tuple[Month, str, Decimal]],
+    running: str,
+    opening: Decimal = ZERO,
+    sign: int = 1,
+) -> Table:
+    """A column for each class, then the month's total and a running balance."""
+    cells: dict[Month, dict[str, Decimal]] = defaultdict(lambda: defaultdict(Decimal))
+    for month, customer_class, amount in amounts:
+        cells[month][customer_class] += amount
+    classes = sorted({name for by_class in cells.values() for name in by_class})
+    rows: list[list[Cell]] = []
+    for month, by_class in sorted(cells.items()):
+        opening += sign * (billed := total(by_class.values()))
+        rows.append([month, *(by_class.get(name, ZERO) for name in classes), billed, opening])
+    summed = (Column(name, "money", summed=True) for name in (*classes, "All classes"))
+    return Table((Column("Month", "date"), *summed, Column(running, "money")), rows, title)

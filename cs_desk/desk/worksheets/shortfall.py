@@ -1,0 +1,110 @@
+"""Sharing out a shortfall of gas among the accounts, by their priorities under 16 TAC 7.455."""
+
+from decimal import Decimal
+from fractions import Fraction
+
+from cs_desk.basics.errors import Refusal
+from cs_desk.basics.report import Column, Table
+from cs_desk.billing.worksheets.working import Step, number, percent, rounded
+from cs_desk.desk.opening import Desk
+from cs_desk.desk.worksheets.form import Box, Grid, Incomplete, Inputs, Result, text_of
+from cs_desk.desk.worksheets.sheet import Progress, Sheet
+from cs_desk.rules.curtailment import (
+    Delivery,
+    parse_priority,
+    priority_rule,
+    priority_title,
+    share_shortfall,
+    usual_priority,
+)
+from cs_desk.store.worksheets import sales as ledger
+from cs_desk.tariffs.model import RESIDENTIAL
+
+
+class ShortfallSheet(Sheet):
+    """Share out a day's shortfall of gas by the priorities of 16 TAC 7.455."""
+
+    name, title = "shortfall", "Shortfall"
+    needs_tariff = False
+    BOXES = (Box("shortfall", "Shortfall, Mcf a day"),)
+    GRIDS = (
+        Grid(
+            "deliveries",
+            "Deliveries",
+            (
+                Box("customer", "Customer", "text"),
+                Box("priority", "Priority", "priority"),
+                Box("scheduled", "Mcf a day"),
+            ),
+            keys=1,
+            hint="Priority is A to G, or interruptible. Quantities start from each last bill.",
+        ),
+    )
+
+    def _load(self, desk: Desk, progress: Progress) -> None:
+        self.source = "16 TAC 7.455"
+        self._assumed = self._unmeasured = 0
+        homes, rows = Fraction(0), []
+        for account in ledger.served(desk.db) if self.has_ledger else ():
+            if account.quantity is None:
+                self._unmeasured += 1
+                continue
+            daily = Fraction(self.in_mcf(account.quantity)) / account.days
+            if account.priority:
+                priority = parse_priority(account.priority)
+            else:
+                priority = usual_priority(account.customer_class, rounded(daily, 3))
+                self._assumed += priority != "A"
+            if priority == "A" and account.customer_class == RESIDENTIAL:
+                homes += daily
+            else:
+                rows.append((f"{account.number} {account.name}", priority, daily))
+        self.known_rows["deliveries"] = [
+            {"customer": customer, "priority": priority, "scheduled": text_of(rounded(daily, 3))}
+            for customer, priority, daily in [
+                *([("All homes", "A", homes)] if homes else ()),
+                *rows,
+            ]
+        ]
+
+    def _work(self, given: Inputs) -> Result:
+        deliveries = [Delivery(**row) for row in given.rows["deliveries"]]
+        if not deliveries:
+            raise Incomplete([Refusal("The deliveries", "deliveries")])
+        shared = share_shortfall(deliveries, given["shortfall"])
+        cut = [tier for tier in shared.tiers if tier.cut]
+        steps = tuple(
+            Step(
+                f"{priority_title(tier.priority)}, {priority_rule(tier.priority)}",
+                f"{number(tier.cut)} of {number(tier.scheduled)} Mcf",
+                f"{percent(Fraction(tier.cut) / Fraction(tier.scheduled))} cut",
+            )
+            for tier in shared.tiers
+        )
+        if shared.is_event:
+            headline = f"Curtail firm service up to priority {cut[-1].priority}"
+        else:
+            headline = "Interruptible deliveries cover it" if cut else "Nobody is cut"
+        columns = (
+            Column("Customer"),
+            Column("Priority"),
+            Column("Cut, Mcf", "quantity", summed=True),
+            Column("Left, Mcf", "quantity", summed=True),
+        )
+        pairs = list(zip(deliveries, shared.cuts, strict=True))
+        rows = [(d.customer, d.priority, part, d.scheduled - part) for d, part in pairs if part]
+        cuts = [
+            {"customer": d.customer, "priority": d.priority, "cut": Decimal(part)}
+            for d, part in pairs
+        ]
+        counted = {
+            "Accounts with no priority set, taken as firm by their use": self._assumed,
+            "Accounts left out, having no use on record": self._unmeasured,
+        }
+        return Result(
+            headline=headline,
+            steps=steps,
+            tables=(Table(columns, rows),) if rows else (),
+            warnings=tuple(f"{what}: {count:,}." for what, count in counted.items() if count),
+            fields={"curtailment_event": shared.is_event, "cuts": cuts},
+        )

@@ -1,0 +1,191 @@
+"""A worksheet's rows, typed or pasted over what the desk already knows."""
+
+from typing import Any
+
+from PySide6.QtCore import QAbstractTableModel, QModelIndex, Qt, Signal
+from PySide6.QtGui import QFont, QKeyEvent, QKeySequence
+from PySide6.QtWidgets import QApplication, QHeaderView, QTableView
+
+from cs_desk.basics.errors import Refusal
+from cs_desk.basics.names import fold
+from cs_desk.desk.worksheets.form import MAX_ROWS, Grid, Row
+from cs_desk.gui.theme import color
+from cs_desk.gui.widgets.table import Index
+from cs_desk.gui.widgets.text import tip
+
+_Role = Qt.ItemDataRole
+_ROOT = QModelIndex()
+
+
+class GridModel(QAbstractTableModel):
+    """There is always one empty row at the end, to type a new one in."""
+
+    edited = Signal()
+
+    def __init__(self, grid: Grid) -> None:
+        super().__init__()
+        self.grid = grid
+        self._pairs: list[tuple[Row, Row]] = []
+
+    def load(self, known: list[Row], typed: list[Row]) -> None:
+        pairs = self.grid.paired(known, map(dict, typed))
+        if pairs != self._pairs:
+            self.beginResetModel()
+            self._pairs = pairs
+            self.endResetModel()
+
+    def typed(self) -> list[Row]:
+        keys = [box.name for box in self.grid.columns[: self.grid.keys]]
+        return [
+            {name: known[name] for name in keys if name in known} | typed
+            for known, typed in self._pairs
+            if typed and (not known or typed.keys() - keys)
+        ]
+
+    def enter(self, cells: dict[tuple[int, int], str]) -> None:
+        """By row and column. Rows past the end are added; a row left empty goes."""
+        wanted = max((row for row, _ in cells), default=-1) + 1
+        if (have := len(self._pairs)) < wanted:
+            self.beginInsertRows(_ROOT, have + 1, wanted)
+            self._pairs += [({}, {}) for _ in range(wanted - have)]
+            self.endInsertRows()
+        for (row, column), text in cells.items():
+            if column < self.columnCount() and not self._fixed(row, column):
+                known, typed = self._pairs[row]
+                name = self.grid.columns[column].name
+                typed.pop(name, None)
+                if text.strip() not in ("", known.get(name)):
+                    typed[name] = text.strip()
+        for row in reversed(range(len(self._pairs))):
+            if not any(self._pairs[row]):
+                self.beginRemoveRows(_ROOT, row, row)
+                del self._pairs[row]
+                self.endRemoveRows()
+        corner = self.index(self.rowCount() - 1, self.columnCount() - 1)
+        self.dataChanged.emit(self.index(0, 0), corner)
+        self.edited.emit()
+
+    def merge(self, rows: list[Row]) -> None:
+        """Each row goes over the one with its keys, or at the end."""
+        places = {self.grid.key(known or typed): n for n, (known, typed) in enumerate(self._pairs)}
+        cells, end = {}, len(self._pairs)
+        for row in rows:
+            place = places.pop(self.grid.key(row), end)
+            end += place == end
+            cells |= {(place, column): text for column, text in enumerate(row.values())}
+        self.enter(cells)
+
+    def _fixed(self, row: int, column: int) -> bool:
+        return column < self.grid.keys and row < len(self._pairs) and bool(self._pairs[row][0])
+
+    def rowCount(self, parent: Index = _ROOT) -> int:
+        return 0 if parent.isValid() else len(self._pairs) + 1
+
+    def columnCount(self, parent: Index = _ROOT) -> int:
+        return 0 if parent.isValid() else len(self.grid.columns)
+
+    def flags(self, index: Index) -> Qt.ItemFlag:
+        if not index.isValid() or self._fixed(index.row(), index.column()):
+            return super().flags(index)
+        return super().flags(index) | Qt.ItemFlag.ItemIsEditable
+
+    def setData(self, index: Index, value: Any, role: int = _Role.EditRole) -> bool:
+        if index.isValid() and str(value) != self.data(index, _Role.EditRole):
+            self.enter({(index.row(), index.column()): str(value)})
+        return index.isValid()
+
+    def headerData(
+        self, section: int, orientation: Qt.Orientation, role: int = _Role.DisplayRole
+    ) -> Any:
+        if orientation == Qt.Orientation.Vertical:
+            number = str(section + 1) if section < len(self._pairs) else "+"
+            return number if role == _Role.DisplayRole else None
+        if not 0 <= section < self.columnCount():
+            return None
+        if role == _Role.TextAlignmentRole:
+            return self._alignment(section)
+        return self.grid.columns[section].label if role == _Role.DisplayRole else None
+
+    def data(self, index: Index, role: int = _Role.DisplayRole) -> Any:
+        if not index.isValid():
+            return None
+        box = self.grid.columns[index.column()]
+        known, typed = self._pairs[index.row()] if index.row() < len(self._pairs) else ({}, {})
+        own = box.name in typed and not self._fixed(index.row(), index.column())
+        text = typed[box.name] if own else known.get(box.name, "")
+        problem = self._problem(index.column(), text) if own else ""
+        if role in (_Role.DisplayRole, _Role.EditRole):
+            return f"? {text}" if problem and role == _Role.DisplayRole else text
+        if role == _Role.TextAlignmentRole:
+            return self._alignment(index.column())
+        if role == _Role.ForegroundRole:
+            return color("bad" if problem else "text" if own else "muted")
+        if role == _Role.FontRole and own and known:
+            font = QFont()
+            font.setBold(True)
+            return font
+        if role == _Role.ToolTipRole:
+            return tip(problem or (own and known.get(box.name) and f"Was {known[box.name]}") or "")
+        return None
+
+    def _problem(self, column: int, text: str) -> str:
+        try:
+            self.grid.columns[column].parse(text)
+        except Refusal as refusal:
+            return refusal.message
+        return ""
+
+    def _alignment(self, column: int) -> int:
+        numeric = self.grid.columns[column].numeric
+        side = Qt.AlignmentFlag.AlignRight if numeric else Qt.AlignmentFlag.AlignLeft
+        return int((side | Qt.AlignmentFlag.AlignVCenter).value)
+
+
+class GridView(QTableView):
+    """Type in a cell to change it. Ctrl+V pastes a block of cells, and Delete clears some."""
+
+    def __init__(self, grid: Grid) -> None:
+        super().__init__()
+        self.cells = GridModel(grid)
+        self.setModel(self.cells)
+        self.setAccessibleName(grid.title)
+        self.setTabKeyNavigation(False)
+        self.setWordWrap(False)
+        self.setCornerButtonEnabled(False)
+        self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 10)
+        header = self.horizontalHeader()
+        header.setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
+        header.setHighlightSections(False)
+        for column, box in enumerate(grid.columns):
+            if len(box.label) > 14:
+                header.setSectionResizeMode(column, QHeaderView.ResizeMode.ResizeToContents)
+        header.setResizeContentsPrecision(0)
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.matches(QKeySequence.StandardKey.Paste):
+            self._paste(QApplication.clipboard().text())
+        elif event.key() in (Qt.Key.Key_Delete, Qt.Key.Key_Backspace):
+            chosen = self.selectedIndexes() or [self.currentIndex()]
+            self.cells.enter({(i.row(), i.column()): "" for i in chosen if i.isValid()})
+        else:
+            super().keyPressEvent(event)
+
+    def _paste(self, text: str) -> None:
+        lines = [line.split("\t") for line in text.splitlines()[: MAX_ROWS + 2] if line.strip()]
+        columns = self.cells.grid.columns
+        if lines and fold(lines[0][0]) in {
+            fold(n) for box in columns for n in (box.name, box.label)
+        }:
+            del lines[0]
+        at = self.currentIndex()
+        top, left = max(at.row(), 0), max(at.column(), 0)
+        if left == 0 and self.cells.grid.keys:  # whole rows go by their keys, not by position
+            self.cells.merge([dict(zip((b.name for b in columns), c, strict=False)) for c in lines])
+            return
+        self.cells.enter(
+            {
+                (top + row, left + column): cell
+                for row, line in enumerate(lines)
+                for column, cell in enumerate(line)
+            }
+        )

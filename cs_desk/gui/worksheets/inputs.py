@@ -1,0 +1,77 @@
+"""The boxes and tables of one open worksheet."""
+
+from functools import partial
+from itertools import groupby
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QWidget
+
+from cs_desk.desk.worksheets.form import Known, Typed
+from cs_desk.desk.worksheets.sheet import Sheet
+from cs_desk.gui.widgets.fields import LineField
+from cs_desk.gui.widgets.form import Form
+from cs_desk.gui.widgets.layout import STRETCH, Tabs, add, column, panel
+from cs_desk.gui.widgets.text import Label, tip
+from cs_desk.gui.worksheets.grid import GridView
+
+_EXAMPLES = {"date": "m/d/yyyy", "month": "yyyy-mm"}
+
+
+class SheetInputs(QWidget):
+    changed = Signal()
+
+    def __init__(self, sheet: Sheet, across: int) -> None:
+        super().__init__()
+        self.form = Form()
+        self._boxes = sheet.boxes
+        self.fields: dict[str, LineField[object]] = {}
+        for section, boxes in groupby(sheet.boxes, lambda box: box.section):
+            if section:
+                self.form.section(section)
+            fields = []
+            for box in boxes:
+                field = LineField(box.name, box.label, box.parse, right=box.numeric, optional=True)
+                field.set_text(sheet.kept.values.get(box.name, ""))
+                self.fields[box.name] = field
+                fields.append(field)
+            width = len(fields) if len(fields) == across + 1 and across > 1 else across
+            for start in range(0, len(fields), width):
+                line = fields[start : start + width]
+                self.form.row(*line, *[STRETCH] * (width - len(line)))
+        self.form.changed.connect(self.changed)
+        self.views = {grid.name: GridView(grid) for grid in sheet.grids}
+        self.offer_rows(sheet, sheet.kept)
+        self.setLayout(body := column(self.form))
+        pages = {}
+        for grid in sheet.grids:
+            view = self.views[grid.name]
+            view.cells.edited.connect(self.changed)
+            hint = Label(f"{grid.hint} Ctrl+V pastes from a spreadsheet.", "small", wrap=True)
+            pages[grid.title] = panel(column((view, 1), hint, gap=4))
+        if len(pages) > 1:
+            self._pages = pages
+            tabs = Tabs("Tables")
+            for title in pages:
+                tabs.add(title, partial(pages.__getitem__, title))
+            add(body, (tabs, 1))
+        elif pages:
+            add(body, (next(iter(pages.values())), 1))
+        else:
+            add(body, STRETCH)
+
+    def typed(self) -> Typed:
+        values = {name: field.text() for name, field in self.fields.items() if not field.blank}
+        rows = {name: view.cells.typed() for name, view in self.views.items()}
+        return Typed(values, {name: listed for name, listed in rows.items() if listed})
+
+    def offer_rows(self, sheet: Sheet, typed: Typed) -> None:
+        for name, view in self.views.items():
+            view.cells.load(sheet.known_rows.get(name, []), typed.rows.get(name, []))
+
+    def offer(self, suggestions: dict[str, Known]) -> None:
+        """What a blank box stands for shows in it, in gray."""
+        for box in self._boxes:
+            known, edit = suggestions.get(box.name), self.fields[box.name].edit
+            edit.setPlaceholderText((known and known.text) or _EXAMPLES.get(box.kind, ""))
+            told = known and (f"{known.text}: {known.source}" if known.text else known.source)
+            edit.setToolTip(tip("\n".join(filter(None, (box.hint, told)))))

@@ -1,0 +1,59 @@
+"""The four tabs, each a set of pages."""
+
+from functools import partial
+
+from cs_desk.desk.worksheets.gas_cost import GasCostSheet
+from cs_desk.desk.worksheets.gas_review import RecoverySheet, ReviewSheet
+from cs_desk.desk.worksheets.reports.collections import (
+    PipelineFeeReport,
+    ReliefReport,
+    SurchargeReport,
+)
+from cs_desk.desk.worksheets.reports.gas_cost import GasCostReport
+from cs_desk.desk.worksheets.reports.weather import AnnualWeatherReport, MonthlyWeatherReport
+from cs_desk.desk.worksheets.weather import WeatherSheet
+from cs_desk.desk.worksheets.weather_season import SeasonSheet
+from cs_desk.gui.screen import Shell
+from cs_desk.gui.widgets.layout import Tabs
+from cs_desk.gui.worksheets.interruptions import InterruptionsPage
+from cs_desk.gui.worksheets.priorities import ShortfallPage
+from cs_desk.gui.worksheets.sheet_page import SheetPage
+from cs_desk.gui.worksheets.temperatures import TemperaturesPage
+
+_REPORTS = {
+    "Rate case and Uri": SurchargeReport,
+    "Gas cost, yearly": GasCostReport,
+    "Weather, monthly": MonthlyWeatherReport,
+    "Weather, yearly": AnnualWeatherReport,
+    "Pipeline fee": PipelineFeeReport,
+    "Customer Rate Relief": ReliefReport,
+}
+
+
+class GasCostPanel(Tabs):
+    def __init__(self, shell: Shell) -> None:
+        super().__init__("Gas-cost worksheets")
+        for kind in (GasCostSheet, ReviewSheet, RecoverySheet):
+            self.add(kind.title, partial(SheetPage, shell, kind))
+
+
+class WeatherPanel(Tabs):
+    def __init__(self, shell: Shell) -> None:
+        super().__init__("Weather worksheets")
+        for kind in (WeatherSheet, SeasonSheet):
+            self.add(kind.title, partial(SheetPage, shell, kind))
+        self.add("Daily temperatures", partial(TemperaturesPage, shell))
+
+
+class RegulatorPanel(Tabs):
+    def __init__(self, shell: Shell) -> None:
+        super().__init__("Regulator's reports")
+        for title, kind in _REPORTS.items():
+            self.add(title, partial(SheetPage, shell, kind))
+
+
+class ServiceRecordsPanel(Tabs):
+    def __init__(self, shell: Shell) -> None:
+        super().__init__("Service records")
+        self.add("Interruptions", partial(InterruptionsPage, shell))
+        self.add("Shortfall", partial(ShortfallPage, shell))

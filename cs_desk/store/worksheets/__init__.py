@@ -1,0 +1,1 @@
+"""What the worksheets keep, and what they ask of the ledger."""

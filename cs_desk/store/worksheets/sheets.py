@@ -1,0 +1,72 @@
+"""Worksheets as typed, and the results that were adopted."""
+
+from datetime import datetime
+
+from msgspec import Struct, json
+
+from cs_desk.store.database import Database
+from cs_desk.tariffs.figures import Figure
+
+
+class Typed(Struct, frozen=True):
+    """A worksheet's boxes and rows as text, right or wrong."""
+
+    values: dict[str, str] = {}
+    rows: dict[str, list[dict[str, str]]] = {}
+
+
+class Adoption(Struct, frozen=True):
+    figure: Figure
+    inputs: dict[str, str]
+    clerk: str
+    at: datetime
+
+
+def draft(db: Database, utility: str, sheet: str, scope: str) -> Typed | None:
+    sql = "SELECT typed FROM worksheet_drafts WHERE utility = ? AND sheet = ? AND scope = ?"
+    text = db.value(sql, (utility, sheet, scope))
+    return json.decode(text, type=Typed) if text else None
+
+
+def drafts(db: Database, utility: str, sheet: str) -> list[Typed]:
+    """The latest typed first."""
+    sql = "SELECT typed FROM worksheet_drafts WHERE utility = ? AND sheet = ? ORDER BY at DESC"
+    return [json.decode(text, type=Typed) for text in db.column(sql, (utility, sheet))]
+
+
+def save_draft(
+    db: Database, utility: str, sheet: str, scope: str, typed: Typed, clerk: str, at: datetime
+) -> None:
+    db.execute(
+        "INSERT INTO worksheet_drafts (utility, sheet, scope, typed, clerk, at)"
+        " VALUES (?, ?, ?, ?, ?, ?) ON CONFLICT (utility, sheet, scope)"
+        " DO UPDATE SET typed = excluded.typed, clerk = excluded.clerk, at = excluded.at",
+        (utility, sheet, scope, json.encode(typed).decode(), clerk, at),
+    )
+
+
+def adoptions(db: Database, utility: str, sheet: str) -> list[Adoption]:
+    """Oldest first."""
+    rows = db.query(
+        "SELECT figure, inputs, clerk, at FROM worksheet_adoptions"
+        " WHERE utility = ? AND sheet = ? ORDER BY id",
+        (utility, sheet),
+    )
+    return [
+        Adoption(
+            json.decode(figure, type=Figure), json.decode(inputs), clerk, datetime.fromisoformat(at)
+        )
+        for figure, inputs, clerk, at in rows
+    ]
+
+
+def add_adoption(db: Database, utility: str, sheet: str, adoption: Adoption) -> None:
+    db.insert(
+        "worksheet_adoptions",
+        utility=utility,
+        sheet=sheet,
+        figure=json.encode(adoption.figure).decode(),
+        inputs=json.encode(adoption.inputs).decode(),
+        clerk=adoption.clerk,
+        at=adoption.at,
+    )
