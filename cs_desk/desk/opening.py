@@ -238,6 +238,10 @@ def open_desk(
     place = demo_file() if demo and location is None else locate(location)
     if isinstance(place, Server):
         place = place.signed_in(user, password)
+    elif create and place == demo_file() and not os.path.lexists(place):
+        from cs_desk.desk.sample.build import build_sample
+
+        build_sample(place, (clock or datetime.now)().date())
     # A chosen file that has gone, with its drive perhaps, must not come back as an empty one.
     create = create and (isinstance(place, Server) or str(place) != chosen_location())
     desk = _seat(open_database(place, create), clock, clerk)

@@ -1,0 +1,1 @@
+"""The customer-service rules, put to an account's own history."""

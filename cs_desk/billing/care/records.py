@@ -1,0 +1,141 @@
+"""What is kept on an account beside its ledger."""
+
+from datetime import date
+from decimal import Decimal
+from typing import Literal
+
+from msgspec import Struct
+
+from cs_desk.basics.parties import Addressee, Letterhead
+from cs_desk.billing.ledger.entries import Installment
+from cs_desk.rules.deferred_plan import PlanFacts
+from cs_desk.tariffs.model import Area
+
+NoteKind = Literal["note", "postcard", "offer", "delay", "plan-ended", "answer"]
+# "estimate" is the one that protects nothing: it says why a meter could not be read.
+HoldKind = Literal["medical", "pledge", "dispute", "excluded", "estimate"]
+HOLD_TITLES: dict[HoldKind, str] = {
+    "medical": "Medical hold",
+    "pledge": "Assistance pledge",
+    "dispute": "Dispute",
+    "excluded": "Excluded debt",
+    "estimate": "Estimate cleared for collection",
+}
+
+
+class Heading(Struct, frozen=True):
+    """Who a document was from and to, so that a reprint says the same."""
+
+    letterhead: Letterhead
+    to: Addressee
+    area: Area
+
+
+class Note(Struct, frozen=True):
+    id: int
+    account_id: int
+    day: date
+    kind: NoteKind
+    text: str
+    clerk: str
+
+
+class Agreement(Struct, frozen=True):
+    id: int  # its deferral's
+    account_id: int
+    made_on: date
+    terms: PlanFacts
+    heading: Heading
+    clerk: str
+
+
+class PlanState(Struct, frozen=True):
+    id: int
+    made_on: date
+    status: Literal["kept", "broken", "paid"]
+    installments: tuple[Installment, ...]
+    unpaid: dict[int, Decimal]  # by installment number
+    left: Decimal
+    overdue: Decimal  # installments and current bills together
+
+
+class Hold(Struct, frozen=True):
+    id: int
+    account_id: int
+    kind: HoldKind
+    first: date
+    last: date | None  # the last day protected; None while there is no end
+    entry_id: int | None
+    amount: Decimal  # pledged, withheld or excluded
+    detail: str  # the agency, the customer's reason, or a key of EXCLUDED_DEBTS
+    clerk: str
+    ended_on: date | None = None
+    outcome: str = ""
+
+    @property
+    def title(self) -> str:
+        return HOLD_TITLES[self.kind]
+
+    def protects(self, day: date) -> bool:
+        """A dated hold that is ended still covers the day on which that was done."""
+        if self.kind in ("excluded", "estimate"):
+            return self.ended_on is None
+        return self.first <= day <= min(self.last or date.max, self.ended_on or date.max)
+
+    def is_open(self, day: date) -> bool:
+        """A dispute stays open until it is resolved, even once nothing may be withheld."""
+        return self.ended_on is None and (self.kind == "dispute" or self.protects(day))
+
+
+class Notice(Struct, frozen=True):
+    """A termination notice. It covers the debts that were delinquent when it went out."""
+
+    id: int
+    account_id: int
+    mailed: date
+    due: date
+    last_day_to_pay: date
+    disconnect_on: date
+    amount: Decimal
+    spared: Decimal  # past due then, but withheld or excluded
+    through_entry: int
+    clerk: str
+
+
+class WeatherDay(Struct, frozen=True):
+    county: str
+    day: date
+    yesterday_high: Decimal | None
+    forecast_high: Decimal | None
+    emergency: bool
+    clerk: str
+
+
+class Complaint(Struct, frozen=True):
+    id: int
+    account_id: int
+    name: str
+    address: str
+    received: date
+    via_regulator: bool
+    nature: str
+    clerk: str
+    answered_on: date | None = None
+    closed_on: date | None = None
+    outcome: str = ""
+
+
+class TestRecord(Struct, frozen=True):
+    """A meter test that a customer asked for."""
+
+    id: int
+    account_id: int
+    meter: str
+    requested_on: date
+    fee: Decimal
+    charge_id: int | None
+    clerk: str
+    tested_on: date | None = None
+    error: Decimal | None = None
+    outcome: str = ""
+    unfinished: bool = False  # use up to the test was not billed yet, so is still to be corrected

@@ -1,0 +1,263 @@
+"""Termination notices and disconnections. Each passes through the rule: 7.45(4), 7.460."""
+
+from collections.abc import Sequence
+from datetime import date
+from decimal import Decimal
+from typing import TYPE_CHECKING
+
+from msgspec import Struct, json
+from msgspec.structs import replace
+
+from cs_desk.basics.errors import Refusal, blame
+from cs_desk.basics.money import dollars, from_cents
+from cs_desk.basics.names import unknown
+from cs_desk.billing.care.case import Case
+from cs_desk.billing.care.records import Heading, Notice
+from cs_desk.billing.ledger.accounts import Account, OffReason
+from cs_desk.billing.ledger.checking import FURTHEST_AHEAD, check_day
+from cs_desk.desk.calculators import calendar
+from cs_desk.desk.care import notes
+from cs_desk.desk.care.cases import headings, load_case, load_cases, locked_case
+from cs_desk.desk.ledger import service
+from cs_desk.desk.opening import Desk
+from cs_desk.rules.answer import day_text
+from cs_desk.rules.disconnection.decision import (
+    Disconnection,
+    NoticeDates,
+    decide_disconnection,
+    notice_dates,
+)
+from cs_desk.rules.disconnection.facts import CAUSES, Cause, DisconnectionFacts
+from cs_desk.rules.disconnection.timeline import Timeline
+from cs_desk.rules.working_days import WorkingDays
+from cs_desk.store.care import candidates, records
+from cs_desk.store.care.records import NOTICES
+
+if TYPE_CHECKING:
+    from cs_desk.documents.kit.page import Document
+
+NOT_ON = {"off": "The gas is off already.", "closed": "This account is closed."}
+_OFF_REASONS: dict[Cause, OffReason] = {
+    "nonpayment": "nonpayment",
+    "deposit": "nonpayment",
+    "danger": "danger",
+    "request": "request",
+}
+
+
+class NoticeCase(Struct, frozen=True):
+    """A notice that may lawfully go out today."""
+
+    account: Account
+    amount: Decimal
+    dates: NoticeDates
+    facts: DisconnectionFacts
+
+
+class Barred(Struct, frozen=True):
+    account: Account
+    amount: Decimal  # past due
+    reason: str
+
+
+class _Working(Struct, frozen=True):
+    facts: DisconnectionFacts
+    calendar: WorkingDays
+
+
+def lawful_notice(case: Case, days: WorkingDays, disconnect_on: date | None = None) -> NoticeCase:
+    if reason := NOT_ON.get(case.account.status):
+        raise Refusal(f"{reason} No notice is needed.")
+    if notice := case.notice:
+        raise Refusal(
+            f"The notice of {day_text(notice.mailed)} still stands, for "
+            f"{dollars(case.noticed(notice))}. Reprint it if it was lost."
+        )
+    if case.standing.next_due is None:
+        raise Refusal("Nothing is owed, so there is no ground for a notice.")
+    facts = case.disconnection_facts()
+    if not case.collectible:
+        held = ("excluded", "plan", "dispute")
+        why = [bar.reason for bar in Timeline(facts, days).standing if bar.kind in held]
+        if why:
+            raise Refusal(" ".join(f"{reason.text} [{reason.rule}]" for reason in why))
+    freezes = frozenset(day for day in facts.freezes if facts.due and day >= facts.due)
+    facts = replace(facts, notice_mailed=case.today, notice_states=disconnect_on, freezes=freezes)
+    if case.home and case.today in freezes:
+        raise Refusal(
+            "There is an extreme weather emergency today, and collection waits until it is over. "
+            "[7.460(c)]"
+        )
+    try:
+        dates = notice_dates(facts, days)
+    except Refusal as refusal:
+        raise Refusal(refusal.message, "disconnect_on" if disconnect_on else "") from None
+    facts = replace(facts, notice_states=dates.disconnect_on)
+    return NoticeCase(case.account, case.collectible, dates, facts)
+
+
+def notice_decision(desk: Desk, account_id: int, disconnect_on: date | None = None) -> NoticeCase:
+    if disconnect_on:
+        check_day(disconnect_on, desk.today() + FURTHEST_AHEAD, "disconnect_on")
+    return lawful_notice(load_case(desk, account_id), calendar(desk), disconnect_on)
+
+
+def notice_candidates(desk: Desk) -> list[int]:
+    """The accounts that may be delinquent, to put to `notice_cases` a chunk at a time."""
+    return candidates.maybe_delinquent(desk.db, desk.today())
+
+
+def notice_cases(desk: Desk, account_ids: Sequence[int]) -> list[NoticeCase | Barred]:
+    """An account with nothing past due is left out."""
+    return _judged(desk, load_cases(desk, account_ids))
+
+
+def _judged(desk: Desk, cases: dict[int, Case]) -> list[NoticeCase | Barred]:
+    days, judged = calendar(desk), list[NoticeCase | Barred]()
+    for case in cases.values():
+        if case.overdue:
+            try:
+                judged.append(lawful_notice(case, days))
+            except Refusal as refusal:
+                judged.append(Barred(case.account, case.past_due, refusal.message))
+    return judged
+
+
+def send_notice(desk: Desk, account_id: int, disconnect_on: date | None = None) -> Notice:
+    """Record a notice as mailed or handed over today. With no day, it states the earliest."""
+    with desk.action("termination notice") as action:
+        case = locked_case(desk, account_id)
+        lawful = notice_decision(desk, account_id, disconnect_on)
+        [notice] = _record(desk, [lawful], {account_id: case})
+        action.account = case.account.number
+        action.detail = f"{dollars(notice.amount)}, to disconnect on {notice.disconnect_on}"
+    return notice
+
+
+def send_notices(desk: Desk, account_ids: Sequence[int]) -> list[Notice | Barred]:
+    """One chunk, judged again under its locks: someone may have paid since it was listed."""
+    with desk.action("termination notices") as action:
+        desk.db.lock("accounts", account_ids)
+        cases = load_cases(desk, account_ids)
+        judged = _judged(desk, cases)
+        lawful = [each for each in judged if isinstance(each, NoticeCase)]
+        sent = {notice.account_id: notice for notice in _record(desk, lawful, cases)}
+        action.account, action.detail = notes.about([each.account.number for each in lawful])
+        if not lawful:
+            action.skip()
+    return [each if isinstance(each, Barred) else sent[each.account.id] for each in judged]
+
+
+def _record(desk: Desk, lawful: Sequence[NoticeCase], cases: dict[int, Case]) -> list[Notice]:
+    if not lawful:
+        return []
+    days, heading, notices = calendar(desk), headings(desk), []
+    since = min(each.dates.due for each in lawful)
+    days = WorkingDays(
+        *(frozenset(d for d in part if d >= since) for part in (days.closed, days.open))
+    )
+    workings = [_Working(each.facts, days) for each in lawful]
+    heads = [heading(each.account) for each in lawful]
+    with blame("letterhead"):  # none is recorded that could not be printed
+        _document(lawful[0].amount, workings[0], heads[0])
+    for each in lawful:
+        case = cases[each.account.id]
+        covers = each.amount, case.spared_total, case.entries[-1].id
+        dates = each.dates.mailed, each.dates.due, each.dates.last_day_to_pay
+        notices.append(
+            Notice(0, each.account.id, *dates, each.dates.disconnect_on, *covers, desk.clerk)
+        )
+    return NOTICES.add(
+        desk.db,
+        notices,
+        working=[json.encode(each).decode() for each in workings],
+        heading=[json.encode(each).decode() for each in heads],
+    )
+
+
+def _document(amount: Decimal, working: _Working, head: Heading) -> "Document":
+    from cs_desk.documents.letters.termination import termination_notice
+
+    return termination_notice(
+        head.letterhead, head.to, working.facts, working.calendar, amount, area=head.area
+    )
+
+
+def notice_documents(desk: Desk, notice_ids: Sequence[int]) -> list["Document"]:
+    """As they first went out, in the order asked for."""
+    kept = records.notice_papers(desk.db, notice_ids)
+    if len(kept) != len(set(notice_ids)):
+        raise Refusal("That notice is not on file. Open the account again.")
+    return [
+        _document(
+            from_cents(cents), json.decode(working, type=_Working), json.decode(head, type=Heading)
+        )
+        for cents, working, head in (kept[key] for key in notice_ids)
+    ]
+
+
+def notice_pdf(desk: Desk, account_id: int, notice_id: int | None = None) -> bytes:
+    """With no `notice_id`, the account's latest."""
+    from cs_desk.documents.kit.writer import pdf
+
+    sent = [n.id for n in NOTICES.of_account(desk.db, account_id) if notice_id in (None, n.id)]
+    if not sent:
+        raise Refusal("No such notice has been sent on this account.")
+    return pdf(notice_documents(desk, sent[-1:])[0])
+
+
+def judge_disconnection(
+    case: Case,
+    days: WorkingDays,
+    cause: Cause = "nonpayment",
+    on: date | None = None,
+    chance_to_remedy: bool = False,
+) -> Disconnection:
+    if cause not in CAUSES:
+        raise unknown("cause", cause, CAUSES, "cause")
+    if reason := NOT_ON.get(case.account.status):
+        raise Refusal(reason)
+    facts = case.disconnection_facts(cause, on or case.today)
+    return decide_disconnection(replace(facts, chance_to_remedy=chance_to_remedy), days)
+
+
+def why_not(case: Case, answer: Disconnection) -> str:
+    """What bars it today, and nothing that does not. Empty when it is allowed."""
+    if answer.outcome == "unknown":
+        county = case.account.premises.county
+        if not county:
+            return "The weather cannot be checked with no county on the account, 7.460. Add it."
+        return (
+            f"Today's weather for {county} County is not on file, 7.460(b)(1). A supervisor "
+            "enters it on the To do screen."
+        )
+    reasons = (f"{bar.reason.text} [{bar.reason.rule}]" for bar in answer.bars)
+    return "" if answer.allowed else " ".join([f"{answer.verdict}.", *reasons])
+
+
+def disconnection_decision(
+    desk: Desk,
+    account_id: int,
+    cause: Cause = "nonpayment",
+    on: date | None = None,
+    chance_to_remedy: bool = False,
+) -> Disconnection:
+    """For today, unless a later day is given. A later day's weather is never known."""
+    case = load_case(desk, account_id)
+    if on and check_day(on, case.today + FURTHEST_AHEAD, "on") < case.today:
+        raise Refusal("That day has passed. Ask about today or a later day.", "on")
+    return judge_disconnection(case, calendar(desk), cause, on, chance_to_remedy)
+
+
+def disconnect(
+    desk: Desk, account_id: int, cause: Cause = "nonpayment", chance_to_remedy: bool = False
+) -> None:
+    """Record that the gas is turned off today. Only a plain yes from the rule allows it."""
+    with desk.action("disconnection") as action:
+        case = locked_case(desk, account_id)
+        answer = judge_disconnection(case, calendar(desk), cause, None, chance_to_remedy)
+        if not answer.allowed:
+            raise Refusal(why_not(case, answer))
+        service.shut_off(desk, account_id, case.today, _OFF_REASONS.get(cause, "other"))
+        action.account = case.account.number
+        action.detail = f"{CAUSES[cause][1]}. {answer.explained()}"

@@ -1,0 +1,229 @@
+"""The automatic refund of a deposit, and its yearly interest: 7.45(5)(C)(iv), (5)(F)."""
+
+from collections.abc import Mapping, Sequence
+from datetime import date
+from decimal import Decimal
+from typing import Literal
+
+from msgspec import Struct, json
+from msgspec.structs import replace
+
+from cs_desk.basics.dates import add_months
+from cs_desk.basics.errors import Refusal
+from cs_desk.basics.language import say
+from cs_desk.basics.money import ZERO, dollars
+from cs_desk.billing.care.case import Case, payment_record
+from cs_desk.billing.care.records import Heading
+from cs_desk.billing.ledger.accounts import Account
+from cs_desk.billing.ledger.entries import Deposit
+from cs_desk.desk.care.cases import headings, load_case, load_cases
+from cs_desk.desk.figures import deposit_rates
+from cs_desk.desk.ledger import deposits as ledger
+from cs_desk.desk.ledger import money, schedule
+from cs_desk.desk.ledger.outcome import Outcome, posting
+from cs_desk.desk.opening import Desk
+from cs_desk.rules.deposit_interest import MissingRates, deposit_interest
+from cs_desk.rules.refund import (
+    BILLS_NEEDED,
+    PaymentRecord,
+    Refund,
+    RefundFacts,
+    refund_due,
+    work_out_refund,
+)
+from cs_desk.store.care import candidates, records
+from cs_desk.store.ledger import accounts, deposits
+from cs_desk.tariffs.model import RESIDENTIAL
+
+
+class Owed(Struct, frozen=True):
+    """What is due on a deposit. With a `problem`, its amount is not known."""
+
+    account: Account
+    kind: Literal["refund", "interest"]
+    amount: Decimal | None
+    since: date  # when the deposit was paid, or interest last was
+    problem: str = ""
+
+
+class _Working(Struct, frozen=True):
+    deposits: list[RefundFacts]
+    rates: dict[int, Decimal]
+    credited: bool
+
+
+def payment_records(
+    desk: Desk, cases: Mapping[int, Case], held: Mapping[int, Sequence[Deposit]]
+) -> dict[int, PaymentRecord]:
+    """Since each account's oldest deposit, counting bills at the address that it came from."""
+    earlier = candidates.earlier_accounts(desk.db, cases.keys())
+    left = load_cases(desk, [key for keys in earlier.values() for key in keys])
+    return {
+        key: payment_record(
+            [*(left[old] for old in earlier.get(key, ())), case],
+            min(deposit.paid_on for deposit in held[key]),
+        )
+        for key, case in cases.items()
+    }
+
+
+def refund_facts(desk: Desk, case: Case) -> list[RefundFacts]:
+    """One for each deposit held. What is unpaid is set against the first."""
+    key = case.account.id
+    if not (held := deposits.held(desk.db, key)):
+        return []
+    record = payment_records(desk, {key: case}, {key: held})[key]
+    return [
+        RefundFacts(
+            amount=deposit.amount,
+            paid_on=deposit.paid_on,
+            refund_on=max(case.today, deposit.interest_through),
+            unpaid=max(case.standing.balance, ZERO),
+            interest_paid_to=_paid_to(deposit),
+            residential=case.home,
+            service_ended=case.account.status == "closed",
+            record=record,
+        )
+        for deposit in held
+    ]
+
+
+def _paid_to(deposit: Deposit) -> date | None:
+    return deposit.interest_through if deposit.interest_through > deposit.paid_on else None
+
+
+def _worked_out(facts: Sequence[RefundFacts], rates: Mapping[int, Decimal]) -> list[Refund]:
+    """Each deposit in turn goes to whatever the one before it left unpaid."""
+    refunds: list[Refund] = []
+    for each in facts:
+        unpaid = refunds[-1].still_owed if refunds else each.unpaid
+        refunds.append(work_out_refund(replace(each, unpaid=unpaid), rates))
+    return refunds
+
+
+def _held_facts(desk: Desk, account_id: int) -> list[RefundFacts]:
+    if not (facts := refund_facts(desk, load_case(desk, account_id))):
+        raise Refusal("No deposit is held on this account.")
+    return facts
+
+
+def refund_decision(desk: Desk, account_id: int) -> Refund:
+    """For the oldest deposit. Any added one goes back with it."""
+    return work_out_refund(_held_facts(desk, account_id)[0], deposit_rates(desk))
+
+
+def refund_deposit(
+    desk: Desk, account_id: int, method: str = "", early: bool = False, token: str = ""
+) -> Outcome:
+    """Credit every deposit with its interest. A `method` pays out what the bills do not take."""
+    with posting(desk, "deposit refund", account_id, token) as books:
+        if books.repeat:
+            return books.outcome()
+        facts, rates = _held_facts(desk, account_id), deposit_rates(desk)
+        refunds = _worked_out(facts, rates)
+        if refunds[0].outcome != "yes" and not early:
+            why = " ".join(
+                r.text for r in refunds[0].reasons if r.rule.startswith("7.45(5)(F)(ii)")
+            )
+            raise Refusal(f"The refund is not due. {why} It may still be returned early.", "early")
+        before = books.balance()
+        ledger.return_deposits(desk, account_id)
+        total = before - books.balance()
+        left = min(total, -books.balance())
+        if method and left > 0:
+            money.pay_out(books, left, method)
+        elif books.account.status != "closed" and refunds[0].outcome == "yes":
+            _tell(desk, books.account, "care.refunded", total)
+        working = _Working(facts, rates, credited=not method)
+        papers = (json.encode(each).decode() for each in (working, headings(desk)(books.account)))
+        records.add_refund(desk.db, account_id, *papers)
+        books.action.detail = f"{dollars(total)} with interest"
+        return books.outcome()
+
+
+def refund_pdf(desk: Desk, account_id: int) -> bytes:
+    """The statement of the last refund: a page for each deposit."""
+    from cs_desk.documents.kit.writer import Batch
+    from cs_desk.documents.letters.refund import refund_statement
+
+    if not (kept := records.last_refund(desk.db, account_id)):
+        raise Refusal("No deposit has been refunded on this account.")
+    working, head = json.decode(kept[0], type=_Working), json.decode(kept[1], type=Heading)
+    batch, credited = Batch("Deposit refund"), working.credited
+    for refund in _worked_out(working.deposits, working.rates):
+        batch.add(
+            refund_statement(
+                head.letterhead, head.to, refund, returned=True, credited=credited, area=head.area
+            )
+        )
+    return batch.finish()
+
+
+def interest_due_on(held: Sequence[Deposit]) -> date:
+    return add_months(min(deposit.interest_through for deposit in held), 12)
+
+
+def owed_on_deposits(desk: Desk, account_ids: Sequence[int]) -> list[Owed]:
+    """Refunds that have been earned and, on the other deposits, a year's unpaid interest."""
+    db, today = desk.db, desk.today()
+    held = {
+        key: live
+        for key, found in deposits.of_accounts(db, account_ids).items()
+        if (live := [deposit for deposit in found if not deposit.ended_on])
+    }
+    if not held:
+        return []
+    cases = load_cases(
+        desk, candidates.deposits_long_held(db, held.keys(), RESIDENTIAL, BILLS_NEEDED)
+    )
+    earned = {
+        key
+        for key, record in payment_records(desk, cases, held).items()
+        if refund_due(record)[0] == "yes"
+    }
+    due = [key for key in held if key in earned or interest_due_on(held[key]) <= today]
+    found, rates = accounts.load(db, due), deposit_rates(desk)
+    return [_owed(found[key], held[key], key in earned, today, rates) for key in due]
+
+
+def _owed(
+    account: Account, held: list[Deposit], earned: bool, today: date, rates: dict[int, Decimal]
+) -> Owed:
+    kind: Literal["refund", "interest"] = "refund" if earned else "interest"
+    since = min(deposit.paid_on if earned else deposit.interest_through for deposit in held)
+    try:
+        amounts = [
+            deposit_interest(
+                d.amount, d.paid_on, max(today, d.interest_through), rates, _paid_to(d)
+            ).total
+            + d.amount * earned
+            for d in held
+        ]
+    except MissingRates as missing:
+        return Owed(account, kind, None, since, missing.message)
+    return Owed(account, kind, sum(amounts, ZERO), since)
+
+
+def settle_deposits(desk: Desk, account_ids: Sequence[int]) -> list[Owed]:
+    """Credit all that is due, in one transaction. One with a `problem` was left as it was."""
+    desk.require("clerk", "refund deposits")
+    if not (due := [owed.account.id for owed in owed_on_deposits(desk, account_ids)]):
+        return []
+    with desk.db.transaction():
+        desk.db.lock("accounts", due)
+        settled = owed_on_deposits(desk, due)
+        for owed in settled:
+            if owed.amount is None:
+                continue
+            if owed.kind == "refund":
+                refund_deposit(desk, owed.account.id)
+            else:
+                ledger.credit_interest(desk, owed.account.id)
+                _tell(desk, owed.account, "care.interest", owed.amount)
+    return settled
+
+
+def _tell(desk: Desk, account: Account, key: str, amount: Decimal) -> None:
+    if amount:
+        wording = say(account.customer.language, key, amount=dollars(amount))
+        schedule.add_notice(desk, account.id, wording)

@@ -1,0 +1,198 @@
+"""A customer's meter test: its fee, the fee's return and the corrected bills. 7.45(7)(B)."""
+
+from datetime import date
+from decimal import Decimal
+
+from msgspec.structs import replace
+
+from cs_desk.basics.errors import Refusal
+from cs_desk.basics.money import ZERO, dollars, plain
+from cs_desk.billing.bill import ChargeRequest
+from cs_desk.billing.care.records import TestRecord
+from cs_desk.billing.ledger.accounts import Account
+from cs_desk.billing.ledger.checking import check_day, checked_amount
+from cs_desk.desk.ledger import charges, finding, meter_faults, money
+from cs_desk.desk.ledger.accounts import check_open
+from cs_desk.desk.ledger.outcome import Outcome, Posting, entry_on_file, posting
+from cs_desk.desk.ledger.statements import kept_bills
+from cs_desk.desk.opening import Desk
+from cs_desk.rules.meter_test import MeterTest, MeterTestFacts, decide_meter_test, fee_applies
+from cs_desk.store.care import records
+from cs_desk.store.care.records import TESTS
+from cs_desk.store.ledger import bills, meters
+
+CHARGE = "meter-test"  # in the tariff
+
+
+def awaited_test(desk: Desk, account_id: int) -> TestRecord | None:
+    return next((t for t in TESTS.of_account(desk.db, account_id) if not t.tested_on), None)
+
+
+def _present_meter(desk: Desk, account_id: int) -> str:
+    return meters.installations(desk.db, [account_id])[account_id][-1].meter.number
+
+
+def _last_test(tests: list[TestRecord]) -> date | None:
+    return max((test.tested_on for test in tests if test.tested_on), default=None)
+
+
+def meter_test_facts(desk: Desk, account: Account, cost: Decimal | None = None) -> MeterTestFacts:
+    """For a test asked for today. The fee goes by this customer's last test, of any meter."""
+    today, last = desk.today(), _last_test(TESTS.of_account(desk.db, account.id))
+    fee = None
+    if fee_applies(today, last) and (filed := charges.menu_for(desk, account).charges.get(CHARGE)):
+        fee = cost if filed.amount is None else filed.amount
+        if fee is None:
+            raise Refusal("The tariff charges this test at its actual cost. Enter it.", "cost")
+    return MeterTestFacts(tested_on=today, last_test=last, fee=fee)
+
+
+def test_decision(
+    desk: Desk,
+    account_id: int,
+    error: Decimal | None = None,
+    tested_on: date | None = None,
+    waive_underbilling: bool = False,
+    cost: Decimal | None = None,
+) -> MeterTest:
+    """With no `error`, what a test would cost. With one, what follows from the result."""
+    if error is None:
+        return decide_meter_test(meter_test_facts(desk, finding.account(desk, account_id), cost))
+    asked = _awaited(desk, account_id)
+    return decide_meter_test(_result_facts(desk, asked, error, tested_on, waive_underbilling))
+
+
+def request_test(desk: Desk, account_id: int, cost: Decimal | None = None) -> TestRecord:
+    with desk.action("meter test asked for") as action:
+        account = finding.locked(desk, account_id)
+        check_open(account)
+        if awaited_test(desk, account_id):
+            raise Refusal("A test is waiting for its result. Record that first.")
+        facts = meter_test_facts(desk, account, cost and checked_amount(cost, "cost"))
+        fee, charge_id = decide_meter_test(facts).fee, None
+        filed = charges.menu_for(desk, account).charges.get(CHARGE)
+        if fee and filed:
+            details = {"last-test": str(facts.last_test), "date": str(facts.tested_on)}
+            details = details if filed.free_unless_within_years else {}
+            details |= {"cost": plain(fee)} if filed.amount is None else {}
+            charges.add_charge(desk, account_id, ChargeRequest(CHARGE, details))
+            charge_id, fee = records.last_charge(desk.db, account_id)
+        elif fee:
+            money.adjust(desk, account_id, fee, "Meter test fee, 7.45(7)(B)(iv)(I)")
+        meter = _present_meter(desk, account_id)
+        action.account, action.detail = account.number, f"Meter {meter}, fee {dollars(fee)}"
+        test = TestRecord(0, account_id, meter, desk.today(), fee, charge_id, desk.clerk)
+        return TESTS.add(desk.db, [test])[0]
+
+
+def _awaited(desk: Desk, account_id: int) -> TestRecord:
+    if not (test := awaited_test(desk, account_id)):
+        raise Refusal("No test is waiting for a result. Record the customer's request first.")
+    return test
+
+
+def _result_facts(
+    desk: Desk, asked: TestRecord, error: Decimal, tested_on: date | None, waive: bool
+) -> MeterTestFacts:
+    """The correction goes by this meter's last test, for any customer."""
+    tested_on = check_day(tested_on or desk.today(), desk.today(), "tested_on")
+    if tested_on < asked.requested_on:
+        raise Refusal(
+            f"The test was asked for on {asked.requested_on}. Enter that day or a later one.",
+            "tested_on",
+        )
+    return MeterTestFacts(
+        tested_on=tested_on,
+        last_test=_last_test(records.tests_of_meter(desk.db, asked.meter)),
+        same_customer=bool(asked.fee),
+        fee=asked.fee,
+        error=error,
+        waive_underbilling=waive,
+    )
+
+
+def record_result(
+    desk: Desk,
+    account_id: int,
+    error: Decimal,
+    tested_on: date | None = None,
+    waive_underbilling: bool = False,
+    token: str = "",
+) -> Outcome:
+    """`error` is a fraction, above zero for a fast meter. Correcting bills needs a supervisor."""
+    with posting(desk, "meter test result", account_id, token) as books:
+        if books.repeat:
+            return books.outcome()
+        asked = _awaited(desk, account_id)
+        facts = _result_facts(desk, asked, error, tested_on, waive_underbilling)
+        answer = decide_meter_test(facts)
+        test = replace(asked, tested_on=facts.tested_on, error=error)
+        said = [f"{answer.verdict}."]
+        if answer.correct_from:
+            said.append(_correct(books, test))
+            test = replace(test, unfinished=not _billed_through(desk, test))
+        if answer.defective and asked.fee:
+            said.append(_return_fee(books, asked))
+        books.action.detail = " ".join(filter(None, said))
+        TESTS.update(desk.db, replace(test, outcome=books.action.detail))
+        books.notes.append(books.action.detail)
+        if test.unfinished:
+            books.notes.append("Use up to the test is not billed yet. To do lists it once it is.")
+        return books.outcome()
+
+
+def finish_correction(desk: Desk, account_id: int, token: str = "") -> Outcome:
+    """Correct the bill that holds the last days before a test, now that it is posted."""
+    with posting(desk, "meter test correction", account_id, token) as books:
+        if not books.repeat:
+            tests = TESTS.of_account(desk.db, account_id)
+            test = next((t for t in tests if t.unfinished and _billed_through(desk, t)), None)
+            if test is None:
+                raise Refusal("No billed use is waiting to be corrected for a meter test.")
+            books.action.detail = said = _correct(books, test)
+            outcome = f"{test.outcome} {said}".strip()
+            TESTS.update(desk.db, replace(test, outcome=outcome, unfinished=False))
+        return books.outcome()
+
+
+def _billed_through(desk: Desk, test: TestRecord) -> bool:
+    last = bills.last_periods(desk.db, [test.account_id]).get(test.account_id)
+    return bool(last and test.tested_on and last.end >= test.tested_on)
+
+
+def _correct(books: Posting, test: TestRecord) -> str:
+    assert test.error is not None and test.tested_on
+    desk = books.desk
+    last = _last_test([t for t in records.tests_of_meter(desk.db, test.meter) if t.id < test.id])
+    try:
+        corrected = meter_faults.correct_meter_error(
+            desk, test.account_id, test.error, test.tested_on, last, meter=test.meter
+        )
+    except meter_faults.NothingToCorrect:
+        return ""
+    total = sum((change.difference for change in corrected.changes), ZERO)
+    return f"{'Charged' if total > 0 else 'Credited'} {dollars(abs(total))} on corrected bills."
+
+
+def _return_fee(books: Posting, asked: TestRecord) -> str:
+    desk, amount, reason = books.desk, asked.fee, "Meter test fee returned, 7.45(7)(B)(iv)(II)"
+    if asked.charge_id:
+        if (billed := records.charge_entry(desk.db, asked.charge_id)) is None:
+            return "The fee had been withdrawn."
+        if billed[0] is None:
+            charges.withdraw_charge(desk, asked.account_id, asked.charge_id, reason)
+            return f"The fee of {dollars(amount)} will not be billed."
+        amount = _with_taxes(desk, billed[0], amount)
+    money.adjust(desk, asked.account_id, -amount, reason)
+    return f"The fee is returned: {dollars(amount)} with any tax."
+
+
+def _with_taxes(desk: Desk, entry_id: int, fee: Decimal) -> Decimal:
+    """What the fee added to the bill that carried it."""
+    if entry_on_file(desk, entry_id).kind != "bill":
+        return fee
+    kept, pricer = kept_bills(desk, [entry_id])[entry_id], desk.pricer()
+    request = replace(kept.request, version_date=kept.bill.version_date)
+    others = list(request.charges)
+    others.remove([charge for charge in others if charge.key == CHARGE][-1])
+    return pricer.price(request).total - pricer.price(replace(request, charges=tuple(others))).total

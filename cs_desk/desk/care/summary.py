@@ -1,0 +1,248 @@
+"""What the rules say of one account now: its alerts, its history, and what may be done."""
+
+from collections.abc import Callable, Iterator
+from datetime import date
+from decimal import Decimal
+from typing import Literal
+
+from msgspec import Struct
+
+from cs_desk.basics.errors import Refusal
+from cs_desk.basics.language import short_date
+from cs_desk.basics.money import dollars
+from cs_desk.billing.care.case import Case
+from cs_desk.billing.care.records import Complaint, Hold, NoteKind, Notice, PlanState, TestRecord
+from cs_desk.desk.calculators import calendar
+from cs_desk.desk.care import collection, comparing, holds, plans
+from cs_desk.desk.care.cases import load_case
+from cs_desk.desk.care.complaints import next_answer
+from cs_desk.desk.care.deposits import owed_on_deposits
+from cs_desk.desk.opening import Desk
+from cs_desk.rules.deferred_plan import make_plan
+from cs_desk.rules.disconnection.facts import EXCLUDED_DEBTS
+from cs_desk.rules.working_days import WorkingDays
+from cs_desk.store.care.records import AGREEMENTS, COMPLAINTS, NOTES, TESTS
+from cs_desk.store.ledger import deposits
+
+Tone = Literal["bad", "warn", "info"]
+_TONES: tuple[Tone, ...] = ("bad", "warn", "info")
+_NOTE_TITLES: dict[NoteKind, str] = {
+    "note": "Note",
+    "postcard": "Self-read postcard sent",
+    "offer": "Payment schedule offered",
+    "delay": "Delay at 60 or over",
+    "plan-ended": "Payment plan ended",
+    "answer": "Complaint answered",
+}
+
+
+class Alert(Struct, frozen=True):
+    tone: Tone
+    title: str
+    text: str
+
+
+class Event(Struct, frozen=True):
+    day: date
+    kind: str
+    title: str
+    detail: str
+    clerk: str
+    id: int
+    amount: Decimal | None = None  # never part of the balance
+
+
+class CareSummary(Struct, frozen=True):
+    alerts: list[Alert]  # worst first
+    events: list[Event]  # newest first
+    barred: dict[str, str]  # every action, with why it does not apply now, or ""
+    plan: PlanState | None
+    holds: list[Hold]
+    complaints: list[Complaint]
+    test: TestRecord | None
+    notice: Notice | None
+
+
+def care_summary(desk: Desk, account_id: int) -> CareSummary:
+    db = desk.db
+    with db.snapshot():
+        case, days = load_case(desk, account_id), calendar(desk)
+        complaints, tests = COMPLAINTS.of_account(db, account_id), TESTS.of_account(db, account_id)
+        summary = CareSummary(
+            [],
+            sorted(_events(desk, case, complaints, tests), key=lambda event: event.day)[::-1],
+            {},
+            case.plan,
+            [hold for hold in case.holds if hold.is_open(case.today)],
+            [complaint for complaint in complaints if not complaint.closed_on],
+            next((test for test in tests if not test.tested_on), None),
+            case.notice if case.account.status == "active" else None,
+        )
+        alerts = [*_debt_alerts(case, summary), *_service_alerts(desk, case, summary, days)]
+        summary.alerts.extend(sorted(alerts, key=lambda alert: _TONES.index(alert.tone)))
+        summary.barred.update(_barred(desk, case, summary, days))
+    return summary
+
+
+def hold_text(hold: Hold, today: date) -> str:
+    through = f"through {short_date(hold.last)}" if hold.last else "until this period is billed"
+    amount = dollars(hold.amount)
+    if hold.kind == "medical":
+        return f"No disconnection {through}, 7.45(4)(H)."
+    if hold.kind == "pledge":
+        return f"{hold.detail} pledged {amount}. No disconnection {through}, 7.460(b)(2)."
+    if hold.kind == "excluded":
+        rule, what = EXCLUDED_DEBTS[hold.detail]
+        return f"{what}: {amount} is never a ground to disconnect, {rule}."
+    if hold.kind == "estimate":
+        return f"Bill {hold.entry_id}: {hold.detail}"
+    terms = "nothing may be withheld"
+    if hold.last:
+        terms = f"{amount} {'may' if today <= hold.last else 'could'} be withheld {through}"
+    return f"Bill {hold.entry_id}: {terms}. {hold.detail}"
+
+
+def _debt_alerts(case: Case, summary: CareSummary) -> Iterator[Alert]:
+    if case.overdue:
+        since = short_date(min(due for _, due, _ in case.overdue))
+        tone: Tone = "bad" if case.collectible else "warn"
+        yield Alert(tone, f"{dollars(case.past_due)} past due", f"The oldest was due {since}.")
+    if notice := summary.notice:
+        text = (
+            f"Sent {short_date(notice.mailed)}; {dollars(case.noticed(notice))} of it is unpaid. "
+            f"It states {short_date(notice.disconnect_on)}."
+        )
+        yield Alert("bad", "Termination notice", text)
+    if (plan := case.plan) and plan.status == "broken":
+        text = f"{dollars(plan.overdue)} is overdue, and {dollars(plan.left)} of the plan is left."
+        yield Alert("bad", "Plan broken", text)
+    elif plan and plan.status == "kept":
+        due = next(each for each in plan.installments if plan.unpaid[each.number])
+        text = (
+            f"{dollars(plan.left)} is left. Next: {dollars(plan.unpaid[due.number])} on "
+            f"{short_date(due.due)}."
+        )
+        yield Alert("info", "Plan kept", text)
+    marked = {hold.entry_id for hold in case.protecting("excluded")}
+    for each in case.spared:
+        if each.ground and each.entry_id not in marked:
+            rule = EXCLUDED_DEBTS[each.ground][0]
+            what = (
+                "is estimated" if each.ground == "estimated" else "corrects one over six months old"
+            )
+            text = f"Bill {each.entry_id} {what}: {dollars(each.amount)} is no ground, {rule}."
+            yield Alert("warn", "Not collectible", text)
+    for hold in summary.holds:
+        if hold.kind != "estimate":
+            text = hold_text(hold, case.today)
+            if hold.kind == "medical" and case.past_due and not case.plan:
+                text += " The customer still has to sign an installment agreement."
+            yield Alert("warn", hold.title, text)
+
+
+def _service_alerts(
+    desk: Desk, case: Case, summary: CareSummary, days: WorkingDays
+) -> Iterator[Alert]:
+    account = case.account
+    if account.status == "off":
+        event = case.events[-1]
+        yield Alert("bad", "Gas off", f"Since {short_date(event.day)}: {event.reason}.")
+    if case.home and case.today in case.freezes and account.status != "closed":
+        text = "No disconnection today. A bill due now is deferred: offer a schedule, 7.460."
+        yield Alert("warn", "Weather emergency", text)
+    for complaint in summary.complaints:
+        owed, due = next_answer(complaint, days)
+        tone: Tone = "bad" if due and due <= case.today else "warn"
+        yield Alert(tone, "Open complaint", f"{owed} by {short_date(due)}." if due else f"{owed}.")
+    if summary.test:
+        text = f"Asked for on {short_date(summary.test.requested_on)}."
+        yield Alert("info", "Meter test waiting", text)
+    for each in owed_on_deposits(desk, [account.id]):
+        text = each.problem if each.amount is None else f"{dollars(each.amount)} is owed."
+        yield Alert("warn", f"Deposit {each.kind} due", text)
+    if case.periods and case.periods[-1].estimated:
+        yield Alert("info", "Estimated", "The last bill was estimated, not read.")
+    if account.terms.elderly_delay:
+        yield Alert("info", "Delay at 60", "Every bill is due on the 25th day, 7.45(2)(E).")
+
+
+def _events(
+    desk: Desk, case: Case, complaints: list[Complaint], tests: list[TestRecord]
+) -> Iterator[Event]:
+    key = case.account.id
+    for hold in case.holds:
+        text = hold_text(hold, hold.first)
+        yield Event(
+            hold.first, hold.kind, hold.title, text, hold.clerk, hold.id, hold.amount or None
+        )
+        if hold.ended_on:
+            yield Event(hold.ended_on, hold.kind, f"{hold.title} ended", hold.outcome, "", hold.id)
+    for n in case.notices:
+        text = f"Pay by {short_date(n.last_day_to_pay)}; states {short_date(n.disconnect_on)}."
+        yield Event(n.mailed, "notice", "Termination notice", text, n.clerk, n.id, n.amount)
+    for made in AGREEMENTS.of_account(desk.db, key):
+        plan = make_plan(made.terms)
+        text = f"{plan.verdict}, from {short_date(made.terms.first_due)}."
+        yield Event(made.made_on, "plan", "Payment plan", text, made.clerk, made.id, plan.total)
+    for c in complaints:
+        title = "Complaint through the regulator" if c.via_regulator else "Complaint"
+        yield Event(c.received, "complaint", title, c.nature, c.clerk, c.id)
+        if c.closed_on:
+            yield Event(c.closed_on, "complaint", "Complaint closed", c.outcome, "", c.id)
+    for t in tests:
+        text = f"Meter {t.meter}; " + (f"fee {dollars(t.fee)}." if t.fee else "no fee.")
+        yield Event(t.requested_on, "meter-test", "Meter test asked for", text, t.clerk, t.id)
+        if t.tested_on:
+            yield Event(t.tested_on, "meter-test", "Meter tested", t.outcome, "", t.id)
+    for note in NOTES.of_account(desk.db, key):
+        yield Event(note.day, note.kind, _NOTE_TITLES[note.kind], note.text, note.clerk, note.id)
+
+
+def _barred(desk: Desk, case: Case, summary: CareSummary, days: WorkingDays) -> dict[str, str]:
+    account, standing, plan = case.account, case.standing, case.plan
+    closed = _unless(account.status != "closed", "This account is closed.")
+    home = closed or _unless(case.home, holds.HOMES_ONLY)
+    no_deposit = _unless(deposits.held(desk.db, account.id), "No deposit is held.")
+    unpaid_estimate = any(each.ground == "estimated" for each in case.spared)
+    reasons = {
+        **dict.fromkeys(("pay", "charge", "adjust", "edit", "note", "complaint", "bill"), ""),
+        **dict.fromkeys(("read", "estimate", "take-deposit", "change-meter", "postcard"), closed),
+        **dict.fromkeys(("transfer", "stop"), closed),
+        **dict.fromkeys(("medical", "pledge"), home),
+        **dict.fromkeys(("credit-interest", "refund-deposit"), no_deposit),
+        "refund": _unless(standing.balance < 0, "There is no credit balance to refund."),
+        "reconnect": closed or _unless(account.status == "off", "The gas is on."),
+        "delay": home or _unless(not account.terms.elderly_delay, "The delay is standing already."),
+        "end-delay": _unless(account.terms.elderly_delay, "There is no standing delay."),
+        "plan": plans.why_no_plan(case),
+        "end-plan": _unless(plan and plan.status != "paid", "There is no unpaid plan."),
+        "dispute": _unless(standing.bills, "There is no bill to dispute."),
+        "exclude": _unless(standing.open_items, "Nothing is owed."),
+        "clear-estimate": _unless(unpaid_estimate, "No estimated bill is past due."),
+        "end-hold": _unless(summary.holds, "There is no hold or dispute."),
+        "notice": _refusal(lambda: collection.lawful_notice(case, days) and ""),
+        "disconnect": collection.NOT_ON.get(account.status, ""),
+        "disconnect-for-debt": _refusal(
+            lambda: collection.why_not(case, collection.judge_disconnection(case, days))
+        ),
+        "answer-complaint": _unless(summary.complaints, "There is no open complaint."),
+        "meter-test": closed or _unless(not summary.test, "A test is waiting for its result."),
+        "test-result": _unless(summary.test, "No test has been asked for."),
+    }
+    if not desk.may("clerk"):
+        reasons = dict.fromkeys(reasons, f"This needs the clerk role, and yours is {desk.role}.")
+    elif plan and plan.status == "kept" and not desk.may("supervisor"):
+        reasons["end-plan"] = "Only a supervisor may end a plan that is being kept."
+    billed = sum(period.bill_id is not None for period in case.periods)
+    return reasons | {"compare": _unless(billed > 1, comparing.TOO_FEW)}
+
+
+def _unless(applies: object, reason: str) -> str:
+    return "" if applies else reason
+
+
+def _refusal(check: Callable[[], object]) -> str:
+    try:
+        return str(check())
+    except Refusal as refusal:
+        return refusal.message

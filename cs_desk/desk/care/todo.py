@@ -1,0 +1,221 @@
+"""To do, worked out from the data. SQL sifts the accounts, and the rules judge those it finds."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from datetime import date, timedelta
+from decimal import Decimal
+from itertools import islice
+
+from msgspec import Struct
+
+from cs_desk.basics.dates import Month, add_months
+from cs_desk.basics.language import short_date, short_month
+from cs_desk.basics.money import dollars, from_cents
+from cs_desk.billing.care.case import Case
+from cs_desk.billing.ledger.accounts import Account
+from cs_desk.desk.calculators import calendar
+from cs_desk.desk.care import collection, weather, yearly
+from cs_desk.desk.care.cases import Progress, chunks, load_cases, unwatched
+from cs_desk.desk.care.complaints import next_answer
+from cs_desk.desk.care.deposits import Owed, owed_on_deposits
+from cs_desk.desk.care.summary import hold_text
+from cs_desk.desk.figures import deposit_rates
+from cs_desk.desk.monthly_figures import missing_figures
+from cs_desk.desk.opening import Desk
+from cs_desk.desk.worksheets import balances, interruptions
+from cs_desk.rules.estimated_read import POSTCARD_FROM, actual_read_due
+from cs_desk.store.care import candidates, records
+from cs_desk.store.ledger import accounts
+
+MOST_LISTED = 1000  # in one group: nobody works through more at a sitting
+HOLD_WARNING = timedelta(7)
+READ_WARNING_MONTHS = 1
+_PLEDGE_PERIOD = timedelta(120)
+_NOTICE_FOLLOWED = _OFFER_FOLLOWED = timedelta(60)
+_FIRST_REFUND_MONTHS = 10  # twelve bills take longer
+
+
+class Item(Struct, frozen=True):
+    text: str
+    due: date | None = None
+    account: Account | None = None
+    amount: Decimal | None = None
+    about: int | str = 0  # which complaint, hold, notice or surcharge
+
+
+class Group(Struct, frozen=True):
+    key: str
+    title: str
+    items: list[Item]  # the soonest due first
+    more: bool  # there are others past the last one listed
+
+
+def to_do(desk: Desk, progress: Progress = unwatched) -> list[Group]:
+    """The groups that have work, the most pressing kind first. It writes nothing."""
+    if not desk.settings().utility:
+        return []
+    groups = []
+    for key, title, find in _Finder(desk, progress).kinds():
+        progress(0, 0, title)
+        items = list(islice(find(), MOST_LISTED + 1))
+        items.sort(key=lambda item: item.due or date.max)
+        if items:
+            groups.append(Group(key, title, items[:MOST_LISTED], len(items) > MOST_LISTED))
+    return groups
+
+
+class _Finder:
+    def __init__(self, desk: Desk, progress: Progress) -> None:
+        self.desk, self.db, self.today, self.progress = desk, desk.db, desk.today(), progress
+        self.days = calendar(desk)
+        self._judged: set[int] = set()
+        self._owed: list[Owed] = []
+
+    def kinds(self) -> list[tuple[str, str, Callable[[], Iterable[Item]]]]:
+        return [
+            ("interruptions", "Interruptions to report", self.interruptions),
+            ("complaints", "Complaints", self.complaints),
+            ("figures", "Missing figures", self.figures),
+            ("surcharges", "Surcharge balances", self.surcharges),
+            ("refunds", "Deposit refunds", self.refunds),
+            ("interest", "Yearly interest", self.interest),
+            ("credits", "Credits to pay out", self.credits),
+            ("plans", "Broken plans", self.plans),
+            ("holds", "Holds ending", self.holds),
+            ("disputes", "Disputes", self.disputes),
+            ("offers", "Schedules to offer", self.offers),
+            ("notices", "Notices run out", self.notices),
+            ("reads", "Actual reads needed", self.reads),
+            ("postcards", "Postcards", self.postcards),
+            ("tests", "Meter tests", self.tests),
+            ("yearly", "Yearly notices", self.yearly),
+        ]
+
+    def _cases(self, ids: Sequence[int], text: str) -> Iterator[Case]:
+        for chunk in chunks(ids, self.progress, text):
+            yield from load_cases(self.desk, chunk).values()
+
+    def _accounts(self, ids: Iterable[int]) -> Iterator[Account]:
+        for chunk in chunks(list(ids)):
+            found = accounts.load(self.db, chunk)
+            yield from (found[key] for key in chunk)
+
+    def interruptions(self) -> Iterator[Item]:
+        for each in interruptions.notices_owed(self.desk):
+            text = f"Write to the regulator of the outage at {each.record.location}. {each.notice}."
+            yield Item(text, each.notice_due and each.notice_due.date(), about=each.id)
+
+    def complaints(self) -> Iterator[Item]:
+        found = sorted(records.open_complaints(self.db), key=lambda c: not c.via_regulator)
+        for each, account in zip(found, self._accounts(c.account_id for c in found), strict=True):
+            owed, due = next_answer(each, self.days)
+            yield Item(f"{owed}: {each.nature}", due, account, about=each.id)
+
+    def figures(self) -> Iterator[Item]:
+        month = Month.of(self.today)
+        for name in missing_figures(self.desk, month):
+            yield Item(f"{name}: the bills of {short_month(month)} need it.")
+        held = candidates.holding_deposits(self.db, self.today)
+        if held and self.today.year not in deposit_rates(self.desk):
+            yield Item(f"Deposit interest for {self.today.year}: refunds and interest need it.")
+
+    def surcharges(self) -> Iterator[Item]:
+        for warning in balances.collection_warnings(self.desk):
+            due = self.today if warning.kind == "over" else None
+            yield Item(warning.text, due, about=warning.surcharge)
+
+    def _deposits(self, ids: Sequence[int], kind: str) -> Iterator[Owed]:
+        """Refunds and interest come of one judgment, so no account is judged twice."""
+        yield from (owed for owed in self._owed if owed.kind == kind)
+        unjudged = [key for key in ids if key not in self._judged]
+        for chunk in chunks(unjudged, self.progress, "Deposits"):
+            found = owed_on_deposits(self.desk, chunk)
+            self._judged.update(chunk)
+            self._owed += found
+            yield from (owed for owed in found if owed.kind == kind)
+
+    def refunds(self) -> Iterator[Item]:
+        ids = candidates.holding_deposits(self.db, add_months(self.today, -_FIRST_REFUND_MONTHS))
+        for owed in self._deposits(ids, "refund"):
+            text = f"Twelve bills paid well since the deposit of {short_date(owed.since)}."
+            yield Item(owed.problem or text, None, owed.account, owed.amount)
+
+    def interest(self) -> Iterator[Item]:
+        if sum(owed.kind == "refund" for owed in self._owed) > MOST_LISTED:
+            ids = []  # the rest may all be refunds too: they are judged once those are made
+        else:
+            ids = candidates.interest_unpaid(self.db, add_months(self.today, -12))
+        for owed in self._deposits(ids, "interest"):
+            text = owed.problem or f"Interest since {short_date(owed.since)}."
+            yield Item(text, add_months(owed.since, 12), owed.account, owed.amount)
+
+    def credits(self) -> Iterator[Item]:
+        owed = candidates.closed_in_credit(self.db)
+        for account in self._accounts(owed):
+            text = f"Service ended {short_date(account.stopped_on or self.today)} with a credit."
+            yield Item(text, None, account, from_cents(owed[account.id]))
+
+    def plans(self) -> Iterator[Item]:
+        for case in self._cases(candidates.on_plans(self.db), "Payment plans"):
+            if (plan := case.plan) and plan.status == "broken":
+                text = (
+                    f"Behind on the plan of {short_date(plan.made_on)}; {dollars(plan.left)} left."
+                )
+                yield Item(text, min(due for _, due, _ in case.overdue), case.account, plan.overdue)
+
+    def _open_holds(self) -> Iterator[Case]:
+        ids = candidates.with_holds(self.db, self.today, self.today - _PLEDGE_PERIOD)
+        return self._cases(ids, "Holds")
+
+    def holds(self) -> Iterator[Item]:
+        for case in self._open_holds():
+            for hold in case.holds:
+                ending = hold.last and hold.last <= self.today + HOLD_WARNING
+                if ending and hold.kind != "dispute" and hold.is_open(self.today):
+                    text = f"{hold.title}. {hold_text(hold, self.today)}"
+                    yield Item(text, hold.last, case.account, case.past_due, hold.id)
+
+    def disputes(self) -> Iterator[Item]:
+        for case in self._open_holds():
+            for hold in case.holds:
+                if hold.kind == "dispute" and hold.is_open(self.today):
+                    text = hold_text(hold, self.today)
+                    yield Item(text, hold.last, case.account, hold.amount, hold.id)
+
+    def offers(self) -> Iterator[Item]:
+        ids = candidates.awaiting_offer(self.db, weather.DEFERRED, self.today - _OFFER_FOLLOWED)
+        for case in self._cases(ids, "Deferred bills"):
+            deferred = [i for i in case.standing.open_items if i.due - timedelta(1) in case.freezes]
+            if deferred and not (case.plan and case.plan.status == "kept"):
+                unpaid = sum((item.unpaid for item in deferred), Decimal(0))
+                text = "A bill fell due in extreme weather and was deferred."
+                yield Item(text, deferred[0].due, case.account, unpaid)
+
+    def notices(self) -> Iterator[Item]:
+        ids = candidates.under_notice(self.db, self.today, self.today - _NOTICE_FOLLOWED)
+        for case in self._cases(ids, "Termination notices"):
+            if (notice := case.notice) and notice.disconnect_on <= self.today:
+                barred = collection.why_not(case, collection.judge_disconnection(case, self.days))
+                text = barred or "The rule allows disconnection today."
+                yield Item(text, None, case.account, case.noticed(notice), notice.id)
+
+    def reads(self) -> Iterator[Item]:
+        last = candidates.long_unread(self.db, add_months(self.today, READ_WARNING_MONTHS - 6))
+        for account in self._accounts(sorted(last, key=last.__getitem__)):
+            text = f"Last actually read {short_date(last[account.id])}: six months is the limit."
+            yield Item(text, actual_read_due(last[account.id]), account)
+
+    def postcards(self) -> Iterator[Item]:
+        counts = candidates.awaiting_postcard(self.db, POSTCARD_FROM)
+        for account in self._accounts(counts):
+            yield Item(f"Estimated {counts[account.id]} times in a row.", None, account)
+
+    def tests(self) -> Iterator[Item]:
+        found = records.open_tests(self.db)
+        for test, account in zip(found, self._accounts(t.account_id for t in found), strict=True):
+            text = f"Meter {test.meter}, asked for on {short_date(test.requested_on)}."
+            if test.unfinished:
+                text = f"Meter {test.meter} was faulty: correct the bill posted since its test."
+            yield Item(text, None, account, about="correct" if test.unfinished else test.id)
+
+    def yearly(self) -> Iterator[Item]:
+        return (Item(n.title, n.due, about=n.key) for n in yearly.notices_owed(self.desk))

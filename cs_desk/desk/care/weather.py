@@ -1,0 +1,105 @@
+"""The weather by county, and the bills that an emergency defers: 7.460."""
+
+from collections.abc import Sequence
+from datetime import date, timedelta
+from decimal import Decimal
+
+from cs_desk.basics.errors import Refusal
+from cs_desk.basics.language import say
+from cs_desk.basics.names import fold, pick
+from cs_desk.billing.care.records import WeatherDay
+from cs_desk.billing.ledger.checking import check_day
+from cs_desk.billing.ledger.entries import DueMove
+from cs_desk.desk.care import notes
+from cs_desk.desk.care.cases import chunks, load_cases
+from cs_desk.desk.opening import Desk
+from cs_desk.rules.extreme_weather import FREEZING, is_emergency
+from cs_desk.store.care import weather as stored
+from cs_desk.store.ledger import accounts, waiting
+from cs_desk.tariffs.model import RESIDENTIAL
+
+DEFERRED = "Extreme weather emergency, 7.460(c)"
+_LISTED = timedelta(400)
+
+
+def counties(desk: Desk) -> list[str]:
+    """Those where an account takes service, each in one spelling."""
+    return list({fold(county): county for county in stored.counties(desk.db)}.values())
+
+
+def emergency_days(desk: Desk, county: str) -> frozenset[date]:
+    return stored.emergencies(desk.db).get(_bare(county), frozenset())
+
+
+def weather_days(desk: Desk, since: date | None = None) -> list[WeatherDay]:
+    """The latest first, and back a little over a year unless a day is given."""
+    return stored.since(desk.db, since or desk.today() - _LISTED)
+
+
+def weather_verdict(yesterday_high: Decimal | None, forecast_high: Decimal | None) -> bool:
+    emergency = is_emergency(yesterday_high, forecast_high)
+    if emergency is None:
+        raise Refusal(
+            f"One high above {FREEZING}°F settles the day. Otherwise, enter both.",
+            "yesterday_high" if yesterday_high is None else "forecast_high",
+        )
+    return emergency
+
+
+def record_weather(
+    desk: Desk,
+    where: Sequence[str],
+    day: date,
+    yesterday_high: Decimal | None,
+    forecast_high: Decimal | None,
+) -> int:
+    """Enter or correct a day's highs for some counties. Gives the number of bills deferred.
+
+    A deferral stands even if the day is corrected later: the customer may have been told.
+    """
+    desk.require("supervisor", "enter the weather")
+    emergency = weather_verdict(yesterday_high, forecast_high)
+    check_day(day, desk.today(), "day")
+    known = counties(desk)
+    if not (names := sorted({pick("county", _bare(name), known, "county") for name in where})):
+        raise Refusal("No county is chosen. Choose where these highs were taken.", "county")
+    with desk.action("weather", needs="supervisor") as action:
+        desk.db.lock_name("weather")
+        highs = yesterday_high, forecast_high
+        stored.put(desk.db, [WeatherDay(n, day, *highs, emergency, desk.clerk) for n in names])
+        deferred = _defer(desk, names, day) if emergency else 0
+        action.detail = f"{', '.join(names)}, {day}: highs {yesterday_high} and {forecast_high}"
+        action.detail += f"; emergency, {deferred} deferred" * emergency
+    return deferred
+
+
+def _defer(desk: Desk, names: Sequence[str], day: date) -> int:
+    """A home with no county on file is given the benefit of any county's emergency."""
+    db, folded, deferred = desk.db, set(map(fold, names)), 0
+    spellings = ["", *(county for county in stored.counties(db) if fold(county) in folded)]
+    ids = stored.due_on(db, spellings, RESIDENTIAL, day)
+    db.lock("accounts", ids)
+    for chunk in chunks(ids):
+        queued = waiting.notices(db, chunk)
+        for key, case in load_cases(desk, chunk).items():
+            due = [i for i in case.standing.items if i.due == day < (i.paid_on or date.max)]
+            for item in due:
+                move = DueMove(item.entry.id, case.due(day), DEFERRED)
+                waiting.add_due_move(db, key, move, desk.clerk)
+            wording = say(case.account.customer.language, "care.freeze")
+            told = any(text == wording for _, text in queued.get(key, ()))
+            if any(item.unpaid for item in due) and not told:
+                waiting.add_notice(db, key, wording)
+            deferred += len(due)
+    return deferred
+
+
+def offer_schedules(desk: Desk, account_ids: Sequence[int]) -> None:
+    """Record that these customers were offered a payment schedule for a deferred bill."""
+    numbers = [account.number for account in accounts.load(desk.db, account_ids).values()]
+    with desk.action("payment schedule offered", *notes.about(numbers)):
+        notes.keep(desk, account_ids, "offer", "For a bill deferred in extreme weather, 7.460(c).")
+
+
+def _bare(county: str) -> str:
+    return fold(county).removesuffix(" county")

@@ -1,0 +1,1 @@
+"""The demo: invented customers, served month by month through the desk's real actions."""

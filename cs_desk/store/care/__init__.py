@@ -1,0 +1,1 @@
+"""Notes, plans, holds, notices, complaints, meter tests and the weather."""

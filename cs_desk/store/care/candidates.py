@@ -1,0 +1,133 @@
+"""Sieves for work to do. Each may let too many accounts through, and never too few."""
+
+from datetime import date
+
+from cs_desk.store.database import Database
+from cs_desk.store.ledger import meters
+from cs_desk.store.ledger.columns import Ids
+
+_BALANCE = "(SELECT SUM(cents) FROM entries WHERE account_id = a.id)"
+_LAST_READS = "SELECT kind FROM reads WHERE account_id = a.id ORDER BY day DESC LIMIT 1"
+
+
+def maybe_delinquent(db: Database, today: date) -> list[int]:
+    """Accounts with the gas on that owe more than their original bills not yet due."""
+    return db.column(
+        f"""SELECT a.id FROM accounts a WHERE a.status = 'active' AND {_BALANCE} > COALESCE((
+              SELECT CASE WHEN e.due_on >= ? AND e.about IS NULL AND e.reverses IS NULL
+                          AND e.cents > 0 THEN e.cents ELSE 0 END
+              FROM entries e WHERE e.account_id = a.id ORDER BY e.id DESC LIMIT 1), 0)
+            ORDER BY a.id""",
+        [today],
+    )
+
+
+def deposits_long_held(db: Database, among: Ids, customer_class: str, bills: int) -> list[int]:
+    """Those whose customer has had that many bills since paying a deposit that is still held."""
+    return db.column(
+        """SELECT DISTINCT a.id FROM deposits d JOIN accounts a ON a.id = d.account_id
+           WHERE d.account_id IN ? AND d.ended_on IS NULL AND a.customer_class = ?
+           AND a.status <> 'closed'
+           AND (SELECT count(*) FROM accounts o JOIN periods p ON p.account_id = o.id
+                WHERE o.customer_id = a.customer_id AND p.bill_id IS NOT NULL) >= ?
+           ORDER BY a.id""",
+        (among, customer_class, bills),
+    )
+
+
+def holding_deposits(db: Database, paid_by: date) -> list[int]:
+    sql = """SELECT DISTINCT account_id FROM deposits WHERE ended_on IS NULL AND paid_on <= ?
+             ORDER BY account_id"""
+    return db.column(sql, [paid_by])
+
+
+def interest_unpaid(db: Database, since: date) -> list[int]:
+    sql = """SELECT DISTINCT account_id FROM deposits
+             WHERE ended_on IS NULL AND interest_through <= ? ORDER BY account_id"""
+    return db.column(sql, [since])
+
+
+def earlier_accounts(db: Database, account_ids: Ids) -> dict[int, list[int]]:
+    """The accounts that each one's customer had before it and has left, oldest first."""
+    found: dict[int, list[int]] = {}
+    for key, earlier in db.query(
+        """SELECT a.id, o.id FROM accounts a JOIN accounts o ON o.customer_id = a.customer_id
+           WHERE a.id IN ? AND o.id < a.id AND o.stopped_on IS NOT NULL ORDER BY o.id""",
+        [account_ids],
+    ):
+        found.setdefault(key, []).append(earlier)
+    return found
+
+
+def closed_in_credit(db: Database) -> dict[int, int]:
+    """Cents owed to each customer who has left."""
+    sql = f"""SELECT a.id, -{_BALANCE} FROM accounts a
+              WHERE a.status = 'closed' AND {_BALANCE} < 0 ORDER BY a.id"""
+    return dict(db.query(sql))
+
+
+def on_plans(db: Database) -> list[int]:
+    return db.column(
+        f"""SELECT a.id FROM deferrals d JOIN accounts a ON a.id = d.account_id
+            WHERE d.ended_on IS NULL AND {_BALANCE} > 0 ORDER BY a.id"""
+    )
+
+
+def with_holds(db: Database, today: date, pledged_since: date) -> list[int]:
+    return db.column(
+        """SELECT DISTINCT account_id FROM holds WHERE ended_on IS NULL
+           AND (kind = 'dispute' OR last_on >= ? OR (kind = 'pledge' AND first_on >= ?))
+           ORDER BY account_id""",
+        (today, pledged_since),
+    )
+
+
+def under_notice(db: Database, today: date, mailed_since: date) -> list[int]:
+    """Accounts that still owe, with the gas on, whose notice's day has come."""
+    return db.column(
+        f"""SELECT a.id FROM accounts a WHERE a.status = 'active' AND a.id IN (
+              SELECT account_id FROM termination_notices
+              WHERE disconnect_on <= ? AND mailed_on >= ?)
+            AND {_BALANCE} > 0 ORDER BY a.id""",
+        (today, mailed_since),
+    )
+
+
+def awaiting_offer(db: Database, reason: str, since: date) -> list[int]:
+    """Accounts with a due date moved for this reason, and no offer of a schedule since."""
+    return db.column(
+        f"""SELECT a.id FROM accounts a WHERE a.id IN (
+              SELECT m.account_id FROM due_moves m JOIN entries e ON e.id = m.entry_id
+              WHERE m.reason = ? AND m.due_on >= ? AND NOT EXISTS (
+                SELECT 1 FROM notes n WHERE n.account_id = m.account_id AND n.kind = 'offer'
+                AND n.day >= e.due_on))
+            AND {_BALANCE} > 0 ORDER BY a.id""",
+        (reason, since),
+    )
+
+
+def long_unread(db: Database, since: date) -> dict[int, date]:
+    """Accounts with the gas on and no actual read or new meter after a day, with their last."""
+    ids = db.column(
+        """SELECT a.id FROM accounts a WHERE a.status = 'active' AND a.started_on <= ?
+           AND NOT EXISTS (
+             SELECT 1 FROM reads WHERE account_id = a.id AND day > ? AND kind = 'actual')""",
+        (since, since),
+    )
+    last = {key: max(days) for key, days in meters.actual_days(db, ids).items()}
+    return {key: seen for key, seen in last.items() if seen <= since}
+
+
+def awaiting_postcard(db: Database, estimates: int) -> dict[int, int]:
+    """Accounts whose latest reads are that many estimates or more, with no card sent since."""
+    rows = db.query(
+        f"""WITH unread AS MATERIALIZED (
+              SELECT a.id, COALESCE((SELECT max(day) FROM reads WHERE account_id = a.id
+                                     AND kind <> 'estimate'), a.started_on) AS since
+              FROM accounts a WHERE a.status = 'active' AND ({_LAST_READS}) = 'estimate')
+            SELECT u.id, (SELECT count(*) FROM reads WHERE account_id = u.id AND day > u.since)
+            FROM unread u WHERE NOT EXISTS (
+              SELECT 1 FROM notes WHERE account_id = u.id AND kind = 'postcard' AND day > u.since)
+            ORDER BY u.id"""
+    )
+    return {key: count for key, count in rows if count >= estimates}
