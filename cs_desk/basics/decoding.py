@@ -24,7 +24,7 @@ _ACCENTED_WORD = re.compile(rb"[A-Za-z]{0,12}[\x80-\xff][A-Za-z\x80-\xff]{0,24}"
 # What another code page's letters look like in Windows-1252: Pe¤a, Pe–a, JosŽ, Èâàí.
 _GARBLED = re.compile(
     r"\ufffd|[A-Za-z][‚ƒ„†‡ˆ‰¤¥¨¯¸]|[A-Za-z][¡¢£¦§¬±³¹¿][A-Za-z]|[a-z][–—][aeiouns][a-z]?\b"
-    r"|[a-z][À-ÖØ-ÞŠŒŽŸ]|[À-ÖØ-öø-ÿ]{4}|[ƒ¤¥¦¨¬¯¸][^\x00-\x7f]"
+    r"|[a-z][À-ÖØ-ÞŠŒŽŸ]|[^\x00-\x7f\xa0…–—•·]{4}|[ƒ¤¥¦¨¬¯¸][^\x00-\x7f]"
 )
 _SPANISH = frozenset("áéíóúüñÁÉÍÓÚÜÑ\xa0")
 

@@ -40,6 +40,7 @@ def test_a_doubled_byte_order_mark_is_dropped():
     [
         ("Peña,".encode() + "Peña".encode("cp1252"), "mixes UTF-8"),
         ("Иванов".encode("cp1251"), "encoding is unclear"),
+        ("莱轿棱菲".encode("gbk"), "encoding is unclear"),
         ("account".encode("utf-16")[:-1], "cut short"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", "not a text file"),
     ],

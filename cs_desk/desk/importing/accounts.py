@@ -49,6 +49,9 @@ class AccountLoader:
         totals = {"Opening balances": self._balances, "Deposits": self._deposits}
         return [f"{what} total {dollars(total)}." for what, total in totals.items() if total]
 
+    def inspect(self, records: list[Record]) -> list[list[Refusal]]:
+        return [self._named(record.values)[1] for record in records]
+
     def load(self, records: list[Record]) -> list[Outcome]:
         outcomes: list[Outcome] = ["added"] * len(records)
         accounts: dict[int, NewAccount] = {}
@@ -68,9 +71,13 @@ class AccountLoader:
                 self._deposits += account.deposit or ZERO
         return outcomes
 
-    def _new_account(self, values: dict[str, Any]) -> NewAccount:
+    def _named(self, values: dict[str, Any]) -> tuple[dict[str, Any], list[Refusal]]:
+        """The cells that must be one of a list of things."""
         named = {key: read(values[key]) for key, read in self._readers.items() if key in values}
-        problems = [value for value in named.values() if isinstance(value, Refusal)]
+        return named, [value for value in named.values() if isinstance(value, Refusal)]
+
+    def _new_account(self, values: dict[str, Any]) -> NewAccount:
+        named, problems = self._named(values)
         past_use = _past_use(values, self._past, problems) if self._past else ()
         if problems:
             raise Refusals(problems)

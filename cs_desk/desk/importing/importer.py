@@ -56,13 +56,14 @@ class ImportResult(Struct, frozen=True):
     @property
     def summary(self) -> str:
         rows = f"{self.ready:,} {self.kind[:-1] if self.ready == 1 else self.kind}"
-        if self.applied:
+        if not self.ready:
+            parts = ["Nothing can be imported." if self.rejected else "Nothing is new."]
+        elif self.applied:
             parts = [f"Imported {rows}."]
         else:
-            parts = [f"Nothing {'was' if self.rejected else 'is yet'} imported."]
-            parts.append(f"{rows} {'is' if self.ready == 1 else 'are'} ready.")
+            parts = [f"{rows} {'is' if self.ready == 1 else 'are'} ready, and not yet imported."]
         if self.replaced:
-            parts.append(f"{self.replaced:,} in place of a read on file.")
+            parts.append(f"Of those, {self.replaced:,} in place of a read on file.")
         if self.skipped:
             parts.append(f"{self.skipped:,} skipped as already on file.")
         if self.rejected:
@@ -95,7 +96,7 @@ def import_file(
         version = status.st_size, status.st_mtime_ns
         if options.checked and options.checked.version != version:
             raise Refusal("The file has changed since it was checked. Check it again.")
-        cells = Cells(columns.mapping.notation)
+        cells = Cells(columns.mapping.notation, table.layout.delimiter == ";")
         again = True
         while again:
             with suppress(_Undo), desk.action(f"import {kind}") as act:
@@ -124,7 +125,10 @@ def _load(
     records = Records(table, columns, cells)
     problems = ProblemList(records.headings_to_fix())
     counts: Counter[str] = Counter()
-    for good, bad in records.batches():
+    for batch in records.batches():
+        good = [record for record in batch if not record.problems]
+        unread = [record for record in batch if record.problems]
+        bad = list(map(records.reject, unread, loader.inspect(unread)))
         for record, outcome in zip(good, loader.load(good), strict=True):
             if isinstance(outcome, Rejected):
                 bad.append(records.reject(record, outcome.refusals, outcome.conflict))
@@ -135,8 +139,8 @@ def _load(
             done = counts.total() + problems.rows
             doing = "Checking row" if options.dry_run else "Importing row"
             progress(done, max(done, table.length()), doing)
-    notes = tuple(loader.notes())
-    notes += tuple(f"Row {row} is a row of totals, and not read." for row in records.totals_rows)
+    notes = (*loader.notes(), *cells.notes())
+    notes += tuple(f"Row {row} is a row of totals, and is left out." for row in records.totals_rows)
     if counts["kept"]:
         notes += (f"Reads on file kept where the file differs: {counts['kept']:,}.",)
     if not counts and not problems.rows:

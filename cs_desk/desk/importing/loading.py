@@ -31,6 +31,9 @@ class Loader(Protocol):
     def load(self, records: list[Record]) -> list[Outcome]:
         """Write the good rows, and give each row's outcome."""
 
+    def inspect(self, records: list[Record]) -> list[list[Refusal]]:
+        """What else is wrong with rows that have an unreadable cell, so that one fix will do."""
+
     def notes(self) -> list[str]:
         """What to tell the clerk at the end."""
 
@@ -65,6 +68,14 @@ def look_up(
             )
         found[number] = Refusal(f"No {field} {quoted(number)} is on file. {remedy}", field)
     return found
+
+
+def unknown_numbers(
+    desk: Desk, records: list[Record], field: str, find: Finder
+) -> list[list[Refusal]]:
+    found = look_up(desk, records, field, find)
+    each = (found.get(record.values.get(field, "")) for record in records)
+    return [[one] if isinstance(one, Refusal) else [] for one in each]
 
 
 class Repeats:

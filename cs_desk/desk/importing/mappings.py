@@ -111,10 +111,10 @@ def _preview(kind: Kind, table: TableFile, mapping: Mapping, saved_as: str) -> P
     header = table.header.number if table.header else 0
     if above := [row for row in table.head if row.number < header]:
         rows = "One row is" if len(above) == 1 else f"{len(above)} rows are"
-        notes.append(f"{rows} above the header in row {header}, and not read.")
+        notes.append(f"{rows} left out above the header in row {header}.")
     if left_out := columns.left_out():
         more = f" and {len(left_out) - 12} more" if len(left_out) > 12 else ""
-        notes.append(f"Columns not read: {', '.join(left_out[:12])}{more}.")
+        notes.append(f"Columns left out: {', '.join(left_out[:12])}{more}.")
     return Preview(
         columns,
         saved_as,

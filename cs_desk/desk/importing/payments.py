@@ -10,7 +10,7 @@ from cs_desk.basics.errors import Refusal, quoted
 from cs_desk.basics.money import ZERO, dollars
 from cs_desk.basics.names import fold
 from cs_desk.billing.ledger.entries import METHODS
-from cs_desk.desk.importing.loading import Outcome, Repeats, look_up, rejected
+from cs_desk.desk.importing.loading import Outcome, Repeats, look_up, rejected, unknown_numbers
 from cs_desk.desk.ledger.finding import accounts_by_number
 from cs_desk.desk.ledger.money import NewPayment, add_payments
 from cs_desk.desk.opening import Desk
@@ -37,6 +37,9 @@ class PaymentLoader:
     def notes(self) -> list[str]:
         total = [f"The new payments total {dollars(self._total)}."] if self._total else []
         return total + self._repeated
+
+    def inspect(self, records: list[Record]) -> list[list[Refusal]]:
+        return unknown_numbers(self._desk, records, "account", accounts_by_number)
 
     def load(self, records: list[Record]) -> list[Outcome]:
         accounts = look_up(self._desk, records, "account", accounts_by_number)

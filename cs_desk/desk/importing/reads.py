@@ -8,7 +8,14 @@ from cs_desk.basics.language import long_date
 from cs_desk.basics.money import plain
 from cs_desk.basics.names import fold
 from cs_desk.billing.ledger.accounts import ReadKind
-from cs_desk.desk.importing.loading import Outcome, Rejected, Repeats, look_up, rejected
+from cs_desk.desk.importing.loading import (
+    Outcome,
+    Rejected,
+    Repeats,
+    look_up,
+    rejected,
+    unknown_numbers,
+)
 from cs_desk.desk.ledger.finding import accounts_by_meter, accounts_by_number
 from cs_desk.desk.ledger.reads import NewRead, ReadConflict, add_reads
 from cs_desk.desk.opening import Desk
@@ -34,6 +41,11 @@ class ReadLoader:
 
     def notes(self) -> list[str]:
         return []
+
+    def inspect(self, records: list[Record]) -> list[list[Refusal]]:
+        accounts = unknown_numbers(self._desk, records, "account", accounts_by_number)
+        meters = unknown_numbers(self._desk, records, "meter", accounts_by_meter)
+        return [account + meter for account, meter in zip(accounts, meters, strict=True)]
 
     def load(self, records: list[Record]) -> list[Outcome]:
         accounts = look_up(self._desk, records, "account", accounts_by_number)

@@ -3,7 +3,9 @@
 import re
 from collections.abc import Callable, Iterable, Iterator
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any
+
+from msgspec import Struct
 
 from cs_desk.basics.errors import Refusal, quoted
 from cs_desk.basics.typed import parse_yes_no
@@ -13,20 +15,21 @@ from cs_desk.exchange.imports.problems import FIX_HEADINGS, BadRow, Conflict, Pr
 from cs_desk.exchange.tables.cells import Cells, Notation, check_text, identifier
 from cs_desk.exchange.tables.reader import TableFile
 
-_BATCH_CELLS = 20_000
+_BATCH_ROWS = 2_000
 _BATCH_CHARACTERS = 2_000_000
 _TOTAL = re.compile(r"(?:grand |sub-? ?|batch )?totals?:?", re.IGNORECASE)
 _BEFORE_COMMA = re.compile(r"[-(]?\$? ?-?\d{1,3}")
 _AFTER_COMMA = re.compile(r"\d{3}\.\d\d\)?")
 _MAYBE_AFTER_COMMA = re.compile(r"\d{2,3}(?:\.\d+)?")
-_PLACEHOLDERS = frozenset(("NULL", "null", "N/A", "n/a", "NA", "-", "–", "—", "\\N", "NaN"))
+_PLACEHOLDERS = frozenset(("NULL", "null", "N/A", "n/a", "NA", "-", "–", "—", "\\N"))
 _MISSING_READ = "This is a missing read, and a blank is never taken as zero. Enter the read."
 
 
-class Record(NamedTuple):
+class Record(Struct, frozen=True, gc=False):
     number: int
     cells: list[str]
-    values: dict[str, Any]  # by field; a blank cell is left out
+    values: dict[str, Any]  # by field; a blank or unreadable cell is left out
+    problems: tuple[Problem, ...] = ()
 
 
 class Records:
@@ -60,33 +63,29 @@ class Records:
         commas = table.layout.delimiter == ","
         self._figures = [at for f, at in found if commas and f.form in ("number", "amount")]
 
-    def batches(self) -> Iterator[tuple[list[Record], list[BadRow]]]:
-        good: list[Record] = []
-        bad: list[BadRow] = []
+    def batches(self) -> Iterator[list[Record]]:
+        batch: list[Record] = []
         size = 0
-        most = min(_BATCH_CELLS // min(self._columns.width, 10), 5_000)
         for number, cells, fault in self._table.rows():
             if cells in self._repeated:
                 continue  # the title and header again, at the top of each printed page
             if fault := fault or self._shifted(cells):
-                bad.append(BadRow(number, list(map(str, cells)), [Problem(number, "", fault)]))
-            else:
-                self._read(number, cells, good, bad)
+                batch.append(Record(number, cells, {}, (Problem(number, "", fault),)))
+            elif record := self._read(number, cells):
+                batch.append(record)
             size += len(cells) * 8 + len("".join(cells))
-            if len(good) + len(bad) >= most or size > _BATCH_CHARACTERS:
-                yield good, bad
-                good, bad, size = [], [], 0
-        yield good, bad
+            if len(batch) >= _BATCH_ROWS or size > _BATCH_CHARACTERS:
+                yield batch
+                batch, size = [], 0
+        yield batch
 
     def reject(
         self, record: Record, refusals: Iterable[Refusal], conflict: Conflict | None = None
     ) -> BadRow:
         """Each refusal's `field` is the key of the field at fault."""
         setting = "conflicts" if conflict else ""
-        problems = [
-            Problem(record.number, self._label(refusal.field), refusal.message, setting)
-            for refusal in refusals
-        ]
+        found = (Problem(record.number, self._label(r.field), r.message, setting) for r in refusals)
+        problems = sorted((*record.problems, *found), key=_by_column)
         return BadRow(record.number, self._in_us_notation(record), problems, conflict)
 
     def headings_to_fix(self) -> list[str]:
@@ -98,10 +97,10 @@ class Records:
             if at in keys and known.field(name) != keys[at]:
                 names[at] = keys[at]
             elif at not in keys and (known.field(name) or (not name and at < self._last)):
-                names[at] = f"Not read {name}".strip()
+                names[at] = f"Left out {name}".strip()
         return names
 
-    def _read(self, number: int, cells: list[str], good: list[Record], bad: list[BadRow]) -> None:
+    def _read(self, number: int, cells: list[str]) -> Record | None:
         if len(cells) < self._reach:
             cells = cells + [""] * (self._reach - len(cells))
         values: dict[str, Any] = {}
@@ -117,17 +116,13 @@ class Records:
             for need in self._needs:
                 if not any(key in values or key in failed for key in need):
                     failed[need[0]] = Refusal(_blank(need))
-        record = Record(number, cells, values)
         if not failed:
-            good.append(record)
-        elif _TOTAL.fullmatch(next(filter(None, cells))) and not self._dated(values):
+            return Record(number, cells, values)
+        if _TOTAL.fullmatch(next(filter(None, cells))) and not self._dated(values):
             self.totals_rows = [*self.totals_rows[:9], number]
-        else:
-            problems = [
-                Problem(number, self._label(key), failed[key].message, failed[key].field)
-                for key in sorted(failed, key=self._places.__getitem__)
-            ]
-            bad.append(BadRow(number, self._in_us_notation(record), problems))
+            return None
+        problems = (Problem(number, self._label(k), r.message, r.field) for k, r in failed.items())
+        return Record(number, cells, values, tuple(problems))
 
     def _dated(self, values: dict[str, Any]) -> bool:
         return any(self._forms[key] == "date" for key in values)
@@ -162,6 +157,11 @@ class Records:
                 if self._forms[key] in ("date", "number", "amount"):
                     cells[self._places[key]] = str(value)
         return cells
+
+
+def _by_column(problem: Problem) -> tuple[int, str]:
+    letters = problem.column.partition(" ")[0]
+    return len(letters), letters
 
 
 def _blank(need: list[str]) -> str:

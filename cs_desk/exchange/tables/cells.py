@@ -10,7 +10,7 @@ from msgspec import Struct
 
 from cs_desk.basics.errors import Refusal, quoted
 from cs_desk.basics.language import LANGUAGES, long_date, month_name
-from cs_desk.basics.typed import check_amount, parse_date, parse_number
+from cs_desk.basics.typed import check_amount, check_number, parse_date, parse_number
 from cs_desk.exchange.tables.rows import NumberCell
 from cs_desk.exchange.tables.xlsx import NO_VALUE
 
@@ -50,7 +50,8 @@ class Cells:
     `misread()`: if it is true, read the file again, and the doubtful cells are then refused.
     """
 
-    def __init__(self, notation: Notation | None = None) -> None:
+    def __init__(self, notation: Notation | None = None, semicolons: bool = False) -> None:
+        self._semicolons = semicolons  # Excel writes them where 1.245 means 1245
         self.notation = notation or Notation()
         self._signs: dict[str, str] = {}
         self._doubts: dict[str, str] = {}
@@ -64,6 +65,13 @@ class Cells:
             self._doubts["number"] = signs["decimal comma"]
         self.day.cache_clear()
         return len(self._doubts) > before
+
+    def notes(self) -> list[str]:
+        """Says how dates were taken when none in the file shows their order."""
+        either = self._signs.get("either order")
+        if not either or self._signs.keys() & {"month first", "day first"}:
+            return []
+        return [f"Dates are read month first: {either} is {long_date(self.day(either))}."]
 
     def _day(self, text: str) -> date:
         check_text(text, 60)
@@ -100,13 +108,14 @@ class Cells:
         if first <= 12 < second <= 31:
             self._signs.setdefault("month first", text)
         elif first != second and 1 <= min(first, second) <= max(first, second) <= 12:
-            self._signs.setdefault("either order", text)
             cause = f"{quoted(text)} could be {month_name(first)} {second} or "
             cause += f"{month_name(second)} {first}"
             if other := self._doubts.get("date"):
                 raise _which_order(f"{cause}, since the file also has {quoted(other)}.")
             if mark == ".":
                 raise _which_order(f"{cause}.")
+            _on(year, str(first), str(second), text)  # only a real date is a sign
+            self._signs.setdefault("either order", text)
 
     def number(self, text: str, signed: bool = False) -> Decimal:
         if len(text) < 10 and text.isdigit() and text.isascii():
@@ -133,7 +142,10 @@ class Cells:
     def _figure(self, text: str, signed: bool, wanted: str, money: bool) -> Decimal:
         check_text(text, 60)
         if _SCIENTIFIC.fullmatch(text):
-            raise _lost_digits(text)
+            figure = Decimal(text.replace(",", "."))
+            if "," in text or int(figure.as_tuple().exponent) > (-2 if money else 0):
+                raise _lost_digits(text)
+            return check_number(figure, signed)
         if isinstance(text, NumberCell):
             return parse_number(text, signed, wanted)
         body = _SPACED.sub("", text)
@@ -158,7 +170,7 @@ class Cells:
             cause = f"In {quoted(text)} the mark could set off thousands or decimals"
             if other := self._doubts.get("number"):
                 raise _which_mark(f"{cause}, since the file also has {quoted(other)}.")
-            if money and either[1] == ".":
+            if (money or self._semicolons) and either[1] == ".":
                 raise _which_mark(f"{cause}.")
 
 

@@ -113,7 +113,7 @@ class MappingEditor(QWidget):
         if columns.kind == "accounts":
             past = (f"{w} {n + 1}" for w in ("use", "billed") for n in range(PAST_PERIODS))
             fields += filter(None, map(past_field, past))
-        titles = {"": "Not read"} | {field.key: field.title for field in fields}
+        titles = {"": "Left out"} | {field.key: field.title for field in fields}
         keys = {at: field.key for field, at in columns.found.items()}
         self._picked = [keys.get(at, "") for at in range(width)]
         for at, picker in enumerate(self._pickers):

@@ -94,6 +94,7 @@ class ImportPanel(QWidget):
             ("Preview", "File text", "Problems", "Differing reads"), views, strict=True
         ):
             self.tabs.add(title, partial(lambda made: made, view))
+            self.tabs.open(title)  # results arrive for tabs that have not been looked at
         self.name, self.description = Label(kind="strong"), Label(kind="muted")
         self.name.setMinimumWidth(40)
         self.description.setMinimumWidth(40)
@@ -153,6 +154,7 @@ class ImportPanel(QWidget):
         self.name.setText(path.name)
         self.skip.set(False)
         self.tabs.open("Preview")
+        self.editor.fold.set_open(False)
         name = self._chosen_mapping
         self._look(mappings.saved_mapping(self.desk, self._kind, name).mapping if name else None)
 
@@ -369,9 +371,10 @@ class ImportDialog(Dialog):
         window = shell.parent()
         assert isinstance(window, QWidget)
         super().__init__(window, "Import a file")
+        self.body.removeWidget(self.heading)
         self.panel = ImportPanel(shell, kind)
         self.body.addWidget(self.panel, 1)
-        self.body.addLayout(row(STRETCH, Button("Close", self.reject)))
+        self.body.insertLayout(0, row((self.heading, 1), Button("Close", self.reject)))
         self.resize(1100, 640)
 
     def done(self, result: int) -> None:

@@ -33,7 +33,7 @@ class RowsView(QWidget):
         if preview:
             titles = {at: field.title for field, at in preview.columns.found.items()}
             shown += [
-                Column(f"{column_letter(at)}: {titles.get(at, 'not read')}", partial(_cell, at))
+                Column(f"{column_letter(at)}: {titles.get(at, 'left out')}", partial(_cell, at))
                 for at in range(preview.columns.width)
             ]
         self.table.set_rows(preview.columns.sample if preview else [], shown)

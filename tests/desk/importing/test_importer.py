@@ -94,6 +94,11 @@ def test_every_problem_is_listed_and_nothing_changes(desk, bring_in):
     assert not has_accounts(desk)
 
 
+def test_an_unreadable_cell_does_not_hide_the_rows_other_problems(books):
+    for kind, text in (("reads", "account,date,read"), ("payments", "account,date,amount")):
+        assert places(books(kind, f"{text}\n9,soon,1")) == [(2, "A (account)"), (2, "B (date)")]
+
+
 def test_a_number_or_meter_already_in_use_is_rejected(books):
     rows = [ANA.replace("Ana", "Eva"), ANA.replace("0010", "0020").replace("12 S", "20 S")]
     assert places(books("accounts", "\n".join([HEADER, *rows]))) == [

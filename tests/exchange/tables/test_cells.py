@@ -95,6 +95,24 @@ def test_amounts_with_a_stated_mark():
         Cells(Notation(decimal="comma")).amount("12.50")
 
 
+def test_a_point_before_three_digits_is_doubtful_in_a_file_with_semicolons():
+    assert Cells().number("1.245") == Decimal("1.245")
+    with pytest.raises(Refusal, match="thousands or decimals"):
+        Cells(semicolons=True).number("1.245")
+
+
+def test_scientific_notation_is_read_only_with_every_digit_there():
+    assert (Cells().number("1.245E+03"), Cells().amount("2.000E+01")) == (1245, 20)
+    with pytest.raises(Refusal, match="dropped digits"):
+        Cells().number("1.25E+03")
+
+
+def test_dates_that_could_be_either_way_are_month_first_and_say_so():
+    cells = Cells()
+    cells.day("7/5/26")
+    assert cells.notes() == ["Dates are read month first: 7/5/26 is July 5, 2026."]
+
+
 def test_identifiers_are_kept_unless_a_spreadsheet_has_spoiled_them():
     assert [identifier(t) for t in ("0010", "12A034567", "12E034")] == [
         "0010",
