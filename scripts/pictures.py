@@ -94,11 +94,21 @@ def printed_bill():
         return first_page(window.current.pane.content)
 
 
+def calculators():
+    with opened() as window:
+        page = window.go("calculators", "Disconnection").page
+        page.form.fields["due"].set_text("11/16/2026")
+        page.form.fields["notice_mailed"].set_text("11/17/2026")
+        page.checked.set(True)
+        return shot(window)
+
+
 # file name: what draws it
 PICTURES = {
     "window": bill_screen,
     "explain": explanation,
     "bill": printed_bill,
+    "calculators": calculators,
 }
 
 

@@ -38,7 +38,7 @@ class MeterTest(Answer, frozen=True, kw_only=True):
 class StoppedMeterFacts(Struct, frozen=True, kw_only=True):
     stopped_on: date
     found_on: date
-    like: tuple[LikeUse, ...] = ()  # a period with no `days` is as long as the one charged
+    like: tuple[LikeUse, ...] = ()  # each with its days
     unit: str = "Ccf"
 
 
@@ -121,6 +121,8 @@ def true_use(billed: PastUse, error: Decimal, correct_from: date, tested_on: dat
 def charge_stopped_meter(facts: StoppedMeterFacts) -> StoppedMeter:
     if facts.stopped_on >= facts.found_on:
         raise Refusal("The meter must stop before it is found. Check both dates.", "stopped_on")
+    if any(use.days is None for use in facts.like):
+        raise Refusal("A like period's length is needed. Give the days that it covers.", "like")
     since = max(facts.stopped_on, add_months(facts.found_on, -3))
     days = (facts.found_on - since).days
     quantity = use_for_days(facts.like, days, 1 if facts.unit == "Mcf" else 0)

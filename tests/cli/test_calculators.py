@@ -129,6 +129,7 @@ def test_answers_with_no_set_up_and_stores_nothing(line, expected):
         (f"{PLAN} --installments 4 --down 500", "down payment"),
         ("disconnect --due 2026-11-16 --notice-mailed 2026-11-16", "void"),
         (f"{CUT} --yesterday-high 30 --forecast-high 30", "--on"),
+        ("stopped-meter --stopped-on 5/1/26 --found-on 10/1/26 --like 60", "days"),
         ("meter-test --tested-on 2026-07-01 --error 4", "ambiguous"),
     ],
 )

@@ -78,6 +78,12 @@ def test_illness_and_pledges_protect_homes_only(holds, earliest):
     assert decide(holds=holds, residential=False, on="2026-11-30").allowed
 
 
+def test_a_hold_granted_after_the_first_lawful_day_moves_the_date():
+    late = Holds(medical_received=day("2026-12-02"), medical_accepted=True)
+    assert decide(holds=late).earliest == day("2026-12-23")
+    assert notice_dates(facts(holds=late), USUAL).disconnect_on == day("2026-12-23")
+
+
 def test_the_last_protected_day_and_what_the_caller_hears():
     answer = decide(holds=Holds(medical_received=day("2026-11-20")), on="2026-12-10", **MILD)
     assert [bar.reason.rule for bar in answer.bars] == ["7.45(4)(H)"]

@@ -147,7 +147,7 @@ def meter_test(
 @click.command("stopped-meter")
 @click.option("--stopped-on", type=DATE, required=True, help="The last day that it registered.")
 @click.option("--found-on", type=DATE, required=True, help="The day that it was found stopped.")
-@click.option("--like", type=LIKE_USE, multiple=True, help=_LIKE)
+@click.option("--like", type=LIKE_USE, multiple=True, help="A like period's use and days: 60/30.")
 @click.option("--unit", type=_UNIT, default="ccf", help="Default: ccf.")
 @common.answer_flags
 def stopped_meter(**flags: Any) -> None:

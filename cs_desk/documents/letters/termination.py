@@ -24,7 +24,7 @@ def termination_notice(
     to: Addressee,
     facts: DisconnectionFacts,
     calendar: WorkingDays,
-    past_due: Decimal,
+    past_due: Decimal | None,
     *,
     area: Area | None = None,
     preview: bool = False,
@@ -35,7 +35,7 @@ def termination_notice(
     """
     dates = notice_dates(facts, calendar)
     with blame("past_due"):
-        if not check_amount(past_due):
+        if past_due is not None and not check_amount(past_due):
             raise Refusal("Nothing is past due, so there is no ground. Enter the amount unpaid.")
     proper = letterhead.complete and bool(letterhead.hours)
     if not (proper or preview):
@@ -44,7 +44,7 @@ def termination_notice(
             "for payment, 7.45(4)(C). Enter them in Settings.",
             "letterhead",
         )
-    language, amount = to.language, dollars(past_due)
+    language, amount = to.language, dollars(past_due) if past_due else ""
     pay_by = say(language, "termination.by", day=short_date(dates.last_day_to_pay, language))
     marks = [] if proper else [say(language, "page.preview")]
     letter = Letter("termination", letterhead, to, dates.mailed, amount, [pay_by], marks=marks)
@@ -58,7 +58,8 @@ def termination_notice(
     if not proper:
         letter.side_by_side(both("not_proper"), bold=True)
     letter.side_by_side(both("date", day=dates.disconnect_on), 12, bold=True)
-    letter.side_by_side(both(facts.cause, amount=amount, due=dates.due, by=dates.last_day_to_pay))
+    unpaid = facts.cause if amount else f"{facts.cause}_no_amount"
+    letter.side_by_side(both(unpaid, amount=amount, due=dates.due, by=dates.last_day_to_pay))
     office = {"address": letterhead.address, "hours": letterhead.hours, "phone": letterhead.phone}
     lacking = say(language, "page.not_entered")
     lines = (

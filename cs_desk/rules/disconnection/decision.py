@@ -48,7 +48,7 @@ def decide_disconnection(facts: DisconnectionFacts, calendar: WorkingDays) -> Di
     start = line.dates.delinquent if line.dates else facts.on
     if start is None:
         raise Refusal("The answer depends on the day. Enter the day of disconnection.", "on")
-    earliest = line.first_free(start)
+    earliest = line.earliest(start)
     bars = line.bars(facts.on) if facts.on else []
     doubts = _doubts(facts, line) if earliest and not bars else []
     outcome: Outcome = "no"
@@ -73,7 +73,7 @@ def decide_disconnection(facts: DisconnectionFacts, calendar: WorkingDays) -> Di
         outcome=outcome,
         verdict=verdict,
         reasons=tuple(dict.fromkeys(reasons)),
-        script=_script(facts, line, line.first_free(max(start, facts.on or start))),
+        script=_script(facts, line, line.first_free(facts.on) if facts.on else earliest),
         earliest=earliest,
         dates=line.dates,
         bars=tuple(bars),
@@ -104,7 +104,7 @@ def notice_dates(facts: DisconnectionFacts, calendar: WorkingDays) -> NoticeDate
             "account first.",
             "holds",
         )
-    day = facts.notice_states or line.first_free(dates.delinquent)
+    day = facts.notice_states or line.earliest(dates.delinquent)
     if bars := line.bars(day) if day else [bar for bar in line.standing if bar.last == date.max]:
         later = line.first_free(day) if day else None
         remedy = f"The next lawful day is {day_text(later)}." if later else "Send no notice."
@@ -201,7 +201,8 @@ def _script(facts: DisconnectionFacts, line: Timeline, day: date | None) -> tupl
     if facts.on and any(bar.kind == "freeze" for bar in line.bars(facts.on)):
         script.append(phrase("answers.cut_freeze"))
     script.append(phrase("answers.cut_from", day=day))
-    held = {bar.kind for bar in line.standing if bar.last >= (facts.on or date.min)}
+    since = facts.on or (dates.last_day_to_pay if dates else day)
+    held = {bar.kind for bar in line.standing if bar.last >= since}
     if "medical" in held:
         script.append(phrase("answers.cut_medical"))
     elif dates and not held & {"dispute", "pledge"}:

@@ -101,6 +101,10 @@ class Timeline:
             found.append(Bar(kind, Reason(rule, f"{day_text(day)} {what}."), day, day))
         return found
 
+    def earliest(self, day: date) -> date | None:
+        """Like `first_free`, but never a day that had gone by when a later hold was granted."""
+        return self.first_free(max([day, *(bar.first for bar in self.standing)]))
+
     def first_free(self, day: date) -> date | None:
         """The first day from `day` on that nothing bars. None while a bar has no known end."""
         while bars := self.bars(day):

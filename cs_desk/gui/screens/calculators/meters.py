@@ -62,6 +62,11 @@ class _LikePeriods:
         pairs = zip(self.uses, self._days, strict=True)
         return tuple(LikeUse(use.value(), days.maybe()) for use, days in pairs if not use.blank)
 
+    def require_days(self) -> None:
+        for use, days in zip(self.uses, self._days, strict=True):
+            days.optional = use.blank
+            days.edit.setPlaceholderText("")
+
     def set(self, like: Sequence[LikeUse]) -> None:
         for use, days, given in zip(self.uses, self._days, like, strict=False):
             use.set(given.quantity)
@@ -166,6 +171,9 @@ class StoppedMeterCalculator(Calculator[StoppedMeter]):
         self.form.row(DateField("stopped_on", "Stopped on"), found, _unit_field(self))
         self.form.section("Like periods, or similar customers' if there is no history")
         self.like = _LikePeriods(self.form)
+
+    def arrange(self) -> None:
+        self.like.require_days()
 
     def work(self) -> StoppedMeter:
         return charge_stopped_meter(self.read(StoppedMeterFacts, like=self.like.value()))
