@@ -103,8 +103,15 @@ def calculators():
         return shot(window)
 
 
+def to_do():
+    with opened(demo=True) as window:
+        window.go("todo", "postcards")
+        return shot(window)
+
+
 # file name: what draws it
 PICTURES = {
+    "todo": to_do,
     "window": bill_screen,
     "explain": explanation,
     "bill": printed_bill,

@@ -27,6 +27,7 @@ from cs_desk.store.care import candidates, records
 from cs_desk.store.ledger import accounts
 
 MOST_LISTED = 1000  # in one group: nobody works through more at a sitting
+CORRECTION = "correction"  # what an item is about when a faulty meter has a bill left to correct
 HOLD_WARNING = timedelta(7)
 READ_WARNING_MONTHS = 1
 _PLEDGE_PERIOD = timedelta(120)
@@ -215,7 +216,7 @@ class _Finder:
             text = f"Meter {test.meter}, asked for on {short_date(test.requested_on)}."
             if test.unfinished:
                 text = f"Meter {test.meter} was faulty: correct the bill posted since its test."
-            yield Item(text, None, account, about="correct" if test.unfinished else test.id)
+            yield Item(text, None, account, about=CORRECTION if test.unfinished else test.id)
 
     def yearly(self) -> Iterator[Item]:
         return (Item(n.title, n.due, about=n.key) for n in yearly.notices_owed(self.desk))

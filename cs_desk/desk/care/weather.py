@@ -36,7 +36,11 @@ def weather_days(desk: Desk, since: date | None = None) -> list[WeatherDay]:
     return stored.since(desk.db, since or desk.today() - _LISTED)
 
 
-def weather_verdict(yesterday_high: Decimal | None, forecast_high: Decimal | None) -> bool:
+def weather_verdict(
+    desk: Desk, day: date, yesterday_high: Decimal | None, forecast_high: Decimal | None
+) -> bool:
+    """Whether it is an emergency. Highs that cannot tell are refused."""
+    check_day(day, desk.today(), "day")
     emergency = is_emergency(yesterday_high, forecast_high)
     if emergency is None:
         raise Refusal(
@@ -58,8 +62,7 @@ def record_weather(
     A deferral stands even if the day is corrected later: the customer may have been told.
     """
     desk.require("supervisor", "enter the weather")
-    emergency = weather_verdict(yesterday_high, forecast_high)
-    check_day(day, desk.today(), "day")
+    emergency = weather_verdict(desk, day, yesterday_high, forecast_high)
     known = counties(desk)
     if not (names := sorted({pick("county", _bare(name), known, "county") for name in where})):
         raise Refusal("No county is chosen. Choose where these highs were taken.", "county")

@@ -286,7 +286,7 @@ def _unbilled(town: Town) -> None:
 
 
 def _weather(town: Town) -> None:
-    """Two days of freeze on the latest winter due date of one cycle, and a mild day today."""
+    """Two days of freeze on the latest winter due date of one cycle, and mild elsewhere today."""
     desk, cold = town.desk, town.stock.cold_county
     place = next(n for n, (_, county, _) in enumerate(town.stock.places) if county == cold)
     home = _example(town, "weather emergency", "Wilhelmina Strand", "2", place)
@@ -295,6 +295,5 @@ def _weather(town: Town) -> None:
     home.unpaid = {month}
     for day in (home.read_day(month) + due_days - timedelta(n) for n in (1, 0)):
         town.on(day, lambda: weather.record_weather(desk, [cold], desk.today(), *_COLD))
-    town.on(
-        town.today, lambda: weather.record_weather(desk, weather.counties(desk), town.today, *_MILD)
-    )
+    others = sorted({county for _, county, _ in town.stock.places} - {cold})
+    town.on(town.today, lambda: weather.record_weather(desk, others, town.today, *_MILD))

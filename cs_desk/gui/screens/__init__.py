@@ -13,6 +13,7 @@ class Entry(NamedTuple):
 
 SCREENS = [
     Entry("bill", "Bill", "bill", "bill:BillScreen", "bill.md#The Bill screen"),
+    Entry("accounts", "Accounts", "accounts", "accounts:AccountsScreen", "accounts.md#Accounts"),
     Entry(
         "calculators",
         "Calculators",
@@ -20,6 +21,7 @@ SCREENS = [
         "calculators:CalculatorsScreen",
         "calculators.md#Calculators",
     ),
+    Entry("todo", "To do", "todo", "todo:ToDoScreen", "to-do.md#To do"),
     Entry("tariffs", "Tariffs", "tariffs", "tariffs:TariffsScreen", "tariffs.md#Rates"),
     Entry("settings", "Settings", "settings", "settings:SettingsScreen", "bill.md#Settings"),
 ]

@@ -1,0 +1,237 @@
+"""What each kind of To do asks of the clerk, and the actions that are done in place."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import Any
+
+from PySide6.QtWidgets import QWidget
+
+from cs_desk.basics.errors import Refusal
+from cs_desk.basics.money import ZERO, dollars
+from cs_desk.desk.care import deposits, meter_tests, notes, weather, yearly
+from cs_desk.desk.care.cases import chunks
+from cs_desk.desk.care.todo import CORRECTION, Item
+from cs_desk.desk.ledger.outcome import preview
+from cs_desk.desk.opening import Desk, Role, new_token
+from cs_desk.gui.screen import Shell
+from cs_desk.gui.widgets.dialogs import ActionDialog, Effects
+from cs_desk.gui.widgets.document import DocumentDialog
+from cs_desk.gui.widgets.fields import TextField
+from cs_desk.gui.widgets.tasks import Progress, TaskBar, Work
+from cs_desk.rules.answer import counted
+
+Items = Sequence[Item]
+
+
+class Jobs:
+    """Each says what it will do first. Work on many accounts runs off the window's thread."""
+
+    def __init__(self, shell: Shell, parent: QWidget, changed: Callable[[], object]) -> None:
+        self.shell, self.desk, self.tasks = shell, shell.desk, TaskBar(shell.desk)
+        self._parent, self._changed = parent, changed
+
+    def _confirm(
+        self, title: str, verb: str, effects: Effects, work: Work, done: Callable[[Any], object]
+    ) -> None:
+        def start(_: object) -> None:
+            self.tasks.start(title, work, done, ended=self._changed, changes_data=True)
+
+        ActionDialog(self._parent, title, verb).start(lambda: None, lambda: effects, start)
+
+    def settle(self, items: Items) -> None:
+        ids = _ids(items)
+
+        def work(desk: Desk, progress: Progress) -> list[deposits.Owed]:
+            batches = chunks(ids, progress)
+            return [owed for chunk in batches for owed in deposits.settle_deposits(desk, chunk)]
+
+        def done(settled: list[deposits.Owed]) -> None:
+            paid = [owed.amount for owed in settled if owed.amount is not None]
+            said = f"Credited {dollars(sum(paid, ZERO))} to {counted(len(paid), 'account')}."
+            problem = next((f" {owed.problem}" for owed in settled if owed.problem), "")
+            self.shell.toast(said + problem, "bad" if problem else "good")
+
+        known: list[Decimal] = [item.amount for item in items if item.amount is not None]
+        effects = [
+            ("Accounts", f"{len(known):,}"),
+            ("Credited in all", dollars(sum(known, ZERO))),
+            "Each credit goes toward the next bill, which says what it is for.",
+        ]
+        self._confirm("Credit what deposits have earned", "Credit", effects, work, done)
+
+    def postcards(self, items: Items) -> None:
+        ids, title = _ids(items), "Self-read postcards"
+        self._confirm(
+            title,
+            "Make the cards",
+            f"{counted(len(ids), 'card')} will be made to print, and recorded as sent today.",
+            lambda desk, _: notes.send_postcards(desk, ids),
+            lambda cards: DocumentDialog(self._parent, title, cards).open(),
+        )
+
+    def offered(self, items: Items) -> None:
+        ids = _ids(items)
+        self._confirm(
+            "Payment schedule offered",
+            "Record",
+            f"The offer will be noted on {counted(len(ids), 'account')}.",
+            lambda desk, _: weather.offer_schedules(desk, ids),
+            lambda _: self.shell.toast("The offer is recorded."),
+        )
+
+    def queue_notices(self, _: Items) -> None:
+        self._confirm(
+            "Yearly notices",
+            "Put on the bills",
+            "Both notices will be printed once, on the next bill of every open account.",
+            lambda desk, _: yearly.queue_information(desk),
+            lambda count: self.shell.toast(
+                f"The notices wait for the next bill of {count:,} accounts."
+            ),
+        )
+
+    def mark_sent(self, items: Items) -> None:
+        dialog = ActionDialog(self._parent, "Yearly notice sent", "Record", items[0].text)
+        how = dialog.form.add(TextField("how", "How and when it was sent"))
+        dialog.start(
+            lambda: yearly.mark_given(self.desk, str(items[0].about), how.value()),
+            then=lambda _: self._changed(),
+        )
+
+    def finish_correction(self, items: Items) -> None:
+        [key], token = _ids(items), new_token()
+
+        def effects() -> Effects:
+            outcome = preview(meter_tests.finish_correction, self.desk, key)
+            lines: list[str | tuple[str, str]] = [
+                (f"Bill {c.old_id}", f"{dollars(c.before.total)} to {dollars(c.after.total)}")
+                for c in outcome.changes
+                if c.after
+            ]
+            return [*lines, ("Balance after", dollars(outcome.balance))]
+
+        ActionDialog(self._parent, "Finish a meter correction", "Correct").start(
+            lambda: meter_tests.finish_correction(self.desk, key, token),
+            effects,
+            lambda _: self._changed(),
+        )
+
+
+def _ids(items: Items) -> list[int]:
+    if not (ids := [item.account.id for item in items if item.account]):
+        raise Refusal("No account is selected. Select one first.")
+    return ids
+
+
+@dataclass(frozen=True)
+class Job:
+    title: str
+    do: Callable[[Jobs, Items], object]
+    many: bool = False
+    role: Role = "clerk"
+    barred: Callable[[Item], str] = lambda _: ""
+
+
+def _on_account(title: str, action: str, barred: Callable[[Item], str] = lambda _: "") -> Job:
+    """One of the Accounts screen's own actions."""
+    return Job(
+        title,
+        lambda jobs, items: jobs.shell.open("accounts", (_ids(items)[0], action)),
+        barred=barred,
+    )
+
+
+@dataclass(frozen=True)
+class Kind:
+    advice: str
+    jobs: tuple[Job, ...] = ()
+    tab: str = ""  # of the Tariffs screen, for work that is on no account
+
+
+KINDS = {
+    "interruptions": Kind(
+        "A major outage of over four hours is reported in writing within 48 hours, 7.45(1)(C).",
+        tab="Service records",
+    ),
+    "complaints": Kind(
+        "One that comes through the regulator is answered by the next working day, and finally "
+        "within 15 days, 7.45(2)(C).",
+        (_on_account("Answer", "answer-complaint"),),
+    ),
+    "figures": Kind(
+        "No bill that needs one of these can be made until a supervisor enters it.",
+        tab="Monthly figures",
+    ),
+    "surcharges": Kind(
+        "A surcharge stops once it has recovered its balance.", tab="Regulator's reports"
+    ),
+    "refunds": Kind(
+        "These customers have earned their deposit back with interest, 7.45(5)(F)(ii).",
+        (Job("Credit the account", Jobs.settle, True), _on_account("Pay it out", "refund-deposit")),
+    ),
+    "interest": Kind(
+        "Interest on a deposit is paid at least once a year, 7.45(5)(C)(iv).",
+        (Job("Credit the interest", Jobs.settle, True),),
+    ),
+    "credits": Kind(
+        "These customers have left, and are owed money.", (_on_account("Refund", "refund"),)
+    ),
+    "plans": Kind(
+        "An installment or a current bill is past due. Catching up restores the plan. Otherwise a "
+        "notice may follow, and no second plan need be offered, 7.45(2)(D)(v).",
+        (_on_account("Send a notice", "notice"), _on_account("End the plan", "end-plan")),
+    ),
+    "holds": Kind(
+        "These protections end within a week. Call to agree on payment before they do.",
+        (_on_account("Make a plan", "plan"),),
+    ),
+    "disputes": Kind(
+        "Look into each and report back. The amount may be withheld up to the day shown, "
+        "7.45(6)(D).",
+        (_on_account("Resolve", "end-hold"),),
+    ),
+    "offers": Kind(
+        "A bill deferred in extreme weather comes with the offer of a payment schedule, 7.460(c).",
+        (Job("Mark as offered", Jobs.offered, True), _on_account("Make a plan", "plan")),
+    ),
+    "notices": Kind(
+        "The day on these termination notices has come, and they are not paid in full.",
+        (_on_account("Disconnect", "disconnect"), _on_account("Make a plan", "plan")),
+    ),
+    "reads": Kind(
+        "No estimate may close more than six months after an actual read, 7.45(6)(C).",
+        (_on_account("Key a read", "read"),),
+    ),
+    "postcards": Kind(
+        "A second month in a row without a read brings a card to send one in, 7.45(6)(C).",
+        (Job("Print postcards", Jobs.postcards, True),),
+    ),
+    "tests": Kind(
+        "Tell the customer the time and place of the test, and then its result, 7.45(7)(B)(iv).",
+        (
+            _on_account(
+                "Record the result",
+                "test-result",
+                lambda item: "This test has its result." * (item.about == CORRECTION),
+            ),
+            Job(
+                "Finish the correction",
+                Jobs.finish_correction,
+                role="supervisor",
+                barred=lambda item: "This test has no result yet." * (item.about != CORRECTION),
+            ),
+        ),
+    ),
+    "yearly": Kind(
+        "Each is owed once a year.",
+        (
+            Job("Mark as sent", Jobs.mark_sent),
+            Job(
+                "Put on the next bills",
+                Jobs.queue_notices,
+                barred=lambda item: "This one is sent apart." * (item.about != yearly.INFORMATION),
+            ),
+        ),
+    ),
+}
