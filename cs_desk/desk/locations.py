@@ -1,12 +1,13 @@
 """Which database a desk opens."""
 
 import os
+from dataclasses import replace
 from pathlib import Path
 
 from cs_desk.basics.errors import Refusal
 from cs_desk.basics.files import read_bytes, write_bytes
 from cs_desk.basics.home import data_folder
-from cs_desk.store.location import Location, parse_location
+from cs_desk.store.location import Location, Server, parse_location
 
 
 def default_file() -> Path:
@@ -26,6 +27,14 @@ def locate(given: str | Location | None = None) -> Location:
     if given is None:
         given = os.environ.get("CS_DESK_DB") or chosen_location() or default_file()
     return parse_location(given)
+
+
+def address_and_user(location: str) -> tuple[str, str]:
+    """A server's URL without its user, and the user. A file has no user."""
+    place = parse_location(location) if location else None
+    if isinstance(place, Server):
+        return str(replace(place, user="")), place.user
+    return location, ""
 
 
 def chosen_location() -> str:

@@ -18,6 +18,7 @@ from cs_desk.store.upkeep.copying import Progress, Proof, no_progress
 __all__ = [
     "AFTER_FAILED_CHECK",
     "Backup",
+    "Progress",
     "Proof",
     "automatic_backups",
     "back_up",
@@ -97,10 +98,15 @@ def restore(desk: Desk, backup: Path, progress: Progress = no_progress) -> Path 
     return restoring.restore(desk.db.location, _file(backup), desk.clerk, desk.now(), progress)
 
 
-def restore_into(location: str | Location | None, backup: Path, password: str = "") -> Path | None:
+def restore_into(
+    location: str | Location | None,
+    backup: Path,
+    password: str = "",
+    progress: Progress = no_progress,
+) -> Path | None:
     """The same with no desk open, so it also serves a database that is damaged or gone."""
     place = _signed_in(locate(location), password)
-    return restoring.restore(place, _file(backup), "", datetime.now(), no_progress)
+    return restoring.restore(place, _file(backup), "", datetime.now(), progress)
 
 
 def move(

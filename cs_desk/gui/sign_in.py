@@ -3,13 +3,14 @@
 from PySide6.QtWidgets import QWidget
 
 from cs_desk.basics.errors import Refusal
-from cs_desk.desk.locations import locate
-from cs_desk.desk.opening import Damaged, Desk, open_desk
+from cs_desk.desk.locations import address_and_user, locate
+from cs_desk.desk.opening import Damaged, Desk, SignInNeeded, open_desk
 from cs_desk.gui.widgets.buttons import Button
 from cs_desk.gui.widgets.dialogs import ActionDialog
 from cs_desk.gui.widgets.fields import TextField
 from cs_desk.gui.widgets.files import ask_open
 from cs_desk.gui.widgets.layout import STRETCH
+from cs_desk.gui.widgets.text import Notice
 
 BACKUP_FILES = "Backups (*.db);;All files (*)"
 
@@ -25,17 +26,22 @@ class SignInDialog(ActionDialog):
         self.password = TextField("password", "Password", secret=True, optional=True)
         self.form.add(self.location)
         self.form.row(self.user, self.password)
-        self.location.set(location)
+        address, user = address_and_user(location)
+        self.location.set(address)
+        self.user.set(user)
         if location.startswith("postgres"):
-            self.user.setFocus()
+            (self.password if user else self.user).setFocus()
 
     def open_chosen(self) -> Desk:
         place = self.location.value() or None
         return open_desk(place, user=self.user.value(), password=self.password.value())
 
-    def offer_restore(self) -> None:
-        """A damaged database has no window, and so no Settings to restore it from."""
-        self.form.row(Button("Restore a backup…", self._restore, icon="open"), STRETCH)
+    def explain(self, refusal: Refusal) -> None:
+        """Why it did not open. A damaged database has no Settings to be restored from."""
+        if not isinstance(refusal, SignInNeeded):
+            self.form.place(Notice(refusal.message, "warn"))
+        if isinstance(refusal, Damaged):
+            self.form.row(Button("Restore a backup…", self._restore, icon="open"), STRETCH)
 
     def _restore(self) -> None:
         from cs_desk.desk.upkeep import restore_into
@@ -54,9 +60,7 @@ def ask_for_desk(location: str | None, refusal: Refusal) -> Desk | None:
         shown = ""  # what cannot be read might hold a password
     opened: list[Desk] = []
     dialog = SignInDialog(None, shown)
-    if isinstance(refusal, Damaged):
-        dialog.offer_restore()
+    dialog.explain(refusal)
     dialog.start(dialog.open_chosen, then=opened.append)
-    dialog.form.notice.say(refusal.message, "warn")
     dialog.exec()
     return opened[0] if opened else None

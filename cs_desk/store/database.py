@@ -124,18 +124,16 @@ class Database(ABC):
 
     def index_text(self, index: str, texts: Iterable[tuple[int, str]]) -> None:
         """Make each id findable by any part of its text, in place of its earlier text."""
-        self.put_indexed(index, [(key, f" {_searchable(text)} ") for key, text in texts])
+        self.put_indexed(index, [(key, "  ".join(["", *_words(text)])) for key, text in texts])
 
     def search(self, index: str, text: str, limit: int) -> list[int]:
         """Ids whose text holds every word, whatever the accents or case.
 
-        The index holds runs of three characters, so a shorter word borrows the space before it
-        and matches only at the start of a word.
+        The index holds runs of three characters, so a shorter word borrows the two spaces kept
+        before every word, and matches only at the start of one.
         """
-        words = list(dict.fromkeys(_searchable(text[:200]).split()))[:MAX_SEARCH_WORDS]
-        parts = [word if len(word) > 2 else f" {word}" for word in words]
-        if all(len(part) < 3 for part in parts):
-            parts = [f"{part} " for part in parts]
+        words = list(dict.fromkeys(_words(text[:200])))[:MAX_SEARCH_WORDS]
+        parts = [word.rjust(3) for word in words]
         return sorted(self._search(index, parts, limit)) if parts else []
 
     @abstractmethod
@@ -206,9 +204,9 @@ class Database(ABC):
         """Whether the engine itself is still inside a transaction."""
 
 
-def _searchable(text: str) -> str:
+def _words(text: str) -> list[str]:
     folded = fold(text)
-    return folded if folded.isprintable() else "".join(filter(str.isprintable, folded))
+    return (folded if folded.isprintable() else "".join(filter(str.isprintable, folded))).split()
 
 
 @lru_cache(maxsize=1024)

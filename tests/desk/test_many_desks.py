@@ -5,6 +5,7 @@ from contextlib import closing, suppress
 from datetime import date
 from decimal import Decimal
 from threading import Barrier
+from unittest.mock import Mock
 
 import pytest
 
@@ -126,3 +127,22 @@ def test_a_desk_outlives_a_restart_of_the_server(books, postgres_server):
         postgres_server.start()
     assert pay(books, account, Decimal(32)).balance == -33
     assert upkeep.check(books) == []
+
+
+@on_a_server
+def test_a_server_that_hangs_is_not_waited_for_at_every_call(desk, monkeypatch):
+    tries, seconds = [], [0]
+
+    def hang(db):
+        tries.append(seconds[0])
+        seconds[0] += 5
+        raise ConnectionLost("Cannot reach the database server.")
+
+    monkeypatch.setattr("cs_desk.store.engines.postgres.time", Mock(monotonic=lambda: seconds[0]))
+    monkeypatch.setattr(type(desk.db), "_connect", hang)
+    desk.db.connection.close()
+    for _ in range(4):
+        with pytest.raises(ConnectionLost, match="Cannot reach"):
+            desk.settings()
+        seconds[0] += 4
+    assert tries == [0, 17]

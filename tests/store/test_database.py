@@ -180,6 +180,8 @@ class TestOnAServer:
 def test_search_is_blind_to_accents_and_case(db):
     texts = ["Nguyễn Văn An 12 Oak St", "José PEÑA 412 Elm", 'A&M "Supply" 100% a_b c\\d', "Old"]
     db.index_text("jar_search", enumerate(texts, 1))
+    db.index_text("jar_search", [(key, "Old") for key in range(4, 300)])
+    db.index_text("jar_search", [(key, "") for key in range(5, 300)])
     db.index_text("jar_search", [(4, "Penang Grill")])
     expected = {
         "nguyen": [1],
@@ -198,6 +200,8 @@ def test_search_is_blind_to_accents_and_case(db):
         "oak OR elm": [],
         "nguyen\0 \ud800": [1],
         "z": [],
+        "g": [4],
+        "penagrill": [],
         " ": [],
     }
     assert {text: db.search("jar_search", text, 10) for text in expected} == expected

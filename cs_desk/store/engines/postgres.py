@@ -1,6 +1,7 @@
 """The shared engine: PostgreSQL 15 or later, through psycopg 3."""
 
 import select
+import time
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from itertools import count
@@ -32,10 +33,14 @@ _DEFAULTS = {
     "keepalives_count": "3",
     "tcp_user_timeout": "25000",
 }
+_HUNG_SECONDS = 1.0
+_BULK = 200
+_SHORT_PENDING_LIST = "gin_pending_list_limit = '256kB'"
 # The server watches the desk in turn, so that a dead machine's locks are let go.
 _SESSION = f"""
     SET search_path = {SCHEMA}, public, pg_temp; SET client_encoding = 'UTF8';
     SET default_transaction_isolation = 'read committed'; SET jit = off;
+    SET {_SHORT_PENDING_LIST};
     SET tcp_keepalives_idle = 10; SET tcp_keepalives_interval = 5; SET tcp_keepalives_count = 3;
 """
 _BEGIN = {"write": "BEGIN", "read": "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY"}
@@ -68,11 +73,11 @@ class PostgresDatabase(Database):
         self.server = server
         self.migrated = False  # until then there is no version to compare
         self._closed = False
+        self._unreachable, self._next_try = "", 0.0
         self._cursor_numbers = count()
         self._connect()
 
     def _connect(self) -> None:
-        self._refused = True
         try:
             given = conninfo_to_dict(str(self.server))
             options: dict[str, Any] = _DEFAULTS | given | dict(self.server.secrets)
@@ -82,7 +87,6 @@ class PostgresDatabase(Database):
         if self.connection.info.server_version < _OLDEST_SERVER:
             self.connection.close()
             raise Unusable(f"The server at {self.server} is older than PostgreSQL 15. Upgrade it.")
-        self._refused = False
         adapters = self.connection.adapters
         for kind in AS_TEXT:
             adapters.register_dumper(kind, _AsText)
@@ -127,9 +131,23 @@ class PostgresDatabase(Database):
                 with suppress(psycopg.Error):
                     self._cursor.execute("SELECT 1")
             if self.connection.closed:
-                self.connection.close()
-                self._connect()
+                self._reconnect()
         return self._cursor
+
+    def _reconnect(self) -> None:
+        """A try that hung is not repeated at once, or a window would hang at every keystroke."""
+        began = time.monotonic()
+        if self._unreachable and began < self._next_try:
+            raise ConnectionLost(self._unreachable)
+        self.connection.close()
+        try:
+            self._connect()
+        except ConnectionLost as lost:
+            took = time.monotonic() - began
+            self._unreachable = lost.message
+            self._next_try = began + 3 * took if took > _HUNG_SECONDS else 0
+            raise
+        self._unreachable = ""
 
     def _explained(self, error: Exception) -> Exception:
         if self._closed:
@@ -207,11 +225,21 @@ class PostgresDatabase(Database):
 
     def put_indexed(self, index: str, texts: Sequence[Row]) -> None:
         latest: dict[int, str] = dict(texts)
-        self.execute(
+        ids, words = list(latest), list(latest.values())
+        sql = (
             f"INSERT INTO {index} SELECT * FROM unnest(?::bigint[], ?::text[]) "
-            "ON CONFLICT (id) DO UPDATE SET text = excluded.text",
-            (list(latest), list(latest.values())),
+            "ON CONFLICT (id) DO UPDATE SET text = excluded.text"
         )
+        if len(ids) < _BULK:
+            self.execute(sql, (ids, words))
+            return
+        # New entries wait in a list that every search reads through, so it is kept short.
+        # A batch lets it grow, and its last row has them all merged at once.
+        with self.transaction():
+            self.script("SET LOCAL gin_pending_list_limit = '64MB'; SET LOCAL work_mem = '64MB'")
+            self.execute(sql, (ids[:-1], words[:-1]))
+            self.script(f"SET LOCAL {_SHORT_PENDING_LIST}")
+            self.execute(sql, (ids[-1:], words[-1:]))
 
     def _search(self, index: str, parts: list[str], limit: int) -> list[int]:
         escapes = str.maketrans({sign: f"\\{sign}" for sign in "\\%_"})
@@ -231,7 +259,7 @@ class PostgresDatabase(Database):
         try:
             cursor = self._run(sql, (), prepare=False)
         except ConnectionLost:
-            if self._refused:
+            if self._unreachable:
                 raise
             cursor = self._run(sql, (), prepare=False)  # nothing was done yet, so this is safe
         while cursor.nextset():

@@ -10,8 +10,13 @@ from cs_desk.store.roles import ROLES, SERVER_ROLES
 from cs_desk.store.schema import APPEND_ONLY, SearchIndex, Table, migration_names, pieces, stored
 
 _READER, _CLERK, _SUPERVISOR = SERVER_ROLES.values()
+_SMALL_BYTES = 100_000  # told that a table is tiny, the planner would ignore its indexes
 # "C" sorts text by its bytes, as SQLite does.
 _TYPES = {"INTEGER": "BIGINT", "TEXT": 'TEXT COLLATE "C"', "BLOB": "BYTEA"}
+
+# A client must not point a guard at a temporary table of its own, and a guard first planned on a
+# small table must not go on scanning it as a billing run fills it.
+_GUARD_SETTINGS = f"SET search_path = {SCHEMA}, pg_temp SET enable_seqscan = off"
 
 _FOUNDATION = f"""
 CREATE SCHEMA {SCHEMA};
@@ -125,7 +130,9 @@ def emptied(db: PostgresDatabase, holders: Sequence[Table | SearchIndex]) -> Ite
     db.script(f"TRUNCATE {', '.join(names)}")
     yield
     for holder in holders:
-        db.script(f"ALTER TABLE {holder.name} ENABLE TRIGGER USER; ANALYZE {holder.name}")
+        db.script(f"ALTER TABLE {holder.name} ENABLE TRIGGER USER")
+        if db.value("SELECT pg_relation_size(?::text)", [holder.name]) > _SMALL_BYTES:
+            db.script(f"ANALYZE {holder.name}")
         if isinstance(holder, Table) and holder.numbered:
             last = db.value(f"SELECT max(id) FROM {holder.name}") or 0
             db.script(f"ALTER TABLE {holder.name} ALTER id RESTART WITH {max(last, 0) + 1}")
@@ -160,11 +167,7 @@ def _statements(migration: str) -> Iterator[str]:
         if isinstance(piece, SearchIndex):
             name = piece.name
             yield f"CREATE TABLE {name} (id BIGINT PRIMARY KEY, text {_TYPES['TEXT']} NOT NULL)"
-            # A short list of pending entries, since every search reads through all of it.
-            yield (
-                f"CREATE INDEX {name}_trigrams ON {name} USING gin (text gin_trgm_ops) "
-                "WITH (gin_pending_list_limit = 256)"
-            )
+            yield f"CREATE INDEX {name}_trigrams ON {name} USING gin (text gin_trgm_ops)"
             yield f"GRANT SELECT ON {name} TO {_READER}"
             yield f"GRANT INSERT, UPDATE ON {name} TO {_CLERK}"
         elif isinstance(piece, Table):
@@ -172,8 +175,7 @@ def _statements(migration: str) -> Iterator[str]:
         else:
             yield re.sub(r"(?m)^ALTER TABLE \w+ ADD COLUMN .*", lambda add: _typed(add[0]), piece)
             for function in re.findall(r"(?m)^CREATE FUNCTION (\w+)(?!.*search_path)\b", piece):
-                # Or a client could point a guard at a temporary table of its own.
-                yield f"ALTER FUNCTION {function} SET search_path = {SCHEMA}, pg_temp"
+                yield f"ALTER FUNCTION {function} {_GUARD_SETTINGS}"
             for view in re.findall(r"(?m)^CREATE VIEW (\w+)", piece):
                 # A view shows its reader no more than the tables behind it would.
                 yield f"ALTER VIEW {view} SET (security_invoker = true)"

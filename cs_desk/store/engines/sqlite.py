@@ -141,11 +141,9 @@ class SqliteDatabase(Database):
         self.execute_many(f"INSERT OR REPLACE INTO {index} (rowid, text) VALUES (?, ?)", texts)
 
     def _search(self, index: str, parts: list[str], limit: int) -> list[int]:
-        phrases = " ".join('"' + part.replace('"', '""') + '"' for part in parts if len(part) > 2)
-        initials = [part for part in parts if len(part) < 3]
-        also = " AND instr(text, ?)" * len(initials)
-        sql = f"SELECT rowid FROM {index} WHERE {index} MATCH ?{also} LIMIT ?"
-        return self.column(sql, (phrases, *initials, limit))
+        phrases = " ".join('"' + part.replace('"', '""') + '"' for part in parts)
+        sql = f"SELECT rowid FROM {index} WHERE {index} MATCH ? LIMIT ?"
+        return self.column(sql, (phrases, limit))
 
     def _begin(self, mode: Mode) -> int:
         self._reserved.clear()

@@ -1,6 +1,9 @@
 from pathlib import Path
 
+import pytest
+
 from cs_desk.desk import upkeep
+from cs_desk.desk.opening import Damaged, open_desk
 from cs_desk.gui.housekeeping import Housekeeper
 from cs_desk.gui.sign_in import SignInDialog
 from cs_desk.store.engines import sqlite_files
@@ -79,7 +82,9 @@ def test_a_damaged_database_is_restored_before_the_window_opens(sqlite_desk, pic
     sqlite_desk.close()
     Path(sqlite_desk.where).write_text("spoiled" * 100)
     asked, opened = SignInDialog(None, sqlite_desk.where), []
-    asked.offer_restore()
+    with pytest.raises(Damaged) as refused:
+        open_desk()
+    asked.explain(refused.value)
     asked.start(asked.open_chosen, then=opened.append)
     click(show(asked), "Restore a backup…")
     with opened[0] as desk:
@@ -103,3 +108,18 @@ def test_signing_in_saves_no_password(postgres_desk, window, tmp_path):
     assert (window.shell.desk.clerk, window.shell.desk.role) == ("cleo", "clerk")
     saved = b"".join(file.read_bytes() for file in tmp_path.rglob("*") if file.is_file())
     assert b"postgresql://cleo@" in saved and b"Pa55" not in saved
+
+
+def test_a_dropped_connection_keeps_the_typing(postgres_desk, postgres_server, open_window):
+    set_up(postgres_desk)
+    window = open_window(postgres_desk)
+    page = window.go("settings", "Billing options").page
+    page.form.fields["due_days"].set(20)
+    postgres_server.stop()
+    try:
+        click(window, "Save")
+        assert "Cannot reach the database server" in visible_text(window)
+    finally:
+        postgres_server.start()
+    click(window, "Save")
+    assert postgres_desk.settings().due_days == 20
