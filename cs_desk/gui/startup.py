@@ -48,7 +48,7 @@ def _application(why_no_window: Callable[[], str]) -> QApplication:
             os._exit(1)
 
     qInstallMessageHandler(explain)
-    app = QApplication(["cs-desk"])
+    app = QApplication(["cs-desk", "-style", "fusion"])
     qInstallMessageHandler(None)
     app.setApplicationName("cs-desk")
     app.setApplicationVersion(__version__)

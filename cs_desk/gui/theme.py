@@ -65,7 +65,6 @@ class Theme(QObject):
         self._app = app
         self.appearance = "system"
         self.dark = False
-        app.setStyle("Fusion")
         app.setFont(_font(app.font()))
         app.styleHints().colorSchemeChanged.connect(self._apply)
 

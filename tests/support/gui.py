@@ -1,5 +1,7 @@
 """Driving the real window as a clerk would. Controls are found by their accessible names."""
 
+import time
+
 import pytest
 from PySide6.QtCore import QEvent, Qt
 from PySide6.QtGui import QKeyEvent, QKeySequence
@@ -86,7 +88,7 @@ def finish_tasks(inside):
         settle()
         if not any(bar.busy for bar in task_bars(inside)):
             return
-        QTest.qSleep(10)
+        time.sleep(0.01)  # not Qt's sleep, which would hold up the working thread
     raise AssertionError("a task never ended")
 
 

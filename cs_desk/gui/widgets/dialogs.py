@@ -5,7 +5,7 @@ from typing import Any
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QDialog, QWidget
+from PySide6.QtWidgets import QDialog, QLayout, QWidget
 
 from cs_desk.gui.widgets.buttons import Button
 from cs_desk.gui.widgets.form import Form
@@ -16,12 +16,14 @@ from cs_desk.gui.widgets.layout import (
     add,
     column,
     order_tabs,
+    panel,
     row,
     tab_stops,
 )
 from cs_desk.gui.widgets.tasks import task_bars
 from cs_desk.gui.widgets.text import Facts, Label
 
+_MARGIN = 18
 # Sentences, and (name, figure) pairs.
 Effects = str | Sequence[str | tuple[str, str]]
 
@@ -34,7 +36,7 @@ class Dialog(QDialog):
         self.setWindowTitle(title)
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.heading = Label(title, "title", wrap=True)
-        self.body = column(self.heading, gap=12, margin=18)
+        self.body = column(self.heading, gap=12, margin=_MARGIN)
         self.setLayout(self.body)
 
     def done(self, result: int) -> None:
@@ -69,17 +71,22 @@ class ActionDialog(Dialog):
         super().__init__(parent, title)
         self.form = Form()
         self.figures, self.words = Facts(figures=True), Label(wrap=True)
-        self._effects = Card(Label("What this will do", "strong"), self.figures, self.words)
+        self._effects = Card(
+            Label("What this will do", "strong"), self.figures, self.words, STRETCH
+        )
+        self._summary = Scrolling(
+            self._effects
+        )  # apart from the form, so that it is always in view
         self.confirm_button = Button(confirm, self._confirm, "danger" if danger else "primary")
         self.confirm_button.setDefault(True)
         self._act: Callable[[], object] | None = None
         self._preview: Callable[[], Effects] | None = None
         self._shown: Effects | None = None
-        self._content = column(self.form, self._effects, STRETCH, gap=12)
+        self._content = column(self.form, STRETCH, gap=12)
         if intro:
             self._content.insertWidget(0, Label(intro, "muted", wrap=True))
         buttons = row(STRETCH, Button("Cancel", self.reject), self.confirm_button)
-        add(self.body, (Scrolling(self._content), 1), buttons)
+        add(self.body, (panel(column((Scrolling(self._content), 1), self._summary)), 1), buttons)
         self.resize(540, 200)
 
     def start(
@@ -111,16 +118,26 @@ class ActionDialog(Dialog):
         self.figures.set(line for line in lines if isinstance(line, tuple))
         self.figures.setVisible(bool(self.figures.facts))
         self.words.say("\n".join(line for line in lines if isinstance(line, str)))
+        self._fit_summary()
         self._grow()
+
+    def _fit_summary(self) -> None:
+        self.ensurePolished()
+        shown = self._preview is not None and self._summary.isAncestorOf(self._effects)
+        wanted = _height(self._effects.body, self.width() - 2 * _MARGIN - 2) + 4
+        height = min(wanted, self._tallest() * 2 // 5) if shown else 0
+        self._summary.setFixedHeight(max(height, self._summary.minimumHeight()))
+        self._summary.setVisible(shown)
 
     def _grow(self) -> None:
         """Tall enough for the content and a message, within the screen. It never shrinks."""
-        self._content.invalidate()
-        width = self.width() - 36
-        wanted = max(self._content.totalHeightForWidth(width), self._content.minimumSize().height())
-        wanted += self.heading.heightForWidth(width) + 140
-        most = self.screen().availableGeometry().height() - 60
-        self.resize(self.width(), max(self.height(), min(wanted, most)))
+        width = self.width() - 2 * _MARGIN
+        wanted = _height(self._content, width) + self.heading.heightForWidth(width)
+        wanted += self._summary.minimumHeight() + 150
+        self.resize(self.width(), max(self.height(), min(wanted, self._tallest())))
+
+    def _tallest(self) -> int:
+        return self.screen().availableGeometry().height() - 60
 
     def _confirm(self) -> None:
         act, seen = self._act, self._shown
@@ -137,3 +154,8 @@ class ActionDialog(Dialog):
                 self._act = None  # a second Enter or click must not act twice
                 self.accept()
                 self.succeeded.emit(result)
+
+
+def _height(layout: QLayout, width: int) -> int:
+    layout.invalidate()
+    return max(layout.totalHeightForWidth(width), layout.totalMinimumSize().height())

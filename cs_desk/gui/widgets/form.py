@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from itertools import chain
 from typing import Any, TypeVar
 
 from PySide6.QtCore import Qt, QTimer, Signal
@@ -255,7 +256,7 @@ class Form(QWidget):
 
     def in_use(self, field: QWidget) -> bool:
         """Neither it nor its row or group was hidden. A closed fold's fields are in use."""
-        for widget in (field, *_ancestors(field)):
+        for widget in chain([field], _ancestors(field)):
             if widget is self:
                 break
             chosen = widget.testAttribute(Qt.WidgetAttribute.WA_WState_ExplicitShowHide)

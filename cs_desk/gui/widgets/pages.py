@@ -3,7 +3,7 @@
 from PySide6.QtCore import QBuffer, QByteArray, QPoint, QRect, QSize, Qt
 from PySide6.QtGui import QImage, QKeyEvent, QPainter, QPaintEvent, QResizeEvent, QWheelEvent
 from PySide6.QtPdf import QPdfDocument
-from PySide6.QtWidgets import QAbstractScrollArea
+from PySide6.QtWidgets import QAbstractScrollArea, QScrollBar, QWidget
 
 from cs_desk.gui.theme import color
 
@@ -37,6 +37,8 @@ class PageView(QAbstractScrollArea):
         self.pdf.setParent(self)
         self._images: dict[int, QImage] = {}
         self._page = QSize()
+        self.setViewport(QWidget())  # to wrap Qt's own, PySide would load every widget class
+        self.setVerticalScrollBar(QScrollBar())
         self.setAccessibleName(name)
         self.setMinimumSize(260, 200)
         self.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOn)

@@ -1,4 +1,4 @@
-"""The Bill screen. Amounts are worked by hand from RRC tariffs 31162 and 39669."""
+"""The Bill screen. Amounts are worked from RRC tariffs 31162 and 39669."""
 
 from datetime import date
 from decimal import Decimal

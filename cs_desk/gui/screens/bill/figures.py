@@ -34,6 +34,8 @@ class Figures:
 
     def follow(self, utility: str, unit: str, needs: list[Need] | None) -> None:
         """`needs` is None while the place or the dates are unsettled: the fields then stay."""
+        if needs is None and utility != self._utility:
+            needs = []
         if needs is not None and (utility, needs) != (self._utility, self._needs):
             for need, field in zip(self._needs, self._fields, strict=True):
                 self._typed[self._scope(need)] = field.text()
