@@ -23,8 +23,7 @@ def write_report(report: Report, letterhead: Letterhead, path: Path) -> None:
         from cs_desk.documents.report import report_pdf
 
         write_bytes(path, report_pdf(report, letterhead))
-    elif letterhead.sample:
-        marked = ("SAMPLE: the accounts and figures are invented.", *report.warnings)
-        save_report(replace(report, warnings=marked), path)
     else:
-        save_report(report, path)
+        subtitle = " · ".join(filter(None, (letterhead.name, report.subtitle)))
+        marks = ("SAMPLE: the accounts and figures are invented.",) * letterhead.sample
+        save_report(replace(report, subtitle=subtitle, warnings=(*marks, *report.warnings)), path)

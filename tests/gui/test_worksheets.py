@@ -131,9 +131,14 @@ def test_weather_by_zone(go):
     page = go("Weather", "Weather adjustment")
     assert "no weather adjustment" in working(page)  # July
     pick(page, {"Billing month": "2026-01", "Zone": "South"})
-    fill(page, {"Normal": "366", "Actual": "300", "Customers": "1000", "Volume, Ccf": "70000"})
+    fill(page, {"Normal degree days": "366", "Actual degree days": "300"})
+    fill(page, {"Customers": "1000", "Volume, Ccf": "70000"})
     assert page.answer.verdict.text() == "$0.1422 per Ccf" and "$9,950.69" in working(page)
-    assert "Oct 2025" in working(go("Weather", "Season reconciliation"))
+    season = go("Weather", "Season reconciliation")
+    assert "Oct 2025 to Apr 2026" in working(season)
+    months = ["2025-10", "2025-11", "2025-12", "2026-01", "2026-02", "2026-03", "2026-04"]
+    paste(season, "Cycles", "\n".join(f"{m}\tSouth\t1\t9\t500\t30\t20" for m in months))
+    assert "$10.00 a month" in working(season)
 
 
 def test_an_imported_freeze_is_confirmed_as_an_emergency(go, office, pick_file, tmp_path):
@@ -167,7 +172,7 @@ def test_a_report_is_completed_and_saved(go, office, pick_file, tmp_path):
     fill(page, {"Amount to recover": "10", "Collected before this desk": "0"})
     assert "$2.70 left to collect" in page.answer.warnings.text()
     path = pick_file(tmp_path / "uri.pdf")
-    click(page, "Save as pdf…")
+    click(page, "Save as PDF…")
     with pdfplumber.open(path) as pdf:
         assert "Outstanding $2.70" in pdf.pages[0].extract_text()
 

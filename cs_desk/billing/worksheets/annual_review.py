@@ -12,13 +12,14 @@ from cs_desk.basics.language import short_month
 from cs_desk.basics.money import ZERO
 from cs_desk.billing.worksheets.gas_cost import units_per_mcf
 from cs_desk.billing.worksheets.working import (
-    RATE_PLACES,
     Step,
+    added,
     divisor,
     money,
     number,
     percent,
     price,
+    rate_of,
     rounded,
 )
 from cs_desk.tariffs.model import Unit
@@ -80,7 +81,7 @@ def review_year(
         ),
         Step(
             "Imbalance",
-            f"{total} + {money(rolled_in)} rolled in" if rolled_in else total,
+            f"{added(total, money(rolled_in))} rolled in" if rolled_in else total,
             money(imbalance),
         ),
     )
@@ -123,8 +124,8 @@ def recover(imbalance: Decimal, year: int, volumes: Sequence[MonthVolumes], unit
         share = rounded(Fraction(imbalance) * count / MONTHS, 2) - due
         due += share
         units = estimated * units_per_mcf(unit)
-        rate = rounded(Fraction(share + true_up) / units, RATE_PLACES)
-        owed = f"({money(share)} + {money(true_up)} true-up)" if true_up else money(share)
+        rate = rate_of(Fraction(share + true_up) / units)
+        owed = f"({added(money(share), money(true_up))} true-up)" if true_up else money(share)
         arithmetic = f"{owed} ÷ {number(units)} {unit}"
         amount = None
         if given.billed is not None:

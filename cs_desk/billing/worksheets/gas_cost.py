@@ -9,11 +9,13 @@ from cs_desk.basics.errors import Refusal
 from cs_desk.billing.worksheets.working import (
     RATE_PLACES,
     Step,
+    added,
     divisor,
     money,
     number,
     percent,
     price,
+    rate_of,
     rounded,
 )
 from cs_desk.tariffs.model import CUBIC_FEET, Unit
@@ -58,8 +60,8 @@ def by_annual_review(
     if unit != "Mcf":
         arithmetic = f"{price(per_mcf)} ÷ {units_per_mcf(unit)}"
         steps.append(Step(f"Cost per {unit}", arithmetic, price(per_unit)))
-    added = {"Reconciliation adjustment": reconciliation, _INCLUDED: included}
-    return _totalled(per_unit, added, unit, RATE_PLACES, steps)
+    extras = {"Reconciliation adjustment": reconciliation, _INCLUDED: included}
+    return _totalled(per_unit, extras, unit, RATE_PLACES, steps)
 
 
 def by_lost_gas_factor(
@@ -120,16 +122,16 @@ def _corrected(correction: Correction, factor: Fraction, steps: list[Step]) -> F
 
 
 def _totalled(
-    cost: Fraction, added: dict[str, Decimal | None], unit: Unit, places: int, steps: list[Step]
+    cost: Fraction, extras: dict[str, Decimal | None], unit: Unit, places: int, steps: list[Step]
 ) -> GasCost:
-    parts = {title: part for title, part in added.items() if part}
-    steps += [Step(title, f"per {unit}", price(part)) for title, part in parts.items()]
+    parts = {title: part for title, part in extras.items() if part}
+    steps += [Step(title, "added", f"{price(part)} per {unit}") for title, part in parts.items()]
     total = cost + sum(map(Fraction, parts.values()))
-    rate = rounded(total, RATE_PLACES if parts else places)
+    rate = rate_of(total, RATE_PLACES if parts else places)
     if rate < 0:
         raise Refusal(
             f"The gas cost comes to {price(rate)} per {unit}, which is below zero. "
             "Check the true-up and the reconciliation adjustment."
         )
-    arithmetic = " + ".join(price(part) for part in (cost, *parts.values()))
+    arithmetic = added(price(cost), *map(price, parts.values()))
     return GasCost(rate, (*steps, Step(f"Gas cost per {unit}", arithmetic, price(rate))))

@@ -12,12 +12,13 @@ from msgspec import Struct
 from cs_desk.basics.errors import Refusal
 from cs_desk.basics.money import ZERO
 from cs_desk.billing.worksheets.working import (
-    RATE_PLACES,
     Step,
+    added,
     divisor,
     money,
     number,
     price,
+    rate_of,
     rounded,
 )
 
@@ -44,7 +45,7 @@ def by_weather_factor(cycle: Cycle, factor: Decimal, reconciliation: Decimal = Z
     unsold = Fraction(warmer) * Fraction(factor) * cycle.customers
     normalized = unsold * Fraction(cycle.base_rate)
     due = normalized + Fraction(reconciliation)
-    rate = rounded(due / volume, RATE_PLACES)
+    rate = rate_of(due / volume)
     steps = (
         Step(
             f"Degree days {'colder' if warmer < 0 else 'warmer'} than normal",
@@ -59,7 +60,7 @@ def by_weather_factor(cycle: Cycle, factor: Decimal, reconciliation: Decimal = Z
         Step(_WND, f"{number(unsold)} × {price(cycle.base_rate)}", money(normalized)),
         Step(
             "Weather adjustment",
-            f"({money(normalized)} + {money(reconciliation)}) ÷ {number(volume)}",
+            f"({added(money(normalized), money(reconciliation))}) ÷ {number(volume)}",
             price(rate),
         ),
     )
@@ -85,7 +86,7 @@ def by_heat_load(cycle: Cycle, base_load: Decimal, reconciliation: Decimal = ZER
     unsold = Fraction(cycle.normal) / Fraction(cycle.actual) * heat_load - heat_load
     normalized = unsold * Fraction(cycle.base_rate)
     due = normalized + Fraction(reconciliation) * volume
-    rate = rounded(due / volume, RATE_PLACES)
+    rate = rate_of(due / volume)
     load = number(heat_load)
     steps = (
         Step(
@@ -101,7 +102,7 @@ def by_heat_load(cycle: Cycle, base_load: Decimal, reconciliation: Decimal = ZER
         Step(_WND, f"{number(unsold)} × {price(cycle.base_rate)}", money(normalized)),
         Step(
             "Weather adjustment",
-            f"{money(normalized)} ÷ {number(volume)} + {price(reconciliation)}",
+            added(f"{money(normalized)} ÷ {number(volume)}", price(reconciliation)),
             price(rate),
         ),
     )
@@ -168,9 +169,9 @@ def reconcile_by_audit(
     volume = divisor(next_volume, "Next season's volume", "next-volume")
     volumetric = usage_revenue + billed
     base = rounded(Fraction(base_load) * bills * Fraction(base_rate), 2)
-    component = rounded(Fraction(due - billed) / volume, RATE_PLACES)
+    component = rate_of(Fraction(due - billed) / volume)
     steps = (
-        Step("Volumetric revenue", f"{money(usage_revenue)} + {money(billed)}", money(volumetric)),
+        Step("Volumetric revenue", added(money(usage_revenue), money(billed)), money(volumetric)),
         Step(
             "Base-load revenue",
             f"{number(base_load)} × {bills:,} bills × {price(base_rate)}",

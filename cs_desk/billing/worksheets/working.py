@@ -10,6 +10,7 @@ from cs_desk.basics.money import dollars, plain, rate_text
 
 RATE_PLACES = 4
 _SHOWN_PLACES = 6
+_ABSURD_RATE = 100_000
 
 Exact = Decimal | Fraction | int
 
@@ -26,6 +27,13 @@ def rounded(value: Exact, places: int) -> Decimal:
     """Halves away from zero, decided on the exact value and never on a shortened quotient."""
     whole = int(abs(Fraction(value)) * 10**places + Fraction(1, 2))
     return Decimal(f"{-whole if value < 0 else whole}e-{places}")
+
+
+def rate_of(value: Exact, places: int = RATE_PLACES) -> Decimal:
+    """A result per billing unit, rounded as it is billed."""
+    if abs(Fraction(value)) >= _ABSURD_RATE:
+        raise Refusal(f"The rate comes to over ${_ABSURD_RATE:,}. Check the volumes and amounts.")
+    return rounded(value, places)
 
 
 def number(value: Exact) -> str:
@@ -45,6 +53,11 @@ def price(value: Exact) -> str:
 
 def money(value: Exact) -> str:
     return dollars(rounded(value, 2))
+
+
+def added(*terms: str) -> str:
+    """`$52.59 − $20.63`, where the second term was negative."""
+    return " + ".join(terms).replace("+ -", "− ")
 
 
 def percent(fraction: Exact) -> str:

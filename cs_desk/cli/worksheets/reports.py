@@ -17,8 +17,9 @@ from cs_desk.desk.worksheets.reports.collections import (
 )
 from cs_desk.desk.worksheets.reports.gas_cost import GasCostReport
 from cs_desk.desk.worksheets.reports.weather import AnnualWeatherReport, MonthlyWeatherReport
+from cs_desk.desk.worksheets.sheet import Sheet
 
-_EXAMPLES = {
+_EXAMPLES: dict[type[Sheet], str] = {
     GasCostReport: "--year 2026 --out gas-cost.xlsx",
     MonthlyWeatherReport: "--month 2026-01 --out january.pdf",
     AnnualWeatherReport: "--year 2026 --out season.xlsx",

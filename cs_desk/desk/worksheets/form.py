@@ -11,6 +11,7 @@ from msgspec import Struct
 from cs_desk.basics import typed
 from cs_desk.basics.dates import Month
 from cs_desk.basics.errors import Refusal, Refusals, blame
+from cs_desk.basics.language import short_month
 from cs_desk.basics.money import ZERO, plain
 from cs_desk.basics.names import fold
 from cs_desk.basics.report import Report, Table
@@ -180,6 +181,15 @@ def parse_rows(grid: Grid, pairs: list[tuple[Row, Row]]) -> list[dict[str, Any]]
                 raise Refusal(f"{where}: {refusal.message}", grid.name) from None
         parsed.append(row)
     return parsed
+
+
+def missing_months(wanted: Iterable[Month], present: Iterable[Month] = ()) -> str:
+    """`Jul 2025 to Sep 2025, Dec 2025`, or nothing."""
+    missing = set(wanted) - set(present)
+    firsts = sorted(month for month in missing if month.plus(-1) not in missing)
+    lasts = sorted(month for month in missing if month.plus(1) not in missing)
+    spans = (dict.fromkeys(map(short_month, span)) for span in zip(firsts, lasts, strict=True))
+    return ", ".join(map(" to ".join, spans))
 
 
 def total(values: Iterable[Decimal | None]) -> Decimal:

@@ -10,13 +10,12 @@ from cs_desk.basics.money import rate_text
 from cs_desk.billing.worksheets.annual_review import review_months, review_recovered_in
 from cs_desk.billing.worksheets.gas_cost import Correction, by_annual_review, by_lost_gas_factor
 from cs_desk.desk.opening import Desk
-from cs_desk.desk.worksheets.form import Box, Inputs, Known, Result, text_of, total
+from cs_desk.desk.worksheets.form import Box, Inputs, Known, Result, missing_months, text_of, total
 from cs_desk.desk.worksheets.gas_review import (
     MONTHLY,
     RecoverySheet,
     gas_rider,
     lost_gas_limit,
-    missing_months,
 )
 from cs_desk.desk.worksheets.reads import month_use
 from cs_desk.desk.worksheets.sheet import Progress, Sheet, adopted, kept_result
@@ -102,7 +101,7 @@ class GasCostSheet(Sheet):
         areas = [area.name for area in self.book.tariff.areas]
         use = month_use(desk, self.month, areas, self.book.classes, "", progress)
         if use.left_out:
-            self.known["volume"] = Known("", f"{use.left_out:,} accounts are not read yet.")
+            self.known["volume"] = Known("", f"Accounts not read yet: {use.left_out:,}.")
         elif use.customers:
             self.known["volume"] = Known(text_of(self.in_mcf(use.volume)), use.source)
 

@@ -27,6 +27,7 @@ from cs_desk.desk.worksheets.form import (
     Inputs,
     Known,
     Result,
+    missing_months,
     text_of,
     total,
 )
@@ -61,10 +62,6 @@ def gas_rider(sheet: Sheet, first: date, last: date, formula: str = "") -> Rider
 def lost_gas_limit(rider: Rider) -> Decimal:
     """With none filed, all lost gas may be recovered."""
     return Decimal(1 if rider.lost_gas_limit is None else rider.lost_gas_limit)
-
-
-def missing_months(wanted: Iterable[Month], present: Iterable[Month]) -> str:
-    return ", ".join(map(short_month, sorted(set(wanted) - set(present))))
 
 
 def billed_reconciliation(desk: Desk, utility: str) -> dict[Month, Decimal]:
@@ -237,7 +234,7 @@ class ReviewSheet(Sheet):
         unsplit = [row["month"] for row in given.rows["sales"] if row["reconciliation"] is None]
         if unsplit and given.used["revenue"].source != "typed":
             yield (
-                f"No reconciliation is taken out of the revenue of {missing_months(unsplit, ())}. "
+                f"No reconciliation is taken out of the revenue of {missing_months(unsplit)}. "
                 "Enter it under Sales, even if it is 0."
             )
         summed = self._derived({}, given.rows)
@@ -326,9 +323,12 @@ class RecoverySheet(Sheet):
             {"month": str(m.month), "estimated": m.estimated, "rate": m.rate, "balance": m.balance}
             for m in recovery.months
         ]
+        assumed = missing_months(v.month for v in volumes if v.billed and v.rate is None)
+        warning = f"{assumed}: taken as billed at the rate worked out here. Enter any other rate."
         return Result(
             headline=headline,
             steps=recovery.steps,
+            warnings=(warning,) if assumed else (),
             tables=(Table(columns, rows),),
             fields={"rate": latest.rate, "months": months, "remainder": recovery.remainder},
         )

@@ -21,6 +21,7 @@ _CHUNK = 1000
 class Use(Struct, frozen=True):
     customers: int
     volume: Decimal
+    cycles: int
     left_out: int  # accounts with no read that could be billed
     period: tuple[date, date] | None  # the commonest opening and closing read dates
 
@@ -44,11 +45,12 @@ def month_use(
     cycle: str,
     progress: Progress,
 ) -> Use:
-    volume = total(
-        sale.quantity
+    sales = [
+        sale
         for sale in ledger.sales(desk.db, [ledger.WHOLE_BILLS], month, month)
         if sale.area in areas and sale.customer_class in classes and cycle in ("", sale.cycle)
-    )
+    ]
+    volume, cycles = total(sale.quantity for sale in sales), {sale.cycle for sale in sales}
     periods = Counter(ledger.billed_periods(desk.db, month, areas, classes, cycle))
     # Only the quantities of these drafts are used, so any figure will do to get one.
     figures = dict.fromkeys(figure_kinds(desk.tariff()), Decimal(0))
@@ -57,8 +59,9 @@ def month_use(
         for draft in draft_bills(desk, ids, month=month, factors=figures):
             if isinstance(draft, Draft):
                 volume += draft.bill.quantity
+                cycles.add(draft.account.terms.cycle)
                 periods[draft.bill.start, draft.bill.end] += 1
             elif draft.code not in ("billed", "not-due"):
                 left_out += 1
     commonest = max(periods, key=lambda period: (periods[period], period), default=None)
-    return Use(periods.total(), volume, left_out, commonest)
+    return Use(periods.total(), volume, len(cycles), left_out, commonest)

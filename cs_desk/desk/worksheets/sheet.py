@@ -51,6 +51,7 @@ class Sheet(ABC):
     GRIDS: ClassVar[tuple[Grid, ...]] = ()
     adoptable: ClassVar[bool] = False
     needs_tariff: ClassVar[bool] = True
+    unkept: ClassVar[tuple[str, ...]] = ()  # boxes that hold for one report only
 
     def __init__(
         self,
@@ -135,13 +136,11 @@ class Sheet(ABC):
         )
         return sorted(found, key=self.book.first_day, reverse=True)
 
+    def pairs(self, grid: Grid, typed: Typed) -> list[tuple[Row, Row]]:
+        return grid.paired(self.known_rows.get(grid.name, ()), typed.rows.get(grid.name, ()))
+
     def _rows(self, typed: Typed) -> Rows:
-        return {
-            grid.name: parse_rows(
-                grid, grid.paired(self.known_rows.get(grid.name, ()), typed.rows.get(grid.name, ()))
-            )
-            for grid in self.grids
-        }
+        return {grid.name: parse_rows(grid, self.pairs(grid, typed)) for grid in self.grids}
 
     def _worded(self, box: Box) -> Box:
         return replace(box, label=box.label.format(unit=self.unit))
@@ -186,6 +185,9 @@ def as_kept(sheet: Sheet) -> Result:
 def keep(desk: Desk, sheet: Sheet, typed: Typed) -> None:
     """Save a worksheet as it stands. It changes no bill, so it leaves no audit row."""
     desk.require("supervisor", "keep a worksheet")
+    typed = Typed(
+        {n: text for n, text in typed.values.items() if n not in sheet.unkept}, typed.rows
+    )
     cells = (cell for rows in typed.rows.values() for row in rows for cell in row.values())
     for text in (*typed.values.values(), *cells):
         clean(text, "", MAX_TEXT)

@@ -1,6 +1,5 @@
 """Sharing out a shortfall of gas among the accounts, by their priorities under 16 TAC 7.455."""
 
-from decimal import Decimal
 from fractions import Fraction
 
 from cs_desk.basics.errors import Refusal
@@ -10,7 +9,9 @@ from cs_desk.desk.opening import Desk
 from cs_desk.desk.worksheets.form import Box, Grid, Incomplete, Inputs, Result, text_of
 from cs_desk.desk.worksheets.sheet import Progress, Sheet
 from cs_desk.rules.curtailment import (
+    PRIORITIES,
     Delivery,
+    Priority,
     parse_priority,
     priority_rule,
     priority_title,
@@ -19,6 +20,8 @@ from cs_desk.rules.curtailment import (
 )
 from cs_desk.store.worksheets import sales as ledger
 from cs_desk.tariffs.model import RESIDENTIAL
+
+_MOST_LISTED = 300  # in one priority; all within it are cut by the same share anyway
 
 
 class ShortfallSheet(Sheet):
@@ -44,7 +47,8 @@ class ShortfallSheet(Sheet):
     def _load(self, desk: Desk, progress: Progress) -> None:
         self.source = "16 TAC 7.455"
         self._assumed = self._unmeasured = 0
-        homes, rows = Fraction(0), []
+        homes = Fraction(0)
+        others: dict[Priority, list[tuple[str, Fraction]]] = {each: [] for each in PRIORITIES}
         for account in ledger.served(desk.db) if self.has_ledger else ():
             if account.quantity is None:
                 self._unmeasured += 1
@@ -58,14 +62,20 @@ class ShortfallSheet(Sheet):
             if priority == "A" and account.customer_class == RESIDENTIAL:
                 homes += daily
             else:
-                rows.append((f"{account.number} {account.name}", priority, daily))
-        self.known_rows["deliveries"] = [
-            {"customer": customer, "priority": priority, "scheduled": text_of(rounded(daily, 3))}
-            for customer, priority, daily in [
-                *([("All homes", "A", homes)] if homes else ()),
-                *rows,
-            ]
-        ]
+                others[priority].append((f"{account.number} {account.name}", daily))
+        if homes:
+            self._offer("All homes", "A", homes)
+        for priority, accounts in others.items():
+            if len(accounts) > _MOST_LISTED:
+                everyone = sum((daily for _, daily in accounts), Fraction(0))
+                self._offer(f"All accounts at priority {priority}", priority, everyone)
+            else:
+                for customer, daily in accounts:
+                    self._offer(customer, priority, daily)
+
+    def _offer(self, customer: str, priority: Priority, daily: Fraction) -> None:
+        row = {"customer": customer, "priority": priority, "scheduled": text_of(rounded(daily, 3))}
+        self.known_rows.setdefault("deliveries", []).append(row)
 
     def _work(self, given: Inputs) -> Result:
         deliveries = [Delivery(**row) for row in given.rows["deliveries"]]
@@ -93,10 +103,7 @@ class ShortfallSheet(Sheet):
         )
         pairs = list(zip(deliveries, shared.cuts, strict=True))
         rows = [(d.customer, d.priority, part, d.scheduled - part) for d, part in pairs if part]
-        cuts = [
-            {"customer": d.customer, "priority": d.priority, "cut": Decimal(part)}
-            for d, part in pairs
-        ]
+        cuts = [{"customer": d.customer, "priority": d.priority, "cut": part} for d, part in pairs]
         counted = {
             "Accounts with no priority set, taken as firm by their use": self._assumed,
             "Accounts left out, having no use on record": self._unmeasured,

@@ -10,6 +10,7 @@ from msgspec import Struct
 from cs_desk.basics.errors import Refusal
 from cs_desk.basics.names import pick
 from cs_desk.billing.worksheets.degree_days import Day, Normals, Run, freezes, named
+from cs_desk.desk.monthly_figures import areas_in_use
 from cs_desk.desk.opening import Desk
 from cs_desk.desk.worksheets.weather_terms import zones_of
 from cs_desk.exchange.temperature_units import SCALES, Scale
@@ -26,6 +27,7 @@ __all__ = [
     "import_normals",
     "import_temperatures",
     "read_temperatures",
+    "usual_zone",
     "zone_weather",
 ]
 
@@ -48,6 +50,14 @@ def describe(read: Temperatures) -> list[str]:
         f"Missing: {named(read.missing)}." if read.missing else "No day is missing.",
         f"Latest highs of 32°F or lower: {frozen}." if frozen else "No high was 32°F or lower.",
     ]
+
+
+def usual_zone(desk: Desk, utility: str) -> str | None:
+    """The first that is in use, or failing that the tariff's first."""
+    book = desk.pricer(utility).book
+    in_use = areas_in_use(desk) if utility == desk.settings().utility else []
+    served = sorted({book.area(area).zone for area, _ in in_use} - {""})
+    return next(iter(served or zones_of(book)), None)
 
 
 def zone_weather(desk: Desk, zone: str, utility: str = "") -> ZoneWeather:

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from contextlib import suppress
 from datetime import timedelta
+from functools import partial
 
 from cs_desk.basics.dates import Month
 from cs_desk.basics.errors import Refusal
@@ -33,7 +34,7 @@ from cs_desk.tariffs.figures import Figure, kind_of
 from cs_desk.tariffs.lookup import RateBook
 from cs_desk.tariffs.slips import figure_doubt
 
-_DAYS, _CYCLE, _TERMS = "Heating degree days", "The cycle", "The tariff's terms"
+_DAYS, _CYCLE, _TERMS = "The weather", "The cycle", "The tariff's terms"
 
 
 class WeatherSheet(Sheet):
@@ -54,8 +55,8 @@ class WeatherSheet(Sheet):
     BOXES = (
         Box("from", "First day", "date", optional=True, section=_DAYS),
         Box("to", "Last day", "date", optional=True, section=_DAYS),
-        Box("normal", "Normal", section=_DAYS),
-        Box("actual", "Actual", section=_DAYS),
+        Box("normal", "Normal degree days", section=_DAYS),
+        Box("actual", "Actual degree days", section=_DAYS),
         Box("customers", "Customers", "whole", section=_CYCLE),
         Box("volume", "Volume, {unit}", section=_CYCLE),
         Box("base-rate", "Base rate per {unit}", section=_TERMS),
@@ -93,13 +94,17 @@ class WeatherSheet(Sheet):
         self._days = stored.days(desk.db, self.utility, zone, since, month.plus(1).last)
         self._normals = stored.normals(desk.db, self.utility, zone)
         self._load_component(desk, "component" if by_factor else "component-rate")
+        self._doubts: list[str] = []
         if self.has_ledger:
             self._load_use(desk, progress)
 
     def _load_use(self, desk: Desk, progress: Progress) -> None:
         classes, cycle = [self.picked["class"]], self.picked["cycle"]
         use = month_use(desk, self.month, self._terms.areas, classes, cycle, progress)
-        self._left_out = use.left_out
+        if use.cycles > 1:
+            self._doubts.append("This covers several cycles; the tariff works out each one apart.")
+        if use.period and use.left_out:
+            self._doubts.append(f"Accounts left out, being not read yet: {use.left_out:,}.")
         if use.period:
             opening, closing = use.period
             self.known |= {
@@ -147,13 +152,13 @@ class WeatherSheet(Sheet):
         except Refusal:
             return {}
         sums = {
-            "normal": ("daily normals", lambda: normal_degree_days(self._normals, first, last)),
-            "actual": ("daily temperatures", lambda: actual_degree_days(self._days, first, last)),
+            "normal": ("daily normals", partial(normal_degree_days, self._normals)),
+            "actual": ("daily temperatures", partial(actual_degree_days, self._days)),
         }
         derived = {}
         for name, (source, added) in sums.items():
             try:
-                derived[name] = Known(text_of(added()), f"from the {source}")
+                derived[name] = Known(text_of(added(first, last)), f"from the {source}")
             except Refusal as refusal:
                 derived[name] = Known("", refusal.message)
         return derived
@@ -166,8 +171,8 @@ class WeatherSheet(Sheet):
         if given.get(name) is None:
             why = self.known.get(name, Known("", "Enter it, even if it is 0."))
             warnings.append(f"No reconciliation component is included. {why.source}")
-        if given.used["volume"] is self.known.get("volume") and self._left_out:
-            warnings.append(f"{self._left_out:,} accounts are left out: they are not read yet.")
+        if given.used["volume"] is self.known.get("volume"):
+            warnings += self._doubts
         where = picked["area"], self.zone, picked["class"], picked["cycle"]
         return Result(
             headline=f"{rate_text(worked.rate)} per {self.unit}",

@@ -1,6 +1,6 @@
 """A weather season's reconciliation, which sets the next season's component."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Mapping
 from contextlib import suppress
 from datetime import date
@@ -23,10 +23,10 @@ from cs_desk.desk.worksheets.form import (
     Inputs,
     Known,
     Result,
+    missing_months,
     text_of,
     total,
 )
-from cs_desk.desk.worksheets.gas_review import missing_months
 from cs_desk.desk.worksheets.sheet import Progress, Sheet, adopted
 from cs_desk.desk.worksheets.weather_terms import (
     AREA,
@@ -42,7 +42,7 @@ from cs_desk.desk.worksheets.weather_terms import (
 from cs_desk.store.worksheets import sales as ledger
 from cs_desk.store.worksheets.sales import Sale
 from cs_desk.store.worksheets.sheets import Adoption
-from cs_desk.tariffs.figures import FigureBook, kind_of
+from cs_desk.tariffs.figures import Figure, FigureBook, kind_of
 from cs_desk.tariffs.lookup import RateBook
 
 
@@ -141,13 +141,19 @@ class SeasonSheet(Sheet):
         if not missing_months(self.months, (sale.month for sale in sales)):
             revenue = total(sale.amount for sale in sales if sale.key == "usage")
             self.known["usage-revenue"] = Known(text_of(revenue, True), "from the ledger")
-        routes: dict[tuple[Month, str, str], list[Sale]] = defaultdict(list)
-        for sale in sales:
-            if sale.key == key:
-                routes[sale.month, self.book.area(sale.area).zone, sale.cycle].append(sale)
+        figures = FigureBook(each.figure for each in self.adoptions)
+        routes: dict[tuple[Month, str, str], list[tuple[Figure | None, Sale]]] = defaultdict(list)
+        self._bills: Counter[Figure | None] = Counter()
+        for sale in (sale for sale in sales if sale.key == key):
+            zone = self.book.area(sale.area).zone
+            where = sale.area, zone, sale.customer_class, sale.cycle
+            figure = figures.find(kind_of(self._terms.rider), sale.month.first, *where)
+            routes[sale.month, zone, sale.cycle].append((figure, sale))
+            self._bills[figure] += sale.count
         rows = []
-        for (month, zone, cycle), lines in sorted(routes.items()):
-            due = self._due(lines, zone)
+        for month, zone, cycle in sorted(routes):
+            due = self._due(routes[month, zone, cycle])
+            lines = [sale for _, sale in routes[month, zone, cycle]]
             rows.append(
                 {
                     "month": str(month),
@@ -161,27 +167,22 @@ class SeasonSheet(Sheet):
             )
         self.known_rows["cycles"] = rows
 
-    def _due(self, lines: list[Sale], zone: str) -> Decimal | None:
+    def _due(self, lines: list[tuple[Figure | None, Sale]]) -> Decimal | None:
         """The adopted formula again, on the bills really issued. None if a rate was only typed."""
-        figures = FigureBook(each.figure for each in self.adoptions)
-        shares: dict[int, list[Sale]] = defaultdict(list)
-        for line in lines:
-            where = line.area, zone, line.customer_class, line.cycle
-            figure = figures.find(kind_of(self._terms.rider), line.month.first, *where)
-            if figure is None:
-                return None
-            shares[[each.figure for each in self.adoptions].index(figure)].append(line)
+        if any(figure is None for figure, _ in lines):
+            return None
         due = []
-        for index, share in shares.items():
-            values: dict[str, Any] = adopted_numbers(self.adoptions[index])
-            customers = sum(line.count for line in share)
-            volume = total(line.quantity for line in share)
-            if "component" in values:  # dollars for all the bills that the figure was worked for
-                part = Fraction(customers) / Fraction(values["customers"])
-                values["component"] = rounded(Fraction(values["component"]) * min(part, 1), 2)
+        for adoption in self.adoptions:
+            share = [sale for figure, sale in lines if figure == adoption.figure]
+            if not (customers := sum(sale.count for sale in share)):
+                continue
+            values: dict[str, Any] = adopted_numbers(adoption)
+            volume = total(sale.quantity for sale in share)
+            if "component" in values:  # dollars, due from all the bills that carried the figure
+                part = Fraction(customers, max(self._bills[adoption.figure], 1))
+                values["component"] = rounded(Fraction(values["component"]) * part, 2)
             try:
-                if customers:
-                    due.append(adjustment(values | {"customers": customers, "volume": volume}).due)
+                due.append(adjustment(values | {"customers": customers, "volume": volume}).due)
             except Refusal:
                 return None
         return total(due)

@@ -81,7 +81,7 @@ def _table(table: Table) -> str:
 
 def _framed(rows: Iterable[str]) -> str:
     body = "".join(f"<tr>{row}</tr>" for row in rows)
-    return f'<table width="100%" cellpadding="4" style="border-collapse: collapse">{body}</table>'
+    return f'<table width="99%" cellpadding="4" style="border-collapse: collapse">{body}</table>'
 
 
 def _cell(content: str, right: bool = False) -> str:

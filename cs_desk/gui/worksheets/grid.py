@@ -68,7 +68,8 @@ class GridModel(QAbstractTableModel):
     def merge(self, rows: list[Row]) -> None:
         """Each row goes over the one with its keys, or at the end."""
         places = {self.grid.key(known or typed): n for n, (known, typed) in enumerate(self._pairs)}
-        cells, end = {}, len(self._pairs)
+        cells: dict[tuple[int, int], str] = {}
+        end = len(self._pairs)
         for row in rows:
             place = places.pop(self.grid.key(row), end)
             end += place == end
@@ -125,7 +126,8 @@ class GridModel(QAbstractTableModel):
             font.setBold(True)
             return font
         if role == _Role.ToolTipRole:
-            return tip(problem or (own and known.get(box.name) and f"Was {known[box.name]}") or "")
+            was = known.get(box.name) if own else ""
+            return tip(problem or (f"The desk has {was}" if was else text))
         return None
 
     def _problem(self, column: int, text: str) -> str:
@@ -156,10 +158,13 @@ class GridView(QTableView):
         header = self.horizontalHeader()
         header.setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
         header.setHighlightSections(False)
-        for column, box in enumerate(grid.columns):
-            if len(box.label) > 14:
-                header.setSectionResizeMode(column, QHeaderView.ResizeMode.ResizeToContents)
-        header.setResizeContentsPrecision(0)
+        if any(box.kind == "text" for box in grid.columns):  # names get the spare room
+            measure = self.fontMetrics().horizontalAdvance
+            for column, box in enumerate(grid.columns):
+                if box.kind != "text":
+                    widest = "9,999,999.99" if box.numeric else "9999-99"
+                    header.setSectionResizeMode(column, QHeaderView.ResizeMode.Interactive)
+                    header.resizeSection(column, max(map(measure, (box.label, widest))) + 22)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.matches(QKeySequence.StandardKey.Paste):

@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QWidget
 
 from cs_desk.desk.worksheets.form import Known, Typed
 from cs_desk.desk.worksheets.sheet import Sheet
+from cs_desk.gui.theme import restyle
 from cs_desk.gui.widgets.fields import LineField
 from cs_desk.gui.widgets.form import Form
 from cs_desk.gui.widgets.layout import STRETCH, Tabs, add, column, panel
@@ -73,5 +74,6 @@ class SheetInputs(QWidget):
         for box in self._boxes:
             known, edit = suggestions.get(box.name), self.fields[box.name].edit
             edit.setPlaceholderText((known and known.text) or _EXAMPLES.get(box.kind, ""))
-            told = known and (f"{known.text}: {known.source}" if known.text else known.source)
+            restyle(edit, "suggested", bool(known and known.text))
+            told = ": ".join(filter(None, (known.text, known.source))) if known else ""
             edit.setToolTip(tip("\n".join(filter(None, (box.hint, told)))))

@@ -30,6 +30,7 @@ from cs_desk.gui.widgets.table import Column, Table
 from cs_desk.gui.widgets.text import Notice
 from cs_desk.rules.interruptions import Interruption, check_interruption
 
+_PLAIN = "location", "customers", "cause", "emergency", "major", "remedy", "reported"
 _COLUMNS: list[Column[Logged]] = [
     Column("Began", lambda entry: entry.record.began),
     Column("Length", lambda entry: entry.length),
@@ -48,7 +49,7 @@ class InterruptionsPage(QWidget):
         self.table, self.notice = Table("Interruptions", _COLUMNS, empty), Notice(tone="warn")
         self._add = Button("Log an interruption…", lambda: self._edit(None), "primary", "add")
         self._change = Button("Change…", lambda: self._edit(self.table.current()), icon="edit")
-        buttons = row(self._add, self._change, STRETCH, Button("Record…", self._report))
+        buttons = row(self._add, self._change, STRETCH, Button("Export the log…", self._report))
         self.setLayout(column(buttons, self.notice, (self.table, 1)))
         self.table.chosen.connect(self._change.click)
         self.table.moved.connect(self._allow)
@@ -116,8 +117,9 @@ class _RecordDialog(ActionDialog):
             for name in _PLAIN:
                 form.fields[name].set(getattr(record, name))
             for (day, at), when in ((self._began, record.began), (self._ended, record.ended)):
-                day.set(when and when.date())
-                at.set(when and when.time())
+                if when:
+                    day.set(when.date())
+                    at.set(when.time())
 
     def record(self) -> Interruption:
         day, at = self._ended[0].maybe(), self._ended[1].maybe()
@@ -131,6 +133,3 @@ class _RecordDialog(ActionDialog):
             reported=fields["reported"].maybe(),
             **{name: fields[name].value() for name in _PLAIN if name != "reported"},
         )
-
-
-_PLAIN = "location", "customers", "cause", "emergency", "major", "remedy", "reported"

@@ -11,6 +11,8 @@ from cs_desk.desk.worksheets.reports.collections import (
 )
 from cs_desk.desk.worksheets.reports.gas_cost import GasCostReport
 from cs_desk.desk.worksheets.reports.weather import AnnualWeatherReport, MonthlyWeatherReport
+from cs_desk.desk.worksheets.sheet import Sheet
+from cs_desk.desk.worksheets.temperatures import usual_zone
 from cs_desk.desk.worksheets.weather import WeatherSheet
 from cs_desk.desk.worksheets.weather_season import SeasonSheet
 from cs_desk.gui.screen import Shell
@@ -20,7 +22,7 @@ from cs_desk.gui.worksheets.priorities import ShortfallPage
 from cs_desk.gui.worksheets.sheet_page import SheetPage
 from cs_desk.gui.worksheets.temperatures import TemperaturesPage
 
-_REPORTS = {
+_REPORTS: dict[str, type[Sheet]] = {
     "Rate case and Uri": SurchargeReport,
     "Gas cost, yearly": GasCostReport,
     "Weather, monthly": MonthlyWeatherReport,
@@ -40,8 +42,8 @@ class GasCostPanel(Tabs):
 class WeatherPanel(Tabs):
     def __init__(self, shell: Shell) -> None:
         super().__init__("Weather worksheets")
-        for kind in (WeatherSheet, SeasonSheet):
-            self.add(kind.title, partial(SheetPage, shell, kind))
+        self.add(WeatherSheet.title, partial(_cycle_page, shell))
+        self.add(SeasonSheet.title, partial(SheetPage, shell, SeasonSheet))
         self.add("Daily temperatures", partial(TemperaturesPage, shell))
 
 
@@ -57,3 +59,11 @@ class ServiceRecordsPanel(Tabs):
         super().__init__("Service records")
         self.add("Interruptions", partial(InterruptionsPage, shell))
         self.add("Shortfall", partial(ShortfallPage, shell))
+
+
+def _cycle_page(shell: Shell) -> SheetPage:
+    """It opens on a zone, since a cycle is never worked out for all of them at once."""
+    page = SheetPage(shell, WeatherSheet)
+    with page.picks.filling(announce=False):
+        page.picks.fields["zone"].set(usual_zone(shell.desk, page.picks.fields["utility"].value()))
+    return page

@@ -33,7 +33,7 @@ from cs_desk.gui.worksheets.answer import Answer
 from cs_desk.gui.worksheets.inputs import SheetInputs
 
 _KEEP_AFTER = 300  # milliseconds without typing
-_FORMATS = {"xlsx": "Excel workbook", "pdf": "PDF"}
+_FORMATS = {"xlsx": "Excel", "pdf": "PDF"}
 _PICKS_ACROSS = 5
 
 
@@ -53,7 +53,9 @@ class SheetPage(QWidget):
         self._keeper.timeout.connect(self.keep)
         self._holder, self.kept_note = column(), Label(kind="small", wrap=True)
         self.answer = Answer()
-        self._saves = [Button(f"Save as {end}…", partial(self._save, end)) for end in _FORMATS]
+        self._saves = [
+            Button(f"Save as {n}…", partial(self._save, end)) for end, n in _FORMATS.items()
+        ]
         self._adopt = Button("Adopt as the month's figure", self._ask_to_adopt, "primary")
         self.buttons = row(*self._saves, STRETCH, gap=8)
         if kind.adoptable:
@@ -148,7 +150,7 @@ class SheetPage(QWidget):
             self.inputs.changed.connect(self._edited)
             add(self._holder, (self.inputs, 1))
         self.sheet = sheet
-        self._card.setVisible(bool(sheet.boxes))
+        self._card.setVisible(bool(sheet.boxes or sheet.grids))
         self._tell_kept("")
         self._work()
 

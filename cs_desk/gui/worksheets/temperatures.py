@@ -3,6 +3,7 @@
 from functools import partial
 from pathlib import Path
 
+from PySide6.QtGui import QHideEvent
 from PySide6.QtWidgets import QWidget
 
 from cs_desk.basics.errors import Refusal
@@ -19,6 +20,7 @@ from cs_desk.desk.worksheets.temperatures import (
     import_normals,
     import_temperatures,
     read_temperatures,
+    usual_zone,
     zone_weather,
 )
 from cs_desk.desk.worksheets.weather_terms import zones_of
@@ -83,9 +85,14 @@ class TemperaturesPage(QWidget):
         right = column(Label("Days after a freeze", "strong"), (self.offers, 1), gap=6)
         add(right, row(STRETCH, self._confirm))
         self.setLayout(column(self.form, self.tasks, (row((left, 1), (right, 1), gap=14), 1)))
+        self._zone.set(usual_zone(shell.desk, self._place()[0]) or "")
         self.form.changed.connect(self.refresh)
         self.offers.moved.connect(self._allow)
         self.offers.chosen.connect(self._confirm.click)
+
+    def hideEvent(self, event: QHideEvent) -> None:
+        self._loaded = None  # another desk may import days before it is back
+        super().hideEvent(event)
 
     def _place(self) -> tuple[str, str]:
         utility = self._utility.value()

@@ -81,7 +81,7 @@ def test_lost_gas_formula_takes_the_months_sales_from_reads_not_yet_billed(desk)
     account = open_account(desk, area="Comal County")
     bill_month(desk, account, date(2026, 7, 6), 1260)
     desk.clock.set(date(2026, 8, 7))
-    with pytest.raises(Incomplete, match="1 accounts are not read yet"):
+    with pytest.raises(Incomplete, match="not read yet: 1"):
         opened(desk, GasCostSheet).work(typed(cost=5, last_actual=5))
     key_read(desk, account, date(2026, 8, 5), D(1340), accept=True)
     # 5.00 x 1.04, plus 0.50 x 1.04 x 6 Mcf over 8 Mcf.
@@ -152,3 +152,8 @@ def test_the_annual_report_agrees_with_the_ledger(books):
     assert totals(result.report, "3. Other costs and refunds")[2] == -15
     assert result.report.tables[4].rows[-1][4:6] == [10, 10]
     assert result.fields["imbalance"] == 65 == result.report.tables[5].rows[-1][-1]
+
+    rows["sales"].append({"month": "5/2026", "class": "residential", "revenue": 41})
+    keep(books, opened(books, ReviewSheet, year=2026), typed(rows, company_use=0))
+    result = opened(books, GasCostReport, year=2026).work(typed())
+    assert result.fields["imbalance"] == 64 and "typed over" in result.warnings[-1]

@@ -41,8 +41,8 @@ def test_accounts_feed_the_shortfall_by_their_priorities(books):
     result = sheet.work(typed(shortfall="1.25"))
     assert [(cut["priority"], cut["cut"] * 4) for cut in result.fields["cuts"]] == [
         ("A", 0),
-        ("interruptible", 4),
         ("F", 1),
+        ("interruptible", 4),
     ]
     assert result.warnings == ("Accounts left out, having no use on record: 1.",)
     larger = typed({"deliveries": [{"customer": "3 ana peña", "scheduled": 5}]}, shortfall=2)

@@ -32,6 +32,7 @@ class SurchargeReport(Filing):
     """Rate-case or Winter Storm Uri collections by month and class, against the balance."""
 
     name, title = balances.REPORT, "Surcharge Reconciliation Report"
+    unkept = ("through",)
     PICKS = (Box("rider", "Surcharge", "text"),)
     BOXES = (
         Box("balance", "Amount to recover", "money"),

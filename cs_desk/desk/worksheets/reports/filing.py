@@ -39,7 +39,7 @@ class Filing(Sheet):
         **fields: object,
     ) -> Result:
         docket = given.get("docket") and f"Docket No. {given['docket']}"
-        subtitle = " · ".join(filter(None, (self.book.tariff.name, period, docket)))
+        subtitle = " · ".join(filter(None, (period, docket)))
         notes = (*notes, f"Tariff: {self.source}.") if self.source else tuple(notes)
         report = Report(self.title, tuple(tables), subtitle, notes, tuple(warnings))
         return Result(
@@ -49,6 +49,20 @@ class Filing(Sheet):
             fields=fields,
             report=report,
         )
+
+
+def typed_over(sheet: Sheet) -> list[str]:
+    """A report that departs from the ledger says so."""
+    return [
+        f"{grid.title}: some of the ledger's figures are typed over in the {sheet.title.lower()}."
+        for grid in sheet.grids
+        if any(
+            known.get(box.name) and box.parse(known[box.name]) != box.parse(typed[box.name])
+            for known, typed in sheet.pairs(grid, sheet.kept)
+            for box in grid.columns[grid.keys :]
+            if typed.get(box.name, "").strip()
+        )
+    ]
 
 
 def working_table(title: str, steps: Iterable[Step]) -> Table:

@@ -12,12 +12,13 @@ from cs_desk.basics.money import ZERO
 from cs_desk.basics.report import Cell, Column, Table
 from cs_desk.billing.worksheets.working import RATE_PLACES, rounded
 from cs_desk.desk.opening import Desk
-from cs_desk.desk.worksheets.form import Incomplete, Inputs, Result, total
-from cs_desk.desk.worksheets.gas_review import ReviewSheet, missing_months
+from cs_desk.desk.worksheets.form import Incomplete, Inputs, Result, missing_months, total
+from cs_desk.desk.worksheets.gas_review import ReviewSheet
 from cs_desk.desk.worksheets.reports.filing import (
     DOCKET,
     Filing,
     by_month_and_class,
+    typed_over,
     working_table,
 )
 from cs_desk.desk.worksheets.sheet import Progress, as_kept
@@ -69,9 +70,8 @@ class GasCostReport(Filing):
             "A positive balance is owed by customers.",
         )
         period = f"Year ended June 30, {self.picked['year']}"
-        return self.filed(
-            given, result.headline, period, tables, notes, result.warnings, **result.fields
-        )
+        warnings = (*result.warnings, *typed_over(review))
+        return self.filed(given, result.headline, period, tables, notes, warnings, **result.fields)
 
 
 def _purchases(rows: _Rows) -> Table:

@@ -13,7 +13,7 @@ from cs_desk.basics.report import Cell, Column, Table
 from cs_desk.desk.figures import entered_figures
 from cs_desk.desk.opening import Desk
 from cs_desk.desk.worksheets.form import Box, Inputs, Result, total
-from cs_desk.desk.worksheets.reports.filing import DOCKET, Filing, working_table
+from cs_desk.desk.worksheets.reports.filing import DOCKET, Filing, typed_over, working_table
 from cs_desk.desk.worksheets.sheet import Progress, adopted, as_kept
 from cs_desk.desk.worksheets.weather_season import SeasonSheet, adopted_numbers
 from cs_desk.desk.worksheets.weather_terms import CYCLE_SHEET, adjustment
@@ -157,7 +157,8 @@ class AnnualWeatherReport(Filing):
         where = self.picked["area"] or self.picked["zone"]
         period = ", ".join(filter(None, (span, class_title(self.picked["class"]).lower(), where)))
         notes = _notes(season.adoptions)
-        return self.filed(given, result.headline, period, tables, notes, **result.fields)
+        warnings = typed_over(season)
+        return self.filed(given, result.headline, period, tables, notes, warnings, **result.fields)
 
 
 def _place(figure: Figure) -> tuple[str, str, str]:
