@@ -1,0 +1,262 @@
+"""The dialog that every action on an account uses."""
+
+from collections.abc import Callable, Mapping
+from decimal import Decimal
+from typing import Any, NamedTuple, TypeVar
+
+from PySide6.QtWidgets import QWidget
+
+from cs_desk.basics.errors import Refusal
+from cs_desk.basics.language import short_date
+from cs_desk.basics.money import ZERO, dollars, plain
+from cs_desk.billing.bill import Bill
+from cs_desk.billing.ledger.entries import METHODS, Entry
+from cs_desk.desk.ledger.cash import receipt
+from cs_desk.desk.ledger.outcome import Change, Outcome, preview
+from cs_desk.desk.opening import Desk, new_token
+from cs_desk.gui.screens.accounts.timeline import period_text
+from cs_desk.gui.screens.accounts.visit import Counter, Paper, Visit, bound
+from cs_desk.gui.widgets.choice import ChoiceField
+from cs_desk.gui.widgets.dialogs import ActionDialog
+from cs_desk.gui.widgets.fields import DateField, TextField
+from cs_desk.gui.widgets.layout import STRETCH, Card, Scrolling, column, row
+from cs_desk.gui.widgets.table import Column, Table
+from cs_desk.gui.widgets.text import Label
+from cs_desk.rules.answer import Answer
+
+T = TypeVar("T")
+Said = list[str | tuple[str, str]]
+_PAID_OUT_BY = ("check", "cash", "card", "bank")
+
+
+class _Row(NamedTuple):
+    title: str
+    use: str
+    before: Decimal
+    after: Decimal
+
+
+class AccountDialog(ActionDialog):
+    """`token` is made once for the form, so that a retry after a lost connection posts once."""
+
+    def __init__(
+        self, counter: Counter, title: str, confirm: str, intro: str = "", danger: bool = False
+    ) -> None:
+        super().__init__(counter.parent, title, confirm, intro, danger)
+        self.counter, self.desk, self.token = counter, counter.desk, new_token()
+        self.followers: list[Callable[[], object]] = []  # they keep fields in step with others
+        self._changes: Table[_Row] | None = None
+        self._side: QWidget | None = None
+        if isinstance(counter, Visit):
+            account = counter.account
+            whose = f"{account.customer.name}  ·  Account {account.number}"
+            self.body.insertWidget(1, Label(whose, "strong", wrap=True))
+
+    def day(self, key: str = "date", label: str = "Date") -> DateField:
+        """A date field that starts on today."""
+        field = DateField(key, label)
+        field.set(self.desk.today())
+        return field
+
+    def method(self, label: str = "Paid by", paying_out: bool = False) -> ChoiceField[str]:
+        keys = _PAID_OUT_BY if paying_out else METHODS
+        return ChoiceField("method", label, {key: METHODS[key] for key in keys})
+
+    def reference(self) -> TextField:
+        return TextField("reference", "Reference", 60, optional=True, placeholder="Check number")
+
+    def reason(self, label: str = "Reason", key: str = "reason") -> TextField:
+        return self.form.add(TextField(key, label))
+
+    def pick(self, key: str, label: str, titles: Mapping[T, str], first: object) -> ChoiceField[T]:
+        """A list on a row of its own, starting on `first` if that is in it."""
+        field = self.form.add(ChoiceField(key, label, titles))
+        field.set(next((each for each in titles if each == first), next(iter(titles), None)))
+        return field
+
+    def pick_entry(self, key: str, label: str, entries: list[Entry]) -> ChoiceField[Entry]:
+        """Newest first, starting on the line of the timeline that the action is for."""
+        assert isinstance(self.counter, Visit)
+        titles = {entry: entry_title(self.counter, entry) for entry in reversed(entries)}
+        return self.pick(key, label, titles, self.counter.source)
+
+    def tell_caller(self, answer: Callable[[], Answer]) -> None:
+        """Under the form, what to tell the caller, in their language."""
+        assert isinstance(self.counter, Visit)
+        language, sentence = self.counter.account.customer.language, Label(wrap=True)
+        card = Card(Label("Say to the caller", "strong"), sentence)
+        self._content.insertWidget(self._content.count() - 1, card)
+
+        def follow() -> None:
+            try:
+                sentence.setText(answer().sentence(language))
+            except Refusal:
+                sentence.setText("")
+            card.setVisible(bool(sentence.text()))
+
+        self.followers.append(follow)
+
+    def beside(self, width: int, side_width: int, side: QWidget | None = None) -> None:
+        """Put `side`, or what the action will do, at the right of the form."""
+        self._side = side or Scrolling(column(self._effects, STRETCH))
+        self._side.setFixedWidth(side_width)
+        at = self.body.count() - 2
+        item = self.body.itemAt(at)
+        form = item.widget() if item else None
+        assert form
+        self.body.insertLayout(at, row((form, 1), self._side, gap=16), 1)
+        self.resize(width, min(self.counter.parent.window().height(), 680) - 20)
+
+    def run(
+        self,
+        action: Callable[[Desk], T],
+        said: Callable[[T], Said | str],
+        then: Callable[[T], object],
+    ) -> None:
+        """`action` is rehearsed as the clerk types, so the preview is what will happen."""
+        self.start(lambda: action(self.desk), lambda: said(preview(action, self.desk)), then)
+
+    def post(self, action: Callable[[Desk], Outcome], message: str) -> None:
+        """For an action that moves money. It ends in its bills or its receipt."""
+        self.run(action, self.effects, lambda outcome: self.posted(outcome, message))
+
+    def posted(self, outcome: Outcome, message: str) -> None:
+        now = f"{message} The balance is {balance_text(outcome.balance)}."
+        self.counter.finish(outcome.account.id, now, papers(self.desk, outcome))
+
+    def effects(self, outcome: Outcome) -> Said:
+        self._show_changes(outcome.changes)
+        said: Said = []
+        if outcome.repeat:
+            said.append("This has gone through already. Confirming posts nothing more.")
+        corrected = {key for c in outcome.changes for key in (c.old_id, c.new_id) if key}
+        moves = [
+            (entry.title, entry.amount)
+            for entry in outcome.entries
+            if entry.amount and not {entry.id, entry.reverses} & corrected
+        ]
+        if outcome.changes:
+            title = "Corrections" if any(c.after for c in outcome.changes) else "Bill canceled"
+            moves.insert(0, (title, sum((c.difference for c in outcome.changes), ZERO)))
+        if moves:
+            said.append(("Balance now", balance_text(outcome.balance_before)))
+            said += [(title, signed(amount)) for title, amount in moves]
+            said.append(("Balance after", balance_text(outcome.balance)))
+        if outcome.deposit != outcome.deposit_before:
+            said.append(("Deposit held after", dollars(outcome.deposit)))
+        bills = [statement.bill for statement in outcome.statements]
+        if bills and outcome.balance > 0:
+            said.append(f"Payment is due {short_date(bills[-1].due_date)}.")
+        return [*said, *outcome.notes, *dict.fromkeys(w for bill in bills for w in bill.warnings)]
+
+    def _update(self) -> None:
+        with self.form.filling(announce=False):
+            for follow in self.followers:
+                follow()
+        super()._update()
+        if self._changes and self._shown is None:
+            self._changes.hide()
+
+    def _grow(self) -> None:
+        if self._side is None:
+            super()._grow()
+
+    def _show_changes(self, changes: tuple[Change, ...]) -> None:
+        if changes and not self._changes:
+            columns: list[Column[_Row]] = [
+                Column("", lambda row: row.title, stretch=True),
+                Column("Use", lambda row: row.use, "number"),
+                Column("Before", lambda row: row.before, "money"),
+                Column("After", lambda row: row.after, "money"),
+                Column("Change", lambda row: signed(row.after - row.before), "money"),
+            ]
+            self._changes = Table("Before and after", columns)
+            self._changes.horizontalHeader().setSectionsClickable(False)
+            self._effects.body.insertWidget(1, self._changes)
+            self.resize(max(self.width(), 700), self.height())
+        if self._changes:
+            rows = _line_rows(changes[0]) if len(changes) == 1 else []
+            self._changes.set_rows([*rows, *map(_bill_row, changes)])
+            fit_rows(self._changes, 7)
+            self._changes.setVisible(bool(changes))
+
+
+def fit_rows(table: Table[Any], most: int) -> None:
+    """As tall as its rows, up to `most` of them."""
+    rows = min(len(table.rows), most) * table.verticalHeader().defaultSectionSize()
+    table.ensurePolished()
+    table.setFixedHeight(rows + table.horizontalHeader().sizeHint().height() + 8)
+
+
+def _bill_row(change: Change) -> _Row:
+    old, new = change.before, change.after
+    used = [plain(bill.quantity, True) for bill in (old, new) if bill]
+    use = f"{' to '.join(dict.fromkeys(used))} {old.unit}"
+    title = f"Bill, {period_text(old.start, old.end)}"
+    return _Row(title, use, old.total, new.total if new else ZERO)
+
+
+def _line_rows(change: Change) -> list[_Row]:
+    """The lines of one bill that come out differently."""
+    if not change.after:
+        return []
+    old, new = _by_title(change.before), _by_title(change.after)
+    rows = (_Row(title, "", old.get(title, ZERO), new.get(title, ZERO)) for title in old | new)
+    return [each for each in rows if each.before != each.after]
+
+
+def _by_title(bill: Bill) -> dict[str, Decimal]:
+    amounts: dict[str, Decimal] = {}
+    for line in bill.lines:
+        if line.section != "included":
+            amounts[line.title] = amounts.get(line.title, ZERO) + line.amount
+    return amounts
+
+
+def signed(amount: Decimal) -> str:
+    return "+" * (amount > 0) + dollars(amount)
+
+
+def balance_text(balance: Decimal) -> str:
+    return dollars(abs(balance)) + " credit" * (balance < 0)
+
+
+def entry_title(visit: Visit, entry: Entry) -> str:
+    head = next((head for head in visit.overview.bills if head.id == entry.id), None)
+    when = period_text(head.start, head.end) if head else short_date(entry.day)
+    amount = dollars(abs(entry.amount or entry.deposit))
+    return f"{entry.title} {entry.id}: {when}, {amount}"
+
+
+def standing_entries(visit: Visit) -> list[Entry]:
+    """Those that are neither reversed nor reversals."""
+    undone = {entry.reverses for entry in visit.overview.entries}
+    return [e for e in visit.overview.entries if e.id not in undone and not e.reverses]
+
+
+def standing_bills(visit: Visit) -> list[Entry]:
+    """In the order of their periods."""
+    by_id = {entry.id: entry for entry in visit.overview.entries}
+    return [by_id[period.bill_id] for period in visit.overview.periods if period.bill_id]
+
+
+def answered(answer: Answer, *before: str | tuple[str, str]) -> Said:
+    """A rule's answer: its verdict, then each reason with its paragraph."""
+    return [*before, f"{answer.verdict}.", *(f"{r.text} [{r.rule}]" for r in answer.reasons)]
+
+
+def papers(desk: Desk, outcome: Outcome) -> Paper | None:
+    """The bills and receipts that came of an action, as one PDF."""
+    statements = outcome.statements
+    taken = [e for e in outcome.entries if e.kind in ("payment", "deposit") and not e.reverses]
+
+    def make() -> bytes:
+        from cs_desk.documents.bill import bill_document
+
+        return bound([*map(bill_document, statements), *(receipt(desk, e.id) for e in taken)])
+
+    if statements:
+        last = statements[-1]
+        kind = "Final bill" if last.final else "Corrected bill" if last.corrected else "Bill"
+        return f"{kind} {last.number}" if len(statements) == 1 else "Bills", make
+    return (f"Receipt {taken[0].id}", make) if taken else None

@@ -1,0 +1,104 @@
+"""Picking an action or a calculator by typing part of its name."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import NamedTuple
+
+from cs_desk.basics.names import fold
+from cs_desk.desk.care.facts import account_facts
+from cs_desk.gui.screens.accounts.actions import ACTIONS
+from cs_desk.gui.screens.accounts.search import SearchBox
+from cs_desk.gui.screens.accounts.visit import Visit
+from cs_desk.gui.screens.calculators import PAGES, Call, Prefill
+from cs_desk.gui.widgets.buttons import keys_text
+from cs_desk.gui.widgets.dialogs import Dialog
+from cs_desk.gui.widgets.layout import add
+from cs_desk.gui.widgets.table import Column, Table
+from cs_desk.gui.widgets.text import Notice
+from cs_desk.rules.dispute import DisputeFacts
+from cs_desk.rules.like_periods import PastUse
+
+
+class _Choice(NamedTuple):
+    key: str
+    title: str
+    words: str = ""
+    shortcut: str = ""
+    note: str = ""
+    barred: bool = False
+
+
+class _Chooser(Dialog):
+    def __init__(
+        self, visit: Visit, title: str, choices: Sequence[_Choice], then: Callable[[str], object]
+    ) -> None:
+        super().__init__(visit.parent, title)
+        self._choices, self._then = choices, then
+        columns: list[Column[_Choice]] = [
+            Column("Name", lambda choice: choice.title),
+            Column("Key", lambda choice: choice.shortcut),
+            Column(
+                "Note",
+                lambda choice: "Not now. " * choice.barred + choice.note,
+                stretch=True,
+                tone=lambda choice: "warn" if choice.barred else "neutral",
+            ),
+        ]
+        self.table = Table(title, columns, "Nothing has those words. Try fewer.")
+        self.table.horizontalHeader().hide()
+        self._box = SearchBox(self.table, "Find by name", "Type a few letters, then press Enter")
+        self._why = Notice(tone="warn")
+        add(self.body, self._box, (self.table, 1), self._why)
+        self._box.textChanged.connect(self._filter)
+        self._box.returnPressed.connect(self._take)
+        self.table.chosen.connect(self._take)
+        self.table.moved.connect(self._say_why)
+        self._filter()
+        self.resize(780, 580)
+        self.open()
+
+    def _filter(self) -> None:
+        words = fold(self._box.text()).split()
+
+        def fit(text: str) -> int:
+            return sum(f" {word}" in f" {fold(text)}" for word in words)
+
+        fitting = [c for c in self._choices if fit(f"{c.title} {c.words}") == len(words)]
+        self.table.set_rows(sorted(fitting, key=lambda c: (-fit(c.title), c.barred)))
+        self.table.selectRow(0)
+        self._say_why()
+
+    def _say_why(self) -> None:
+        choice = self.table.current()
+        self._why.say(choice.note if choice and choice.barred else "")
+
+    def _take(self) -> None:
+        if (choice := self.table.current()) and not choice.barred and self.isVisible():
+            self.accept()
+            self._then(choice.key)
+
+
+def action(visit: Visit, why_not: Mapping[str, str], run: Callable[[str], object]) -> None:
+    choices = [
+        _Choice(key, a.title, a.words, keys_text(a.shortcut), why_not[key], bool(why_not[key]))
+        for key, a in ACTIONS.items()
+    ]
+    _Chooser(visit, "All actions", choices, run)
+
+
+def calculator(visit: Visit) -> None:
+    account = visit.account
+    utility, served = visit.desk.settings().utility, account.terms.customer_class
+    call = Call(account.addressee, utility, account.premises.area, served)
+    known = account_facts(visit.desk, visit.id).values()
+    facts = {t: f for t, (_, kinds) in PAGES.items() for f in known if isinstance(f, kinds)}
+    notes = "With the name, address and area", "Filled in from the account's history"
+    choices = [_Choice(title, title, note=notes[title in facts]) for title in PAGES]
+    periods = [period for period in visit.overview.periods if period.bill_id]
+    billed = tuple(PastUse(period.start, period.end, period.quantity) for period in periods)
+
+    def turn_to(title: str) -> None:
+        given = facts.get(title, title)
+        bills = billed[-1:] if isinstance(given, DisputeFacts) else billed
+        visit.shell.open("calculators", Prefill(given, call, bills=bills))
+
+    _Chooser(visit, "Open a calculator", choices, turn_to)

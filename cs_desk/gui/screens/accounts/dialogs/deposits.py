@@ -1,0 +1,60 @@
+"""Taking a deposit, its interest, and its refund."""
+
+from cs_desk.desk.care import deposits as refunds
+from cs_desk.desk.ledger import deposits
+from cs_desk.desk.ledger.outcome import Outcome
+from cs_desk.gui.screens.accounts.dialogs.base import AccountDialog, Said, answered
+from cs_desk.gui.screens.accounts.visit import Visit
+from cs_desk.gui.widgets.choice import ChoiceField
+from cs_desk.gui.widgets.fields import AmountField, CheckField
+
+
+def take(visit: Visit) -> None:
+    intro = "The Deposit and Added deposit calculators say how much may be asked."
+    dialog = AccountDialog(visit, "Take a deposit", "Post the deposit", intro)
+    amount, method, reference = AmountField("amount", "Amount"), dialog.method(), dialog.reference()
+    dialog.form.row(amount, method, reference)
+    basis = AmountField("estimate", "Annual billings that it was worked from", optional=True)
+    dialog.form.add(basis)
+    dialog.post(
+        lambda desk: deposits.take_deposit(
+            desk,
+            visit.id,
+            amount.value(),
+            method.value(),
+            reference.value(),
+            basis.maybe(),
+            dialog.token,
+        ),
+        "Posted the deposit.",
+    )
+
+
+def interest(visit: Visit) -> None:
+    dialog = AccountDialog(visit, "Credit deposit interest", "Post the interest")
+    dialog.run(
+        lambda desk: deposits.credit_interest(desk, visit.id, token=dialog.token),
+        lambda outcome: [*dialog.effects(outcome), *(e.note for e in outcome.entries if e.note)],
+        lambda outcome: dialog.posted(outcome, "Posted the interest."),
+    )
+
+
+def refund(visit: Visit) -> None:
+    decision = refunds.refund_decision(visit.desk, visit.id)
+    dialog = AccountDialog(visit, "Refund the deposit", "Refund the deposit")
+    ways = {"": "Credit it to the account", "check": "Pay it by check", "cash": "Pay it in cash"}
+    method = dialog.form.add(ChoiceField("method", "What the bills do not take", ways))
+    early = CheckField("early", "Return it early, though it is not due")
+    dialog.form.row(early).setVisible(decision.outcome != "yes")
+
+    def said(outcome: Outcome) -> Said:
+        return [*dialog.effects(outcome), *answered(decision)]
+
+    statement = "Deposit refund", lambda: refunds.refund_pdf(visit.desk, visit.id)
+    dialog.run(
+        lambda desk: refunds.refund_deposit(
+            desk, visit.id, method.value(), early.value(), dialog.token
+        ),
+        said,
+        lambda _: visit.done("Refunded the deposit.", statement),
+    )

@@ -1,0 +1,172 @@
+"""One line of the timeline: its document as first printed, and what can be done with it."""
+
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from functools import partial
+
+from PySide6.QtWidgets import QWidget
+
+from cs_desk.basics.errors import Refusal
+from cs_desk.basics.language import long_date
+from cs_desk.basics.money import dollars
+from cs_desk.billing.bill import Bill
+from cs_desk.billing.ledger.accounts import Account
+from cs_desk.billing.ledger.entries import Entry
+from cs_desk.desk.care.collection import notice_pdf
+from cs_desk.desk.care.deposits import refund_pdf
+from cs_desk.desk.care.plans import agreement_pdf
+from cs_desk.desk.care.summary import Event
+from cs_desk.desk.ledger.cash import receipt
+from cs_desk.desk.ledger.statements import statement
+from cs_desk.desk.opening import Desk
+from cs_desk.documents.bill import bill_pdf, draft_pdf
+from cs_desk.documents.statement import Statement
+from cs_desk.gui.screens.accounts.timeline import Line
+from cs_desk.gui.screens.accounts.visit import Visit, bound
+from cs_desk.gui.screens.bill.explanation import Explanation
+from cs_desk.gui.widgets.buttons import Button, bar
+from cs_desk.gui.widgets.dialogs import Dialog
+from cs_desk.gui.widgets.document import DocumentPane
+from cs_desk.gui.widgets.layout import STRETCH, Scrolling, add, column, row
+from cs_desk.gui.widgets.text import Facts, Notice
+
+# A title, what it does, and why it cannot be done.
+Offer = tuple[str, Callable[[], object], str]
+
+
+class BillPane(DocumentPane):
+    """A bill, with Explain in its place at a key."""
+
+    def __init__(self, desk: Desk) -> None:
+        super().__init__("Bill")
+        self._desk = desk
+        self._bill: Bill | None = None
+        self.explanation = Explanation()
+        self.explain_button = Button("Explain", self._turn, icon="info", shortcut="Ctrl+E")
+        self.explain_button.setCheckable(True)
+        self.body.insertWidget(1, self.explanation, 1)
+        self.footer.insertWidget(2, self.explain_button)
+        self.explanation.hide()
+
+    def show_statement(self, shown: Statement) -> None:
+        """One with no number is not posted, and cannot be printed."""
+        self._bill = shown.bill
+        barred = "" if shown.number else "Post the bill first."
+        self.show_pdf(bill_pdf(shown), f"Bill {shown.number}", barred)
+        self._turn()
+
+    def show_draft(self, needs: str, account: Account) -> None:
+        self._bill = None
+        draft = draft_pdf([needs], self._desk.settings().letterhead, account.addressee)
+        self.show_pdf(draft, barred="The bill is not complete.")
+        self._turn()
+
+    def _turn(self) -> None:
+        bill, explaining = self._bill, self.explain_button.isChecked()
+        if explaining and bill:
+            book = self._desk.pricer(bill.utility).book
+            readings = book.readings(bill.schedule, *(line.key for line in bill.lines))
+            self.explanation.show_bill(bill, (reading.text for reading in readings))
+        else:
+            self.explanation.show_bill(None)
+        shown, other = (self.explanation, self.view)[:: 1 if explaining else -1]
+        if other.hasFocus():
+            shown.show()
+            shown.setFocus()
+        other.hide()
+        shown.show()
+
+
+def show(visit: Visit, offers: Sequence[Offer], explain: bool) -> None:
+    line = visit.line
+    assert line
+    number = f" {line.source.id}" if isinstance(line.source, Entry) else ""
+    pane = _pane(visit, line, line.title + number)
+    dialog = Dialog(visit.parent, line.title + number)
+    buttons = []
+    for title, act, reason in offers:
+        buttons.append(Button(title, partial(_instead, dialog, act)))
+        bar(buttons[-1], reason)
+    close = Button("Close", dialog.reject)
+    if line.status == "Canceled":
+        add(dialog.body, Notice("This bill was canceled. Do not send it.", "warn"))
+    if pane:
+        dialog.body.removeWidget(dialog.heading)
+        dialog.body.insertLayout(0, row((dialog.heading, 1), *buttons, gap=6))
+        pane.footer.insertWidget(2, close)
+        pane.print_button.setDefault(True)
+        add(dialog.body, (pane, 1))
+        dialog.resize(860, min(900, visit.parent.window().height() - 30))
+        pane.view.setFocus()
+    else:
+        add(
+            dialog.body,
+            (Scrolling(column(_facts(line), STRETCH)), 1),
+            row(*buttons, STRETCH, close),
+        )
+        dialog.resize(560, min(250 + len(line.detail) // 3, 600))
+        close.setDefault(True)
+        close.setFocus()
+    dialog.open()
+    if explain and isinstance(pane, BillPane):
+        pane.explain_button.click()
+
+
+def _instead(dialog: Dialog, act: Callable[[], object]) -> None:
+    dialog.reject()
+    act()
+
+
+def _pane(visit: Visit, line: Line, title: str) -> DocumentPane | None:
+    desk, source, content = visit.desk, line.source, b""
+    if isinstance(source, Event) and source.kind in ("plan", "notice"):
+        content = (agreement_pdf if source.kind == "plan" else notice_pdf)(
+            desk, visit.id, source.id
+        )
+    elif isinstance(source, Entry) and line.is_bill:
+        bill = BillPane(desk)
+        bill.show_statement(statement(desk, source.id))
+        return bill
+    elif isinstance(source, Entry) and not source.reverses and line.status != "Reversed":
+        if source.kind in ("payment", "deposit"):
+            content = bound([receipt(desk, source.id)])
+        elif source.kind == "deposit-applied":
+            content = _refund_statement(visit, source)
+    if not content:
+        return None
+    pane = DocumentPane(title)
+    pane.show_pdf(content, title)
+    return pane
+
+
+def _refund_statement(visit: Visit, entry: Entry) -> bytes:
+    """Only the last refund has one. A deposit applied at move-out is on the final bill."""
+    applied = [each for each in visit.overview.entries if each.kind == entry.kind]
+    stopped = visit.account.stopped_on
+    if entry.at == applied[-1].at and not (stopped and entry.day >= stopped):
+        with suppress(Refusal):
+            return refund_pdf(visit.desk, visit.id)
+    return b""
+
+
+def _facts(line: Line) -> QWidget:
+    entry = line.source if isinstance(line.source, Entry) else None
+    facts = {
+        "Date": long_date(line.day),
+        "Detail": line.detail,
+        "Status": line.status,
+        "Amount": line.amount is not None and dollars(line.amount),
+        "Balance after": line.balance is not None and dollars(line.balance),
+        "By": ", ".join(filter(None, (line.clerk, entry.at if entry else ""))),
+    }
+    return Facts((name, value) for name, value in facts.items() if value)
+
+
+def alerts(visit: Visit) -> None:
+    dialog = Dialog(visit.parent, "Alerts")
+    notices = (Notice(f"{alert.title}. {alert.text}", alert.tone) for alert in visit.care.alerts)
+    close = Button("Close", dialog.reject)
+    close.setDefault(True)
+    add(dialog.body, (Scrolling(column(*notices, STRETCH, gap=6)), 1), row(STRETCH, close))
+    dialog.resize(760, min(150 + 46 * len(visit.care.alerts), 620))
+    dialog.open()

@@ -1,0 +1,142 @@
+"""The pages behind the timeline: reads, details and the audit trail."""
+
+from collections.abc import Callable
+from decimal import Decimal
+
+from PySide6.QtWidgets import QWidget
+
+from cs_desk.basics.language import LANGUAGES, short_date
+from cs_desk.basics.money import dollars, plain, round_places
+from cs_desk.billing.ledger.accounts import Account, Installation, Period
+from cs_desk.desk.audit import AuditEntry, audit_trail
+from cs_desk.desk.ledger.service import family_violence_letter
+from cs_desk.gui.screens.accounts.search import STATUSES
+from cs_desk.gui.screens.accounts.timeline import period_text
+from cs_desk.gui.screens.accounts.visit import Visit
+from cs_desk.gui.widgets.layout import STRETCH, Card, Scrolling, column, row
+from cs_desk.gui.widgets.table import Column, Table
+from cs_desk.gui.widgets.text import Facts
+from cs_desk.rules.curtailment import parse_priority, priority_title
+from cs_desk.tariffs.lookup import class_title
+
+Current = Callable[[], Visit]
+
+
+class Usage(Table[Period]):
+    def __init__(self, current: Current) -> None:
+        super().__init__("Use by period", [], "No use is billed yet. Key a read, then post a bill.")
+        self._current = current
+
+    def refresh(self) -> None:
+        visit = self._current()
+        unit = visit.desk.tariff().unit
+        meters = {each.id: each.meter.number for each in visit.overview.installations}
+        columns: list[Column[Period]] = [
+            Column("Period", lambda p: period_text(p.start, p.end), stretch=True),
+            Column("Meter", lambda p: meters.get(p.installation_id or 0)),
+            Column("Read", lambda p: None if p.end_read is None else plain(p.end_read), "number"),
+            Column("Kind", _kind),
+            Column("Days", lambda p: p.days, "number"),
+            Column(unit, lambda p: p.quantity, "number"),
+            Column("A day", lambda p: f"{round_places(p.quantity / p.days, 2):,}", "number"),
+            Column("Billed", lambda p: p.total, "money"),
+        ]
+        self.set_rows(reversed(visit.overview.periods), columns)
+
+
+def _kind(period: Period) -> str:
+    return "Estimated" if period.estimated else "Read" if period.bill_id else "Brought in"
+
+
+class Details(QWidget):
+    def __init__(self, current: Current) -> None:
+        super().__init__()
+        self._current = current
+        self._left, self._right = Facts(), Facts()
+        self._others = Table[Account](
+            "Other accounts",
+            [
+                Column(
+                    "This customer's other accounts", lambda a: a.premises.address, stretch=True
+                ),
+                Column("Account", lambda a: a.number),
+                Column("Started", lambda a: a.started_on),
+                Column("Status", lambda a: STATUSES[a.status][0]),
+            ],
+        )
+        self._others.chosen.connect(lambda account: current().open(account.id))
+        sides = row(*((column(facts, STRETCH), 1) for facts in (self._left, self._right)), gap=24)
+        self.setLayout(column((Card(Scrolling(sides)), 5), (self._others, 2)))
+
+    def refresh(self) -> None:
+        visit = self._current()
+        overview, account = visit.overview, visit.account
+        who, where, terms = account.customer, account.premises, account.terms
+        left = [
+            ("Name", who.name),
+            ("Phone", who.phone or "None"),
+            ("Language", LANGUAGES[who.language]),
+            ("Service address", where.address),
+            ("Mailing address", who.mailing_address or "The service address"),
+            ("Area", where.area),
+            ("County", where.county or "Not given"),
+            ("Started", short_date(account.started_on)),
+        ]
+        if account.stopped_on:
+            left.append(("Stopped", short_date(account.stopped_on)))
+        if visit.desk.may("supervisor") and (day := family_violence_letter(visit.desk, visit.id)):
+            left.append(("Confidential", f"Family-violence letter, given {short_date(day)}"))
+        options = {
+            "Tax exempt": terms.tax_exempt,
+            "State agency": terms.state_agency,
+            "Elderly delay": terms.elderly_delay,
+            "Master meter": terms.master_meter,
+        }
+        priority = terms.priority and priority_title(parse_priority(terms.priority))
+        self._left.set(left)
+        self._right.set(
+            [
+                ("Class", class_title(terms.customer_class)),
+                ("Cycle", terms.cycle or "None"),
+                ("Route", terms.route or "None"),
+                ("Options", ", ".join(name for name, on in options.items() if on) or "None"),
+                ("7.455 priority", priority or "Not assigned"),
+                *map(_meter, reversed(overview.installations)),
+                *(
+                    ("Deposit", f"{dollars(held.amount)}, paid {short_date(held.paid_on)}")
+                    for held in overview.deposits
+                    if not held.ended_on
+                ),
+            ]
+        )
+        self._others.set_rows(reversed(overview.other_accounts))
+        self._others.setVisible(bool(overview.other_accounts))
+
+
+def _meter(stay: Installation) -> tuple[str, str]:
+    meter = stay.meter
+    parts = (
+        meter.number,
+        f"{meter.dials} dials in {meter.read_unit}" if meter.dials else f"in {meter.read_unit}",
+        f"multiplier {plain(meter.multiplier)}" if meter.multiplier != Decimal(1) else "",
+        f"set {short_date(stay.set_on)}",
+        f"removed {short_date(stay.removed_on)}" if stay.removed_on else "",
+    )
+    return "Earlier meter" if stay.removed_on else "Meter", ", ".join(filter(None, parts))
+
+
+class AuditTrail(Table[AuditEntry]):
+    def __init__(self, current: Current) -> None:
+        columns: list[Column[AuditEntry]] = [
+            Column("When", lambda entry: entry.at),
+            Column("Who", lambda entry: entry.clerk),
+            Column("Action", lambda entry: entry.action.capitalize()),
+            Column("Detail", lambda entry: entry.detail, stretch=True),
+        ]
+        empty = "Nobody has acted on this account alone. Imports and runs are recorded as a whole."
+        super().__init__("Audit trail", columns, empty)
+        self._current = current
+
+    def refresh(self) -> None:
+        visit = self._current()
+        self.set_rows(audit_trail(visit.desk, visit.account.number, limit=2000))

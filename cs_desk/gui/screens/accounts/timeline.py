@@ -1,0 +1,187 @@
+"""All that has happened on an account, as one list."""
+
+from collections.abc import Iterator, Sequence
+from datetime import date
+from decimal import Decimal
+from itertools import pairwise
+from typing import NamedTuple
+
+from cs_desk.basics.language import short_date
+from cs_desk.basics.money import ZERO, dollars, plain
+from cs_desk.billing.care.records import HOLD_TITLES, Complaint, Hold, Notice, PlanState, TestRecord
+from cs_desk.billing.ledger.accounts import BillHead, PendingCharge, Read, ReadKind
+from cs_desk.billing.ledger.allocation import Item
+from cs_desk.billing.ledger.entries import METHODS, Entry
+from cs_desk.desk.care.summary import CareSummary, Event
+from cs_desk.desk.ledger.money import reversible
+from cs_desk.desk.ledger.overview import Overview
+from cs_desk.gui.theme import Tone
+
+READ_KINDS: dict[ReadKind, str] = {
+    "actual": "Actual",
+    "customer": "Customer's own",
+    "estimate": "Estimated",
+}
+_OFF_REASONS = {
+    "nonpayment": "For nonpayment",
+    "request": "At the customer's request",
+    "danger": "For a dangerous condition",
+}
+_Open = PlanState | Notice | Complaint | TestRecord | Hold
+
+
+class Line(NamedTuple):
+    day: date
+    title: str
+    detail: str
+    clerk: str = ""
+    source: Entry | Event | Read | PendingCharge | None = None
+    actions: tuple[str, ...] = ()  # those that are for this line
+    status: str = ""
+    tone: Tone = "neutral"
+    amount: Decimal | None = None  # what it added to the balance
+    balance: Decimal | None = None
+
+    @property
+    def is_bill(self) -> bool:
+        entry = self.source
+        return isinstance(entry, Entry) and entry.kind == "bill" and not entry.reverses
+
+
+def timeline(overview: Overview, care: CareSummary, unit: str) -> list[Line]:
+    """Newest first."""
+    account = overview.account
+    started = "Brought in" if account.brought_in else "Service started"
+    lines = [
+        Line(account.started_on, started, f"At the read {plain(account.start_read)}"),
+        *_meter_lines(overview),
+        *_entry_lines(overview, unit),
+        *(_event_line(event, care) for event in reversed(care.events)),
+        *_waiting_lines(overview),
+    ]
+    if account.stopped_on:
+        lines.append(Line(account.stopped_on, "Service stopped", ""))
+    return sorted(lines, key=lambda line: line.day)[::-1]
+
+
+def period_text(start: date, end: date) -> str:
+    first = short_date(start)
+    return f"{first.rpartition(',')[0] if start.year == end.year else first} to {short_date(end)}"
+
+
+def _entry_lines(overview: Overview, unit: str) -> Iterator[Line]:
+    undone = {entry.reverses for entry in overview.entries}
+    heads = {head.id: head for head in overview.bills}
+    items = {item.entry.id: item for item in overview.standing.items}
+    last_bill = overview.periods[-1].bill_id if overview.periods else None
+    balance = ZERO
+    for entry in sorted(overview.entries, key=lambda entry: (entry.day, entry.id)):
+        balance += entry.amount
+        head, item = heads.get(entry.id), items.get(entry.id)
+        status, tone = _status(item, overview.standing.on)
+        actions: tuple[str, ...] = ()
+        if entry.id in undone:
+            status = "Canceled" if head else "Reversed"
+        else:
+            actions = _entry_actions(entry, head, item, entry.id == last_bill)
+        yield Line(
+            entry.day,
+            _title(entry, head),
+            _detail(entry, head, unit),
+            entry.clerk,
+            entry,
+            actions,
+            status,
+            tone,
+            entry.amount if entry.amount or head else None,
+            balance,
+        )
+
+
+def _title(entry: Entry, head: BillHead | None) -> str:
+    if head and entry.about:
+        return "Corrected bill"
+    return "Estimated bill" if head and head.estimated else entry.title
+
+
+def _detail(entry: Entry, head: BillHead | None, unit: str) -> str:
+    if head:
+        used = f"{plain(head.quantity, True)} {unit}, {period_text(head.start, head.end)}"
+        return ". ".join(filter(None, (used, entry.note)))
+    parts = (
+        dollars(abs(entry.deposit)) if entry.deposit and not entry.amount else "",
+        METHODS.get(entry.method),
+        entry.method and entry.reference,
+        f"No. {entry.reverses}" if entry.reverses else "",
+        entry.note,
+    )
+    return ", ".join(filter(None, parts))
+
+
+def _status(item: Item | None, today: date) -> tuple[str, Tone]:
+    if item is None or item.entry.kind in ("refund", "transfer"):
+        return "", "neutral"
+    if past_due := item.past_due(today):
+        return f"{dollars(past_due)} past due", "bad"
+    if not item.unpaid:
+        return ("Paid late", "warn") if item.late(today) else ("Paid", "good")
+    if any(part.deferral_id and part.unpaid for part in item.parts):
+        return "In the plan", "info"
+    return f"Due {short_date(item.due).rpartition(',')[0]}", "info"
+
+
+def _entry_actions(
+    entry: Entry, head: BillHead | None, item: Item | None, latest: bool
+) -> tuple[str, ...]:
+    owed = bool(item and item.unpaid)
+    applies = {
+        "compare": head,
+        "dispute": head,
+        "rebill": head,
+        "cancel-bill": latest,
+        "clear-estimate": head and head.estimated and owed,
+        "returned": can_come_back(entry),
+        "reverse": reversible(entry),
+        "exclude": owed,
+    }
+    return tuple(key for key, so in applies.items() if so)
+
+
+def can_come_back(entry: Entry) -> bool:
+    return entry.kind in ("payment", "deposit") and entry.method != "cash" and not entry.reverses
+
+
+def _event_line(event: Event, care: CareSummary) -> Line:
+    """Only what is still open has an action."""
+    still_open: dict[str, tuple[str, Sequence[_Open | None]]] = {
+        "plan": ("end-plan", [care.plan] if care.plan and care.plan.left else []),
+        "notice": ("disconnect", [care.notice]),
+        "complaint": ("answer-complaint", care.complaints),
+        "meter-test": ("test-result", [care.test]),
+        **dict.fromkeys(HOLD_TITLES, ("end-hold", care.holds)),
+    }
+    action, records = still_open.get(event.kind, ("", []))
+    actions = (action,) if any(each and each.id == event.id for each in records) else ()
+    owed = f"{dollars(event.amount)}. " if event.kind == "notice" and event.amount else ""
+    return Line(event.day, event.title, owed + event.detail, event.clerk, event, actions)
+
+
+def _meter_lines(overview: Overview) -> Iterator[Line]:
+    for old, new in pairwise(overview.installations):
+        out = f"{old.meter.number} out at {plain(old.removed_read or ZERO)}"
+        detail = f"{out}, {new.meter.number} in at {plain(new.set_read)}"
+        yield Line(new.set_on, "Meter changed", detail)
+    for event in overview.events:
+        title = "Gas turned off" if event.kind == "off" else "Reconnected"
+        yield Line(event.day, title, _OFF_REASONS.get(event.reason, ""), event.clerk)
+
+
+def _waiting_lines(overview: Overview) -> Iterator[Line]:
+    for read in overview.unbilled_reads:
+        detail = f"{plain(read.reading)}, {READ_KINDS[read.kind].lower()}. {read.note}".strip()
+        actions: tuple[str, ...] = ("bill", "remove-read")
+        yield Line(read.day, "Meter read", detail, "", read, actions, "Not billed", "warn")
+    for charge in overview.pending:
+        detail = f"{charge.title}, {dollars(charge.amount)} before tax"
+        actions = ("withdraw-charge",)
+        yield Line(charge.day, "Service charge", detail, "", charge, actions, "Next bill", "info")

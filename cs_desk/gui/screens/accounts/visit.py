@@ -1,0 +1,77 @@
+"""What an action is given: the desk, the account as it is on screen, and a way to finish."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from PySide6.QtWidgets import QWidget
+
+from cs_desk.basics.errors import Refusal
+from cs_desk.billing.ledger.accounts import Account
+from cs_desk.desk.care.summary import CareSummary
+from cs_desk.desk.ledger.overview import Overview
+from cs_desk.desk.opening import Desk
+from cs_desk.gui.screen import Shell
+from cs_desk.gui.screens.accounts.timeline import Line
+from cs_desk.gui.widgets.document import DocumentDialog
+
+if TYPE_CHECKING:
+    from cs_desk.documents.kit.page import Document
+
+# A document's title, and what makes its PDF.
+Paper = tuple[str, Callable[[], bytes]]
+
+
+@dataclass(frozen=True)
+class Counter:
+    """The screen, as a dialog sees it."""
+
+    shell: Shell
+    parent: QWidget
+    open: Callable[[int | tuple[int, str]], None]
+
+    @property
+    def desk(self) -> Desk:
+        return self.shell.desk
+
+    def finish(self, account_id: int, message: str, paper: Paper | None = None) -> None:
+        """The action is done, and must never look as if it failed because of what follows it."""
+        try:
+            self.open(account_id)
+            self.shell.toast(message)
+            if paper:
+                DocumentDialog(self.parent, paper[0], paper[1]()).open()
+        except Refusal as refusal:
+            self.shell.toast(f"{message} It cannot be shown now: {refusal.message}", "bad")
+
+
+@dataclass(frozen=True)
+class Visit(Counter):
+    overview: Overview
+    care: CareSummary
+    line: Line | None = None  # of the timeline, when the action is for that one
+
+    @property
+    def account(self) -> Account:
+        return self.overview.account
+
+    @property
+    def id(self) -> int:
+        return self.account.id
+
+    @property
+    def source(self) -> object:
+        return self.line and self.line.source
+
+    def done(self, message: str, paper: Paper | None = None) -> None:
+        self.finish(self.id, message, paper)
+
+
+def bound(documents: "list[Document]") -> bytes:
+    """Several documents as one PDF."""
+    from cs_desk.documents.kit.writer import Batch
+
+    batch = Batch(documents[0].title, documents[0].language)
+    for document in documents:
+        batch.add(document)
+    return batch.finish()
