@@ -3,13 +3,10 @@
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from io import BytesIO
 from pathlib import Path
 from typing import IO
 
 from cs_desk.basics.errors import Refusal
-
-_PIPE_LIMIT = 100_000_000  # a pipe is held in memory
 
 
 def read_bytes(path: Path, limit: int) -> bytes:
@@ -25,10 +22,10 @@ def read_bytes(path: Path, limit: int) -> bytes:
 
 
 def open_to_read(path: Path, limit: int) -> IO[bytes]:
-    """A file of at most `limit` bytes that can be read more than once, even if it is a pipe."""
+    """A file of at most `limit` bytes that can be read more than once, so not a pipe."""
     try:
-        if not path.is_file():
-            return BytesIO(read_bytes(path, min(limit, _PIPE_LIMIT)))
+        if path.exists() and not path.is_file():
+            raise OSError(0, "it is a folder or not an ordinary file")
         if path.stat().st_size > limit:
             raise _too_large(path, limit)
         return path.open("rb")

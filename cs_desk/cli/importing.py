@@ -31,6 +31,7 @@ _FLAGS = {
     "date_order": "--date-order mdy, dmy or ymd",
     "decimal": "--decimal point, comma or cents",
     "encoding": "--encoding NAME",
+    "positions": "--positions, as in 1-10,11-18",
     "sheet": "--sheet NAME",
 }
 
@@ -119,11 +120,11 @@ def import_(
         check_format(problems)
         if problems.resolve() == file.resolve():
             raise Refusal("--problems names the file to import. Give it another name.")
-    if save_mapping is not None:
-        mappings.check_mapping_name(save_mapping)
     desk = current_desk()
     try:
         preview = _preview(desk, kind, file, flags)
+        if save_mapping is not None:
+            mappings.check_savable(save_mapping, preview)
         options = Options(
             mapping=preview.columns.mapping,
             skip_bad_rows=flags["skip_bad_rows"],

@@ -7,7 +7,7 @@ from pathlib import Path
 from msgspec import Struct, json
 from msgspec.structs import replace
 
-from cs_desk.basics.errors import Refusals, quoted
+from cs_desk.basics.errors import Refusal, Refusals, quoted
 from cs_desk.basics.names import pick
 from cs_desk.billing.ledger.text import tidy
 from cs_desk.desk.opening import Desk
@@ -70,16 +70,22 @@ def saved_mapping(desk: Desk, kind: Kind, name: str) -> SavedMapping:
     return by_name[pick(f"mapping of {kind}", name, by_name, "mapping")]
 
 
-def check_mapping_name(name: str) -> str:
+def check_savable(name: str, preview: Preview) -> str:
+    """Gives the name as it would be kept."""
+    if preview.columns.doubts:
+        raise Refusals(preview.columns.doubts)
+    if preview.layout.spans and not (preview.header_row or preview.columns.mapping.layout.spans):
+        raise Refusal(
+            "The columns were found from this file's blanks, which may fall elsewhere in the next. "
+            "Give the fixed-width positions from the vendor's layout, then save the mapping.",
+            "positions",
+        )
     return tidy(name, "name", 60, required="a name for the mapping, such as the vendor's")
 
 
 def save_mapping(desk: Desk, name: str, preview: Preview) -> str:
-    """Keep the preview's mapping, in place of any of the same name. Gives the name as kept."""
-    name = check_mapping_name(name)
-    columns = preview.columns
-    if columns.doubts:
-        raise Refusals(columns.doubts)
+    """Keep the preview's mapping, in place of any of the same name."""
+    name, columns = check_savable(name, preview), preview.columns
     mapping = columns.settled()
     if len(preview.sheets) == 1:  # a lone sheet is often named for its month
         mapping = replace(mapping, layout=replace(mapping.layout, sheet=""))

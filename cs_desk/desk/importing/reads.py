@@ -1,13 +1,14 @@
 """Importing meter reads. A doubtful one goes in, for the billing run to hold."""
 
 from collections.abc import Mapping
+from datetime import date
 from typing import Literal
 
 from cs_desk.basics.errors import Refusal, quoted
 from cs_desk.basics.language import long_date
 from cs_desk.basics.money import plain
 from cs_desk.basics.names import fold
-from cs_desk.billing.ledger.accounts import ReadKind
+from cs_desk.billing.ledger.accounts import Installation, ReadKind
 from cs_desk.desk.importing.loading import (
     Outcome,
     Rejected,
@@ -21,6 +22,7 @@ from cs_desk.desk.ledger.reads import NewRead, ReadConflict, add_reads
 from cs_desk.desk.opening import Desk
 from cs_desk.exchange.imports.problems import Conflict
 from cs_desk.exchange.imports.records import Record
+from cs_desk.store.ledger.meters import last_installed
 
 Choice = Literal["keep", "replace"]
 
@@ -50,11 +52,14 @@ class ReadLoader:
     def load(self, records: list[Record]) -> list[Outcome]:
         accounts = look_up(self._desk, records, "account", accounts_by_number)
         meters = look_up(self._desk, records, "meter", accounts_by_meter)
+        stays = last_installed(self._desk.db, list(map(fold, meters))) if meters else {}
         outcomes: list[Outcome] = ["added"] * len(records)
         reads: dict[int, NewRead] = {}
         for at, record in enumerate(records):
             try:
                 read = _new_read(record, accounts, meters)
+                if "meter" in record.values:
+                    _check_in_place(stays[fold(record.values["meter"])][1], read.day)
             except Refusal as refusal:
                 outcomes[at] = rejected(refusal)
                 continue
@@ -120,3 +125,14 @@ def _new_read(
             "kind",
         )
     return NewRead(account_id, values["date"], values["read"], kind, values.get("rollover", False))
+
+
+def _check_in_place(stay: Installation, day: date) -> None:
+    """Otherwise one meter's figure would be taken for a read of the meter that replaced it."""
+    if day < stay.set_on:
+        change = f"set on {long_date(stay.set_on)}"
+    elif stay.removed_on and day >= stay.removed_on:
+        change = f"removed on {long_date(stay.removed_on)}"
+    else:
+        return
+    raise Refusal(f"Meter {stay.meter.number} was {change}. Check the meter and date.", "meter")

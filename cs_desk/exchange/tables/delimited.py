@@ -106,7 +106,8 @@ def _split_carefully(
             for _ in range(used):
                 source.waiting.popleft()
             continue
-        cell = line[at:].partition(delimiter)[0]
+        end = line.find(delimiter, at)
+        cell = line[at:end] if end >= 0 else line[at:]
         if cell.lstrip().startswith('"') and cell.count('"') % 2:
             return [*cells, *line[at:].split(delimiter)], _OPEN_QUOTE
         cells.append(cell)

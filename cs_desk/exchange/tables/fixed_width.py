@@ -35,7 +35,7 @@ def spans_text(spans: Spans) -> str:
 
 def guess_spans(lines: Sequence[str], headings: Headings) -> Spans:
     """Cut where every line, from the header down, has a blank."""
-    kept = [line[:2000] for line in lines if not _RULE.fullmatch(line)]
+    kept = [line for line in lines if not _RULE.fullmatch(line)]
     header = headings.find(Row(at, _words(line)) for at, line in enumerate(kept))
     if header and headings.score(header.cells)[1] < 2:
         header = None

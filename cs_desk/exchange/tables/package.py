@@ -41,10 +41,10 @@ class Package:
             raise damaged() from None
         self._parts = {info.filename.lower(): info for info in self._zip.infolist()}
         # zipfile never yields more than a part declares, so the declared sizes can be trusted.
-        unpacked = sum(info.file_size for info in self._parts.values())
-        packed = file.seek(0, 2)
-        if unpacked > min(MAX_UNPACKED_BYTES, max(packed * MAX_RATIO, _ALWAYS_ALLOWED)):
-            raise over_limit(f"The workbook unpacks from {packed:,} to {unpacked:,} bytes")
+        sizes = [(info.compress_size, info.file_size) for info in self._parts.values()]
+        for packed, unpacked in ((file.seek(0, 2), sum(size for _, size in sizes)), *sizes):
+            if unpacked > min(MAX_UNPACKED_BYTES, max(packed * MAX_RATIO, _ALWAYS_ALLOWED)):
+                raise over_limit(f"The workbook unpacks from {packed:,} to {unpacked:,} bytes")
 
     def parse(
         self,
@@ -70,7 +70,8 @@ class Package:
                     parser.Parse(chunk)
                     fed += len(chunk)
                     # expat keeps each unfinished tag, each open element and each new name.
-                    opened += chunk.count(b"<") - 2 * chunk.count(b"</") - chunk.count(b"/>")
+                    opened += chunk.count(b"<") - 2 * chunk.count(b"</")
+                    opened -= chunk.count(b"/>") + chunk.count(b"<!")
                     if (
                         fed - parser.CurrentByteIndex > _LONGEST_TAG
                         or opened > 200_000

@@ -39,6 +39,7 @@ from cs_desk.exchange.tables.xlsx import Workbook
 _NO_HEADINGS = Headings({})
 _IN_MEMORY = 8_000_000
 _SHEETS_SEARCHED = 40
+_SAMPLED = 2_000  # characters of a line that are enough to tell its layout
 _OTHER_FILES = {
     b"\xd0\xcf\x11\xe0": "an old .xls workbook, or one with a password",
     b"%PDF": "a PDF",
@@ -151,11 +152,12 @@ class TableFile:
         if delimiter and (len(delimiter) > 1 or delimiter.isalnum() or delimiter in '" \r\n\0'):
             raise Refusal(f"{quoted(delimiter)} cannot divide cells. Give one mark.", "delimiter")
         if first and not spans and not delimiter:
-            delimiter = declared_delimiter(first[0]) or guess_delimiter(first, headings)
-            lined_up = guess_spans(first, headings)
-            by_position = _best(headings, fixed_rows(first, lined_up, False))
+            sample = [line[:_SAMPLED] for line in first]
+            delimiter = declared_delimiter(first[0]) or guess_delimiter(sample, headings)
+            lined_up = guess_spans(sample, headings)
+            by_position = _best(headings, fixed_rows(sample, lined_up, False))
             if not delimiter or by_position > max(
-                (0, 1), _best(headings, delimited_rows(first, delimiter))
+                (0, 1), _best(headings, delimited_rows(sample, delimiter))
             ):
                 spans = lined_up
         if spans:

@@ -4,9 +4,11 @@ from decimal import Decimal
 import pytest
 
 from cs_desk.basics.errors import Refusal
+from cs_desk.billing.ledger.accounts import Meter
 from cs_desk.desk.audit import audit_trail
 from cs_desk.desk.importing import mappings
 from cs_desk.desk.importing.importer import Options, import_file
+from cs_desk.desk.ledger.accounts import change_meter
 from cs_desk.desk.ledger.finding import account_by_number, has_accounts, search
 from cs_desk.desk.ledger.money import pay
 from cs_desk.desk.ledger.overview import overview
@@ -129,6 +131,22 @@ def test_reads_by_meter_under_a_vendors_headings(desk, books):
 
 def test_a_meter_of_another_account_is_rejected(books):
     assert places(books("reads", "account,meter,date,read\n0010,M3,7/5/26,1")) == [(2, "B (meter)")]
+
+
+def test_a_read_must_be_of_the_meter_that_stood_there_that_day(desk, books):
+    day = date(2026, 6, 20)
+    change_meter(desk, seen(desk).account.id, day, Decimal(1222), Meter("NEW", 4), Decimal(0))
+    text = "meter,date,read\n12A034567,7/5/26,1222\nNEW,6/10/26,3\nNEW,7/5/26,19"
+    result = books("reads", text, skip_bad_rows=True)
+    assert places(result) == [(2, "A (meter)"), (3, "A (meter)")]
+    assert reads(desk)[JULY_5] == 19
+
+
+def test_guessed_positions_are_not_saved_for_a_file_with_no_header(desk, books, table_file):
+    mapping = Mapping({"account": 1, "date": 2, "read": 3})
+    preview = mappings.preview_file(desk, "reads", table_file("0010 7/5/26  245"), mapping)
+    with pytest.raises(Refusal, match="Give the fixed-width positions"):
+        mappings.save_mapping(desk, "Handheld", preview)
 
 
 def test_lost_leading_zeros_are_pointed_out_and_never_guessed(books):

@@ -178,6 +178,11 @@ def test_what_is_not_a_table_within_the_limits_is_refused(file, cause):
         rows_of(file(BAD_FILES[cause]))
 
 
+def test_a_folder_is_refused(tmp_path):
+    with pytest.raises(Refusal, match="folder"):
+        rows_of(tmp_path)
+
+
 def test_a_file_over_the_size_limit_is_not_read(file, monkeypatch):
     assert MAX_FILE_BYTES == 500_000_000
     monkeypatch.setattr(reader, "MAX_FILE_BYTES", 10)
