@@ -22,9 +22,19 @@ START = Month(2025, 9)  # the first whole month of the latest filed rates
 CHUNK = 2000
 CYCLES = 20
 AREAS = ("Fort Bend County", "Harris County", "Travis County", "Sugar Land", "Conroe", "Celina")
-GIVEN = ["Ana", "José", "María", "James", "Mary", "Minh", "Linda", "Carlos", "Robert", "Lan", "David", "Sofía", "John", "Aisha", "Wei", "Patricia", "Luis", "Susan", "Omar", "Grace", "Andrés", "Helen", "Priya", "Samuel", "Rosa", "Thomas", "Inés", "Kevin", "Nora", "Héctor"]
-COMMON = ["García", "Smith", "Nguyễn", "Martínez", "Johnson", "Peña", "Williams", "Hernández", "O'Brien", "Patel"]
-SYLLABLES = ["al", "ben", "car", "dor", "el", "fen", "gar", "hol", "is", "jen", "kel", "lor", "mon", "nor", "os", "pel", "quin", "ros", "sal", "tor"]
+GIVEN = (
+    "Ana", "José", "María", "James", "Mary", "Minh", "Linda", "Carlos", "Robert", "Lan", "David",
+    "Sofía", "John", "Aisha", "Wei", "Patricia", "Luis", "Susan", "Omar", "Grace", "Andrés",
+    "Helen", "Priya", "Samuel", "Rosa", "Thomas", "Inés", "Kevin", "Nora", "Héctor",
+)  # fmt: skip
+COMMON = (
+    "García", "Smith", "Nguyễn", "Martínez", "Johnson", "Peña", "Williams", "Hernández", "O'Brien",
+    "Patel",
+)  # fmt: skip
+SYLLABLES = (
+    "al", "ben", "car", "dor", "el", "fen", "gar", "hol", "is", "jen", "kel", "lor", "mon", "nor",
+    "os", "pel", "quin", "ros", "sal", "tor",
+)  # fmt: skip
 STREET_KINDS = ("St", "Ln", "Dr", "Ct", "Trail", "Way")
 SEASON = (110, 95, 70, 45, 30, 24, 22, 22, 24, 34, 60, 95)  # Ccf, January to December
 

@@ -9,7 +9,6 @@ pytest_plugins = [
     "tests.support.gui",
     "tests.support.desks",
     "tests.support.ledger",
-    "tests.support.ledger",
     "tests.support.imports",
 ]
 

@@ -127,6 +127,11 @@ def replace_bills(books: Posting, reworks: Sequence[Rework], cause: str, reason:
         [new] = record(desk, [draft], cause=cause, reason=reason)
         waiting.hand_over(books.db, account.id, old.id, new.id)
         was = old.kept.bill
+        if old.kept.request.true_quantity not in (None, request.true_quantity):
+            books.notes.append(
+                f"Bill {old.id} had a meter-error correction, which this one sets aside. "
+                "Check whether that correction is still owed."
+            )
         said.append(f"No. {old.id}, {dollars(was.total)}, now No. {new.id}, {dollars(bill.total)}")
     books.action.detail = f"{'; '.join(said)}: {reason}"
     return len(changed)

@@ -215,8 +215,8 @@ def _bring_in_money(desk: Desk, opened: Sequence[tuple[int, NewAccount]]) -> Non
     for key, new in opened:
         day = new.started_on
         if new.opening_balance:
-            # With no due date given, nothing brought in is delinquent sooner than a bill would be.
-            due = new.opening_due or payment_terms.due_date(day, due_days)
+            # With no due date given, it is no sooner delinquent than a bill issued today.
+            due = new.opening_due or payment_terms.due_date(max(day, desk.today()), due_days)
             posted.append(
                 Entry(
                     next(ids), key, day, "opening", new.opening_balance, due=due, clerk=clerk, at=at

@@ -24,6 +24,10 @@ from cs_desk.store.ledger import bills, meters
 CAUSE = "meter-error"
 
 
+class NothingToCorrect(Refusal):
+    """No posted bill falls in the span, or all that do are corrected already."""
+
+
 def correct_meter_error(
     desk: Desk,
     account_id: int,
@@ -119,7 +123,9 @@ def _correct(
         if each.set_on < last and (each.removed_on or date.max) > first
     }
     if not in_place:
-        raise Refusal(f"This account had no meter from {first} to {last}. Check the dates.")
+        raise NothingToCorrect(
+            f"This account had no meter from {first} to {last}. Check the dates."
+        )
     if not meter and len(in_place) > 1:
         raise Refusal(f"Say which meter it was: {' or '.join(in_place)}.", "meter")
     faulty = in_place[pick("meter", meter or next(iter(in_place)), in_place, "meter")]
@@ -135,7 +141,7 @@ def _correct(
             true = sum((true_use(use) if affected(use) else use.quantity for use in uses), ZERO)
             reworks.append((stored, replace(stored.kept.request, true_quantity=true)))
     if not replace_bills(books, reworks, CAUSE, f"Meter {faulty.meter.number} {reason}"):
-        raise Refusal(
+        raise NothingToCorrect(
             f"No bill from {first} to {last} changes. If that use is not billed yet, bill it first."
         )
     if (through := bills.last_periods(books.db, [key])[key].end) < last:

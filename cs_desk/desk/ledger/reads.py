@@ -46,8 +46,9 @@ class ReadConflict(Refusal):
     def __init__(self, on_file: Read, reading: Decimal) -> None:
         self.on_file, self.reading = on_file, reading
         super().__init__(
-            f"The read of {on_file.day} is on file as {plain(on_file.reading)}, and this one is "
-            f"{plain(reading)}. Choose which to keep.",
+            f"The read of {on_file.day} is on file as {plain(on_file.reading)}"
+            f"{' (estimated)' * (on_file.kind == 'estimate')}, and this one is {plain(reading)}. "
+            "Choose which to keep.",
             "reading",
         )
 
@@ -172,8 +173,7 @@ def add_reads(desk: Desk, reads: Sequence[NewRead], replace: bool = False) -> li
                     raise Refusal(
                         f"Two different reads are given for {given.day}. Remove one.", "reading"
                     )
-                # A true read takes the place of an unbilled estimate without asking.
-                if old and not (replace or old.kind == "estimate" or old.reading == read.reading):
+                if old and old.reading != read.reading and not replace:
                     raise ReadConflict(old, read.reading)
                 new[key] = read
                 results.append("added")
@@ -186,7 +186,7 @@ def add_reads(desk: Desk, reads: Sequence[NewRead], replace: bool = False) -> li
 
 def _firmer(given: NewRead, old: Read) -> bool:
     """The same figure, but now read by the utility, or with its rollover confirmed."""
-    return (given.kind == "actual" != old.kind) or given.rollover > old.rollover
+    return (given.kind == "actual" and old.kind != "actual") or given.rollover > old.rollover
 
 
 def _placed(desk: Desk, given: NewRead, target: meters.Readable, latest: date) -> Read:

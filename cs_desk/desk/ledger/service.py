@@ -307,6 +307,11 @@ def _bill_up_to_last_period(books: Posting, factors: Factors | None, accept: boo
     while True:
         [draft] = draft_bills(books.desk, [books.account.id], factors=factors)
         if isinstance(draft, Draft):
+            if draft.after_estimates:
+                books.notes.append(
+                    "This read follows estimated bills, and any use that they missed is billed at "
+                    "its month's rates. To reprice them instead, correct the estimates first."
+                )
             if draft.final:
                 return
             # The figures given are for the final month alone.

@@ -5,19 +5,21 @@ from collections.abc import Iterator
 from cs_desk.store.database import Database, Row
 from cs_desk.store.ledger.bills import TOTAL
 
-_STANDS = "NOT EXISTS (SELECT 1 FROM entries r WHERE r.reverses = {})"
+# Counting, where NOT EXISTS would read better, keeps each look-up on its index. Just after a bulk
+# load PostgreSQL has no statistics, and would compare every row with every other.
+_STANDS = "0 = (SELECT count(*) FROM entries r WHERE r.reverses = {})"
 
 # What is wrong, and the query for it: an account, then the values for the wording.
 _FAULTS = {
     "bill entry {} has no bill.": """
         SELECT e.account_id, e.id FROM entries e WHERE e.kind = 'bill' AND e.reverses IS NULL
-        AND NOT EXISTS (SELECT 1 FROM bills b WHERE b.id = e.id AND b.account_id = e.account_id)""",
+        AND 0 = (SELECT count(*) FROM bills b WHERE b.id = e.id AND b.account_id = e.account_id)""",
     "bill {} is not in the ledger.": """
-        SELECT b.account_id, b.id FROM bills b WHERE NOT EXISTS
-        (SELECT 1 FROM entries e WHERE e.id = b.id AND e.kind = 'bill' AND e.reverses IS NULL)""",
+        SELECT b.account_id, b.id FROM bills b WHERE 0 = (SELECT count(*) FROM entries e
+          WHERE e.id = b.id AND e.kind = 'bill' AND e.reverses IS NULL)""",
     "bill {} stands, but its period is not marked as billed.": f"""
-        SELECT b.account_id, b.id FROM bills b WHERE {_STANDS.format("b.id")} AND NOT EXISTS
-        (SELECT 1 FROM periods p WHERE p.account_id = b.account_id AND p.start_on = b.start_on
+        SELECT b.account_id, b.id FROM bills b WHERE {_STANDS.format("b.id")} AND 0 =
+        (SELECT count(*) FROM periods p WHERE p.account_id = b.account_id AND p.start_on = b.start_on
          AND p.end_on = b.end_on AND p.bill_id = b.id AND p.quantity = b.quantity)""",
     "bill {} is canceled, but its period is still marked as billed.": """
         SELECT b.account_id, b.id FROM entries r JOIN bills b ON b.id = r.reverses

@@ -99,7 +99,7 @@ def test_with_no_history_nothing_is_guessed(books):
     with pytest.raises(Refusal, match="no use to go by"):
         estimate_read(books, account, JULY)
     assert estimate_read(books, account, JULY, quantity=D(40)).reading == 1240
-    assert add_reads(books, [NewRead(account, JULY, D(1245))]) == ["added"]
+    key_read(books, account, JULY, D(1245), replace=True)
     with pytest.raises(Refusal, match="nothing to estimate"):
         estimate_read(books, account, JULY, quantity=D(40))
 
@@ -118,5 +118,5 @@ def test_no_estimate_past_six_months_from_an_actual_read(books):
         key_read(books, account, day, D(1560), "estimate")
     add_reads(books, [NewRead(account, day, D(1560), "estimate")])
     assert draft_bills(books, [account])[0].code == "estimates"
-    add_reads(books, [NewRead(account, day, D(1561), "customer")])
+    add_reads(books, [NewRead(account, day, D(1561), "customer")], replace=True)
     assert draft_bills(books, [account])[0].doubts[0].code == "self-reads"
