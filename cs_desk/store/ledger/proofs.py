@@ -19,8 +19,8 @@ _FAULTS = {
           WHERE e.id = b.id AND e.kind = 'bill' AND e.reverses IS NULL)""",
     "bill {} stands, but its period is not marked as billed.": f"""
         SELECT b.account_id, b.id FROM bills b WHERE {_STANDS.format("b.id")} AND 0 =
-        (SELECT count(*) FROM periods p WHERE p.account_id = b.account_id AND p.start_on = b.start_on
-         AND p.end_on = b.end_on AND p.bill_id = b.id AND p.quantity = b.quantity)""",
+        (SELECT count(*) FROM periods p WHERE p.account_id = b.account_id AND p.bill_id = b.id
+         AND p.start_on = b.start_on AND p.end_on = b.end_on AND p.quantity = b.quantity)""",
     "bill {} is canceled, but its period is still marked as billed.": """
         SELECT b.account_id, b.id FROM entries r JOIN bills b ON b.id = r.reverses
         JOIN periods p ON p.account_id = b.account_id AND p.bill_id = b.id
