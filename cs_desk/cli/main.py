@@ -1,7 +1,7 @@
 """The `cs-desk` command."""
 
 import io
-import multiprocessing
+import re
 import sys
 from collections.abc import Mapping
 from importlib import import_module
@@ -72,7 +72,15 @@ class _LazyGroup(click.Group):
         try:
             return super().invoke(ctx)
         except Refusal as refusal:
-            raise click.ClickException(refusal.message) from None
+            raise click.ClickException(_without_password(refusal.message)) from None
+        except click.UsageError as error:
+            error.message = _without_password(error.message)
+            raise
+
+
+def _without_password(message: str) -> str:
+    """A database address given in the wrong place is echoed back in the error."""
+    return re.sub(r"(?<=:/)(/?[^\s:/@]*:)\S*(?=@)|(?<=password=)\S+", r"\1…", message)
 
 
 @click.group(
@@ -109,7 +117,10 @@ def calc() -> None:
 
 
 def main() -> None:
-    multiprocessing.freeze_support()  # a frozen app's print workers start through here
+    if getattr(sys, "frozen", False):
+        import multiprocessing
+
+        multiprocessing.freeze_support()  # a packaged app's print workers start through here
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # a Windows code page lacks some letters
