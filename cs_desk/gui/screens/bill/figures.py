@@ -46,13 +46,14 @@ class Figures:
             self._heading.say("Not on file: enter these figures", "warn")
         else:
             self._heading.say("Not on file: entered for this call")
-        used = (
+        used = [
             f"{need.kind.title} {need.kind.show(value)}"
             for need, field in zip(self._needs, self._fields, strict=True)
             if not need.missing and (value := _used(need, field)) is not None
-        )
+        ]
         optional = (need.kind.title for need in self._needs if not need.missing)
-        self._fold.summary.setText(", ".join(used) or f"Optional: {', '.join(optional)}")
+        more = f" and {len(used) - 1} more" if len(used) > 1 else ""
+        self._fold.summary.setText(used[0] + more if used else f"Optional: {', '.join(optional)}")
 
     def factors(self) -> dict[str, Decimal]:
         return {field.key: field.value() for field in self._fields if not field.blank}
