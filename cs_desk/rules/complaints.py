@@ -1,10 +1,9 @@
-"""Who hears a complaint, how soon it is answered and how long it is kept: 7.45(2)(B), (C)."""
+"""Who hears a complaint, and how soon it is answered: 7.45(2)(B), (C)."""
 
 from datetime import date, timedelta
 
 from msgspec import Struct
 
-from cs_desk.basics.dates import add_months
 from cs_desk.basics.language import Phrase, phrase
 from cs_desk.rules.working_days import WorkingDays
 
@@ -23,7 +22,3 @@ def regulator(incorporated: bool) -> Phrase:
 def complaint_deadlines(received: date, calendar: WorkingDays) -> ComplaintDeadlines:
     """For a complaint that comes through the regulator. One made to us has no set days."""
     return ComplaintDeadlines(calendar.after(received, 1), received + timedelta(FINAL_ANSWER_DAYS))
-
-
-def keep_complaint_until(closed: date) -> date:
-    return add_months(closed, 12)

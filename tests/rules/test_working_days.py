@@ -1,4 +1,4 @@
-from cs_desk.rules.complaints import complaint_deadlines, keep_complaint_until, regulator
+from cs_desk.rules.complaints import complaint_deadlines, regulator
 from cs_desk.rules.new_service import service_deadline
 from cs_desk.rules.working_days import WorkingDays, federal_holidays
 from tests.support.rules import cited, day
@@ -24,7 +24,6 @@ def test_counting_leaves_out_the_first_day_and_follows_the_utilitys_changes():
 def test_complaint_deadlines():
     due = complaint_deadlines(day("2026-11-25"), USUAL)
     assert (due.first_answer, due.final_answer) == (day("2026-11-27"), day("2026-12-10"))
-    assert keep_complaint_until(day("2026-12-01")) == day("2027-12-01")
     assert "city" in regulator(True).text() and "Railroad" in regulator(False).text()
 
 

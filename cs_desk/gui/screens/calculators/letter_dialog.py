@@ -17,7 +17,7 @@ from cs_desk.gui.widgets.dialogs import Dialog
 from cs_desk.gui.widgets.document import DocumentPane
 from cs_desk.gui.widgets.fields import TextField
 from cs_desk.gui.widgets.form import Form
-from cs_desk.gui.widgets.layout import STRETCH, Scrolling, add, column, row, tab_stops
+from cs_desk.gui.widgets.layout import STRETCH, Scrolling, add, column, row
 from cs_desk.gui.widgets.text import Notice
 
 if TYPE_CHECKING:
@@ -56,7 +56,8 @@ class LetterDialog(Dialog):
         self.form.changed.connect(self._update)
         self._update()
         self.open()
-        next(tab_stops(self.form)).setFocus(Qt.FocusReason.TabFocusReason)
+        blank = (field for field in self.form.fields.values() if field.blank)
+        next(blank, self.pane.view).setFocus(Qt.FocusReason.TabFocusReason)
 
     def _update(self) -> None:
         from cs_desk.documents.kit.font import unprintable
