@@ -7,7 +7,6 @@ from typing import Literal, TypeVar
 
 from msgspec import Struct
 
-from cs_desk.basics.dates import add_months
 from cs_desk.basics.errors import Refusal, quoted
 from cs_desk.basics.language import Phrase, long_date, phrase
 from cs_desk.basics.money import ZERO, dollars, plain
@@ -15,6 +14,7 @@ from cs_desk.basics.names import fold, pick, unknown
 from cs_desk.basics.typed import parse_amount, parse_date, parse_number, parse_time, parse_whole
 from cs_desk.billing.base_bill import ONE, line_amount
 from cs_desk.billing.bill import ChargeRequest, Line
+from cs_desk.rules.meter_test import fee_applies
 from cs_desk.tariffs.lookup import RateBook, class_title
 from cs_desk.tariffs.model import ServiceCharge
 
@@ -231,7 +231,7 @@ def _why_free(charge: ServiceCharge, given: dict[str, str], issued: date) -> str
     on = _read(given, "date", parse_date) or issued
     if last and last > on:
         raise Refusal(f"The last test, {last}, is after this one, {on}. Check the dates.")
-    if last and last >= add_months(on, -12 * years):
+    if fee_applies(on, last, years):
         return ""
     return f"Free: this customer had no test here in the last {years} years."
 
