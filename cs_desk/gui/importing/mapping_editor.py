@@ -1,6 +1,7 @@
 """Saying which column is which, and how the file is laid out."""
 
 from functools import partial
+from typing import TypeVar
 
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
@@ -14,9 +15,11 @@ from cs_desk.exchange.tables.delimited import DELIMITERS
 from cs_desk.exchange.tables.fixed_width import parse_spans, spans_text
 from cs_desk.exchange.tables.rows import HEAD_ROWS, Layout
 from cs_desk.gui.widgets.choice import ChoiceField
-from cs_desk.gui.widgets.fields import LineField, WholeField
+from cs_desk.gui.widgets.fields import Field, LineField, WholeField
 from cs_desk.gui.widgets.form import Form
 from cs_desk.gui.widgets.layout import STRETCH, column
+
+T = TypeVar("T")
 
 _ORDERS: dict[DateOrder, str] = {
     "": "Automatic",
@@ -32,6 +35,12 @@ _MARKS: dict[DecimalMark, str] = {
 }
 _ENCODINGS = {"": "Automatic", "utf-8": "UTF-8", "utf-16-le": "UTF-16", **CODE_PAGES}
 _DIVIDERS = {"": "Automatic"} | {mark: name.title() for mark, name in DELIMITERS.items()}
+
+
+def _put(field: Field[T], value: T | None) -> None:
+    """A preview arrives while the user is already in the next field, which must be left alone."""
+    if not field.typing and (field.peek() != value or field.problem):
+        field.set(value)
 
 
 class MappingEditor(QWidget):
@@ -76,22 +85,22 @@ class MappingEditor(QWidget):
         self._mapping = mapping
         layout, sheets = mapping.layout, preview.sheets if preview else ()
         self.sheet.set_choices(sheets)
-        self.sheet.set(layout.sheet or None)
+        _put(self.sheet, layout.sheet or None)
         self.sheet.edit.setPlaceholderText(preview.layout.sheet if preview else "")
         self._sheet_row.setVisible(len(sheets) > 1)
         for row in self._text_rows:
             row.setVisible(not sheets)
-        self.date_order.set(mapping.notation.date_order)
-        self.decimal.set(mapping.notation.decimal)
-        self.header_row.set(layout.header_row)
+        _put(self.date_order, mapping.notation.date_order)
+        _put(self.decimal, mapping.notation.decimal)
+        _put(self.header_row, layout.header_row)
         self.header_row.edit.setPlaceholderText(str(preview.header_row) if preview else "")
         for field, known, value in (
             (self.delimiter, _DIVIDERS, layout.delimiter),
             (self.encoding, _ENCODINGS, layout.encoding),
         ):
             field.set_choices({**known, value: known.get(value, value)})
-            field.set(value)
-        self.spans.set(layout.spans or None)
+            _put(field, value)
+        _put(self.spans, layout.spans or None)
         self.spans.edit.setPlaceholderText(spans_text(preview.layout.spans) if preview else "")
         self.form.reset()
         self._show_columns(preview.columns if preview else None)
@@ -119,10 +128,12 @@ class MappingEditor(QWidget):
         for at, picker in enumerate(self._pickers):
             picker.set_label(f"Column {columns.label(at)}")
             picker.set_choices(titles)
-            picker.set(self._picked[at])
+            _put(picker, self._picked[at])
+        self._columns.reset()
 
     def _pick(self, at: int) -> None:
-        key = self._columns.attempt(self._pickers[at].value)
+        self._columns.attempt(str)  # marks what is not on the list
+        key = self._pickers[at].peek()
         if key is None or key == self._picked[at]:
             return
         self._picked = ["" if other == key else other for other in self._picked]

@@ -10,7 +10,7 @@ from cs_desk.desk.ledger.finding import account_by_number
 from cs_desk.desk.ledger.reads import key_read
 from cs_desk.gui.importing.panel import ImportDialog
 from tests.support.desks import set_up
-from tests.support.gui import activate, assert_usable, click, dialog, fill, finish_tasks
+from tests.support.gui import activate, assert_usable, click, dialog, fill, finish_tasks, type_text
 from tests.support.imports import ACCOUNTS, PAYMENTS, READS, counts
 
 
@@ -91,6 +91,15 @@ def test_a_fixed_width_layout_is_mapped_saved_and_picked_next_time(panel, choose
     assert imported(panel) == (1, 0, 0)
     choose("0012202607055020\n")
     change(panel, {"Mapping": "A&M"})
+    assert imported(panel) == (1, 0, 0)
+
+
+def test_a_new_preview_leaves_the_field_being_typed_in_alone(panel, choose):
+    choose("0010202607051245\n")
+    change(panel, {"Fixed-width positions": "1-4, 5-12, 13-16"})
+    for keys in ("acc\t", "date\tre", "ad\t"):
+        type_text(keys)
+        finish_tasks(panel)
     assert imported(panel) == (1, 0, 0)
 
 
