@@ -18,6 +18,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
 from cs_desk.basics.parties import Letterhead
+from cs_desk.desk.ledger.finding import search
 from cs_desk.desk.opening import open_desk
 from cs_desk.desk.settings import save_settings
 from cs_desk.gui.example import example
@@ -33,7 +34,6 @@ LETTERHEAD = Letterhead(
     phone="281-555-0100",
     emergency_phone="281-555-0199",
     hours="Monday to Friday, 8 am to 5 pm",
-    sample=True,
 )
 
 
@@ -109,8 +109,15 @@ def to_do():
         return shot(window)
 
 
+def account():
+    with opened(demo=True) as window:
+        window.go("accounts", search(window.shell.desk, "example plan kept")[0].id)
+        return shot(window)
+
+
 # file name: what draws it
 PICTURES = {
+    "account": account,
     "todo": to_do,
     "window": bill_screen,
     "explain": explanation,

@@ -78,7 +78,7 @@ def _first_desk(location: str | None, demo: bool) -> Desk:
 
 def _show(window: MainWindow) -> None:
     geometry = preferences().value("geometry")
-    if not (geometry and window.restoreGeometry(geometry)):  # type: ignore[arg-type]
+    if not (geometry and window.restoreGeometry(geometry)):
         room = window.screen().availableSize()
         window.resize(_ROOMY.boundedTo(room))
         if room.width() <= _ROOMY.width():

@@ -13,7 +13,7 @@ from cs_desk.gui.theme import Tone
 from cs_desk.gui.watcher import Watcher
 from cs_desk.gui.widgets.buttons import Button
 from cs_desk.gui.widgets.layout import column, order_tabs, row, tab_stops
-from cs_desk.gui.widgets.tasks import TaskBar, task_bars
+from cs_desk.gui.widgets.tasks import Progress, TaskBar, task_bars
 from cs_desk.gui.widgets.text import Notice
 
 _TOAST_SECONDS = 6
@@ -112,10 +112,10 @@ class MainWindow(QWidget):
         self._main.addWidget(waiting)
         waiting.start(
             "Preparing the sample data",
-            lambda desk, progress: (open_desk(demo=True).close(), progress()),
+            _make_sample,
             lambda _: self._adopt(open_desk(demo=True)),
             lambda refusal: self.toast(refusal.message, "bad"),
-            lambda: (waiting.setParent(None), waiting.deleteLater()),
+            waiting.deleteLater,
             changes_data=True,
         )
 
@@ -198,3 +198,8 @@ class MainWindow(QWidget):
 
     def _dismiss(self) -> None:
         self.status.say("")
+
+
+def _make_sample(desk: Desk, progress: Progress) -> None:
+    open_desk(demo=True).close()
+    progress()  # if Cancel was pressed meanwhile, the window stays where it is

@@ -11,7 +11,9 @@ from cs_desk.gui import window as window_module
 from cs_desk.gui.screens import SCREENS
 from cs_desk.gui.widgets.buttons import Button
 from cs_desk.gui.widgets.tasks import TaskBar
+from tests.support.desks import sign_in
 from tests.support.gui import (
+    activate,
     assert_usable,
     click,
     control,
@@ -63,6 +65,15 @@ def test_the_sample_is_marked_and_can_be_left(window, sqlite_desk, monkeypatch):
     click(window, "Leave the sample")
     assert window.shell.desk is sqlite_desk
     assert "SAMPLE" not in visible_text(window)
+
+
+def test_switching_to_a_server_shows_its_user_and_role(window, postgres_desk):
+    clerk = sign_in(postgres_desk, "clerk")
+    window.shell.switch(clerk)
+    assert f"{clerk.clerk}\nClerk" in visible_text(window.side_bar)
+    activate(window)
+    press("Ctrl+L")
+    assert window.current.total.text() == "Total $76.02"
 
 
 def test_the_window_stays_open_while_work_changes_data(window, sqlite_desk):
