@@ -246,5 +246,6 @@ def _add(
         if same and other.kind == kind and not other.ended_on:
             raise Refusal(f"{hold.title}: this is on the account already. End it to change it.")
     action.account = case.account.number
-    action.detail = ", ".join(filter(None, (f"From {first}", amount and dollars(amount), detail)))
+    said = f"From {first}", dollars(amount) if amount else "", detail
+    action.detail = ", ".join(filter(None, said))
     return HOLDS.add(desk.db, [hold])[0]

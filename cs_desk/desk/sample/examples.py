@@ -203,7 +203,8 @@ def _deposits(town: Town) -> None:
 
 
 def _meters(town: Town) -> None:
-    _example(town, "five estimates", "Bertram Locke", "1").estimated = {4, 3, 2, 1, 0}
+    home = _example(town, "five estimates", "Bertram Locke", "1")
+    home.estimated, home.unpaid = {4, 3, 2, 1, 0}, {0}
     _example(town, "postcard due", "Yolanda Fitch", "3").estimated = {1, 0}
     away = home = _example(town, "true read after estimates", "Ingrid Halvorsen", "2")
     home.estimated, home.use = {3, 2}, {3: 40, 2: 40}

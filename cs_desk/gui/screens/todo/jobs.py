@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from decimal import Decimal
 from typing import Any
 
 from PySide6.QtWidgets import QWidget
@@ -52,8 +51,8 @@ class Jobs:
             problem = next((f" {owed.problem}" for owed in settled if owed.problem), "")
             self.shell.toast(said + problem, "bad" if problem else "good")
 
-        known: list[Decimal] = [item.amount for item in items if item.amount is not None]
-        effects = [
+        known = [item.amount for item in items if item.amount is not None]
+        effects: Effects = [
             ("Accounts", f"{len(known):,}"),
             ("Credited in all", dollars(sum(known, ZERO))),
             "Each credit goes toward the next bill, which says what it is for.",

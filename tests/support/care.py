@@ -1,0 +1,57 @@
+"""Accounts in debt, on the invented figures of `tests.support.ledger`."""
+
+from datetime import date, timedelta
+from decimal import Decimal
+
+from cs_desk.basics.dates import add_months
+from cs_desk.desk.care.todo import to_do
+from cs_desk.desk.care.weather import record_weather
+from cs_desk.desk.ledger.money import pay
+from tests.support.ledger import bill_month, open_account
+
+BILL = Decimal("71.84")  # 45 Ccf
+
+
+def nov(day):
+    return date(2026, 11, day)
+
+
+def dec(day):
+    return date(2026, 12, day)
+
+
+def owing(desk, number="0010", kind="actual", reading=1245, **details):
+    """An account and its bill, issued Sunday 2026-11-01 and due Monday 2026-11-16."""
+    desk.clock.set(nov(1))
+    key = open_account(desk, number, started_on=date(2026, 10, 1), **details)
+    return key, bill_month(desk, key, nov(1), reading, kind).entry.id
+
+
+def mild(desk, day):
+    """Move the clock to a day that is on file as no emergency."""
+    desk.clock.set(day)
+    record_weather(desk, ["Fort Bend"], day, Decimal(60), None)
+
+
+def freeze(desk, day, county="Fort Bend County"):
+    desk.clock.set(day)
+    return record_weather(desk, [county], day, Decimal(32), Decimal(32))
+
+
+def pay_on(desk, key, day, amount=BILL):
+    desk.clock.set(day)
+    return pay(desk, key, Decimal(amount), "check")
+
+
+def serve(desk, key, started, months, late=(), first=1):
+    """Bill 45 Ccf a month from 1200. Each is paid on its due date, or the next day if `late`."""
+    for month in range(first, months + 1):
+        day = add_months(started, month)
+        bill_month(desk, key, day, 1200 + 45 * month)
+        pay_on(desk, key, day + timedelta(15 + (month in late)))
+
+
+def listed(desk, group, day=None):
+    if day:
+        desk.clock.set(day)
+    return next((found.items for found in to_do(desk) if found.key == group), [])
