@@ -72,7 +72,7 @@ _NOT_RECORDED = {"", "m", "na", "n/a", "nan", "null", "-", "-9999", "-9999.0", "
 _ROUNDS_TO_ZERO = "-7777"  # in NOAA's normals
 _FIGURE = re.compile(r"[-+]?(?:\d{1,4}(?:[.,]\d*)?|\.\d+)", re.ASCII)
 _DAY_FIRST = re.compile(r"(?:1[3-9]|2\d|3[01])([-/.])\d{1,2}\1\d{4}\b.*")
-_MONTH_AND_DAY = re.compile(r"(\d{1,2})[-/](\d{1,2})", re.ASCII)
+_MONTH_AND_DAY = re.compile(r"\d\d?[-/ ](?:\d\d?|[a-z]+)|[a-z]+ \d\d?", re.ASCII | re.IGNORECASE)
 _MOST_NORMAL = 65
 _LEAP_YEAR = 2000
 
@@ -188,6 +188,8 @@ def _one_station(
             continue
         if re.fullmatch(r"-{3,}", record["date"]):
             continue
+        if not record["date"]:
+            raise Refusal(f"Row {row} has no date. Give it one, or remove the row.")
         code = record.get("station", "") if _is_station(record) else ""
         key = code or record.get("name", "")
         names.setdefault(key, " ".join(filter(None, (record.get("name"), code))))
@@ -219,8 +221,6 @@ def _observed(records: list[_Record]) -> tuple[list[Observed], set[date]]:
     values: dict[tuple[date, str], Decimal] = {}
     for row, record in records:
         with _on_row(row):
-            if not record["date"]:
-                raise Refusal("It has no date. Give it one, or remove the row.")
             day = cells.day(record["date"])
             rows.setdefault(day, row)
             for field, text in _extremes(record):

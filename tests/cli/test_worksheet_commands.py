@@ -70,6 +70,8 @@ def test_a_kept_worksheet_is_carried_on_and_feeds_the_next(sqlite_desk, tmp_path
     assert "Kept. Still needed" in run(f"{REVIEW} --keep").stdout
     assert answer(f"calc gas-review --utility sienergy --year 2026 {REST} --keep")["lost"] == "7000"
     rows = tmp_path / "months.csv"
+    rows.write_text("Month,Estimated Mcf\n9/2026,8,000\n")
+    assert "stray comma" in run(f"{RECOVERY} --months-file {rows}").stderr
     rows.write_text('Estimated Mcf,Month\n"8,000",9/2026\n')
     answer(f"{RECOVERY} --months-file {rows} --keep")
     run("calc gas-cost --utility sienergy --month 2026-09 --cost 5 --adopt")

@@ -108,5 +108,5 @@ def test_bad_files(file, rows, message):
 
 
 def test_normals_by_month_and_day(file):
-    path = file("DATE,DLY-HTDD-NORMAL", "01-02,  14.2", "02-29,8", "2010-07-01,-7777")
+    path = file("DATE,DLY-HTDD-NORMAL", "01-02,  14.2", "29-Feb,8", "2010-07-01,-7777")
     assert read_normals(path) == {(1, 2): D("14.2"), (2, 29): 8, (7, 1): 0}

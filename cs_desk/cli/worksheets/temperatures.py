@@ -104,6 +104,8 @@ def import_days(
     read = read_temperatures(file, units, station)
     count = import_temperatures(current_desk(), zone, read.days, utility, replace)
     text = "\n".join((*describe(read), f"Kept {count:,} new or changed days."))
+    if freezes(read.days):
+        text += "\nConfirm any weather emergency under Tariffs, Weather, Daily temperatures."
     show(as_json, {"imported": count} | _fields(read), text)
 
 

@@ -17,15 +17,20 @@ def read_rows(grid: Grid, path: Path) -> list[Row]:
     needed = [box.name for box in grid.columns if not box.optional]
     headings = Headings({box.name: [box.label] for box in grid.columns}, needed)
     with open_table(path, headings) as table:
-        found = headings.candidates(table.header.cells if table.header else [])
+        header = table.header.cells if table.header else []
+        found = headings.candidates(header)
         if not set(needed) <= found.keys() or any(len(each) > 1 for each in found.values()):
             names = ", ".join(box.name for box in grid.columns)
             raise Refusal(f"{path} needs a header with one column each for {names}.", grid.name)
         rows = []
         for number, cells, fault in islice(table.rows(), MAX_ROWS + 1):
+            if any(cells[len(header) :]):
+                fault = "It has more cells than the header. Check it for a stray comma."
             if fault:
                 raise Refusal(f"{path}, row {number}: {fault}", grid.name)
             rows.append({name: str(cells[i]) for name, (i,) in found.items() if i < len(cells)})
+    if not rows:
+        raise Refusal(f"{path} has no rows below its header. Check the file.", grid.name)
     return rows
 
 

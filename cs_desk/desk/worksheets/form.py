@@ -1,6 +1,8 @@
 """What a worksheet asks for and gives back. The window and the commands are both built from it."""
 
+import re
 from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
 from datetime import date
 from decimal import Decimal
 from functools import partial
@@ -11,7 +13,7 @@ from msgspec import Struct
 from cs_desk.basics import typed
 from cs_desk.basics.dates import Month
 from cs_desk.basics.errors import Refusal, Refusals, blame
-from cs_desk.basics.language import short_month
+from cs_desk.basics.language import month_name, short_month
 from cs_desk.basics.money import ZERO, plain
 from cs_desk.basics.names import fold
 from cs_desk.basics.report import Report, Table
@@ -40,6 +42,20 @@ Kind = Literal[
 ]
 Row = dict[str, str]
 
+
+def _month(text: str) -> Month:
+    """Also as a spreadsheet rewrites one: `Jul-25`, `July 2025` or the month's first day."""
+    if worded := re.fullmatch(r"([a-z]{3,9})[- ](\d\d|\d{4})", text.strip(), re.I | re.ASCII):
+        year = worded[2] if len(worded[2]) == 4 else f"20{worded[2]}"
+        for month in range(1, 13):
+            if month_name(month).lower().startswith(worded[1].lower()):
+                return typed.parse_month(f"{year}-{month}")
+    with suppress(Refusal):
+        if (day := typed.parse_date(text)).day == 1:
+            return Month.of(day)
+    return typed.parse_month(text)
+
+
 _PARSERS: dict[Kind, Callable[[str], Any]] = {
     "text": partial(clean, field="", limit=MAX_TEXT),
     "number": typed.parse_number,
@@ -48,7 +64,7 @@ _PARSERS: dict[Kind, Callable[[str], Any]] = {
     "signed-money": partial(typed.parse_amount, signed=True),
     "whole": typed.parse_whole,
     "year": partial(typed.parse_whole, least=typed.FIRST_YEAR + 1, most=typed.LAST_YEAR - 1),
-    "month": typed.parse_month,
+    "month": _month,
     "date": typed.parse_date,
     "priority": parse_priority,
 }

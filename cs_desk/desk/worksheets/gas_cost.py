@@ -9,6 +9,7 @@ from cs_desk.basics.language import short_month
 from cs_desk.basics.money import rate_text
 from cs_desk.billing.worksheets.annual_review import review_months, review_recovered_in
 from cs_desk.billing.worksheets.gas_cost import Correction, by_annual_review, by_lost_gas_factor
+from cs_desk.desk.care.cases import Progress
 from cs_desk.desk.opening import Desk
 from cs_desk.desk.worksheets.form import Box, Inputs, Known, Result, missing_months, text_of, total
 from cs_desk.desk.worksheets.gas_review import (
@@ -18,7 +19,7 @@ from cs_desk.desk.worksheets.gas_review import (
     lost_gas_limit,
 )
 from cs_desk.desk.worksheets.reads import month_use
-from cs_desk.desk.worksheets.sheet import Progress, Sheet, adopted, kept_result
+from cs_desk.desk.worksheets.sheet import Sheet, adopted, kept_result
 from cs_desk.store.worksheets import sales as ledger
 from cs_desk.tariffs.figures import Figure, kind_of
 from cs_desk.tariffs.slips import figure_doubt

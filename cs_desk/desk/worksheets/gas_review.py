@@ -19,6 +19,7 @@ from cs_desk.billing.worksheets.annual_review import (
     review_recovered_in,
     review_year,
 )
+from cs_desk.desk.care.cases import Progress
 from cs_desk.desk.opening import Desk
 from cs_desk.desk.worksheets.form import (
     Box,
@@ -31,7 +32,7 @@ from cs_desk.desk.worksheets.form import (
     text_of,
     total,
 )
-from cs_desk.desk.worksheets.sheet import Progress, Rows, Sheet, adopted, kept_result
+from cs_desk.desk.worksheets.sheet import Rows, Sheet, adopted, kept_result
 from cs_desk.store.worksheets import sales as ledger
 from cs_desk.tariffs.lookup import class_title
 from cs_desk.tariffs.model import Rider

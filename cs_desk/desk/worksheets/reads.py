@@ -1,21 +1,19 @@
 """A month's use, billed or only read so far: a figure is needed before its bills can exist."""
 
 from collections import Counter
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection
 from datetime import date
 from decimal import Decimal
 
 from msgspec import Struct
 
 from cs_desk.basics.dates import Month
+from cs_desk.desk.care.cases import Progress, chunks
 from cs_desk.desk.ledger.drafting import Draft, draft_bills
 from cs_desk.desk.opening import Desk
 from cs_desk.desk.worksheets.form import total
-from cs_desk.desk.worksheets.sheet import Progress
 from cs_desk.store.worksheets import sales as ledger
 from cs_desk.tariffs.figures import figure_kinds
-
-_CHUNK = 1000
 
 
 class Use(Struct, frozen=True):
@@ -29,12 +27,6 @@ class Use(Struct, frozen=True):
     def source(self) -> str:
         told = f"from {self.customers:,} bills and reads"
         return f"{told}; {self.left_out:,} more not read yet" if self.left_out else told
-
-
-def chunks(ids: Sequence[int], progress: Progress) -> Iterator[Sequence[int]]:
-    for start in range(0, len(ids), _CHUNK):
-        progress(start, len(ids))
-        yield ids[start : start + _CHUNK]
 
 
 def month_use(

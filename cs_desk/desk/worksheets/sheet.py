@@ -1,7 +1,7 @@
 """What every worksheet and report shares: opening, working, keeping and adopting."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from datetime import date
 from decimal import Decimal
 from functools import cached_property
@@ -14,6 +14,7 @@ from cs_desk.basics.errors import Refusal
 from cs_desk.basics.names import fold, pick
 from cs_desk.billing.ledger.text import clean
 from cs_desk.billing.worksheets.gas_cost import units_per_mcf
+from cs_desk.desk.care.cases import Progress, unwatched
 from cs_desk.desk.figures import figure_kind, figure_scope, set_figure
 from cs_desk.desk.opening import Desk
 from cs_desk.desk.worksheets.form import (
@@ -33,12 +34,7 @@ from cs_desk.store.worksheets.sheets import Adoption
 from cs_desk.tariffs.lookup import RateBook
 from cs_desk.tariffs.model import Rider
 
-Progress = Callable[[int, int], object]  # done, of how many; it may raise to cancel
 Rows = dict[str, list[dict[str, Any]]]
-
-
-def _unwatched(done: int, of: int) -> None:
-    """For a caller that shows no progress."""
 
 
 class Sheet(ABC):
@@ -58,7 +54,7 @@ class Sheet(ABC):
         desk: Desk,
         utility: str,
         picked: Mapping[str, str],
-        progress: Progress = _unwatched,
+        progress: Progress = unwatched,
     ) -> None:
         if not (self.needs_tariff or utility or desk.settings().utility):
             utility = next(iter(desk.utilities()))

@@ -15,10 +15,11 @@ from cs_desk.billing.worksheets.degree_days import (
     actual_degree_days,
     normal_degree_days,
 )
+from cs_desk.desk.care.cases import Progress
 from cs_desk.desk.opening import Desk
 from cs_desk.desk.worksheets.form import Box, Inputs, Known, Result, Typed, text_of
 from cs_desk.desk.worksheets.reads import month_use
-from cs_desk.desk.worksheets.sheet import Progress, Rows, Sheet, adopted, kept_result
+from cs_desk.desk.worksheets.sheet import Rows, Sheet, adopted, kept_result
 from cs_desk.desk.worksheets.weather_season import SeasonSheet
 from cs_desk.desk.worksheets.weather_terms import (
     AREA,

@@ -15,6 +15,7 @@ from cs_desk.basics.money import dollars
 from cs_desk.basics.typed import parse_number
 from cs_desk.billing.worksheets.weather import Route, reconcile_by_audit, reconcile_by_route
 from cs_desk.billing.worksheets.working import rounded
+from cs_desk.desk.care.cases import Progress
 from cs_desk.desk.opening import Desk
 from cs_desk.desk.worksheets.form import (
     Box,
@@ -27,7 +28,7 @@ from cs_desk.desk.worksheets.form import (
     text_of,
     total,
 )
-from cs_desk.desk.worksheets.sheet import Progress, Sheet, adopted
+from cs_desk.desk.worksheets.sheet import Sheet, adopted
 from cs_desk.desk.worksheets.weather_terms import (
     AREA,
     CLASS,

@@ -25,13 +25,13 @@ class GridModel(QAbstractTableModel):
     def __init__(self, grid: Grid) -> None:
         super().__init__()
         self.grid = grid
+        self._known: list[Row] | None = None
         self._pairs: list[tuple[Row, Row]] = []
 
     def load(self, known: list[Row], typed: list[Row]) -> None:
-        pairs = self.grid.paired(known, map(dict, typed))
-        if pairs != self._pairs:
+        if known != self._known:  # a reset would close a cell that is being typed in
             self.beginResetModel()
-            self._pairs = pairs
+            self._known, self._pairs = known, self.grid.paired(known, map(dict, typed))
             self.endResetModel()
 
     def typed(self) -> list[Row]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from functools import partial
+from time import monotonic
 from typing import Any
 
 from PySide6.QtCore import QTimer
@@ -35,6 +36,7 @@ from cs_desk.gui.worksheets.inputs import SheetInputs
 _KEEP_AFTER = 300  # milliseconds without typing
 _FORMATS = {"xlsx": "Excel", "pdf": "PDF"}
 _PICKS_ACROSS = 5
+_QUICK_SECONDS = 1  # a slower reading is not repeated for every payment at another desk
 
 
 class SheetPage(QWidget):
@@ -45,7 +47,7 @@ class SheetPage(QWidget):
         self.sheet: Sheet | None = None
         self.inputs: SheetInputs | None = None
         self.result: Result | None = None
-        self._unkept = False
+        self._unkept = self._slow = False
         self._showing: object = None  # the picks of the open worksheet
         self._loaded: object = None  # the picks and the desk's stamp when it was last read
         self.picks, self.tasks = self._make_picks(), TaskBar(self._desk)
@@ -98,15 +100,20 @@ class SheetPage(QWidget):
         self.refresh()
 
     def refresh(self) -> None:
-        """Read the desk again, off the window's thread, if anything has changed."""
+        """Read the desk again, off the window's thread."""
         wanted = self.picks.attempt(self._picked)
         if wanted is None:
             self._loaded = self._showing = None
             self._close("Choose the worksheet", self.picks.waiting())
             return
-        if (state := (wanted, self._desk.stamp())) == self._loaded:
+        state = wanted, self._desk.stamp()
+        if state == self._loaded and (self._slow or self.tasks.busy):
             return
-        self._loaded = state
+        self._loaded, began = state, monotonic()
+
+        def ended() -> None:
+            self._slow = monotonic() - began > _QUICK_SECONDS
+
         utility, picked = wanted
         self.keep()
         if self.sheet and wanted != self._showing:
@@ -118,6 +125,7 @@ class SheetPage(QWidget):
             lambda desk, progress: kind(desk, utility, picked, progress),
             self._open,
             lambda refusal: self._close("Nothing to work out", [refusal.message]),
+            ended,
         )
 
     def _picked(self) -> tuple[str, dict[str, str]]:
@@ -151,7 +159,8 @@ class SheetPage(QWidget):
             add(self._holder, (self.inputs, 1))
         self.sheet = sheet
         self._card.setVisible(bool(sheet.boxes or sheet.grids))
-        self._tell_kept("")
+        if not self._unkept:
+            self._tell_kept("")
         self._work()
 
     def _edited(self) -> None:

@@ -157,3 +157,8 @@ def test_the_annual_report_agrees_with_the_ledger(books):
     keep(books, opened(books, ReviewSheet, year=2026), typed(rows, company_use=0))
     result = opened(books, GasCostReport, year=2026).work(typed())
     assert result.fields["imbalance"] == 64 and "typed over" in result.warnings[-1]
+
+
+@pytest.mark.parametrize("text", ["2025-07", "7/2025", "Jul-25", "july 2025", "7/1/2025"])
+def test_a_month_as_a_spreadsheet_rewrites_it(text):
+    assert ReviewSheet.GRIDS[0].columns[0].parse(text) == Month(2025, 7)

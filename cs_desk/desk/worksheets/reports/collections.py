@@ -9,14 +9,13 @@ from cs_desk.basics.errors import Refusal
 from cs_desk.basics.language import long_date, short_month
 from cs_desk.basics.money import ZERO, dollars
 from cs_desk.basics.report import Column, Table
+from cs_desk.desk.care.cases import Progress, chunks
 from cs_desk.desk.ledger.overview import standings
 from cs_desk.desk.ledger.statements import kept_bills
 from cs_desk.desk.opening import Desk
 from cs_desk.desk.worksheets import balances
 from cs_desk.desk.worksheets.form import Box, Inputs, Known, Result, text_of, total
-from cs_desk.desk.worksheets.reads import chunks
 from cs_desk.desk.worksheets.reports.filing import DOCKET, Filing, by_month_and_class
-from cs_desk.desk.worksheets.sheet import Progress
 from cs_desk.store.worksheets import sales as ledger
 from cs_desk.store.worksheets.sales import Sale
 from cs_desk.tariffs.lookup import RateBook, class_title

@@ -9,9 +9,10 @@ from cs_desk.basics.errors import Refusal
 from cs_desk.basics.money import ZERO
 from cs_desk.basics.report import Cell, Column, Report, Table
 from cs_desk.billing.worksheets.working import Step
+from cs_desk.desk.care.cases import Progress
 from cs_desk.desk.opening import Desk
 from cs_desk.desk.worksheets.form import Box, Inputs, Known, Result, total
-from cs_desk.desk.worksheets.sheet import Progress, Sheet
+from cs_desk.desk.worksheets.sheet import Sheet
 from cs_desk.store.worksheets import sheets
 
 DOCKET = Box("docket", "Docket number", "text", optional=True)

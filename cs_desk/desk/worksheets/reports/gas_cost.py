@@ -11,6 +11,7 @@ from cs_desk.basics.errors import Refusal
 from cs_desk.basics.money import ZERO
 from cs_desk.basics.report import Cell, Column, Table
 from cs_desk.billing.worksheets.working import RATE_PLACES, rounded
+from cs_desk.desk.care.cases import Progress
 from cs_desk.desk.opening import Desk
 from cs_desk.desk.worksheets.form import Incomplete, Inputs, Result, missing_months, total
 from cs_desk.desk.worksheets.gas_review import ReviewSheet
@@ -21,7 +22,7 @@ from cs_desk.desk.worksheets.reports.filing import (
     typed_over,
     working_table,
 )
-from cs_desk.desk.worksheets.sheet import Progress, as_kept
+from cs_desk.desk.worksheets.sheet import as_kept
 
 _MONTH = Column("Month", "date")
 _Rows = list[dict[str, Any]]

@@ -10,11 +10,12 @@ from cs_desk.basics.errors import Refusal
 from cs_desk.basics.language import short_month
 from cs_desk.basics.money import dollars
 from cs_desk.basics.report import Cell, Column, Table
+from cs_desk.desk.care.cases import Progress
 from cs_desk.desk.figures import entered_figures
 from cs_desk.desk.opening import Desk
 from cs_desk.desk.worksheets.form import Box, Inputs, Result, total
 from cs_desk.desk.worksheets.reports.filing import DOCKET, Filing, typed_over, working_table
-from cs_desk.desk.worksheets.sheet import Progress, adopted, as_kept
+from cs_desk.desk.worksheets.sheet import adopted, as_kept
 from cs_desk.desk.worksheets.weather_season import SeasonSheet, adopted_numbers
 from cs_desk.desk.worksheets.weather_terms import CYCLE_SHEET, adjustment
 from cs_desk.store.worksheets import sales as ledger
