@@ -5,16 +5,21 @@ search still under 50 ms at `--accounts 1000000 --months 0`.
 """
 
 import argparse
+import os
 import random
 import tempfile
 import time
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 from books import build, invented
+from PySide6.QtWidgets import QApplication
 
 from cs_desk.desk.ledger.finding import account_by_number, has_accounts, search
 from cs_desk.desk.ledger.overview import overview
 from cs_desk.desk.opening import open_desk
+from cs_desk.gui.theme import theme
+from cs_desk.gui.window import MainWindow
 
 
 def keystrokes(new, pick):
@@ -45,6 +50,31 @@ def milliseconds(work, inputs):
     return times[len(times) // 2][0], times[len(times) * 95 // 100][0], *times[-1]
 
 
+@contextmanager
+def on_screen(desk):
+    """The real window, and what it does for a key in the search box and for Enter, to the paint."""
+    os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+    app = QApplication([])
+    theme().choose("light")
+    window = MainWindow(desk)
+    window.resize(1366, 768)
+    screen = window.go("accounts")
+    window.show()
+
+    def painted(step):
+        def work(given):
+            step(given)
+            for _ in range(3):  # the search, the layout and the paint each take a turn
+                app.processEvents()
+
+        return work
+
+    try:
+        yield painted(screen.search.setText), painted(screen.open)
+    finally:
+        window.shut_down()
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--accounts", type=int, default=100_000)
@@ -56,6 +86,7 @@ def main():
     with (
         tempfile.TemporaryDirectory() as folder,
         open_desk(options.db or Path(folder, "desk.db")) as desk,
+        ExitStack() as stack,
     ):
         if not has_accounts(desk):
             began = time.perf_counter()
@@ -77,12 +108,15 @@ def main():
             for table in ("entries", "reads", "periods"):
                 desk.db.query(f"SELECT * FROM {table} WHERE account_id = ?", [key])
 
+        type_in_window, open_in_window = stack.enter_context(on_screen(desk))
         print(f"{options.accounts:,} accounts, {options.months} months; times in ms")
         print(f"{'':34}{'median':>8}{'95th':>8}{'worst':>8}")
         for title, work, inputs in (
             ("Search, at each keystroke", lambda text: search(desk, text), typed),
+            ("  in the window, painted", type_in_window, typed[:600]),
             ("  baseline: LIKE, with no index", scan, pick.sample(typed, 60)),
             ("Open an account", lambda key: overview(desk, key), ids),
+            ("  in the window, painted", open_in_window, ids),
             ("  baseline: its bare rows", bare_rows, ids),
         ):
             median, high, worst, slowest = milliseconds(work, inputs)

@@ -5,6 +5,7 @@ from datetime import date
 import pytest
 
 from cs_desk.desk.ledger.overview import overview
+from cs_desk.gui.widgets.document import DocumentPane
 from tests.support.gui import activate, assert_usable, dialog, fill, press, type_text, visible_text
 from tests.support.ledger import bill_month, open_account, set_up_books
 from tests.support.printed import words
@@ -61,8 +62,15 @@ class Clerk:
         assert paper is not form, visible_text(form)
         return self.close_paper() if paper else ""
 
+    def refused(self):
+        """Confirming leaves the form open. Gives what it then says."""
+        form = self.dialog
+        form.confirm_button.setFocus()
+        assert self.keys("Return") is form
+        return visible_text(form)
+
     def close_paper(self):
-        printed = words(self.dialog.pane.content)
+        printed = words(self.dialog.findChild(DocumentPane).content)
         self.keys("Escape")
         return printed
 

@@ -1,28 +1,32 @@
-"""Actions that a clerk does together in one call, each as one transaction."""
+"""What the Accounts screen asks of several parts of the ledger at once."""
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from datetime import date
 from decimal import Decimal
+from itertools import islice
 
 from msgspec.structs import replace
 
 from cs_desk.basics.money import ZERO
+from cs_desk.basics.names import fold
 from cs_desk.billing.bill import ChargeRequest
 from cs_desk.desk.ledger import finding
 from cs_desk.desk.ledger.accounts import edit_account
 from cs_desk.desk.ledger.charges import queue
 from cs_desk.desk.ledger.outcome import Outcome, posting
 from cs_desk.desk.ledger.overview import Overview
+from cs_desk.desk.ledger.service import Place, place_of
 from cs_desk.desk.opening import Desk
+
+_LOOKED_AT, _OFFERED = 200, 8
 
 
 def add_charges(
-    desk: Desk, account_id: int, charges: Sequence[ChargeRequest], day: date, token: str = ""
+    desk: Desk, account_id: int, charges: Sequence[ChargeRequest], token: str = ""
 ) -> Outcome:
     with posting(desk, "service charge", account_id, token) as books:
         if not books.repeat:
-            books.action.detail = queue(books, charges, day)
+            books.action.detail = queue(books, charges, desk.today())
         return books.outcome()
 
 
@@ -33,6 +37,18 @@ def forwarding(desk: Desk, account_id: int, address: str) -> Iterator[None]:
         account = finding.account(desk, account_id)
         edit_account(desk, account, replace(account.customer, mailing_address=address))
         yield
+
+
+def vacant_premises(desk: Desk, address: str) -> dict[int, Place]:
+    """Those whose address holds every word typed, each under its last account's id."""
+    words = fold(address).split()
+    closed = (
+        match.id
+        for match in finding.search(desk, " ".join(words), _LOOKED_AT)
+        if match.status == "closed" and all(word in fold(match.address) for word in words)
+    )
+    places = (place_of(desk, key) for key in islice(closed, _OFFERED))
+    return {place.last_account.id: place for place in places if place.last_account.stopped_on}
 
 
 def amount_to_settle(overview: Overview) -> Decimal:

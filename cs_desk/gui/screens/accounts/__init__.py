@@ -46,7 +46,9 @@ class AccountsScreen(Screen):
             "search",
             "Find the caller",
             "Type any part of a name, address, phone, account or meter number.\n"
-            "Up and Down pick a match, and Enter opens it.",
+            "Up and Down pick a match, and Enter opens it."
+            + '\nIn this sample, type "example" to list one of each situation.'
+            * self.desk.demo,
         )
         self._pages = QStackedWidget()
         for page in (self._empty, self._waiting, self.matches, self.view):

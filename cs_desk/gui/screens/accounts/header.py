@@ -11,6 +11,7 @@ from cs_desk.basics.dates import Month
 from cs_desk.basics.language import LANGUAGES, month_name, short_date
 from cs_desk.basics.money import dollars, plain
 from cs_desk.billing.ledger.accounts import Period
+from cs_desk.billing.ledger.allocation import in_force
 from cs_desk.desk.care.summary import Alert
 from cs_desk.desk.ledger.overview import Overview
 from cs_desk.documents.statement import CHART_MONTHS
@@ -99,7 +100,10 @@ class Header(QWidget):
             figures = [("Due now, on the plan", max(overview.due_now, Decimal(0)))]
         if overview.deposit:
             figures.append(("Deposit held", overview.deposit))
-        self._figures.set((name, dollars(amount)) for name, amount in figures)
+        payments = (e for e in in_force(overview.entries) if e.kind == "payment")
+        if paid := max(payments, key=lambda entry: (entry.day, entry.id), default=None):
+            figures.append((f"Last paid {short_date(paid.day)}", paid.cash))
+        self._figures.set((name, dollars(amount)) for name, amount in figures[:2])
 
 
 def usage_points(periods: Sequence[Period]) -> list[Point]:

@@ -86,7 +86,7 @@ def _entry_lines(overview: Overview, unit: str) -> Iterator[Line]:
             actions = _entry_actions(entry, head, item, entry.id == last_bill)
         yield Line(
             entry.day,
-            _title(entry, head),
+            _title(entry, head, overview.account.stopped_on),
             _detail(entry, head, unit),
             entry.clerk,
             entry,
@@ -98,9 +98,11 @@ def _entry_lines(overview: Overview, unit: str) -> Iterator[Line]:
         )
 
 
-def _title(entry: Entry, head: BillHead | None) -> str:
+def _title(entry: Entry, head: BillHead | None, stopped_on: date | None) -> str:
     if head and entry.about:
         return "Corrected bill"
+    if head and head.end == stopped_on:
+        return "Final bill"
     return "Estimated bill" if head and head.estimated else entry.title
 
 

@@ -22,7 +22,7 @@ from cs_desk.gui.widgets.table import Column, Table
 from cs_desk.gui.widgets.text import Label
 
 _DIALOGS = f"{__package__}.dialogs"
-_MOST_SUGGESTED = 4
+_MOST_SUGGESTED = 5
 _ALL_ACTIONS = "F12"
 
 
@@ -138,7 +138,12 @@ class AccountView(QWidget):
         """Start an action on the account as it is now, or say why it cannot be done."""
         line = self.timeline.current() if for_line else None
         visit = self.show_account(self._current().id)
-        if reason := self.why_not(key):
+        reason = self.why_not(key)
+        if line and not any(
+            n.source == line.source and key in n.actions for n in self.timeline.rows
+        ):
+            reason = "That line has just been changed at another desk. Look at it again."
+        if reason:
             visit.shell.toast(f"{ACTIONS[key].title.rstrip('?')}: {reason}", "warn")
         else:
             load(_DIALOGS, ACTIONS[key].dialog)(replace(visit, line=line))

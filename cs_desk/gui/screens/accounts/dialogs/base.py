@@ -4,20 +4,23 @@ from collections.abc import Callable, Mapping
 from decimal import Decimal
 from typing import Any, NamedTuple, TypeVar
 
+from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QWidget
 
 from cs_desk.basics.errors import Refusal
 from cs_desk.basics.language import short_date
 from cs_desk.basics.money import ZERO, dollars, plain
 from cs_desk.billing.bill import Bill
+from cs_desk.billing.ledger.accounts import Account
 from cs_desk.billing.ledger.entries import METHODS, Entry
 from cs_desk.desk.ledger.cash import receipt
 from cs_desk.desk.ledger.outcome import Change, Outcome, preview
 from cs_desk.desk.opening import Desk, new_token
+from cs_desk.gui.screens.accounts.header import OneLine
 from cs_desk.gui.screens.accounts.timeline import period_text
 from cs_desk.gui.screens.accounts.visit import Counter, Paper, Visit, bound
 from cs_desk.gui.widgets.choice import ChoiceField
-from cs_desk.gui.widgets.dialogs import ActionDialog
+from cs_desk.gui.widgets.dialogs import ActionDialog, Dialog
 from cs_desk.gui.widgets.fields import DateField, TextField
 from cs_desk.gui.widgets.layout import STRETCH, Card, Scrolling, column, row
 from cs_desk.gui.widgets.table import Column, Table
@@ -45,12 +48,13 @@ class AccountDialog(ActionDialog):
         super().__init__(counter.parent, title, confirm, intro, danger)
         self.counter, self.desk, self.token = counter, counter.desk, new_token()
         self.followers: list[Callable[[], object]] = []  # they keep fields in step with others
+        self.checks: list[Callable[[], object]] = []  # they refuse the action, but not its preview
+        self._verdict = Label(kind="heading", wrap=True)
+        self._effects.body.insertWidget(1, self._verdict)
         self._changes: Table[_Row] | None = None
         self._side: QWidget | None = None
         if isinstance(counter, Visit):
-            account = counter.account
-            whose = f"{account.customer.name}  ·  Account {account.number}"
-            self.body.insertWidget(1, Label(whose, "strong", wrap=True))
+            name_caller(self, counter.account)
 
     def day(self, key: str = "date", label: str = "Date") -> DateField:
         """A date field that starts on today."""
@@ -96,7 +100,7 @@ class AccountDialog(ActionDialog):
 
         self.followers.append(follow)
 
-    def beside(self, width: int, side_width: int, side: QWidget | None = None) -> None:
+    def beside(self, width: int, height: int, side_width: int, side: QWidget | None = None) -> None:
         """Put `side`, or what the action will do, at the right of the form."""
         self._side = side or Scrolling(column(self._effects, STRETCH))
         self._side.setFixedWidth(side_width)
@@ -105,7 +109,7 @@ class AccountDialog(ActionDialog):
         form = item.widget() if item else None
         assert form
         self.body.insertLayout(at, row((form, 1), self._side, gap=16), 1)
-        self.resize(width, min(self.counter.parent.window().height(), 680) - 20)
+        self.resize(width, min(height, self._tallest()))
 
     def run(
         self,
@@ -114,7 +118,13 @@ class AccountDialog(ActionDialog):
         then: Callable[[T], object],
     ) -> None:
         """`action` is rehearsed as the clerk types, so the preview is what will happen."""
-        self.start(lambda: action(self.desk), lambda: said(preview(action, self.desk)), then)
+
+        def act() -> T:
+            for check in self.checks:
+                check()
+            return action(self.desk)
+
+        self.start(act, lambda: said(preview(action, self.desk)), then)
 
     def post(self, action: Callable[[Desk], Outcome], message: str) -> None:
         """For an action that moves money. It ends in its bills or its receipt."""
@@ -130,8 +140,9 @@ class AccountDialog(ActionDialog):
         if outcome.repeat:
             said.append("This has gone through already. Confirming posts nothing more.")
         corrected = {key for c in outcome.changes for key in (c.old_id, c.new_id) if key}
+        final = {int(each.number) for each in outcome.statements if each.final}
         moves = [
-            (entry.title, entry.amount)
+            ("Final bill" if entry.id in final else entry.title, entry.amount)
             for entry in outcome.entries
             if entry.amount and not {entry.id, entry.reverses} & corrected
         ]
@@ -149,13 +160,29 @@ class AccountDialog(ActionDialog):
             said.append(f"Payment is due {short_date(bills[-1].due_date)}.")
         return [*said, *outcome.notes, *dict.fromkeys(w for bill in bills for w in bill.warnings)]
 
+    def answered(self, answer: Answer) -> Said:
+        """A rule's verdict at the top, and each reason with its paragraph."""
+        self._verdict.say(answer.verdict)
+        return [f"•  {reason.text} [{reason.rule}]" for reason in answer.reasons]
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if not event.isAutoRepeat():  # the Enter that opened it, held down, must not confirm it
+            super().keyPressEvent(event)
+
     def _update(self) -> None:
+        self._verdict.say("")
         with self.form.filling(announce=False):
             for follow in self.followers:
                 follow()
         super()._update()
-        if self._changes and self._shown is None:
-            self._changes.hide()
+        if self._shown is None:
+            fields = filter(None, (self.form.fields.get(p.field) for p in self.form.problems))
+            if blank := [field.label for field in fields if field.blank]:
+                self.words.say(f"Still needed: {'; '.join(blank)}.")
+            elif self.form.notice.text() or any(f.problem for f in self.form.fields.values()):
+                self.words.say("Nothing, as it stands. The form says why.")
+            if self._changes:
+                self._changes.hide()
 
     def _grow(self) -> None:
         if self._side is None:
@@ -172,16 +199,25 @@ class AccountDialog(ActionDialog):
             ]
             self._changes = Table("Before and after", columns)
             self._changes.horizontalHeader().setSectionsClickable(False)
-            self._effects.body.insertWidget(1, self._changes)
+            self._effects.body.insertWidget(2, self._changes)
             self.resize(max(self.width(), 700), self.height())
         if self._changes:
             rows = _line_rows(changes[0]) if len(changes) == 1 else []
             self._changes.set_rows([*rows, *map(_bill_row, changes)])
-            fit_rows(self._changes, 7)
+            _fit_rows(self._changes, 7)
             self._changes.setVisible(bool(changes))
 
 
-def fit_rows(table: Table[Any], most: int) -> None:
+def name_caller(dialog: Dialog, account: Account) -> None:
+    """Beside the title, so that nothing is done to the wrong account."""
+    whose = OneLine("muted")
+    whose.show_parts(account.number, account.customer.name)
+    dialog.heading.setWordWrap(False)
+    dialog.body.removeWidget(dialog.heading)
+    dialog.body.insertLayout(0, row(dialog.heading, (whose, 1), gap=14))
+
+
+def _fit_rows(table: Table[Any], most: int) -> None:
     """As tall as its rows, up to `most` of them."""
     rows = min(len(table.rows), most) * table.verticalHeader().defaultSectionSize()
     table.ensurePolished()
@@ -238,11 +274,6 @@ def standing_bills(visit: Visit) -> list[Entry]:
     """In the order of their periods."""
     by_id = {entry.id: entry for entry in visit.overview.entries}
     return [by_id[period.bill_id] for period in visit.overview.periods if period.bill_id]
-
-
-def answered(answer: Answer, *before: str | tuple[str, str]) -> Said:
-    """A rule's answer: its verdict, then each reason with its paragraph."""
-    return [*before, f"{answer.verdict}.", *(f"{r.text} [{r.rule}]" for r in answer.reasons)]
 
 
 def papers(desk: Desk, outcome: Outcome) -> Paper | None:

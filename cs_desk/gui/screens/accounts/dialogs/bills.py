@@ -43,7 +43,7 @@ def post(visit: Visit) -> None:
 
     billing.watch(act)
     dialog.followers.append(draw)
-    dialog.beside(1120, 640, pane)
+    dialog.beside(1120, 700, 640, pane)
     dialog.run(
         lambda desk: act(desk, *billing.given()),
         said,
@@ -54,16 +54,15 @@ def post(visit: Visit) -> None:
 def charge(visit: Visit) -> None:
     dialog = AccountDialog(visit, "Add a service charge", "Add")
     chosen, menu = Charges(dialog.form), charges.charge_menu(visit.desk, visit.id)
-    day = dialog.form.add(dialog.day(label="Date of the work"))
     dialog.followers.append(lambda: chosen.follow(menu))
 
     def act(desk: Desk) -> Outcome:
-        for problem in chosen.problems(menu, day.value()):
+        for problem in chosen.problems(menu, desk.today()):
             raise problem
         if not (wanted := chosen.requests()):
-            first = next(key for key in dialog.form.fields if key != day.key)
+            first = next(iter(dialog.form.fields))
             raise Refusal("Nothing is chosen. Pick from the list.", first)
-        return add_charges(desk, visit.id, wanted, day.value(), dialog.token)
+        return add_charges(desk, visit.id, wanted, dialog.token)
 
     dialog.resize(620, 200)
     dialog.run(act, dialog.effects, lambda _: visit.done("Added the service charge."))

@@ -3,7 +3,7 @@
 from cs_desk.basics.money import dollars
 from cs_desk.billing.care.records import Notice
 from cs_desk.desk.care import collection
-from cs_desk.gui.screens.accounts.dialogs.base import AccountDialog, Said, answered
+from cs_desk.gui.screens.accounts.dialogs.base import AccountDialog, Said
 from cs_desk.gui.screens.accounts.visit import Visit
 from cs_desk.gui.widgets.choice import ChoiceField
 from cs_desk.gui.widgets.fields import CheckField, DateField
@@ -44,7 +44,7 @@ def disconnect(visit: Visit) -> None:
     dialog.followers.append(lambda: asking.setVisible(cause.peek() == "interference"))
     dialog.run(
         lambda desk: collection.disconnect(desk, visit.id, cause.value(), told.value()),
-        lambda _: answered(
+        lambda _: dialog.answered(
             collection.disconnection_decision(
                 visit.desk, visit.id, cause.value(), None, told.value()
             )

@@ -13,7 +13,7 @@ from cs_desk.billing.comparison import Part
 from cs_desk.billing.ledger.accounts import Period
 from cs_desk.billing.ledger.entries import Entry
 from cs_desk.desk.care.comparing import compare_bills
-from cs_desk.gui.screens.accounts.dialogs.base import signed
+from cs_desk.gui.screens.accounts.dialogs.base import name_caller, signed
 from cs_desk.gui.screens.accounts.visit import Visit
 from cs_desk.gui.theme import color
 from cs_desk.gui.widgets.buttons import Button, bar
@@ -82,6 +82,7 @@ class Causes(QWidget):
 class ComparisonDialog(Dialog):
     def __init__(self, visit: Visit) -> None:
         super().__init__(visit.parent, "Why is my bill higher?")
+        name_caller(self, visit.account)
         self._visit = visit
         self._periods = {p.bill_id: p for p in reversed(visit.overview.periods) if p.bill_id}
         unit = visit.desk.tariff().unit
@@ -107,6 +108,7 @@ class ComparisonDialog(Dialog):
         self._asked.changed.connect(self._take_previous)
         self.form.changed.connect(self._compare)
         self._compare()
+        self._asked.edit.selectAll()
         self.resize(1020, 640)
 
     def _take_previous(self) -> None:

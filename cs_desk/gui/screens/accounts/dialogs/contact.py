@@ -11,7 +11,7 @@ from cs_desk.desk.calculators import calendar
 from cs_desk.desk.care import complaints, meter_tests, notes
 from cs_desk.desk.care.summary import Event
 from cs_desk.desk.ledger.charges import charge_menu
-from cs_desk.gui.screens.accounts.dialogs.base import AccountDialog, answered
+from cs_desk.gui.screens.accounts.dialogs.base import AccountDialog
 from cs_desk.gui.screens.accounts.dialogs.corrections import ErrorFields
 from cs_desk.gui.screens.accounts.visit import Visit
 from cs_desk.gui.widgets.buttons import keys_text
@@ -89,7 +89,7 @@ def meter_test(visit: Visit) -> None:
     dialog.tell_caller(decide)
     dialog.run(
         lambda desk: meter_tests.request_test(desk, visit.id, cost.maybe()),
-        lambda _: answered(decide()),
+        lambda _: dialog.answered(decide()),
         lambda _: visit.done("Recorded the request for a test."),
     )
 
@@ -102,7 +102,7 @@ def test_result(visit: Visit) -> None:
         return result.error(), result.tested_on.value(), result.waive.value()
 
     dialog.tell_caller(lambda: meter_tests.test_decision(visit.desk, visit.id, *given()))
-    dialog.beside(1100, 620)
+    dialog.beside(1100, 640, 620)
     dialog.post(
         lambda desk: meter_tests.record_result(desk, visit.id, *given(), dialog.token),
         "Recorded the result.",

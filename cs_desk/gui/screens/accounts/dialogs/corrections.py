@@ -16,19 +16,20 @@ from cs_desk.gui.screens.accounts.visit import Visit
 from cs_desk.gui.widgets.choice import ChoiceField
 from cs_desk.gui.widgets.fields import CheckField, DateField, NumberField, PercentField
 
-_WIDTH, _SIDE = 1100, 620
+_SIZE = 1100, 640, 620
 
 
 def rebill(visit: Visit) -> None:
     intro = "Each period is repriced at its own rates, with the figures now on file."
-    dialog = AccountDialog(visit, "Cancel and rebill", "Cancel and rebill", intro)
+    dialog = AccountDialog(visit, "Cancel and rebill", "Post the rebill", intro)
     form, bills = dialog.form, standing_bills(visit)
     bill, reason = dialog.pick_entry("bill", "Bill", bills), dialog.reason()
     onward = form.add(CheckField("onward", "And every later bill"))
     alone = form.group()
     with form.inside(alone):
         closing = form.add(NumberField("end_read", "Right closing read", optional=True))
-        rollover = form.add(CheckField("rollover", "The register passed zero"))
+        rollover = CheckField("rollover", "The register passed zero")
+        wrapping = form.row(rollover)
         figures = parts.FigureFields(dialog)
     as_now = form.add(CheckField("current_terms", "Use today's class, area, exemptions and meter"))
 
@@ -37,6 +38,7 @@ def rebill(visit: Visit) -> None:
         if chosen := bill.peek():
             kept = kept_bills(visit.desk, [chosen.id])[chosen.id]
             old = kept.bill
+            wrapping.setVisible(not closing.blank)
             closing.edit.setPlaceholderText(f"{plain(old.meters[-1].span.end_read)} as billed")
             needs = visit.desk.pricer().needs(
                 old.area,
@@ -70,14 +72,16 @@ def rebill(visit: Visit) -> None:
         )
 
     dialog.followers.append(follow)
-    dialog.beside(_WIDTH, _SIDE)
+    dialog.beside(*_SIZE)
     dialog.post(act, "Rebilled.")
 
 
 def cancel(visit: Visit) -> None:
     last = standing_bills(visit)[-1]
     intro = f"{entry_title(visit, last)}. Its read and service charges wait to be billed again."
-    dialog = AccountDialog(visit, "Cancel the last bill", "Cancel the bill", intro, danger=True)
+    dialog = AccountDialog(
+        visit, "Cancel the last bill", "Post the cancellation", intro, danger=True
+    )
     reason = dialog.reason()
     dialog.post(
         lambda desk: corrections.cancel_bill(desk, last.id, reason.value(), dialog.token),
@@ -93,6 +97,7 @@ def true_read(visit: Visit) -> None:
     if known := next((r for r in visit.overview.unbilled_reads if r.kind != "estimate"), None):
         reading.set(known.reading)
         day.set(known.day)
+    dialog.beside(*_SIZE)
     dialog.post(
         lambda desk: corrections.true_up(
             desk, visit.id, day.value(), reading.value(), dialog.token
@@ -131,7 +136,7 @@ def error(visit: Visit) -> None:
     result = ErrorFields(dialog)
     last_test = dialog.form.add(DateField("last_test", "Its last test, if any", optional=True))
     meter = _meter(dialog, visit)
-    dialog.beside(_WIDTH, _SIDE)
+    dialog.beside(*_SIZE)
     dialog.post(
         lambda desk: meter_faults.correct_meter_error(
             desk,
@@ -157,7 +162,7 @@ def stopped(visit: Visit) -> None:
     dialog.form.add(use)
     dialog.form.aliases |= {"stopped_on": "since", "like": "monthly_use"}
     meter = _meter(dialog, visit)
-    dialog.beside(_WIDTH, _SIDE)
+    dialog.beside(*_SIZE)
     dialog.post(
         lambda desk: meter_faults.bill_stopped_meter(
             desk, visit.id, since.value(), found.value(), use.maybe(), meter.value(), dialog.token

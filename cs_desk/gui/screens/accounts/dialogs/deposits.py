@@ -3,7 +3,7 @@
 from cs_desk.desk.care import deposits as refunds
 from cs_desk.desk.ledger import deposits
 from cs_desk.desk.ledger.outcome import Outcome
-from cs_desk.gui.screens.accounts.dialogs.base import AccountDialog, Said, answered
+from cs_desk.gui.screens.accounts.dialogs.base import AccountDialog, Said
 from cs_desk.gui.screens.accounts.visit import Visit
 from cs_desk.gui.widgets.choice import ChoiceField
 from cs_desk.gui.widgets.fields import AmountField, CheckField
@@ -48,8 +48,9 @@ def refund(visit: Visit) -> None:
     dialog.form.row(early).setVisible(decision.outcome != "yes")
 
     def said(outcome: Outcome) -> Said:
-        return [*dialog.effects(outcome), *answered(decision)]
+        return [*dialog.effects(outcome), *dialog.answered(decision)]
 
+    dialog.beside(920, 560, 480)
     statement = "Deposit refund", lambda: refunds.refund_pdf(visit.desk, visit.id)
     dialog.run(
         lambda desk: refunds.refund_deposit(

@@ -51,7 +51,7 @@ class _Editor:
         self._stale.hide()
         self._fill()
         self._edits = _Edits(form)
-        dialog.beside(940, 290)
+        dialog.beside(940, 620, 290)
         dialog.run(self._save, self._said, lambda _: visit.done("Saved the details."))
 
     def _fill(self) -> None:

@@ -8,7 +8,7 @@ from cs_desk.billing.care.records import Hold
 from cs_desk.desk.care import holds
 from cs_desk.desk.care.summary import Event, hold_text
 from cs_desk.desk.opening import Desk
-from cs_desk.gui.screens.accounts.dialogs.base import AccountDialog, Said, answered, standing_bills
+from cs_desk.gui.screens.accounts.dialogs.base import AccountDialog, Said, standing_bills
 from cs_desk.gui.screens.accounts.visit import Visit
 from cs_desk.gui.widgets.choice import ChoiceField
 from cs_desk.gui.widgets.fields import AmountField, CheckField, DateField, NumberField, TextField
@@ -78,10 +78,10 @@ def dispute(visit: Visit) -> None:
     def said(_: Hold) -> Said:
         answer = decide()
         withheld = "May be withheld", dollars(answer.withheld)
-        return answered(answer, ("To pay now", dollars(answer.pay_now)), withheld)
+        return [("To pay now", dollars(answer.pay_now)), withheld, *dialog.answered(answer)]
 
     dialog.tell_caller(decide)
-    dialog.beside(1000, 380)
+    dialog.beside(1000, 480, 380)
     dialog.run(act, said, lambda _: visit.done("Recorded the dispute."))
 
 

@@ -13,12 +13,12 @@ from cs_desk.desk.calculators.rating import Rating
 from cs_desk.desk.ledger import finding, service
 from cs_desk.desk.ledger.cash import receipt
 from cs_desk.desk.ledger.charges import charge_menu
-from cs_desk.desk.ledger.counter import forwarding
+from cs_desk.desk.ledger.counter import forwarding, vacant_premises
 from cs_desk.desk.ledger.drafting import Factors
 from cs_desk.desk.ledger.outcome import Outcome
 from cs_desk.desk.opening import Desk
 from cs_desk.gui.screens.accounts.dialogs import parts
-from cs_desk.gui.screens.accounts.dialogs.base import AccountDialog, Said, answered, papers
+from cs_desk.gui.screens.accounts.dialogs.base import AccountDialog, Said, papers
 from cs_desk.gui.screens.accounts.visit import Counter, Visit, bound
 from cs_desk.gui.widgets.choice import ChoiceField
 from cs_desk.gui.widgets.fields import AmountField, CheckField, NumberField, TextField, WholeField
@@ -30,21 +30,27 @@ from cs_desk.tariffs.model import RESIDENTIAL
 
 
 class _NewService:
-    """Where and from when. The number of a meter on file fills in the rest."""
+    """Where and from when. A vacant address or its meter's number fills in the rest."""
 
     def __init__(self, dialog: AccountDialog) -> None:
         form, self._dialog = dialog.form, dialog
         self.place: service.Place | None = None
+        self.premises = parts.PremisesFields(form, dialog.desk)
+        self._offered = ChoiceField[int]("vacant", "Vacant and on file", optional=True)
+        with form.inside(self.premises.under_address):
+            form.add(self._offered)
         self.meter = parts.MeterFields(form)
         self._known = Notice()
         form.place(self._known)
-        self.premises = parts.PremisesFields(form, dialog.desk)
         self.day = dialog.day("start_date", "Start date")
         self._read = NumberField("start_read", "Start read")
         self._number = TextField("account", "Account number", 30, optional=True, placeholder="Next")
         form.row(self._read, self.day, self._number)
         self.terms = parts.TermsFields(form, dialog.desk, folded=True)
         self.meter.number.settled.connect(self._look_up)
+        self.premises.address.changed.connect(self._offer_vacant)
+        self._offered.picked.connect(self._take_offered)
+        self._offered.settled.connect(self._take_offered)
 
     def value(self, customer: Customer) -> NewAccount:
         return NewAccount(
@@ -82,7 +88,24 @@ class _NewService:
             ):
                 if field := self._dialog.form.fields.get(key):
                     field.set(value)
-        self._known.say(f"Vacant since {short_date(last.stopped_on)}, and filled in from then.")
+        self._known.say(f"Vacant since {short_date(last.stopped_on)}. Check the start read.")
+
+    def _offer_vacant(self) -> None:
+        if self.premises.address.typing:
+            found = vacant_premises(self._dialog.desk, self.premises.address.text())
+            titles = {
+                key: f"{place.last_account.premises.address}, meter {place.meter.number}"
+                for key, place in found.items()
+            }
+            self._offered.set(None)
+            self._offered.set_choices({key: t.replace("\n", ", ") for key, t in titles.items()})
+            self._offered.edit.setPlaceholderText(f"{len(found)} like that. Down picks one.")
+            self.premises.under_address.setVisible(bool(found))
+
+    def _take_offered(self) -> None:
+        if key := self._offered.peek():
+            self.take_over(key)
+            self.premises.under_address.setVisible(self._offered.control.hasFocus())
 
     def _look_up(self) -> None:
         desk, number = self._dialog.desk, self.meter.number.peek() or ""
@@ -100,7 +123,9 @@ class _Applicant:
         form, self._dialog, self._new = dialog.form, dialog, new
         unit = dialog.desk.tariff().unit
         self._use = NumberField("monthly_use", "Or use a month", optional=True, placeholder=unit)
-        form.row(AmountField("annual_billings", "Annual billings", optional=True), self._use)
+        hint = "One of these sets the cap, unless the deposit is waived."
+        annual = AmountField("annual_billings", "Annual billings", optional=True, hint=hint)
+        form.row(annual, self._use)
         self._figures = parts.FigureFields(dialog)
         self._home = form.group()
         with form.inside(self._home):
@@ -188,8 +213,8 @@ def start(counter: Counter, returning: Account | None = None, after: Account | N
         decision = service.deposit_decision(
             counter.desk, *new.rated(), applicant.facts(), customer_id
         )
-        opens = f"Service starts on {short_date(outcome.account.started_on)}."
-        return [*answered(decision), "", opens, *dialog.effects(outcome)]
+        opens = "Service starts", short_date(outcome.account.started_on)
+        return [opens, *dialog.effects(outcome), "", *dialog.answered(decision)]
 
     def started(outcome: Outcome) -> None:
         message = f"Service started. The account number is {outcome.account.number}."
@@ -199,7 +224,7 @@ def start(counter: Counter, returning: Account | None = None, after: Account | N
             ("For the new customer", lambda: _welcome(counter.desk, outcome)),
         )
 
-    dialog.beside(1200, 290)
+    dialog.beside(1220, 690, 310)
     dialog.run(act, said, started)
 
 
@@ -244,6 +269,7 @@ def stop(visit: Visit) -> None:
             )
 
     billing.watch(act)
+    dialog.beside(920, 500, 360)
     dialog.post(lambda desk: act(desk, *billing.given()), "Service stopped.")
 
 
@@ -284,7 +310,7 @@ def transfer(visit: Visit) -> None:
         visit.finish(move.new.account.id, message, papers(visit.desk, move.old))
 
     billing.watch(act)
-    dialog.beside(1200, 320)
+    dialog.beside(1200, 600, 320)
     dialog.run(lambda desk: act(desk, *billing.given()), said, moved)
 
 

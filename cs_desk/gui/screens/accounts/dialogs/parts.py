@@ -71,23 +71,25 @@ def mailing_field(label: str) -> LinesField:
 class PremisesFields:
     def __init__(self, form: Form, desk: Desk) -> None:
         areas = desk.tariff().areas
-        self._address = LinesField("service_address", "Service address", 2, 200)
+        self.address = LinesField("service_address", "Service address", 2, 200)
         self.area = ChoiceField[str]("area", "Area", placeholder="City or county")
         self.area.set_choices(
             sorted(desk.settings().areas or (area.name for area in areas)),
             {spelling: area.name for area in areas for spelling in (area.name, *area.aliases)},
         )
         self._county = TextField("county", "County", 40, optional=True, placeholder="For weather")
-        form.add(self._address)
+        form.add(self.address)
+        self.under_address = form.group()
+        self.under_address.hide()
         form.row((self.area, 3), (self._county, 2))
 
     def set(self, premises: Premises) -> None:
-        self._address.set(premises.address)
+        self.address.set(premises.address)
         self.area.set(premises.area)
         self._county.set(premises.county)
 
     def value(self) -> Premises:
-        return Premises(self._address.value(), self.area.value(), self._county.value())
+        return Premises(self.address.value(), self.area.value(), self._county.value())
 
 
 class TermsFields:
@@ -167,6 +169,7 @@ class ReadFields:
         dialog.form.row(self.reading, self.day)
         self._asking = dialog.form.row(self._rollover)
         dialog.followers.append(self._follow)
+        self.reading.settled.connect(self._follow)
 
     @property
     def rollover(self) -> bool:
@@ -185,7 +188,9 @@ class ReadFields:
 class Doubts:
     """What looks odd about a read, and the clerk's word that it was checked."""
 
-    def __init__(self, form: Form) -> None:
+    def __init__(self, dialog: AccountDialog) -> None:
+        form = dialog.form
+        dialog.checks.append(self._check)
         self._notice = Notice(tone="warn")
         self._box = CheckField("accept", "I have checked this read")
         form.place(self._notice)
@@ -199,10 +204,13 @@ class Doubts:
         self._notice.say(doubts)
         self._row.setVisible(bool(doubts))
 
-    def accepted(self) -> bool:
-        if self._notice.text() and not self._box.value():
+    @property
+    def shown(self) -> bool:
+        return bool(self._notice.text())
+
+    def _check(self) -> None:
+        if self.shown and not self._box.value():
             raise Refusal("Look at the read again. If it is right, tick this box.", "accept")
-        return self._box.value()
 
 
 class FigureFields:
@@ -248,7 +256,7 @@ class Billing:
 
     def __init__(self, dialog: AccountDialog) -> None:
         self._dialog = dialog
-        self._figures, self._doubts = FigureFields(dialog), Doubts(dialog.form)
+        self._figures, self._doubts = FigureFields(dialog), Doubts(dialog)
         self.factors = self._figures.factors
 
     def watch(self, action: Callable[[Desk, Factors, bool], object]) -> None:
@@ -266,7 +274,7 @@ class Billing:
         self._dialog.followers.append(follow)
 
     def given(self) -> tuple[Factors, bool]:
-        return self._figures.factors(), self._doubts.accepted()
+        return self._figures.factors(), self._doubts.shown
 
 
 class ConnectionCharges:

@@ -21,7 +21,7 @@ def key(visit: Visit) -> None:
     dialog = AccountDialog(visit, "Key a read", "Save the read")
     form = dialog.form
     read = parts.ReadFields(dialog, visit.overview)
-    doubts = parts.Doubts(form)
+    doubts = parts.Doubts(dialog)
     overwrite = CheckField("replace", "")
     conflict = form.row(overwrite)
     own = form.add(CheckField("kind", "The customer read the meter"))
@@ -48,7 +48,7 @@ def key(visit: Visit) -> None:
             read.reading.value(),
             kind,
             read.rollover,
-            doubts.accepted(),
+            doubts.shown,
             form.in_use(overwrite) and overwrite.value(),
         )
 
@@ -57,6 +57,7 @@ def key(visit: Visit) -> None:
         visit.done(f"Saved the read. {following}")
 
     dialog.followers.append(follow)
+    dialog.beside(880, 380, 340)
     dialog.run(act, _checked, saved)
 
 

@@ -6,7 +6,7 @@ from cs_desk.basics.money import ZERO, dollars
 from cs_desk.desk.care import delay as delays
 from cs_desk.desk.care import plans
 from cs_desk.desk.ledger.outcome import Outcome
-from cs_desk.gui.screens.accounts.dialogs.base import AccountDialog, Said, answered
+from cs_desk.gui.screens.accounts.dialogs.base import AccountDialog, Said
 from cs_desk.gui.screens.accounts.visit import Visit
 from cs_desk.gui.widgets.fields import AmountField, CheckField, DateField, WholeField
 from cs_desk.gui.widgets.text import Facts
@@ -60,7 +60,7 @@ def plan(visit: Visit) -> None:
         visit.done(f"Started the plan. Have the agreement signed.{paid}", agreement)
 
     dialog.tell_caller(lambda: make_plan(facts()))
-    dialog.beside(1000, 340)
+    dialog.beside(1000, 590, 340)
     dialog.run(
         lambda desk: plans.start_plan(desk, visit.id, facts(), method.value(), dialog.token),
         said,
@@ -93,7 +93,7 @@ def delay(visit: Visit) -> None:
         lambda desk: delays.grant_delay(
             desk, visit.id, age.value(), whole.value(), standing.value()
         ),
-        answered,
+        dialog.answered,
         lambda _: visit.done("Granted the delay."),
     )
 
