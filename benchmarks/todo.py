@@ -18,7 +18,6 @@ from PySide6.QtWidgets import QApplication
 
 from cs_desk.desk.care import holds, plans
 from cs_desk.desk.care.cases import chunks, load_cases
-from cs_desk.desk.care.collection import notice_candidates, notice_cases
 from cs_desk.desk.care.summary import care_summary
 from cs_desk.desk.care.todo import to_do
 from cs_desk.desk.clock import StoppedClock
@@ -83,15 +82,14 @@ def main():
             add_cases(desk, ids, options.months)
         desk.clock.set(START.plus(options.months).last + timedelta(3))
         print(f"{len(ids):,} accounts, {options.months} months; {machine()}")
-        found = []
-        report("To do", timed(lambda: found.extend(to_do(desk))), "s")
+        found, verdicts = [], {}
+        report("To do, but for deposits", timed(lambda: to_do(desk, quick=True)), "s")
+        report("To do", timed(lambda: found.extend(to_do(desk, verdicts=verdicts))), "s")
+        report("  again", timed(lambda: to_do(desk, verdicts=verdicts)), "s")
         print("  " + ", ".join(f"{g.title} {len(g.items):,}{'+' * g.more}" for g in found))
-        every = timed(lambda: [len(load_cases(desk, chunk)) for chunk in chunks(ids)])
-        report("  baseline: load and replay every account", every, "s")
-        notices = timed(
-            lambda: [len(notice_cases(desk, c)) for c in chunks(notice_candidates(desk))]
-        )
-        report("Find every lawful termination notice", notices, "s")
+        part = ids[: len(ids) // 10]
+        every = timed(lambda: [len(load_cases(desk, chunk)) for chunk in chunks(part)])
+        report("  baseline: replay every account (ten times a tenth)", every * 10, "s")
         sample = ids[:: max(len(ids) // 200, 1)]
         alerts = [timed(partial(care_summary, desk, key)) * 1000 for key in sample]
         report("One account's alerts and actions, 95th percentile", percentile(alerts, 95), "ms")

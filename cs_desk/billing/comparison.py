@@ -107,7 +107,7 @@ def compare(earlier: Bill, later: Bill, weather: Collection[str]) -> Comparison:
             amounts[key] = _sum(now[key]) - _repriced(was[key], later.quantity, later)
             details[key] = _change(_price(was[key]), _price(now[key])) + f" per {later.unit}"
     monthly = [dollars(_sum(_monthly(bill.lines))) for bill in (earlier, later)]
-    details["base"] += f"; {_change(*monthly)} a month"
+    details["base"] += f"; {_change(*monthly).lower()} a month"
     parts = (Part(key, title, amounts[key], details[key]) for key, title in TITLES.items())
     return Comparison(earlier, later, tuple(parts))
 

@@ -21,6 +21,7 @@ from cs_desk.rules import deferred_plan
 from cs_desk.rules.disconnection.facts import DEBTS, Cause, DisconnectionFacts, Holds, Pledge
 from cs_desk.rules.extreme_weather import deferred_due_date
 from cs_desk.rules.refund import BILLS_NEEDED, PaymentRecord
+from cs_desk.rules.working_days import DAY
 from cs_desk.tariffs.model import RESIDENTIAL
 
 _MISAPPLIED_MONTHS = 6  # 7.45(4)(E)(v)
@@ -87,6 +88,13 @@ class Case:
     @property
     def past_due(self) -> Decimal:
         return sum((unpaid for _, _, unpaid in self.overdue), ZERO)
+
+    @property
+    def deferred(self) -> list[Item]:
+        """Unpaid debts that a freeze moved, unless a plan is taking care of them."""
+        if not self.home or (self.plan and self.plan.status == "kept"):
+            return []
+        return [item for item in self.standing.open_items if item.due - DAY in self.freezes]
 
     @cached_property
     def spared(self) -> list[Spared]:

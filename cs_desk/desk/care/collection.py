@@ -1,6 +1,6 @@
 """Termination notices and disconnections. Each passes through the rule: 7.45(4), 7.460."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from datetime import date
 from decimal import Decimal
 from typing import TYPE_CHECKING
@@ -28,7 +28,7 @@ from cs_desk.rules.disconnection.decision import (
     notice_dates,
 )
 from cs_desk.rules.disconnection.facts import CAUSES, Cause, DisconnectionFacts
-from cs_desk.rules.disconnection.timeline import Timeline
+from cs_desk.rules.disconnection.timeline import Bar, Timeline
 from cs_desk.rules.working_days import WorkingDays
 from cs_desk.store.care import candidates, records
 from cs_desk.store.care.records import NOTICES
@@ -76,11 +76,8 @@ def lawful_notice(case: Case, days: WorkingDays, disconnect_on: date | None = No
     if case.standing.next_due is None:
         raise Refusal("Nothing is owed, so there is no ground for a notice.")
     facts = case.disconnection_facts()
-    if not case.collectible:
-        held = ("excluded", "plan", "dispute")
-        why = [bar.reason for bar in Timeline(facts, days).standing if bar.kind in held]
-        if why:
-            raise Refusal(" ".join(f"{reason.text} [{reason.rule}]" for reason in why))
+    if not case.collectible and (held := _protections(Timeline(facts, days).standing)):
+        raise Refusal(_cited(held))
     freezes = frozenset(day for day in facts.freezes if facts.due and day >= facts.due)
     facts = replace(facts, notice_mailed=case.today, notice_states=disconnect_on, freezes=freezes)
     if case.home and case.today in freezes:
@@ -231,8 +228,16 @@ def why_not(case: Case, answer: Disconnection) -> str:
             f"Today's weather for {county} County is not on file, 7.460(b)(1). A supervisor "
             "enters it on the To do screen."
         )
-    reasons = (f"{bar.reason.text} [{bar.reason.rule}]" for bar in answer.bars)
-    return "" if answer.allowed else " ".join([f"{answer.verdict}.", *reasons])
+    bars = _protections(answer.bars) or answer.bars
+    return "" if answer.allowed else f"{answer.verdict}. {_cited(bars)}"
+
+
+def _protections(bars: Iterable[Bar]) -> list[Bar]:
+    return [bar for bar in bars if bar.kind in ("excluded", "plan", "dispute", "medical", "pledge")]
+
+
+def _cited(bars: Iterable[Bar]) -> str:
+    return " ".join(f"{bar.reason.text} [{bar.reason.rule}]" for bar in bars)
 
 
 def disconnection_decision(

@@ -35,6 +35,10 @@ from cs_desk.store.care import candidates, records
 from cs_desk.store.ledger import accounts, deposits
 from cs_desk.tariffs.model import RESIDENTIAL
 
+# Whether each account had earned its refund, on a day and as of its last entry. Replaying a
+# ledger is the slow part, so a list that is made again and again keeps these between times.
+Verdicts = dict[int, tuple[date, int, bool]]
+
 
 class Owed(Struct, frozen=True):
     """What is due on a deposit. With a `problem`, its amount is not known."""
@@ -163,7 +167,9 @@ def interest_due_on(held: Sequence[Deposit]) -> date:
     return add_months(min(deposit.interest_through for deposit in held), 12)
 
 
-def owed_on_deposits(desk: Desk, account_ids: Sequence[int]) -> list[Owed]:
+def owed_on_deposits(
+    desk: Desk, account_ids: Sequence[int], verdicts: Verdicts | None = None
+) -> list[Owed]:
     """Refunds that have been earned and, on the other deposits, a year's unpaid interest."""
     db, today = desk.db, desk.today()
     held = {
@@ -173,14 +179,12 @@ def owed_on_deposits(desk: Desk, account_ids: Sequence[int]) -> list[Owed]:
     }
     if not held:
         return []
-    cases = load_cases(
-        desk, candidates.deposits_long_held(db, held.keys(), RESIDENTIAL, BILLS_NEEDED)
-    )
-    earned = {
-        key
-        for key, record in payment_records(desk, cases, held).items()
-        if refund_due(record)[0] == "yes"
-    }
+    verdicts = {} if verdicts is None else verdicts
+    latest = candidates.deposits_long_held(db, held.keys(), RESIDENTIAL, BILLS_NEEDED)
+    changed = [key for key in latest if verdicts.get(key, ())[:2] != (today, latest[key])]
+    for key, record in payment_records(desk, load_cases(desk, changed), held).items():
+        verdicts[key] = today, latest[key], refund_due(record)[0] == "yes"
+    earned = {key for key in latest if verdicts[key][2]}
     due = [key for key in held if key in earned or interest_due_on(held[key]) <= today]
     found, rates = accounts.load(db, due), deposit_rates(desk)
     return [_owed(found[key], held[key], key in earned, today, rates) for key in due]

@@ -123,6 +123,9 @@ def _debt_alerts(case: Case, summary: CareSummary) -> Iterator[Alert]:
             f"{short_date(due.due)}."
         )
         yield Alert("info", "Plan kept", text)
+    for item in case.deferred:
+        text = f"Extreme weather moved it to {short_date(item.due)}. Offer a schedule, 7.460(c)."
+        yield Alert("info", "Bill deferred", text)
     marked = {hold.entry_id for hold in case.protecting("excluded")}
     for each in case.spared:
         if each.ground and each.entry_id not in marked:

@@ -16,7 +16,7 @@ from cs_desk.desk.calculators import calendar
 from cs_desk.desk.care import collection, weather, yearly
 from cs_desk.desk.care.cases import Progress, chunks, load_cases, unwatched
 from cs_desk.desk.care.complaints import next_answer
-from cs_desk.desk.care.deposits import Owed, owed_on_deposits
+from cs_desk.desk.care.deposits import Owed, Verdicts, owed_on_deposits
 from cs_desk.desk.care.summary import hold_text
 from cs_desk.desk.figures import deposit_rates
 from cs_desk.desk.monthly_figures import missing_figures
@@ -30,7 +30,6 @@ MOST_LISTED = 1000  # in one group: nobody works through more at a sitting
 CORRECTION = "correction"  # what an item is about when a faulty meter has a bill left to correct
 HOLD_WARNING = timedelta(7)
 READ_WARNING_MONTHS = 1
-_PLEDGE_PERIOD = timedelta(120)
 _NOTICE_FOLLOWED = _OFFER_FOLLOWED = timedelta(60)
 _FIRST_REFUND_MONTHS = 10  # twelve bills take longer
 
@@ -50,12 +49,22 @@ class Group(Struct, frozen=True):
     more: bool  # there are others past the last one listed
 
 
-def to_do(desk: Desk, progress: Progress = unwatched) -> list[Group]:
-    """The groups that have work, the most pressing kind first. It writes nothing."""
+def to_do(
+    desk: Desk,
+    progress: Progress = unwatched,
+    verdicts: Verdicts | None = None,
+    quick: bool = False,
+) -> list[Group]:
+    """The groups that have work, the most pressing kind first. It writes nothing.
+
+    `quick` leaves out deposits, which take the longest until `verdicts` has been filled once.
+    """
     if not desk.settings().utility:
         return []
     groups = []
-    for key, title, find in _Finder(desk, progress).kinds():
+    for key, title, find in _Finder(desk, progress, {} if verdicts is None else verdicts).kinds():
+        if quick and key in ("refunds", "interest"):
+            continue
         progress(0, 0, title)
         items = list(islice(find(), MOST_LISTED + 1))
         items.sort(key=lambda item: item.due or date.max)
@@ -65,11 +74,9 @@ def to_do(desk: Desk, progress: Progress = unwatched) -> list[Group]:
 
 
 class _Finder:
-    def __init__(self, desk: Desk, progress: Progress) -> None:
+    def __init__(self, desk: Desk, progress: Progress, verdicts: Verdicts) -> None:
         self.desk, self.db, self.today, self.progress = desk, desk.db, desk.today(), progress
-        self.days = calendar(desk)
-        self._judged: set[int] = set()
-        self._owed: list[Owed] = []
+        self.days, self.verdicts = calendar(desk), verdicts
 
     def kinds(self) -> list[tuple[str, str, Callable[[], Iterable[Item]]]]:
         return [
@@ -125,13 +132,8 @@ class _Finder:
             yield Item(warning.text, due, about=warning.surcharge)
 
     def _deposits(self, ids: Sequence[int], kind: str) -> Iterator[Owed]:
-        """Refunds and interest come of one judgment, so no account is judged twice."""
-        yield from (owed for owed in self._owed if owed.kind == kind)
-        unjudged = [key for key in ids if key not in self._judged]
-        for chunk in chunks(unjudged, self.progress, "Deposits"):
-            found = owed_on_deposits(self.desk, chunk)
-            self._judged.update(chunk)
-            self._owed += found
+        for chunk in chunks(ids, self.progress, "Deposits"):
+            found = owed_on_deposits(self.desk, chunk, self.verdicts)
             yield from (owed for owed in found if owed.kind == kind)
 
     def refunds(self) -> Iterator[Item]:
@@ -141,10 +143,7 @@ class _Finder:
             yield Item(owed.problem or text, None, owed.account, owed.amount)
 
     def interest(self) -> Iterator[Item]:
-        if sum(owed.kind == "refund" for owed in self._owed) > MOST_LISTED:
-            ids = []  # the rest may all be refunds too: they are judged once those are made
-        else:
-            ids = candidates.interest_unpaid(self.db, add_months(self.today, -12))
+        ids = candidates.interest_unpaid(self.db, add_months(self.today, -12))
         for owed in self._deposits(ids, "interest"):
             text = owed.problem or f"Interest since {short_date(owed.since)}."
             yield Item(text, add_months(owed.since, 12), owed.account, owed.amount)
@@ -163,30 +162,25 @@ class _Finder:
                 )
                 yield Item(text, min(due for _, due, _ in case.overdue), case.account, plan.overdue)
 
-    def _open_holds(self) -> Iterator[Case]:
-        ids = candidates.with_holds(self.db, self.today, self.today - _PLEDGE_PERIOD)
-        return self._cases(ids, "Holds")
-
     def holds(self) -> Iterator[Item]:
-        for case in self._open_holds():
+        soon = self.today + HOLD_WARNING
+        ids = candidates.holds_ending(self.db, self.today, soon)
+        for case in self._cases(ids, "Holds"):
             for hold in case.holds:
-                ending = hold.last and hold.last <= self.today + HOLD_WARNING
+                ending = hold.last and hold.last <= soon
                 if ending and hold.kind != "dispute" and hold.is_open(self.today):
                     text = f"{hold.title}. {hold_text(hold, self.today)}"
                     yield Item(text, hold.last, case.account, case.past_due, hold.id)
 
     def disputes(self) -> Iterator[Item]:
-        for case in self._open_holds():
-            for hold in case.holds:
-                if hold.kind == "dispute" and hold.is_open(self.today):
-                    text = hold_text(hold, self.today)
-                    yield Item(text, hold.last, case.account, hold.amount, hold.id)
+        found = records.open_disputes(self.db)
+        for hold, account in zip(found, self._accounts(h.account_id for h in found), strict=True):
+            yield Item(hold_text(hold, self.today), hold.last, account, hold.amount, hold.id)
 
     def offers(self) -> Iterator[Item]:
         ids = candidates.awaiting_offer(self.db, weather.DEFERRED, self.today - _OFFER_FOLLOWED)
         for case in self._cases(ids, "Deferred bills"):
-            deferred = [i for i in case.standing.open_items if i.due - timedelta(1) in case.freezes]
-            if deferred and not (case.plan and case.plan.status == "kept"):
+            if deferred := case.deferred:
                 unpaid = sum((item.unpaid for item in deferred), Decimal(0))
                 text = "A bill fell due in extreme weather and was deferred."
                 yield Item(text, deferred[0].due, case.account, unpaid)

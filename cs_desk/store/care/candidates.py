@@ -22,17 +22,17 @@ def maybe_delinquent(db: Database, today: date) -> list[int]:
     )
 
 
-def deposits_long_held(db: Database, among: Ids, customer_class: str, bills: int) -> list[int]:
-    """Those whose customer has had that many bills since paying a deposit that is still held."""
-    return db.column(
-        """SELECT DISTINCT a.id FROM deposits d JOIN accounts a ON a.id = d.account_id
-           WHERE d.account_id IN ? AND d.ended_on IS NULL AND a.customer_class = ?
-           AND a.status <> 'closed'
+def deposits_long_held(db: Database, among: Ids, customer_class: str, bills: int) -> dict[int, int]:
+    """Open accounts whose customer has had that many bills, each with its last entry."""
+    rows = db.query(
+        """SELECT a.id, (SELECT max(id) FROM entries WHERE account_id = a.id) FROM accounts a
+           WHERE a.id IN ? AND a.customer_class = ? AND a.status <> 'closed'
            AND (SELECT count(*) FROM accounts o JOIN periods p ON p.account_id = o.id
                 WHERE o.customer_id = a.customer_id AND p.bill_id IS NOT NULL) >= ?
            ORDER BY a.id""",
         (among, customer_class, bills),
     )
+    return dict(rows)
 
 
 def holding_deposits(db: Database, paid_by: date) -> list[int]:
@@ -73,12 +73,14 @@ def on_plans(db: Database) -> list[int]:
     )
 
 
-def with_holds(db: Database, today: date, pledged_since: date) -> list[int]:
+def holds_ending(db: Database, first: date, last: date) -> list[int]:
+    """A pledge may end with the billed period that it came in."""
     return db.column(
-        """SELECT DISTINCT account_id FROM holds WHERE ended_on IS NULL
-           AND (kind = 'dispute' OR last_on >= ? OR (kind = 'pledge' AND first_on >= ?))
-           ORDER BY account_id""",
-        (today, pledged_since),
+        """SELECT DISTINCT h.account_id FROM holds h WHERE h.ended_on IS NULL
+           AND h.kind IN ('medical', 'pledge') AND (h.last_on BETWEEN ? AND ? OR (
+             SELECT min(end_on) FROM periods WHERE account_id = h.account_id AND end_on > h.first_on
+           ) BETWEEN ? AND ?) ORDER BY h.account_id""",
+        (first, last, first, last),
     )
 
 

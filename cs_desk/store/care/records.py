@@ -100,6 +100,10 @@ def open_complaints(db: Database) -> list[Complaint]:
     return COMPLAINTS.where(db, "closed_on IS NULL")
 
 
+def open_disputes(db: Database) -> list[Hold]:
+    return HOLDS.where(db, "kind = 'dispute' AND ended_on IS NULL")
+
+
 def open_tests(db: Database) -> list[TestRecord]:
     """Those with no result, and those whose last correction can now be made."""
     billed = "SELECT max(end_on) FROM periods p WHERE p.account_id = meter_tests.account_id"

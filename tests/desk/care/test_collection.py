@@ -171,6 +171,7 @@ def test_a_pledge_protects_the_billing_period_that_it_came_in(books):
     refused(books, key, nov(30), "pledge")
     bill_month(books, key, dec(1), 1290)
     refused(books, key, dec(1), "pledge")
+    assert [item.due for item in listed(books, "holds")] == [dec(1)]
     cut(books, key, dec(2))
 
 

@@ -129,10 +129,12 @@ def test_the_refund_comes_with_the_twelfth_bill_paid_and_two_late(books, desk_as
     key = with_deposit(books)
     serve(books, key, BEGAN, 11, late=(3, 7))
     bill_month(books, key, date(2026, 10, 1), 1740)
-    assert listed(books, "refunds") == []
+    verdicts = {}
+    assert deposits.owed_on_deposits(books, [key], verdicts)[0].kind == "interest"
     with pytest.raises(Refusal, match="11 bills paid"):
         deposits.refund_deposit(books, key)
     pay_on(books, key, date(2026, 10, 1))
+    assert deposits.owed_on_deposits(books, [key], verdicts)[0].kind == "refund"
     # 150.00 for 365 days at 3%.
     assert [item.amount for item in listed(books, "refunds")] == [Decimal("154.50")]
     assert listed(books, "interest") == []

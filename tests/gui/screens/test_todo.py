@@ -109,7 +109,7 @@ def test_a_supervisor_enters_a_freeze_and_a_clerk_cannot(books, open_window):
 def test_the_search_runs_off_the_windows_thread_and_is_not_restarted(window, monkeypatch):
     go_on, threads = threading.Event(), []
 
-    def slow(desk, progress):
+    def slow(*_):
         threads.append(threading.current_thread())
         go_on.wait(10)
         return []

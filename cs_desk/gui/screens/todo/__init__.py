@@ -5,6 +5,7 @@ from time import monotonic
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QStackedWidget
 
+from cs_desk.desk.care.deposits import Verdicts
 from cs_desk.desk.care.todo import Group, to_do
 from cs_desk.gui.screen import Screen, Shell
 from cs_desk.gui.screens.todo.weather import WeatherPage
@@ -30,6 +31,7 @@ class ToDoScreen(Screen):
         self._began = self._rested = 0.0
         self._stale = False
         self._wanted = ""
+        self._verdicts: Verdicts = {}
         self._timer = QTimer(self, singleShot=True)
         self._timer.timeout.connect(self.refresh)
 
@@ -58,7 +60,7 @@ class ToDoScreen(Screen):
         self.tabs.add(WORK, lambda: self._stack)
         self.tabs.add(WEATHER, lambda: WeatherPage(shell))
         self.tabs.currentChanged.connect(self.refresh)
-        again = Button("Check again", self.search, icon="refresh")
+        again = Button("Check again", self._start_over, icon="refresh")
         title = row(Label("To do", "title"), self._summary, STRETCH, (self.tasks, 2), again, gap=16)
         add(self.body, title, (self.tabs, 1))
 
@@ -78,8 +80,25 @@ class ToDoScreen(Screen):
         self._select(argument)
 
     def search(self) -> None:
+        """The first time, the quick kinds are shown while deposits are still being judged."""
+        quick, verdicts = not self._began, self._verdicts
         self._began, self._stale = monotonic(), False
-        self.tasks.start("Looking for work", to_do, self._found, ended=self._ended)
+        self.tasks.start(
+            "Looking for work",
+            lambda desk, progress: to_do(desk, progress, verdicts, quick),
+            self._found_some if quick else self._found,
+            ended=self._ended,
+        )
+
+    def _start_over(self) -> None:
+        self._verdicts = {}
+        self.search()
+
+    def _found_some(self, groups: list[Group]) -> None:
+        if groups and monotonic() - self._began > _QUICK_SECONDS:
+            self._stale = False
+            self._found(groups)
+        self.search()
 
     def _ended(self) -> None:
         took = monotonic() - self._began
