@@ -12,7 +12,7 @@ from cs_desk.gui.side_bar import SideBar
 from cs_desk.gui.theme import Tone
 from cs_desk.gui.watcher import Watcher
 from cs_desk.gui.widgets.buttons import Button
-from cs_desk.gui.widgets.layout import column, order_tabs, row, tab_stops
+from cs_desk.gui.widgets.layout import column, row, step_focus, tab_stops
 from cs_desk.gui.widgets.tasks import Progress, TaskBar, task_bars
 from cs_desk.gui.widgets.text import Notice
 
@@ -133,8 +133,7 @@ class MainWindow(QWidget):
         self._news_timer.start()
 
     def focusNextPrevChild(self, forward: bool) -> bool:
-        order_tabs(self)
-        return super().focusNextPrevChild(forward)
+        return step_focus(self, forward) or super().focusNextPrevChild(forward)
 
     def closeEvent(self, event: QCloseEvent) -> None:
         if self._held_by_work():

@@ -51,7 +51,8 @@ class Button(QPushButton):
     def keyPressEvent(self, event: QKeyEvent) -> None:
         # In a dialog, Qt would give Enter to the default button, even from Cancel.
         if event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
-            self.click()
+            if not event.isAutoRepeat():  # a held key would go on to confirm what it opened
+                self.click()
         else:
             super().keyPressEvent(event)
 

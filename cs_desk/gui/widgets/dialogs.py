@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtGui import QShowEvent
+from PySide6.QtGui import QKeyEvent, QShowEvent
 from PySide6.QtWidgets import QDialog, QLayout, QWidget
 
 from cs_desk.gui.widgets.buttons import Button
@@ -15,9 +15,9 @@ from cs_desk.gui.widgets.layout import (
     Scrolling,
     add,
     column,
-    order_tabs,
     panel,
     row,
+    step_focus,
     tab_stops,
 )
 from cs_desk.gui.widgets.tasks import task_bars
@@ -47,9 +47,12 @@ class Dialog(QDialog):
                 bar.abandon()
             super().done(result)
 
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if not event.isAutoRepeat():  # the Enter that opened it must not also confirm it
+            super().keyPressEvent(event)
+
     def focusNextPrevChild(self, forward: bool) -> bool:
-        order_tabs(self)
-        return super().focusNextPrevChild(forward)
+        return step_focus(self, forward) or super().focusNextPrevChild(forward)
 
 
 class ActionDialog(Dialog):

@@ -199,11 +199,18 @@ def tab_stops(widget: QWidget) -> Iterator[QWidget]:
             yield from tab_stops(child)
 
 
-def order_tabs(widget: QWidget) -> None:
-    """Make Tab follow reading order, wherever and whenever controls were added."""
-    stops = list(tab_stops(widget))
-    for index in range(1, len(stops)):
-        QWidget.setTabOrder(stops[index - 1], stops[index])
+def step_focus(window: QWidget, forward: bool) -> bool:
+    """Move to the next stop in reading order. Qt's own order is that in which controls were made.
+
+    False if the focus is on no stop.
+    """
+    stops, focused = list(tab_stops(window)), window.focusWidget()
+    for index, stop in enumerate(stops):
+        if focused and stop.isAncestorOf(focused):
+            reason = Qt.FocusReason.TabFocusReason if forward else Qt.FocusReason.BacktabFocusReason
+            stops[(index + (1 if forward else -1)) % len(stops)].setFocus(reason)
+            return True
+    return False
 
 
 def _children(widget: QWidget) -> list[QWidget]:

@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QApplication
 
 from cs_desk.desk.figures import entered_figures, set_figure
 from cs_desk.documents import bill as printed_bill
+from cs_desk.gui.widgets.layout import tab_stops
 from cs_desk.tariffs.figures import Figure
 from tests.support.desks import set_up, sign_in
 from tests.support.gui import (
@@ -63,6 +64,17 @@ def test_the_whole_job_by_keyboard(sqlite_desk, open_window, pick_file, tmp_path
     assert "PREVIEW" not in text
     assert saved.read_bytes() == window.current.pane.content
     assert_usable(window)
+
+
+def test_tab_goes_all_the_way_round_past_fields_that_came_later(screen, window):
+    fill(screen, {"Service charge": "exped", **JULY})
+    stops = list(tab_stops(window))
+    stops[0].setFocus()
+    for stop in [*stops[1:], stops[0]]:
+        press("Tab")
+        assert stop.hasFocus()
+    press("Shift+Tab")
+    assert stops[-1].hasFocus()
 
 
 def test_it_opens_as_a_draft_that_blames_nothing(window):

@@ -2,7 +2,8 @@ from datetime import date, time
 from decimal import Decimal
 
 import pytest
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QEvent, Qt
+from PySide6.QtGui import QKeyEvent
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
@@ -147,6 +148,15 @@ def test_an_action_shows_what_it_will_do_and_does_it_once(payment):
 def test_enter_on_cancel_does_not_act(payment):
     _, state = payment
     type_text("40\t\n")
+    assert state["posted"] == []
+
+
+def test_a_held_enter_does_not_act(payment):
+    asking, state = payment
+    type_text("40")
+    held = QEvent.Type.KeyPress, Qt.Key.Key_Return, Qt.KeyboardModifier.NoModifier, "", True
+    for target in (QApplication.focusWidget(), asking.confirm_button):
+        QApplication.sendEvent(target, QKeyEvent(*held))
     assert state["posted"] == []
 
 
