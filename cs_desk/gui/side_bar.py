@@ -5,7 +5,7 @@ from functools import partial
 
 from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QIcon, QShortcut
-from PySide6.QtWidgets import QButtonGroup, QFrame, QPushButton
+from PySide6.QtWidgets import QFrame, QPushButton
 
 from cs_desk.desk.opening import Desk
 from cs_desk.gui.icons import pixmap
@@ -21,11 +21,9 @@ class SideBar(QFrame):
         self.setObjectName("side")
         self.setFixedWidth(max(148, self.fontMetrics().horizontalAdvance("Calculators") + 78))
         self.buttons: dict[str, QPushButton] = {}
-        group = QButtonGroup(self)
         for number, entry in enumerate(SCREENS, 1):
             button = _button(entry.title, entry.icon, f"Ctrl+{number}", partial(go, entry.key))
             button.setCheckable(True)
-            group.addButton(button)
             self.buttons[entry.key] = button
         self.user, self.role = Label(kind="strong"), Label(kind="small")
         brand = row(Icon("app", size=26), Label("cs-desk", "heading"), STRETCH, gap=8)
@@ -34,6 +32,10 @@ class SideBar(QFrame):
         who.setContentsMargins(11, 8, 0, 4)
         manual = _button("Help", "help", "F1", show_help)
         self.setLayout(column(brand, *self.buttons.values(), STRETCH, manual, who, gap=3, margin=9))
+
+    def show_current(self, key: str) -> None:
+        for each, button in self.buttons.items():
+            button.setChecked(each == key)
 
     def show_desk(self, desk: Desk) -> None:
         self.user.setText(desk.clerk)

@@ -70,7 +70,7 @@ class MainWindow(QWidget):
             self._stack.addWidget(self.screens[key])
         self.key, screen = key, self.screens[key]
         last_used = screen.focusWidget()
-        self.side_bar.buttons[key].setChecked(True)
+        self.side_bar.show_current(key)
         self._stack.setCurrentWidget(screen)
         self.refresh()
         if not (last_used and last_used.isVisibleTo(screen)):

@@ -18,7 +18,14 @@ from cs_desk.gui.widgets.text import tip
 
 R = TypeVar("R")
 Index = QModelIndex | QPersistentModelIndex
-_Role = Qt.ItemDataRole
+# Plain numbers: Qt asks for every role of every cell, and enums are slow to look up.
+_DISPLAY = Qt.ItemDataRole.DisplayRole.value
+_ALIGNMENT = Qt.ItemDataRole.TextAlignmentRole.value
+_FOREGROUND = Qt.ItemDataRole.ForegroundRole.value
+_TOOLTIP = Qt.ItemDataRole.ToolTipRole.value
+_ROLES = frozenset((_DISPLAY, _ALIGNMENT, _FOREGROUND, _TOOLTIP))
+_LEFT = (Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter).value
+_RIGHT = (Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter).value
 _ROOT = QModelIndex()
 _WIDEST = 340
 
@@ -50,9 +57,8 @@ class Column(Generic[R]):
         return str(value)
 
     @property
-    def alignment(self) -> Qt.AlignmentFlag:
-        side = Qt.AlignmentFlag.AlignLeft if self.kind == "text" else Qt.AlignmentFlag.AlignRight
-        return side | Qt.AlignmentFlag.AlignVCenter
+    def alignment(self) -> int:
+        return _LEFT if self.kind == "text" else _RIGHT
 
 
 class TableModel(QAbstractTableModel, Generic[R]):
@@ -72,28 +78,26 @@ class TableModel(QAbstractTableModel, Generic[R]):
     def columnCount(self, parent: Index = _ROOT) -> int:
         return 0 if parent.isValid() else len(self.columns)
 
-    def data(self, index: Index, role: int = _Role.DisplayRole) -> Any:
-        if not index.isValid():
+    def data(self, index: Index, role: int = _DISPLAY) -> Any:
+        if role not in _ROLES or not index.isValid():
             return None
         column, row = self.columns[index.column()], self.rows[index.row()]
-        if role == _Role.DisplayRole:
+        if role == _DISPLAY:
             return column.text(row).replace("\n", ", ")
-        if role == _Role.TextAlignmentRole:
-            return column.alignment.value
-        if role == _Role.ForegroundRole and column.tone:
+        if role == _ALIGNMENT:
+            return column.alignment
+        if role == _FOREGROUND and column.tone:
             return color(column.tone(row))
-        if role == _Role.ToolTipRole and len(text := column.text(row)) > 24:
+        if role == _TOOLTIP and len(text := column.text(row)) > 24:
             return tip(text)
         return None
 
-    def headerData(
-        self, section: int, orientation: Qt.Orientation, role: int = _Role.DisplayRole
-    ) -> Any:
+    def headerData(self, section: int, orientation: Qt.Orientation, role: int = _DISPLAY) -> Any:
         if orientation == Qt.Orientation.Horizontal and 0 <= section < len(self.columns):
-            if role == _Role.DisplayRole:
+            if role == _DISPLAY:
                 return self.columns[section].title
-            if role == _Role.TextAlignmentRole:
-                return self.columns[section].alignment.value
+            if role == _ALIGNMENT:
+                return self.columns[section].alignment
         return None
 
 
