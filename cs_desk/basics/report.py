@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from datetime import date
 from decimal import Decimal
+from itertools import islice
 from typing import Literal
 
 from msgspec import Struct
@@ -31,8 +32,9 @@ class Column(Struct, frozen=True):
 class Streamed:
     """Rows too many to hold: `fetch` is called afresh each time they are gone through."""
 
-    def __init__(self, fetch: Callable[[], Iterable[Row]]) -> None:
+    def __init__(self, fetch: Callable[[], Iterable[Row]], count: int | None = None) -> None:
         self._fetch = fetch
+        self.count = count  # given only for a table whose totals, if any, are given too
 
     def __iter__(self) -> Iterator[Row]:
         return iter(self._fetch())
@@ -58,6 +60,19 @@ class Table(Struct, frozen=True):
             yield self.totals, True
         elif sums:
             yield [sums.get(i, None if i else "Total") for i in range(len(self.columns))], True
+
+    def excerpt(self, most: int) -> "tuple[Table, int]":
+        """The first rows with the totals of all, and how many rows there are in all."""
+        if isinstance(self.rows, Streamed) and self.rows.count is not None:
+            first = list(islice(self.rows, most))
+            return Table(self.columns, first, self.title, self.totals), self.rows.count
+        first, count, totals = [], 0, None
+        for row, is_total in self.lines():
+            if is_total:
+                totals = row
+            elif (count := count + 1) <= most:
+                first.append(row)
+        return Table(self.columns, first, self.title, totals), count
 
 
 class Report(Struct, frozen=True):

@@ -2,16 +2,18 @@
 
 import csv
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from datetime import date
 from decimal import Decimal
 from pathlib import Path
+from typing import TextIO
 
 from cs_desk.basics.dates import Month
 from cs_desk.basics.errors import Refusal, quoted
 from cs_desk.basics.files import replacing
 from cs_desk.basics.money import percent_text
-from cs_desk.basics.report import Cell, ColumnKind, Report, Table
+from cs_desk.basics.report import Cell, ColumnKind, Report, Row, Table
 
 SUFFIXES = (".xlsx", ".csv")
 
@@ -39,9 +41,32 @@ def save_report(report: Report, path: Path) -> None:
             write_workbook(report, scratch)
 
 
-def _write_csv(report: Report, path: Path) -> None:
+@contextmanager
+def csv_file(path: Path, header: Row) -> Iterator[Callable[[Iterable[Row]], None]]:
+    """Gives a function that adds rows, for data that is no report. Figures go out as they are."""
+    with replacing(path) as scratch, _open_csv(scratch) as file:
+        writer = csv.writer(file)
+
+        def add(rows: Iterable[Row]) -> None:
+            for row in rows:
+                writer.writerow(
+                    [
+                        _inert(c) if type(c) is str else f"{c:f}" if type(c) is Decimal else c
+                        for c in row
+                    ]
+                )
+
+        add([header])
+        yield add
+
+
+def _open_csv(path: Path) -> TextIO:
     # Excel reads UTF-8 as such only after a byte-order mark.
-    with path.open("w", encoding="utf-8-sig", errors="replace", newline="") as file:
+    return path.open("w", encoding="utf-8-sig", errors="replace", newline="")
+
+
+def _write_csv(report: Report, path: Path) -> None:
+    with _open_csv(path) as file:
         csv.writer(file).writerows(_csv_rows(report))
 
 

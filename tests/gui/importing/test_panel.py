@@ -10,7 +10,16 @@ from cs_desk.desk.ledger.finding import account_by_number
 from cs_desk.desk.ledger.reads import key_read
 from cs_desk.gui.importing.panel import ImportDialog
 from tests.support.desks import set_up
-from tests.support.gui import activate, assert_usable, click, dialog, fill, finish_tasks, type_text
+from tests.support.gui import (
+    activate,
+    assert_usable,
+    click,
+    dialog,
+    fill,
+    finish_tasks,
+    tab_to,
+    type_text,
+)
 from tests.support.imports import ACCOUNTS, PAYMENTS, READS, counts
 
 
@@ -145,3 +154,10 @@ def test_a_template_is_saved(panel, pick_file, tmp_path):
     path = pick_file(tmp_path / "reads.csv")
     click(panel, "Save a template…")
     assert path.read_text("utf-8-sig").startswith("account,meter,date,read")
+
+
+def test_tab_goes_all_the_way_round(panel, choose):
+    choose("0010202607051245\n")
+    change(panel, {"Fixed-width positions": "1-4, 5-12, 13-16"})
+    for name in ("Check file", "Close", "Column C"):
+        tab_to(name)
