@@ -206,3 +206,7 @@ def test_search_is_blind_to_accents_and_case(db):
     }
     assert {text: db.search("jar_search", text, 10) for text in expected} == expected
     assert len(db.search("jar_search", "pena", 1)) == 1
+
+
+def test_a_long_write_is_not_held_in_memory(sqlite_desk):
+    assert sqlite_desk.db.value("PRAGMA cache_spill") > 0

@@ -22,7 +22,9 @@ _PRAGMAS = (
     "fullfsync = ON",  # macOS flushes no further than the drive's cache without it
     "recursive_triggers = ON",  # or REPLACE would delete a row without asking its guard
     "cache_size = -32768",
-    "cache_spill = 32768",  # pages; spilling locks readers out, so a long write puts it off
+    # Spilling locks readers out, so a long write puts it off for this many pages.
+    # SQLite takes any multiple of 256 to mean never, which holds the whole write in memory.
+    "cache_spill = 15000",
 )
 
 for _kind, _as_text in AS_TEXT.items():
