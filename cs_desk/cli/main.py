@@ -29,6 +29,8 @@ COMMANDS = {
     "document": "calculators.documents:document",
     "import": "importing:import_",
     "tariff": "tariff:tariff",
+    "report": "reports:report",
+    "export": "reports:export",
 }
 CALCULATORS = {
     "deposit": "calculators.deposits:deposit",
@@ -74,8 +76,10 @@ class _LazyGroup(click.Group):
         except Refusal as refusal:
             raise click.ClickException(_without_password(refusal.message)) from None
         except click.UsageError as error:
-            error.message = _without_password(error.message)
-            raise
+            message = _without_password(error.format_message())
+            if message == error.format_message():
+                raise
+            raise click.UsageError(message, error.ctx) from None
 
 
 def _without_password(message: str) -> str:
