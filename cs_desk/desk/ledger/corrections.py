@@ -111,8 +111,9 @@ def replace_bills(books: Posting, reworks: Sequence[Rework], cause: str, reason:
             due_days=due_days,
             elderly_delay=wanted.customer_class == RESIDENTIAL
             and (wanted.elderly_delay or account.terms.elderly_delay),
-            # A discount that was earned stands, and is not offered a second time.
-            prompt_discount=wanted.prompt_discount and old.id not in discounted,
+            # A discount that was earned stands, and one that was missed stays missed.
+            prompt_discount=old.id not in discounted
+            and desk.today() <= (was.discount_date or date.min),
         )
         if _substance(pricer.price(request)) != _substance(was):
             changed.append((old, request))

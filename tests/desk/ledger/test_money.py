@@ -120,6 +120,13 @@ def test_a_discount_survives_a_rebill_but_not_a_cancellation(books, account, dis
     assert cancel_bill(books, rebilled.changes[0].new_id, "Wrong account").balance == D("-68.25")
 
 
+@pytest.mark.parametrize(("day", "offered"), [(17, True), (18, False)])
+def test_a_rebill_does_not_bring_back_a_missed_discount(books, account, discounted, day, offered):
+    books.clock.set(date(2026, 7, day))
+    rebilled = rebill(books, [discounted.id], "Gas cost", factors={"gas-cost": D("0.40")})
+    assert bool(rebilled.statements[0].discount) == offered
+
+
 def test_a_returned_check_reopens_the_bill_loses_the_discount_and_brings_the_fee(
     books, account, discounted
 ):
