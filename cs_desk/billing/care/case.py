@@ -73,6 +73,20 @@ class Case:
             holds.append(hold)
         return holds
 
+    @property
+    def open_holds(self) -> list[Hold]:
+        """One that only marks a debt is of no more account once that debt is paid."""
+        return [
+            hold
+            for hold in self.holds
+            if hold.is_open(self.today)
+            and (
+                hold.kind == "dispute"
+                or not hold.entry_id
+                or self._least_owed_since(hold.entry_id) > 0
+            )
+        ]
+
     def protecting(self, kind: HoldKind) -> list[Hold]:
         return [hold for hold in self.holds if hold.kind == kind and hold.protects(self.today)]
 

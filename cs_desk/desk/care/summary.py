@@ -73,7 +73,7 @@ def care_summary(desk: Desk, account_id: int) -> CareSummary:
             sorted(_events(desk, case, complaints, tests), key=lambda event: event.day)[::-1],
             {},
             case.plan,
-            [hold for hold in case.holds if hold.is_open(case.today)],
+            case.open_holds,
             [complaint for complaint in complaints if not complaint.closed_on],
             next((test for test in tests if not test.tested_on), None),
             case.notice if case.account.status == "active" else None,

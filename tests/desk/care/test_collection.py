@@ -236,7 +236,9 @@ def test_an_excluded_debt_is_no_ground_however_payments_fall(books):
     pay_on(books, key, dec(10))
     with pytest.raises(Refusal, match="non-utility"):
         notice_on(books, key, dec(17))
+    assert len(care_summary(books, key).holds) == 1
     pay_on(books, key, dec(18), 100)
+    assert care_summary(books, key).holds == []
     bill_month(books, key, date(2027, 1, 1), 1335)
     assert notice_on(books, key, date(2027, 1, 19)).amount == BILL
 

@@ -4,8 +4,12 @@ from decimal import Decimal
 
 import pytest
 
+from cs_desk.desk.clock import StoppedClock
 from cs_desk.desk.ledger.overview import overview, standing_of
+from cs_desk.desk.opening import open_desk
+from cs_desk.desk.sample.build import build_sample
 from cs_desk.gui.screens import todo
+from cs_desk.gui.screens.todo.jobs import KINDS
 from tests.support.care import dec, nov, owing
 from tests.support.gui import (
     assert_usable,
@@ -122,3 +126,20 @@ def test_the_search_runs_off_the_windows_thread_and_is_not_restarted(window, mon
     go_on.set()
     finish_tasks(window)
     assert len(threads) == 2 and threading.main_thread() not in threads
+
+
+def test_every_button_leads_somewhere_in_the_demo(tmp_path, open_window):
+    build_sample(tmp_path / "demo.db", dec(21), accounts=0)
+    with open_desk(tmp_path / "demo.db", clock=StoppedClock(dec(21))) as desk:
+        window = open_window(desk)
+        for key, kind in KINDS.items():
+            item = shown(window, key).work.table.current()
+            for job in (job for job in kind.jobs if not job.barred(item)):
+                shown(window, key)
+                click(window, job.title)
+                assert dialog(window), (key, job.title)
+                press("Escape")
+            if kind.tab:
+                click(window, f"Open {kind.tab}")
+                assert window.key == "tariffs"
+        window.shut_down()
