@@ -20,6 +20,7 @@ from PySide6.QtWidgets import QApplication
 from cs_desk.basics.parties import Letterhead
 from cs_desk.desk.ledger.finding import search
 from cs_desk.desk.opening import open_desk
+from cs_desk.desk.reports.scope import Scope
 from cs_desk.desk.settings import save_settings
 from cs_desk.gui.example import example
 from cs_desk.gui.theme import theme
@@ -115,10 +116,17 @@ def account():
         return shot(window)
 
 
+def reports():
+    with opened(demo=True) as window:
+        window.go("reports", ("aged", Scope()))
+        return shot(window)
+
+
 # file name: what draws it
 PICTURES = {
     "account": account,
     "todo": to_do,
+    "reports": reports,
     "window": bill_screen,
     "explain": explanation,
     "bill": printed_bill,

@@ -56,6 +56,33 @@ def replacing(path: Path) -> Iterator[Path]:
             scratch.unlink()
 
 
+@contextmanager
+def filling_folder(folder: Path) -> Iterator[Path]:
+    """A scratch folder whose content becomes that of a new or empty `folder`, only when whole."""
+    try:
+        existed = folder.exists()
+        if existed and any(folder.iterdir()):
+            raise FileExistsError(0, "it is not empty")
+        # One that exists is kept: it may be a drive, or the folder that the user is in.
+        scratch = (folder if existed else folder.parent) / f".{os.urandom(6).hex()}.part"
+        scratch.mkdir(mode=0o700, parents=True)
+    except (OSError, ValueError) as error:
+        raise _unwritable(folder, error) from None
+    try:
+        yield scratch
+        if existed:
+            for made in list(scratch.iterdir()):
+                made.rename(folder / made.name)
+        else:
+            scratch.rename(folder)
+    except OSError as error:
+        raise _unwritable(folder, error) from None
+    finally:
+        from shutil import rmtree
+
+        rmtree(scratch, ignore_errors=True)
+
+
 def write_bytes(path: Path, content: bytes) -> None:
     with replacing(path) as scratch:
         scratch.write_bytes(content)

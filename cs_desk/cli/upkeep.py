@@ -1,8 +1,5 @@
 """`check`, `backup`, `restore` and `move`."""
 
-import sys
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 
 import click
@@ -11,22 +8,9 @@ from cs_desk.basics.errors import Refusal
 from cs_desk.basics.money import dollars
 from cs_desk.cli.output import FILE, json_flag, show
 from cs_desk.cli.place import existing_desk, place, with_password
+from cs_desk.cli.progress import progress_line
 from cs_desk.desk import upkeep
 from cs_desk.desk.locations import demo_file, locate
-
-
-@contextmanager
-def _progress() -> Iterator[upkeep.Progress]:
-    """One line that rewrites itself, if a person is watching."""
-
-    def say(text: str) -> None:
-        if sys.stderr.isatty():
-            click.echo(f"\r{text:<50}\r", nl=False, err=True)
-
-    try:
-        yield lambda done, total, text: say(f"{100 * done // total:>3}% {text}")
-    finally:
-        say("")
 
 
 @click.command()
@@ -61,7 +45,7 @@ def backup(file: Path, as_json: bool) -> None:
       cs-desk --db desk.db backup friday.db
     """
     desk = existing_desk()
-    with _progress() as progress:
+    with progress_line() as progress:
         upkeep.back_up(desk, file, progress)
     show(as_json, {"database": desk.where, "backup": file}, f"Backed up {desk.where} to {file}.")
 
@@ -80,7 +64,7 @@ def restore(file: Path, as_json: bool) -> None:
     """
     location, demo = place().location, place().demo
     target = demo_file() if demo and location is None else locate(location)
-    with _progress() as progress:
+    with progress_line() as progress:
         kept = with_password(lambda typed: upkeep.restore_into(target, file, typed, progress))
     text = f"Restored {target} from {file}." + (f"\nWhat it replaced is in {kept}." if kept else "")
     show(as_json, {"database": str(target), "backup": file, "replaced": kept}, text)
@@ -102,7 +86,7 @@ def move(target: str, as_json: bool) -> None:
     """
     desk = existing_desk()
     destination = locate(target)
-    with _progress() as progress:
+    with progress_line() as progress:
         proof = with_password(
             lambda typed: upkeep.move(desk, destination, typed, progress),
             f"Password for {destination}",

@@ -1,5 +1,7 @@
 """A report as a file: xlsx, CSV or PDF."""
 
+from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
 
 from msgspec.structs import replace
@@ -7,7 +9,7 @@ from msgspec.structs import replace
 from cs_desk.basics.errors import Refusal, quoted
 from cs_desk.basics.files import write_bytes
 from cs_desk.basics.parties import Letterhead
-from cs_desk.basics.report import Report
+from cs_desk.basics.report import Report, Row, Streamed, Table
 from cs_desk.exchange.writing import SUFFIXES, save_report
 
 
@@ -17,8 +19,17 @@ def check_report_name(path: Path) -> Path:
     return path
 
 
-def write_report(report: Report, letterhead: Letterhead, path: Path) -> None:
-    """The kind of file that the name ends in."""
+def write_report(
+    report: Report,
+    letterhead: Letterhead,
+    path: Path,
+    progress: Callable[[int, int, str], None] | None = None,
+) -> None:
+    """The kind of file that the name ends in. To cancel, raise from `progress`."""
+    if progress:
+        watched = (Streamed(partial(_watched, table, progress)) for table in report.tables)
+        tables = (replace(t, rows=rows) for t, rows in zip(report.tables, watched, strict=True))
+        report = replace(report, tables=tuple(tables))
     if check_report_name(path).suffix.lower() == ".pdf":
         from cs_desk.documents.report import report_pdf
 
@@ -27,3 +38,11 @@ def write_report(report: Report, letterhead: Letterhead, path: Path) -> None:
         subtitle = " · ".join(filter(None, (letterhead.name, report.subtitle)))
         marks = ("SAMPLE: the accounts and figures are invented.",) * letterhead.sample
         save_report(replace(report, subtitle=subtitle, warnings=(*marks, *report.warnings)), path)
+
+
+def _watched(table: Table, progress: Callable[[int, int, str], None]) -> Iterator[Row]:
+    total = table.rows.count if isinstance(table.rows, Streamed) else len(table.rows)
+    for done, row in enumerate(table.rows):
+        if not done % 500:
+            progress(done, total or 0, "Saving rows")
+        yield row

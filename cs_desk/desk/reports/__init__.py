@@ -1,0 +1,1 @@
+"""The reports on the books, and the export of all data."""

@@ -1,0 +1,91 @@
+"""The reports by name. The window and the command line both work from this table."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from msgspec.structs import replace
+
+from cs_desk.basics.dates import Month
+from cs_desk.basics.names import pick
+from cs_desk.basics.report import Report
+from cs_desk.desk.ledger.cash import cash_report
+from cs_desk.desk.opening import Desk
+from cs_desk.desk.reports.aging import aged_balances
+from cs_desk.desk.reports.deposits import deposit_register
+from cs_desk.desk.reports.journal import journal_summary
+from cs_desk.desk.reports.register import billing_register
+from cs_desk.desk.reports.revenue import revenue_report, tax_report
+from cs_desk.desk.reports.scope import Scope
+from cs_desk.store.reports import books
+from cs_desk.store.upkeep.copying import Progress, no_progress
+
+
+class Offered(NamedTuple):
+    title: str
+    about: str
+    asks: tuple[str, ...]  # the fields of `Scope` that it reads
+    make: Callable[[Desk, books.Books, Scope], Report]
+
+
+def _daily_cash(desk: Desk, _books: books.Books, scope: Scope) -> Report:
+    return cash_report(desk, scope.on or desk.today(), scope.clerk)
+
+
+REPORTS = {
+    "register": Offered(
+        "Billing register",
+        "Every bill of a month, a cycle or a run, with those canceled and corrected.",
+        ("month", "cycle", "run"),
+        billing_register,
+    ),
+    "revenue": Offered(
+        "Revenue",
+        "What was billed, by rate schedule and by rider.",
+        ("month", "first", "last", "cycle"),
+        revenue_report,
+    ),
+    "taxes": Offered(
+        "Taxes by city",
+        "Franchise fees and taxes billed in each city or area, and what they were charged on.",
+        ("month", "first", "last", "cycle"),
+        tax_report,
+    ),
+    "aged": Offered(
+        "Aged balances",
+        "What each account owed on a day, by how long it was past due.",
+        ("on", "cycle"),
+        aged_balances,
+    ),
+    "deposits": Offered(
+        "Deposit register",
+        "Deposits held with their unpaid interest, every transaction, and those unclaimed.",
+        ("on", "account"),
+        deposit_register,
+    ),
+    "journal": Offered(
+        "Journal summary",
+        "A period's debits and credits, for the general ledger.",
+        ("month", "first", "last"),
+        journal_summary,
+    ),
+    "cash": Offered(
+        "Daily cash",
+        "One day's money in and out, by method and by clerk.",
+        ("on", "clerk"),
+        _daily_cash,
+    ),
+}
+
+
+def make_report(desk: Desk, name: str, scope: Scope, progress: Progress = no_progress) -> Report:
+    """The finished report needs no database: it can be shown or saved later, on any thread."""
+    offered = REPORTS[pick("report", name, REPORTS)]
+    if scope.cycle:
+        scope = replace(scope, cycle=pick("cycle", scope.cycle, books.cycles(desk.db), "cycle"))
+    with books.reading(desk.db, progress) as read:
+        return offered.make(desk, read, scope)
+
+
+def latest_month(desk: Desk) -> Month:
+    """The last one billed, or else this one."""
+    return books.last_month_billed(desk.db) or Month.of(desk.today())

@@ -1,0 +1,97 @@
+"""The period's entries in debits and credits, for the general ledger."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from decimal import Decimal
+
+from cs_desk.basics.money import dollars, from_cents
+from cs_desk.basics.report import Column, Report, Row, Table
+from cs_desk.billing.ledger.entries import METHODS, TITLES, Kind
+from cs_desk.desk.opening import Desk
+from cs_desk.desk.reports.revenue import amount_of, by_bill_line, line_title
+from cs_desk.desk.reports.scope import Scope, posted
+from cs_desk.store.reports.books import Books, Movement, Sale
+
+RECEIVABLE, DEPOSITS, CASH = "Accounts receivable", "Customer deposits", "Cash and bank"
+_BILLING = "Bills and charges, less cancellations"
+# The other side of each kind of entry that needs one. Transfers and the rest balance themselves.
+_OTHER_SIDE: dict[Kind, str] = {
+    "opening": "Balances brought in",
+    "deposit-opening": "Balances brought in",
+    "discount": "Prompt-payment discounts",
+    "adjustment": "Adjustments",
+    "penalty": "Revenue: Payment plan penalties",
+    "interest": "Interest on deposits",
+}
+_SIDES = Column("Debit", "money", summed=True), Column("Credit", "money", summed=True)
+
+_Posting = tuple[str, str, int]  # what happened, the ledger account, cents: a debit is above zero
+
+
+def journal_summary(_desk: Desk, books: Books, scope: Scope) -> Report:
+    first, last = scope.days()
+    movements = books.movements(first, last)
+    lines = by_bill_line(books.sales(None, first, last))
+    detail: Counter[tuple[str, str, bool]] = Counter()
+    net: Counter[str] = Counter()
+    for event, account, cents in _postings([m for m in movements if not m.earlier], lines):
+        detail[event, account, cents < 0] += cents
+        net[account] += cents
+    events = list(dict.fromkeys(event for event, _, _ in detail))
+    in_order = sorted(detail, key=lambda key: (events.index(key[0]), key[2]))
+    summary = [(name, *_sides(net[name])) for name in sorted(net, key=lambda n: (net[n] < 0, n))]
+    tables = (
+        Table((Column("Ledger account"), *_SIDES), [r for r in summary if any(r[1:])], "Summary"),
+        Table(
+            (Column("Entries"), Column("Ledger account"), *_SIDES),
+            [(*key[:2], *_sides(detail[key])) for key in in_order if detail[key]],
+            "By kind of entry",
+        ),
+        _control_totals(movements),
+    )
+    notes = [
+        f"Revenue includes {dollars(amount_of(line))} of {line_title(line)}."
+        for line in lines
+        if line[0].section == "included"
+    ]
+    notes.append("A reversal or cancellation counts on its own day, not on its original's.")
+    off = from_cents(abs(sum(net.values())))
+    warning = f"Debits and credits differ by {dollars(off)}. Run `cs-desk check` to find the cause."
+    warnings = (warning,) if off else ()
+    return Report("Journal summary", tables, posted(first, last), tuple(notes), warnings)
+
+
+def _postings(movements: Sequence[Movement], lines: Sequence[list[Sale]]) -> Iterator[_Posting]:
+    billing = ("bill", "charge")
+    yield _BILLING, RECEIVABLE, sum(each.owed for each in movements if each.kind in billing)
+    for line in lines:
+        if (section := line[0].section) != "included":
+            kind = "Payable" if section in ("tax", "fee") else "Revenue"
+            yield _BILLING, f"{kind}: {line_title(line)}", -sum(sale.cents for sale in line)
+    for each in sorted(movements, key=lambda m: (list(TITLES).index(m.kind), m.reversal)):
+        if each.kind in billing:
+            continue
+        event = TITLES[each.kind] + " reversed" * each.reversal
+        if each.cash:
+            yield event, f"{CASH} ({METHODS[each.method].lower()})", each.cash
+        yield event, RECEIVABLE, each.owed
+        yield event, DEPOSITS, -each.deposit
+        if each.kind in _OTHER_SIDE:
+            yield event, _OTHER_SIDE[each.kind], each.deposit - each.owed
+
+
+def _sides(cents: int) -> tuple[Decimal | None, Decimal | None]:
+    return from_cents(cents) if cents > 0 else None, from_cents(-cents) if cents < 0 else None
+
+
+def _control_totals(movements: Sequence[Movement]) -> Table:
+    """What the general ledger's own balances should come to."""
+    rows: list[Row] = []
+    for name, field in ((RECEIVABLE, "owed"), (DEPOSITS, "deposit")):
+        before = sum(getattr(each, field) for each in movements if each.earlier)
+        change = sum(getattr(each, field) for each in movements if not each.earlier)
+        rows.append((name, *map(from_cents, (before, change, before + change))))
+    taken = sum(each.cash for each in movements if not each.earlier)
+    rows.append(("Cash taken, less paid out", None, from_cents(taken), None))
+    amounts = (Column(title, "money") for title in ("At the start", "Change", "At the end"))
+    return Table((Column("Balance"), *amounts), rows, "Control totals")
