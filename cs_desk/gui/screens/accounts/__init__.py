@@ -87,7 +87,7 @@ class AccountsScreen(Screen):
     def open(self, wanted: int | tuple[int, str]) -> None:
         """An account's id, alone or with the key of an action to start on it."""
         account_id, action = wanted if isinstance(wanted, tuple) else (wanted, "")
-        account = self.view.show_account(account_id).account
+        account = self.view.show_account(account_id, to_top=True).account
         self._recent.pop(account_id, None)
         self._recent[account_id] = as_match(account)
         if len(self._recent) > _MOST_RECENT:

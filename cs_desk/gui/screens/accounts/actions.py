@@ -115,6 +115,7 @@ def suggested(visit: Visit, why: dict[str, str]) -> list[str]:
         *(["true-read"] if read else []),
         *(["end-plan"] if care.plan and care.plan.status == "broken" else []),
         *(["disconnect" if care.notice else "notice"] if collecting else []),
-        *("next-occupant", "transfer", "stop", "charge", "adjust", "calculator"),
+        *(["next-occupant", "second-service"] if visit.account.stopped_on else []),
+        *("transfer", "stop", "charge", "adjust", "calculator"),
     ]
     return [key for key in likely if not why.get(key)]

@@ -9,9 +9,11 @@ from PySide6.QtWidgets import QWidget
 
 from cs_desk.basics.dates import Month
 from cs_desk.basics.language import LANGUAGES, month_name, short_date
-from cs_desk.basics.money import dollars, plain
-from cs_desk.billing.ledger.accounts import Period
+from cs_desk.basics.money import dollars, plain, round_places
+from cs_desk.billing.care.case import Case
+from cs_desk.billing.ledger.accounts import Period, Read
 from cs_desk.billing.ledger.allocation import in_force
+from cs_desk.billing.ledger.metering import Opening
 from cs_desk.desk.care.summary import Alert
 from cs_desk.desk.ledger.overview import Overview
 from cs_desk.documents.statement import CHART_MONTHS
@@ -56,7 +58,10 @@ class Header(QWidget):
         self._caption, self.balance = Label(kind="small"), Label(kind="big")
         self.due, self._figures = Label(kind="strong"), Facts(figures=True)
         owed = column(self._caption, self.balance, self.due, STRETCH, self._figures, gap=1)
-        self._use, self.chart = OneLine("small"), Chart("Use by month", empty="No use billed yet.")
+        self._use, self.chart = (
+            OneLine("small"),
+            Chart("Use by month", "bar", _rounded, "No use billed yet."),
+        )
         self.chart.setMinimumHeight(100)
         use = column(self._use, (self.chart, 1), gap=0)
         cards = [Card(part, margin=12) for part in (who, owed, use)]
@@ -65,7 +70,7 @@ class Header(QWidget):
         self.setLayout(row(*zip(cards, (40, 22, 38), strict=True)))
         self.setFixedHeight(self.fontMetrics().height() * 6 + 36)
 
-    def show_account(self, overview: Overview, unit: str) -> None:
+    def show_account(self, overview: Overview, case: Case, unit: str) -> None:
         account = overview.account
         who, terms = account.customer, account.terms
         self._name.show_parts(who.name)
@@ -74,27 +79,32 @@ class Header(QWidget):
         self._reach.show_parts(f"Account {account.number}", who.phone, LANGUAGES[who.language])
         cycle = terms.cycle and f"Cycle {terms.cycle}"
         self._terms.show_parts(class_title(terms.customer_class), account.premises.area, cycle)
-        last = overview.reads[-1] if overview.reads else overview.opening
+        last: Read | Opening = overview.reads[-1] if overview.reads else overview.opening
+        if (fitted := overview.installations[-1]).id != last.installation_id:
+            last = Opening(fitted.set_on, fitted.id, fitted.set_read)
+        guessed = isinstance(last, Read) and last.kind == "estimate"
         read = f"{plain(last.reading)} on {short_date(last.day)}"
-        self._meter.show_parts(f"Meter {overview.meter.number}", f"Last read {read}")
-        self._show_balance(overview)
+        self._meter.show_parts(
+            f"Meter {overview.meter.number}", f"{'Estimated' if guessed else 'Last read'} {read}"
+        )
+        self._show_balance(overview, case)
         points = usage_points(overview.periods)
         self.chart.set_points(points)
         hatched = "hatched months are estimated" * any(point.marked for point in points)
         self._use.show_parts(f"Use in {unit}, {CHART_MONTHS} months", hatched)
 
-    def _show_balance(self, overview: Overview) -> None:
-        balance, standing = overview.balance, overview.standing
+    def _show_balance(self, overview: Overview, case: Case) -> None:
+        balance, next_due = overview.balance, case.standing.next_due
         self._caption.setText("Credit balance" if balance < 0 else "Balance")
         self.balance.setText(dollars(abs(balance)))
         due: tuple[str, Tone] = "Nothing is due", "good"
         figures = []
-        if standing.next_due and standing.past_due:
-            due = f"Past due since {short_date(standing.next_due)}", "bad"
-            if standing.past_due != balance:
-                figures.append(("Past due", standing.past_due))
-        elif standing.next_due:
-            due = f"Due {short_date(standing.next_due)}", "neutral"
+        if next_due and case.past_due:
+            due = f"Past due since {short_date(case.due(next_due))}", "bad"
+            if case.past_due != balance:
+                figures.append(("Past due", case.past_due))
+        elif next_due:
+            due = f"Due {short_date(case.due(next_due))}", "neutral"
         self.due.say(*due)
         if overview.due_now != balance:
             figures = [("Due now, on the plan", max(overview.due_now, Decimal(0)))]
@@ -104,6 +114,11 @@ class Header(QWidget):
         if paid := max(payments, key=lambda entry: (entry.day, entry.id), default=None):
             figures.append((f"Last paid {short_date(paid.day)}", paid.cash))
         self._figures.set((name, dollars(amount)) for name, amount in figures[:2])
+
+
+def _rounded(use: Decimal) -> str:
+    """Short enough to stand over its bar. The Use page has it exactly."""
+    return plain(round_places(use, int(use < 10)), True)
 
 
 def usage_points(periods: Sequence[Period]) -> list[Point]:

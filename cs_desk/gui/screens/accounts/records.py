@@ -11,7 +11,7 @@ from cs_desk.billing.ledger.accounts import Account, Installation, Period
 from cs_desk.desk.audit import AuditEntry, audit_trail
 from cs_desk.desk.ledger.service import family_violence_letter
 from cs_desk.gui.screens.accounts.search import STATUSES
-from cs_desk.gui.screens.accounts.timeline import period_text
+from cs_desk.gui.screens.accounts.timeline import Line, period_text
 from cs_desk.gui.screens.accounts.visit import Visit
 from cs_desk.gui.widgets.layout import STRETCH, Card, Scrolling, column, row
 from cs_desk.gui.widgets.table import Column, Table
@@ -126,7 +126,7 @@ def _meter(stay: Installation) -> tuple[str, str]:
 
 
 class AuditTrail(Table[AuditEntry]):
-    def __init__(self, current: Current) -> None:
+    def __init__(self, current: Current, show: Callable[[Line], object]) -> None:
         columns: list[Column[AuditEntry]] = [
             Column("When", lambda entry: entry.at),
             Column("Who", lambda entry: entry.clerk),
@@ -135,6 +135,9 @@ class AuditTrail(Table[AuditEntry]):
         ]
         empty = "Nobody has acted on this account alone. Imports and runs are recorded as a whole."
         super().__init__("Audit trail", columns, empty)
+        self.chosen.connect(
+            lambda e: show(Line(e.at.date(), e.action.capitalize(), e.detail, e.clerk))
+        )
         self._current = current
 
     def refresh(self) -> None:

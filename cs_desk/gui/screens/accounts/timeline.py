@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from cs_desk.basics.language import short_date
 from cs_desk.basics.money import ZERO, dollars, plain
+from cs_desk.billing.care.case import Case
 from cs_desk.billing.care.records import HOLD_TITLES, Complaint, Hold, Notice, PlanState, TestRecord
 from cs_desk.billing.ledger.accounts import BillHead, PendingCharge, Read, ReadKind
 from cs_desk.billing.ledger.allocation import Item
@@ -48,19 +49,21 @@ class Line(NamedTuple):
         return isinstance(entry, Entry) and entry.kind == "bill" and not entry.reverses
 
 
-def timeline(overview: Overview, care: CareSummary, unit: str) -> list[Line]:
+def timeline(overview: Overview, care: CareSummary, case: Case, unit: str) -> list[Line]:
     """Newest first."""
     account = overview.account
     started = "Brought in" if account.brought_in else "Service started"
     lines = [
         Line(account.started_on, started, f"At the read {plain(account.start_read)}"),
         *_meter_lines(overview),
-        *_entry_lines(overview, unit),
+        *_entry_lines(overview, case, unit),
         *(_event_line(event, care) for event in reversed(care.events)),
         *_waiting_lines(overview),
     ]
     if account.stopped_on:
-        lines.append(Line(account.stopped_on, "Service stopped", ""))
+        served = (each for each in overview.other_accounts if not each.stopped_on)
+        now = "; ".join(f"Now on account {a.number}, {a.premises.address}" for a in served)
+        lines.append(Line(account.stopped_on, "Service stopped", now))
     return sorted(lines, key=lambda line: line.day)[::-1]
 
 
@@ -69,7 +72,7 @@ def period_text(start: date, end: date) -> str:
     return f"{first.rpartition(',')[0] if start.year == end.year else first} to {short_date(end)}"
 
 
-def _entry_lines(overview: Overview, unit: str) -> Iterator[Line]:
+def _entry_lines(overview: Overview, case: Case, unit: str) -> Iterator[Line]:
     undone = {entry.reverses for entry in overview.entries}
     heads = {head.id: head for head in overview.bills}
     items = {item.entry.id: item for item in overview.standing.items}
@@ -78,7 +81,7 @@ def _entry_lines(overview: Overview, unit: str) -> Iterator[Line]:
     for entry in sorted(overview.entries, key=lambda entry: (entry.day, entry.id)):
         balance += entry.amount
         head, item = heads.get(entry.id), items.get(entry.id)
-        status, tone = _status(item, overview.standing.on)
+        status, tone = _status(item, case)
         actions: tuple[str, ...] = ()
         if entry.id in undone:
             status = "Canceled" if head else "Reversed"
@@ -120,16 +123,17 @@ def _detail(entry: Entry, head: BillHead | None, unit: str) -> str:
     return ", ".join(filter(None, parts))
 
 
-def _status(item: Item | None, today: date) -> tuple[str, Tone]:
+def _status(item: Item | None, case: Case) -> tuple[str, Tone]:
+    """By the rules' dates: a weather emergency moves a due date."""
     if item is None or item.entry.kind in ("refund", "transfer"):
         return "", "neutral"
-    if past_due := item.past_due(today):
+    if past_due := sum((n for entry, _, n in case.overdue if entry.id == item.entry.id), ZERO):
         return f"{dollars(past_due)} past due", "bad"
     if not item.unpaid:
-        return ("Paid late", "warn") if item.late(today) else ("Paid", "good")
+        return ("Paid late", "warn") if case.late(item) else ("Paid", "good")
     if any(part.deferral_id and part.unpaid for part in item.parts):
         return "In the plan", "info"
-    return f"Due {short_date(item.due).rpartition(',')[0]}", "info"
+    return f"Due {short_date(case.due(item.due)).rpartition(',')[0]}", "info"
 
 
 def _entry_actions(

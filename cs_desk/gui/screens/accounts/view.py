@@ -8,8 +8,7 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QKeyEvent, QKeySequence, QShortcut
 from PySide6.QtWidgets import QWidget
 
-from cs_desk.desk.care.summary import care_summary
-from cs_desk.desk.ledger.overview import overview
+from cs_desk.desk.counter import whole_account
 from cs_desk.gui.screen import load
 from cs_desk.gui.screens.accounts import records
 from cs_desk.gui.screens.accounts.actions import ACTIONS, FOR_A_LINE, reasons, suggested
@@ -17,7 +16,7 @@ from cs_desk.gui.screens.accounts.header import Alerts, Header
 from cs_desk.gui.screens.accounts.timeline import Line, timeline
 from cs_desk.gui.screens.accounts.visit import Counter, Visit
 from cs_desk.gui.widgets.buttons import Button, bar, keys_text
-from cs_desk.gui.widgets.layout import STRETCH, Card, Rule, Tabs, column, panel, row
+from cs_desk.gui.widgets.layout import STRETCH, Card, Rule, Tabs, column, panel, row, tab_stops
 from cs_desk.gui.widgets.table import Column, Table
 from cs_desk.gui.widgets.text import Label
 
@@ -71,7 +70,7 @@ class AccountView(QWidget):
         self.tabs.add("Timeline", lambda: history)
         self.tabs.add("Use", partial(records.Usage, self._current))
         self.tabs.add("Details", partial(records.Details, self._current))
-        self.tabs.add("Audit trail", partial(records.AuditTrail, self._current))
+        self.tabs.add("Audit trail", partial(records.AuditTrail, self._current, self._show_record))
 
         self.buttons = {
             key: _listed(Button(action.title, partial(self.run, key), "quiet"), action.shortcut)
@@ -99,13 +98,13 @@ class AccountView(QWidget):
         self.timeline.chosen.connect(lambda: self._show_line())
         self.timeline.moved.connect(self._offer_for_line)
 
-    def show_account(self, account_id: int) -> Visit:
+    def show_account(self, account_id: int, to_top: bool = False) -> Visit:
         counter, desk, before = self._counter, self._counter.desk, self.visit
-        seen, care = overview(desk, account_id), care_summary(desk, account_id)
+        seen, care, case = whole_account(desk, account_id)
         self.visit = visit = Visit(counter.shell, counter.parent, counter.open, seen, care)
         unit = desk.tariff().unit
-        lines = timeline(seen, care, unit)
-        self.header.show_account(seen, unit)
+        lines = timeline(seen, care, case, unit)
+        self.header.show_account(seen, case, unit)
         self.alerts.show_alerts(care.alerts)
         why = reasons(visit, lines)
         for key, button in self.buttons.items():
@@ -118,7 +117,7 @@ class AccountView(QWidget):
         another = before is None or before.id != account_id
         if another or lines != self.timeline.rows:
             self.timeline.set_rows(lines)
-        if another or self.timeline.current() is None:
+        if another or to_top or self.timeline.current() is None:
             self.timeline.selectRow(0)
         if another:
             self.tabs.setCurrentIndex(0)
@@ -128,8 +127,7 @@ class AccountView(QWidget):
 
     def focus_page(self) -> None:
         page = self.tabs.page()
-        target = self.timeline if page.isAncestorOf(self.timeline) else self.tabs.tabBar()
-        target.setFocus()
+        (page if isinstance(page, Table) else next(tab_stops(page), self.tabs.tabBar())).setFocus()
 
     def why_not(self, key: str) -> str:
         return self.buttons[key].accessibleDescription()
@@ -163,6 +161,9 @@ class AccountView(QWidget):
             offered = [(k, b.accessibleName()) for k, b in self._for_line.items() if b.isVisible()]
             actions = [(title, partial(self.run, k, True), self.why_not(k)) for k, title in offered]
             self._dialog("entry:show", actions, explain)
+
+    def _show_record(self, line: Line) -> None:
+        load(_DIALOGS, "entry:show")(replace(self._current(), line=line), (), False)
 
     def _offer_for_line(self) -> None:
         line = self.timeline.current()

@@ -230,7 +230,6 @@ def test_a_transfer_takes_the_deposit_along(billed):
     assert "FINAL BILL" in billed.do("transfer", {"Final read": "1290", **new, "Start read": "5"})
     assert (billed.account.meter.number, billed.account.deposit) == ("T2", 75)
     billed.keys("Ctrl+PgDown", "Ctrl+PgDown")
-    control(billed.window, "Other accounts").setFocus()
     billed.keys("Down", "Return")
     assert billed.account.account.status == "closed"
 

@@ -6,6 +6,7 @@ import pytest
 from msgspec.structs import replace
 
 from cs_desk.desk.care import complaints, holds, meter_tests
+from cs_desk.desk.care.weather import record_weather
 from cs_desk.desk.clock import StoppedClock
 from cs_desk.desk.ledger import money, service
 from cs_desk.desk.ledger.accounts import edit_account
@@ -15,7 +16,7 @@ from cs_desk.desk.sample.build import build_sample
 from cs_desk.gui.screens.accounts.actions import ACTIONS, FOR_A_LINE
 from cs_desk.rules.deposit import DepositFacts
 from tests.support.calls import JULY, Clerk, next_bill
-from tests.support.gui import assert_usable, click, control, fill, press, tab_to, type_text
+from tests.support.gui import assert_usable, click, control, fill, press, type_text
 from tests.support.ledger import bill_month, new_account, open_account
 from tests.support.postgres import PASSWORD
 from tests.support.relay import Relay
@@ -96,7 +97,18 @@ def test_an_account_is_one_screen(billed):
     assert "M0010, 4 dials in Ccf" in billed.reads()
     press("Ctrl+PgDown")
     assert ["sam", "Payment"] in [row[1:3] for row in control(billed.window, "Audit trail").texts()]
+    billed.keys("Down", "Return")
+    assert "sam" in billed.reads() and billed.keys("Escape") is None
     assert_usable(billed.window)
+
+
+def test_a_due_date_that_a_freeze_moved_is_not_shown_as_past(billed):
+    for day in (date(2026, 7, 22), date(2026, 7, 23)):
+        billed.desk.clock.set(day)
+        record_weather(billed.desk, ["Fort Bend"], day, Decimal(30), Decimal(30))
+    billed.keys("F5")
+    assert billed.view.header.due.text() == "Due Jul 24, 2026"
+    assert ("Bill", "Due Jul 24", "$71.84") in billed.lines()
 
 
 def test_a_line_reprints_unchanged_and_offers_its_own_actions(billed):
@@ -191,11 +203,12 @@ def test_a_payment_retried_after_a_dropped_connection_posts_once(
             assert [entry.kind for entry in clerk.account.entries] == ["bill", "payment"]
 
 
-def test_enter_on_cancel_posts_nothing(billed):
+def test_escape_posts_nothing_and_tabbing_past_the_last_field_loses_nothing(billed):
     billed.keys("F2")
-    tab_to("Cancel")
-    assert billed.keys("Return") is None
-    assert billed.account.balance == Decimal("71.84")
+    assert billed.keys("Escape") is None
+    billed.keys("F2")
+    type_text("20\t\t\t\t\n")
+    assert billed.account.balance == Decimal("51.84")
 
 
 def test_a_stale_edit_is_refused_and_can_be_kept(billed):

@@ -1,9 +1,11 @@
 """The dialog that every action on an account uses."""
 
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from decimal import Decimal
 from typing import Any, NamedTuple, TypeVar
 
+from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QWidget
 
@@ -19,6 +21,7 @@ from cs_desk.desk.opening import Desk, new_token
 from cs_desk.gui.screens.accounts.header import OneLine
 from cs_desk.gui.screens.accounts.timeline import period_text
 from cs_desk.gui.screens.accounts.visit import Counter, Paper, Visit, bound
+from cs_desk.gui.widgets.buttons import Button
 from cs_desk.gui.widgets.choice import ChoiceField
 from cs_desk.gui.widgets.dialogs import ActionDialog, Dialog
 from cs_desk.gui.widgets.fields import DateField, TextField
@@ -53,6 +56,10 @@ class AccountDialog(ActionDialog):
         self._effects.body.insertWidget(1, self._verdict)
         self._changes: Table[_Row] | None = None
         self._side: QWidget | None = None
+        # Tab from the last field and Enter must confirm, not throw the typing away. Esc cancels.
+        for button in self.findChildren(Button):
+            if button is not self.confirm_button:
+                button.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         if isinstance(counter, Visit):
             name_caller(self, counter.account)
 
@@ -103,6 +110,8 @@ class AccountDialog(ActionDialog):
     def beside(self, width: int, height: int, side_width: int, side: QWidget | None = None) -> None:
         """Put `side`, or what the action will do, at the right of the form."""
         self._side = side or Scrolling(column(self._effects, STRETCH))
+        if side:
+            self._content.insertWidget(self._content.count() - 1, self._effects)
         self._side.setFixedWidth(side_width)
         at = self.body.count() - 2
         item = self.body.itemAt(at)
@@ -173,7 +182,8 @@ class AccountDialog(ActionDialog):
         self._verdict.say("")
         with self.form.filling(announce=False):
             for follow in self.followers:
-                follow()
+                with suppress(Refusal):  # the preview meets it too, and shows it
+                    follow()
         super()._update()
         if self._shown is None:
             fields = filter(None, (self.form.fields.get(p.field) for p in self.form.problems))
@@ -218,7 +228,9 @@ def name_caller(dialog: Dialog, account: Account) -> None:
 
 
 def _fit_rows(table: Table[Any], most: int) -> None:
-    """As tall as its rows, up to `most` of them."""
+    """As tall as its rows, up to `most` of them. Tab stops in it only if it scrolls."""
+    scrolls = len(table.rows) > most
+    table.setFocusPolicy(Qt.FocusPolicy.StrongFocus if scrolls else Qt.FocusPolicy.NoFocus)
     rows = min(len(table.rows), most) * table.verticalHeader().defaultSectionSize()
     table.ensurePolished()
     table.setFixedHeight(rows + table.horizontalHeader().sizeHint().height() + 8)

@@ -3,9 +3,9 @@
 from cs_desk.basics.errors import Refusal
 from cs_desk.basics.language import short_date
 from cs_desk.basics.money import dollars, plain
+from cs_desk.desk.counter import add_charges
 from cs_desk.desk.ledger import charges
 from cs_desk.desk.ledger.bills import post_bill, preview_bill
-from cs_desk.desk.ledger.counter import add_charges
 from cs_desk.desk.ledger.drafting import Factors
 from cs_desk.desk.ledger.outcome import Outcome
 from cs_desk.desk.opening import Desk

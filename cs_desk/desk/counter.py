@@ -1,4 +1,4 @@
-"""What the Accounts screen asks of several parts of the ledger at once."""
+"""What the Accounts screen asks of several parts of the desk at once."""
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -10,15 +10,25 @@ from msgspec.structs import replace
 from cs_desk.basics.money import ZERO
 from cs_desk.basics.names import fold
 from cs_desk.billing.bill import ChargeRequest
+from cs_desk.billing.care.case import Case
+from cs_desk.desk.care.cases import load_case
+from cs_desk.desk.care.summary import CareSummary, care_summary
 from cs_desk.desk.ledger import finding
 from cs_desk.desk.ledger.accounts import edit_account
 from cs_desk.desk.ledger.charges import queue
 from cs_desk.desk.ledger.outcome import Outcome, posting
-from cs_desk.desk.ledger.overview import Overview
+from cs_desk.desk.ledger.overview import Overview, overview
 from cs_desk.desk.ledger.service import Place, place_of
 from cs_desk.desk.opening import Desk
 
 _LOOKED_AT, _OFFERED = 200, 8
+
+
+def whole_account(desk: Desk, account_id: int) -> tuple[Overview, CareSummary, Case]:
+    """The books and what the rules make of them, as of one moment."""
+    with desk.db.snapshot():
+        found = overview(desk, account_id)
+        return found, care_summary(desk, account_id), load_case(desk, account_id)
 
 
 def add_charges(
@@ -51,12 +61,12 @@ def vacant_premises(desk: Desk, address: str) -> dict[int, Place]:
     return {place.last_account.id: place for place in places if place.last_account.stopped_on}
 
 
-def amount_to_settle(overview: Overview) -> Decimal:
+def amount_to_settle(account: Overview) -> Decimal:
     """What is due now, less a prompt-payment discount that paying it today would earn."""
-    standing = overview.standing
+    standing = account.standing
     offered = (
         bill.entry.discount
         for bill in standing.bills
         if bill.unpaid and bill.entry.discount_by and bill.entry.discount_by >= standing.on
     )
-    return max(overview.due_now - sum(offered, ZERO), ZERO)
+    return max(account.due_now - sum(offered, ZERO), ZERO)
