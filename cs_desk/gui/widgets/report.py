@@ -3,7 +3,8 @@
 from collections.abc import Callable
 from functools import partial
 
-from PySide6.QtWidgets import QWidget
+from PySide6.QtGui import QFont
+from PySide6.QtWidgets import QStyledItemDelegate, QStyleOptionViewItem, QWidget
 
 from cs_desk.basics import report as reports
 from cs_desk.basics.files import safe_file_name
@@ -14,7 +15,7 @@ from cs_desk.gui.widgets.buttons import Button, bar
 from cs_desk.gui.widgets.dialogs import Dialog
 from cs_desk.gui.widgets.files import ask_save
 from cs_desk.gui.widgets.layout import STRETCH, Tabs, add, clear, column, panel, row
-from cs_desk.gui.widgets.table import Column, Table
+from cs_desk.gui.widgets.table import Column, Index, Table
 from cs_desk.gui.widgets.tasks import TaskBar
 from cs_desk.gui.widgets.text import Label, Notice
 
@@ -22,6 +23,12 @@ MOST_ROWS = 5000  # on screen; a saved file has them all
 _IN_SIGHT = 10  # rows; a longer table has its totals repeated below it
 _MANY_COLUMNS, _WIDEST_OF_MANY = 10, 190  # one long name must not push the figures out of sight
 _KINDS = {"xlsx": "Excel workbook", "CSV": "CSV", "PDF": "PDF"}
+
+
+class _Heavy(QStyledItemDelegate):
+    def initStyleOption(self, option: QStyleOptionViewItem, index: Index) -> None:
+        super().initStyleOption(option, index)
+        option.font.setWeight(QFont.Weight.DemiBold)
 
 
 def _part(whole: reports.Table, name: str) -> QWidget:
@@ -36,7 +43,8 @@ def _part(whole: reports.Table, name: str) -> QWidget:
     view = Table(name, columns, "Nothing to report.", many=True)
     view.horizontalHeader().setSectionsClickable(False)  # sorting would move the totals
     view.set_rows([*table.rows, *filter(None, [table.totals])] if count else [])
-    view.emphasize(table.totals)
+    if table.totals and count:
+        view.setItemDelegateForRow(len(view.rows) - 1, _Heavy(view))
     header = view.horizontalHeader()
     header.setStretchLastSection(False)  # or the last figures would stand far from the rest
     if len(columns) >= _MANY_COLUMNS:
