@@ -24,7 +24,7 @@ _PRAGMAS = (
     "cache_size = -32768",
     # Spilling locks readers out, so a long write puts it off for this many pages.
     # SQLite takes any multiple of 256 to mean never, which holds the whole write in memory.
-    "cache_spill = 15000",
+    "cache_spill = 9000",
 )
 
 for _kind, _as_text in AS_TEXT.items():
