@@ -6,7 +6,9 @@ from cs_desk.store.database import Database
 
 
 def given_since(db: Database, first: date) -> set[str]:
-    return set(db.column("SELECT notice_key FROM yearly_notices WHERE day >= ?", [first]))
+    sql = """SELECT notice_key FROM yearly_notices WHERE day >= ?
+             UNION SELECT notice_key FROM notices_completed WHERE day >= ?"""
+    return set(db.column(sql, (first, first)))
 
 
 def add(db: Database, key: str, on: date, how: str, clerk: str) -> None:

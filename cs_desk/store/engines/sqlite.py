@@ -39,7 +39,7 @@ class SqliteDatabase(Database):
         super().__init__(path)
         self.path = shown_as or path
         self._reserved: dict[str, int] = {}
-        self._began = self._gap_ends = 0.0
+        self._began = self._held = self._gap_ends = 0.0
         try:
             self.connection = sqlite3.connect(
                 path,
@@ -180,8 +180,9 @@ class SqliteDatabase(Database):
     def _commit(self) -> None:
         self.execute("COMMIT")
         now = time.monotonic()
-        if now - self._began > _LONG_SECONDS:
-            self._gap_ends = now + _GAP_SECONDS
+        self._held += now - self._began  # many short turns in a row are as bad as a long one
+        if self._held > _LONG_SECONDS:
+            self._held, self._gap_ends = 0.0, now + _GAP_SECONDS
 
     def _open(self) -> bool:
         return self.connection.in_transaction

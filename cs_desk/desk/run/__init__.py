@@ -1,0 +1,1 @@
+"""The billing run: review, resolve, post, print and reverse."""

@@ -1,0 +1,143 @@
+"""Mailing order, files of bounded size, and the list of which pages go in which envelope."""
+
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import closing, contextmanager
+from math import ceil
+from pathlib import Path
+from shutil import rmtree
+from tempfile import mkdtemp
+from typing import Literal
+
+from msgspec import Struct
+from msgspec.structs import astuple
+
+from cs_desk.basics.errors import Refusal
+from cs_desk.basics.names import fold
+from cs_desk.basics.report import Column, Report, Row, Streamed, Table
+from cs_desk.desk.care.cases import Progress
+from cs_desk.desk.opening import Desk
+from cs_desk.desk.run.inserts import Insert
+from cs_desk.exchange.writing import save_report
+from cs_desk.store.run.mail import Piece
+from cs_desk.store.run.spool import Spool
+
+MOST_PAGES = 2000  # in one file
+# Files are cut before anything is laid out, so each document is allowed more than it takes.
+_DOCUMENT_PAGES, _PACKET_PAGES = 4, 8
+_ZIP = re.compile(r"\S[\s,]+(\d{5})(?:[- ]?\d{4})?\W*$")
+_BOX = re.compile(r"(?:box|#|apt|unit|suite|ste|fm|rm|hwy|highway)\W*\d+\W*$")
+_HOUSE = re.compile(r"(\d*)\s*(.*)", re.DOTALL)
+_COLUMNS = (
+    Column("File"),
+    Column("First page", "count"),
+    Column("Last page", "count"),
+    Column("Account"),
+    Column("Name"),
+    Column("Contents"),
+)
+
+
+class Printed(Struct):
+    folder: Path
+    files: list[str] = []
+    envelope_list: str = ""
+    envelopes: int = 0
+    pages: int = 0
+    warnings: list[str] = []
+
+    @property
+    def summary(self) -> str:
+        counts = (self.envelopes, "envelope"), (self.pages, "page"), (len(self.files), "PDF file")
+        envelopes, pages, files = (f"{n:,} {what}{'s' * (n != 1)}" for n, what in counts)
+        return (
+            f"{envelopes}: {pages} in {files} in {self.folder}. "
+            f"{self.envelope_list} says which pages go in each envelope."
+        )
+
+
+def mailing_place(piece: Piece) -> str:
+    """Sorts by ZIP code, route, street and house number. An address with no ZIP comes last."""
+    address = fold(piece.address)
+    found = None if _BOX.search(address) else _ZIP.search(address)
+    house = _HOUSE.match(address)
+    assert house  # every part of it is optional
+    parts = found[1] if found else "none", piece.route.rjust(20), house[2], house[1].rjust(10)
+    return "\t".join(parts)
+
+
+def print_spool(
+    desk: Desk,
+    spool: Spool,
+    kind: Literal["Bill", "Termination notice"],
+    folder: Path,
+    stem: str,
+    progress: Progress,
+    inserts: Sequence[Insert] = (),
+) -> Printed:
+    """The files appear only when all are whole, in place of an earlier printing's."""
+    from cs_desk.desk.run import press
+
+    printed = Printed(folder, envelope_list=f"{stem}-envelopes.csv")
+
+    def stacks(scratch: Path) -> Iterator[press.Stack]:
+        mail: list[tuple[int, int, int]] = []
+        room = 0
+        for _, key, account_id, enclosed in spool.in_order():
+            pages = _DOCUMENT_PAGES + _PACKET_PAGES * (enclosed & press.PACKET)
+            pages += sum(i.pages for n, i in enumerate(inserts) if enclosed & press.insert_bit(n))
+            if pages > room and mail:
+                yield press.Stack(scratch / printed.files[-1], kind, mail, inserts)
+                mail = []
+            if not mail:
+                room = MOST_PAGES
+                printed.files.append(f"{stem}-{len(printed.files) + 1:05}.pdf")
+            mail.append((key, account_id, enclosed))
+            room -= pages
+        yield press.Stack(scratch / printed.files[-1], kind, mail, inserts)
+
+    def check() -> None:
+        progress(printed.envelopes, spool.count, "Printing")
+
+    workers = min(press.cores(), ceil(spool.count * _DOCUMENT_PAGES / MOST_PAGES))
+    with (
+        scratch_in(folder) as scratch,
+        closing(press.print_stacks(desk, stacks(scratch), workers, check)) as made,
+    ):
+
+        def rows() -> Iterator[Row]:
+            for envelopes in made:
+                printed.envelopes += len(envelopes)
+                printed.pages += envelopes[-1].last_page
+                yield from map(astuple, envelopes)
+
+        report = Report("Envelopes", (Table(_COLUMNS, Streamed(rows)),))
+        save_report(report, scratch / printed.envelope_list)
+        check()
+        earlier = re.compile(rf"{re.escape(stem)}-\d{{5}}\.pdf")
+        for path in list(folder.iterdir()):
+            if earlier.fullmatch(path.name):
+                path.unlink()
+        for name in (*printed.files, printed.envelope_list):
+            (scratch / name).chmod(0o600)
+            (scratch / name).replace(folder / name)
+    return printed
+
+
+@contextmanager
+def scratch_in(folder: Path) -> Iterator[Path]:
+    scratch = None
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        scratch = Path(mkdtemp(".part", ".", folder))
+        yield scratch
+    except (OSError, ValueError) as error:
+        if scratch and isinstance(error, ValueError):
+            raise
+        cause = (getattr(error, "strerror", None) or str(error)).lower()
+        raise Refusal(
+            f"Cannot write in {folder}: {cause}. Choose another folder.", "folder"
+        ) from None
+    finally:
+        if scratch:
+            rmtree(scratch, ignore_errors=True)

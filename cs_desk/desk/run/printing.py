@@ -1,0 +1,96 @@
+"""Printing a month's bills, each with what else belongs in its envelope."""
+
+from collections.abc import Iterator, Sequence
+from itertools import islice
+from pathlib import Path
+
+from cs_desk.basics.dates import Month
+from cs_desk.basics.errors import Refusal
+from cs_desk.basics.files import safe_file_name
+from cs_desk.desk.care.cases import Progress, unwatched
+from cs_desk.desk.opening import Desk
+from cs_desk.desk.run import yearly
+from cs_desk.desk.run.inserts import (
+    REACHES,
+    WEATHER_RULE,
+    Insert,
+    insert_warnings,
+    inserts_for,
+)
+from cs_desk.desk.run.mailing import Printed, mailing_place, print_spool
+from cs_desk.desk.run.posting import STATES, run_on_file
+from cs_desk.desk.run.press import PACKET, insert_bit
+from cs_desk.desk.run.review import known_cycle
+from cs_desk.store.run import mail, runs
+from cs_desk.store.run.spool import Sorted, Spool
+
+_AT_ONCE = 2000
+
+
+def print_bills(
+    desk: Desk,
+    month: Month,
+    folder: Path,
+    cycle: str = "",
+    run_id: int = 0,
+    progress: Progress = unwatched,
+) -> Printed:
+    """Every bill that stands for the month, or those of one cycle or one run."""
+    desk.require("supervisor", "print a billing run")
+    db, cycle, inserts = desk.db, known_cycle(desk, cycle), inserts_for(desk, month)
+    if run_id and (run := run_on_file(desk, run_id)).month != month:
+        raise Refusal(f"Run {run_id} billed {run.month}, not {month}. Check both.", "run")
+    which = f"{month}" + f" cycle {cycle}" * bool(cycle) + f" run {run_id}" * bool(run_id)
+    with Spool() as spool:
+        for pieces in mail.bills_to_print(db, month, cycle, run_id):
+            progress(0, 0, "Sorting the mail")
+            spool.add(_enclosed(desk, month, pieces, inserts))
+        if not spool.count:
+            raise Refusal(f"No bills stand for {which}. Post the run first, or check the month.")
+        stem = f"bills-{safe_file_name(which)}"
+        printed = print_spool(desk, spool, "Bill", folder, stem, progress, inserts)
+        for index, insert in enumerate(inserts):
+            if insert.month is None:
+                _note_rule_sent(desk, month, spool, insert_bit(index))
+        packets = any(enclosed & PACKET for *_, enclosed in spool.as_added())
+    printed.warnings += insert_warnings(desk, month)
+    if packets and not desk.settings().letterhead.hours:
+        printed.warnings.append(
+            "The new-customer packets are marked PREVIEW, since they must give your office "
+            "hours. Enter those in Settings and print again."
+        )
+    printed.warnings += [
+        f"Run {run.id} is {STATES[run.state].lower()}, so these may not be the month's last bills."
+        for run in runs.unfinished(db, month)
+    ]
+    with desk.action("bills printed", needs="supervisor") as action:
+        action.detail = f"{which}: {printed.envelopes:,} bills, {printed.pages:,} pages"
+    return printed
+
+
+def _enclosed(
+    desk: Desk, month: Month, pieces: Sequence[mail.Piece], inserts: Sequence[Insert]
+) -> Iterator[Sorted]:
+    had: dict[int, int] = {}
+    if any(insert.month is None for insert in inserts):
+        had = mail.carried(desk.db, WEATHER_RULE, month.year, [p.account_id for p in pieces])
+    for piece in pieces:
+        enclosed = PACKET * piece.first
+        for index, insert in enumerate(inserts):
+            # The rule goes once a year, and a reprint of the bill that carried it has it again.
+            if REACHES[insert.audience](piece) and (
+                insert.month or had.setdefault(piece.account_id, piece.id) == piece.id
+            ):
+                enclosed |= insert_bit(index)
+        yield mailing_place(piece), piece.id, piece.account_id, enclosed
+
+
+def _note_rule_sent(desk: Desk, month: Month, spool: Spool, bit: int) -> None:
+    sent = ((account, bill) for _, bill, account, enclosed in spool.as_added() if enclosed & bit)
+    while chunk := dict(islice(sent, _AT_ONCE)):
+        with desk.db.transaction():
+            desk.db.lock_name(WEATHER_RULE)
+            had = mail.carried(desk.db, WEATHER_RULE, month.year, chunk.keys())
+            new = [each for each in chunk.items() if each[0] not in had]
+            mail.add_carried(desk.db, WEATHER_RULE, month.year, new)
+    yearly.complete_if_all_have_had(desk, WEATHER_RULE, month, month.first, homes=True)

@@ -1,0 +1,199 @@
+"""Clearing exceptions, one or many. One that cannot be cleared never stops the rest."""
+
+from collections.abc import Callable, Iterator, Sequence
+from datetime import date
+from decimal import Decimal
+from typing import Literal
+
+from msgspec import Struct
+
+from cs_desk.basics.errors import Refusal
+from cs_desk.basics.language import long_date
+from cs_desk.billing.ledger.metering import opening_of
+from cs_desk.billing.ledger.usage import SHORTEST_DAYS
+from cs_desk.desk.care import notes
+from cs_desk.desk.care.cases import CHUNK, Progress, unwatched
+from cs_desk.desk.ledger import reads
+from cs_desk.desk.ledger.corrections import true_up
+from cs_desk.desk.ledger.drafting import draft_bills
+from cs_desk.desk.ledger.estimating import estimate_reads
+from cs_desk.desk.opening import Desk
+from cs_desk.desk.run.review import KINDS, Billing, HeldAccount, drafts, exception_of
+from cs_desk.store.ledger import accounts, bills, meters
+
+Remedy = Literal["accept", "estimate", "rollover", "true-up"]
+_DOUBTS = ("zero", "high", "low", "odd-period", "self-reads")
+# The kinds of exception that each remedy is for.
+REMEDIES: dict[Remedy, tuple[str, ...]] = {
+    "accept": _DOUBTS,
+    "estimate": ("missing", "lower", "zero", "high", "low"),
+    "rollover": ("lower",),
+    "true-up": ("below-estimate",),
+}
+_MOST_TOLD = 20
+_CORRECTIONS_AT_ONCE = 25  # each one rebills, and a payment may be waiting
+
+
+class Resolved(Struct):
+    cleared: int = 0
+    left: int = 0
+    reasons: list[str] = []  # for the first few that are left
+
+    def leave(self, exception: HeldAccount, refusal: Refusal) -> None:
+        self.left += 1
+        if len(self.reasons) < _MOST_TOLD:
+            self.reasons.append(f"Account {exception.number}: {refusal.message}")
+
+
+def exceptions(
+    desk: Desk, billing: Billing, progress: Progress = unwatched
+) -> Iterator[list[HeldAccount]]:
+    """All of them, a few at a time."""
+    for drafted in drafts(desk, billing, progress):
+        yield list(filter(None, map(exception_of, drafted)))
+
+
+def exceptions_on(desk: Desk, billing: Billing, account_ids: Sequence[int]) -> list[HeldAccount]:
+    drafted = draft_bills(desk, account_ids, billing.issued, billing.month)
+    return list(filter(None, map(exception_of, drafted)))
+
+
+def resolve(
+    desk: Desk,
+    billing: Billing,
+    remedy: Remedy,
+    chosen: Sequence[HeldAccount],
+    reason: str = "",
+    quantity: Decimal | None = None,
+    progress: Progress = unwatched,
+    so_far: Resolved | None = None,
+) -> Resolved:
+    """`reason` and `quantity` are for estimates. Only an exception as it was shown is cleared."""
+    result = so_far or Resolved()
+    size = CHUNK if remedy in ("accept", "estimate") else _CORRECTIONS_AT_ONCE
+    for start in range(0, len(chosen), size):
+        progress(start, len(chosen), "Clearing exceptions")
+        part = chosen[start : start + size]
+        with desk.action(f"run exceptions: {remedy}", needs="supervisor") as action:
+            ids = [each.id for each in part]
+            desk.db.lock("accounts", ids)
+            refused = _unfit(part, set(exceptions_on(desk, billing, ids)), remedy)
+            fit = [each for each in part if each.id not in refused]
+            if remedy == "accept":
+                meters.accept_reads(desk.db, [(each.id, each.day) for each in fit if each.day])
+            elif remedy == "estimate":
+                refused |= _estimate(desk, billing, fit, reason, quantity)
+            else:
+                refused |= _one_by_one(desk, fit, _roll_over if remedy == "rollover" else _true_up)
+            cleared = [each.number for each in fit if each.id not in refused]
+            action.account, action.detail = notes.about(cleared)
+            if not cleared:
+                action.skip()
+        result.cleared += len(cleared)
+        for each in part:
+            if each.id in refused:
+                result.leave(each, refused[each.id])
+    return result
+
+
+def _unfit(
+    shown: Sequence[HeldAccount], standing: set[HeldAccount], remedy: Remedy
+) -> dict[int, Refusal]:
+    refused = {}
+    for each in shown:
+        if each not in standing:
+            refused[each.id] = Refusal("It has changed since it was listed. Look at it again.")
+        elif each.kind not in REMEDIES[remedy]:
+            refused[each.id] = Refusal(f"That does not clear this exception. {each.message}")
+    return refused
+
+
+def _one_by_one(
+    desk: Desk, chosen: Sequence[HeldAccount], act: Callable[[Desk, HeldAccount], object]
+) -> dict[int, Refusal]:
+    refused = {}
+    for each in chosen:
+        try:
+            act(desk, each)
+        except Refusal as refusal:
+            refused[each.id] = refusal
+    return refused
+
+
+def _roll_over(desk: Desk, held: HeldAccount) -> None:
+    """The use that results is still put to the high/low check."""
+    assert held.day and held.reading is not None
+    reads.check_read(desk, held.id, held.day, held.reading, rollover=True)
+    [read] = meters.reads_between(desk.db, [held.id], held.day, held.day)
+    [added] = reads.add_reads(
+        desk, [reads.NewRead(held.id, held.day, held.reading, read.kind, True)]
+    )
+    if isinstance(added, Refusal):
+        raise added
+
+
+def _true_up(desk: Desk, held: HeldAccount) -> None:
+    true_up(desk, held.id)
+
+
+def read_days(desk: Desk, billing: Billing, chosen: Sequence[HeldAccount]) -> dict[int, date]:
+    """Each one's closing read, or else its usual day of the month, but never after the bill."""
+    return {key: day for key, (_, day) in _periods(desk, billing, chosen).items()}
+
+
+def _periods(
+    desk: Desk, billing: Billing, chosen: Sequence[HeldAccount]
+) -> dict[int, tuple[date, date]]:
+    ids, end = [each.id for each in chosen], billing.month.last
+    found, last = accounts.load(desk.db, ids), bills.last_periods(desk.db, ids)
+    periods = {}
+    for each in chosen:
+        opened = opening_of(found[each.id], last.get(each.id)).day
+        usual = min(end.replace(day=min(opened.day, end.day)), billing.issued, desk.today())
+        periods[each.id] = opened, each.day or usual
+    return periods
+
+
+def _estimate(
+    desk: Desk,
+    billing: Billing,
+    chosen: Sequence[HeldAccount],
+    reason: str,
+    quantity: Decimal | None,
+) -> dict[int, Refusal]:
+    refused, days, periods = {}, {}, _periods(desk, billing, chosen)
+    by_reason: dict[str, list[int]] = {}
+    for each in chosen:
+        opened, day = periods[each.id]
+        if not each.day and ((day - opened).days < SHORTEST_DAYS or day < billing.month.first):
+            refused[each.id] = Refusal(
+                f"Its period opened on {long_date(opened)}, so its read is not due yet."
+            )
+            continue
+        days[each.id] = day
+        # The read that is set aside would otherwise leave no trace.
+        aside = f"Read of {each.reading} set aside: {KINDS[each.kind].lower()}." if each.day else ""
+        by_reason.setdefault(f"{reason} {aside}".strip(), []).append(each.id)
+    for why, ids in by_reason.items():
+        given = None if quantity is None else dict.fromkeys(ids, quantity)
+        made = estimate_reads(desk, {key: days[key] for key in ids}, why, given, replace=True)
+        refused |= {key: read for key, read in made.items() if isinstance(read, Refusal)}
+    return refused
+
+
+def correct_read(
+    desk: Desk,
+    billing: Billing,
+    held: HeldAccount,
+    day: date,
+    reading: Decimal,
+    rollover: bool = False,
+    accept: bool = False,
+) -> reads.ReadCheck:
+    """Key the right read, in place of the one that holds the account."""
+    if not billing.month.first <= day <= billing.month.last and day != held.day:
+        raise Refusal(f"This run bills the reads of {billing.month}. Check the date.", "date")
+    with desk.db.transaction():
+        if held.day and held.day != day and held.kind != "earlier":
+            reads.remove_read(desk, held.id, held.day)
+        return reads.key_read(desk, held.id, day, reading, "actual", rollover, accept, True)
