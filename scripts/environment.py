@@ -19,8 +19,8 @@ HOME = ROOT / ".venv"
 OLDEST_PYTHON = (3, 11)
 
 
-def program(name):
-    return HOME / "Scripts" / f"{name}.exe" if os.name == "nt" else HOME / "bin" / name
+def program(name, home=HOME):
+    return home / "Scripts" / f"{name}.exe" if os.name == "nt" else home / "bin" / name
 
 
 def prepare(extra):

@@ -8,6 +8,8 @@ from typing import IO
 
 from cs_desk.basics.errors import Refusal
 
+_HELD_OPEN = (5, 32)  # what Windows answers to replacing a file that Excel or a viewer has open
+
 
 def read_bytes(path: Path, limit: int) -> bytes:
     """A file's content, refused without reading it all when over `limit` bytes."""
@@ -103,7 +105,10 @@ def _too_large(path: Path, limit: int) -> Refusal:
 
 
 def _unwritable(path: Path, error: Exception) -> Refusal:
-    return Refusal(f"Cannot write {path}: {_cause(error)}. Choose another name or folder.")
+    remedy = "Choose another name or folder."
+    if getattr(error, "winerror", None) in _HELD_OPEN:
+        remedy = "Close it if another program has it open, or choose another name or folder."
+    return Refusal(f"Cannot write {path}: {_cause(error)}. {remedy}")
 
 
 def _cause(error: Exception) -> str:

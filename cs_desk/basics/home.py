@@ -1,9 +1,11 @@
-"""The user's own data folder."""
+"""The user's own data folder, and the name that the system knows cs-desk by."""
 
 import os
 from pathlib import Path
 
 from platformdirs import user_data_path
+
+APP_ID = "cs-desk.BillingDesk"  # by which the Windows taskbar ties the window to its shortcut
 
 
 def data_folder() -> Path:

@@ -1,6 +1,7 @@
 """The `cs-desk` command."""
 
 import io
+import os
 import re
 import sys
 from collections.abc import Mapping
@@ -18,6 +19,7 @@ COMMANDS = {
     "regulator-report": "worksheets.reports:regulator_report",
     "temperatures": "worksheets.temperatures:temperatures",
     "init": "setup:init",
+    "menu-entry": "menu_entry:menu_entry",
     "factor": "figures:factor",
     "account": "account:account",
     "check": "upkeep:check",
@@ -128,11 +130,11 @@ def calc() -> None:
 
 
 def main() -> None:
-    if getattr(sys, "frozen", False):
-        import multiprocessing
-
-        multiprocessing.freeze_support()  # a packaged app's print workers start through here
+    for name, mode in (("stdin", "r"), ("stdout", "w"), ("stderr", "w")):
+        if getattr(sys, name) is None:  # Windows gives a program with no console none of them
+            setattr(sys, name, open(os.devnull, mode, encoding="utf-8"))  # noqa: SIM115, PTH123
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # a Windows code page lacks some letters
-    cli(prog_name="cs-desk")
+    # On Windows, click would expand *, ?, $ and % even inside a quoted name or password.
+    cli(prog_name="cs-desk", windows_expand_args=False)

@@ -14,10 +14,15 @@ from pathlib import Path
 from traceback import walk_tb
 from types import TracebackType
 
+from PySide6.QtWidgets import QApplication
+
 from cs_desk import __version__
 from cs_desk.basics.errors import Refusal
 from cs_desk.basics.home import data_folder
 from cs_desk.gui.theme import Tone
+from cs_desk.gui.widgets.buttons import Button
+from cs_desk.gui.widgets.layout import STRETCH, add, row
+from cs_desk.gui.widgets.text import Label
 
 _LOG_LIMIT = 1_000_000  # bytes; then the log becomes the one older copy
 
@@ -36,13 +41,32 @@ def report_to(show: Callable[[str, Tone], None]) -> None:
         log(error)
         show(
             f"Something went wrong in cs-desk ({kind.__name__}). What you typed is still here. "
-            f"Check whether your last step went through. If this happens again, send {log_path()} "
-            "to whoever looks after cs-desk; it holds no customer's details.",
+            f"Check whether your last step went through. {_advice()}",
             "bad",
         )
 
     sys.excepthook = on_error
     threading.excepthook = lambda failure: log(failure.exc_value)
+
+
+def report_alone(error: Exception) -> None:
+    """For an error with no main window to show it in."""
+    from cs_desk.gui.widgets.dialogs import Dialog
+
+    log(error)
+    if QApplication.platformName() != "offscreen":
+        dialog = Dialog(None, "cs-desk had to stop")
+        text = f"Something went wrong ({type(error).__name__}). Start it again. {_advice()}"
+        add(dialog.body, Label(text, wrap=True), row(STRETCH, Button("Close", dialog.accept)))
+        dialog.setMinimumWidth(480)
+        dialog.exec()
+
+
+def _advice() -> str:
+    return (
+        f"If this happens again, send {log_path()} to whoever looks after cs-desk; "
+        "it holds no customer's details."
+    )
 
 
 def log(error: BaseException | None) -> None:

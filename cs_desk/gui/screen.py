@@ -20,6 +20,7 @@ class Shell(QObject):
     toasted = Signal(str, str)
     switching = Signal(object)
     sample_wanted = Signal()
+    set_up_changed = Signal()
 
     def __init__(self, desk: Desk, parent: QObject) -> None:
         super().__init__(parent)

@@ -31,7 +31,9 @@ class SideBar(QFrame):
         who = row(Icon("user", "side_text", 18), (column(self.user, self.role, gap=0), 1), gap=8)
         who.setContentsMargins(11, 8, 0, 4)
         manual = _button("Help", "help", "F1", show_help)
-        self.setLayout(column(brand, *self.buttons.values(), STRETCH, manual, who, gap=3, margin=9))
+        self.foot = column()
+        buttons = self.buttons.values()
+        self.setLayout(column(brand, *buttons, STRETCH, self.foot, manual, who, gap=3, margin=9))
 
     def show_current(self, key: str) -> None:
         for each, button in self.buttons.items():

@@ -11,6 +11,7 @@ from PySide6.QtWidgets import QApplication
 
 from cs_desk import __version__
 from cs_desk.basics.errors import Refusal
+from cs_desk.basics.home import APP_ID
 from cs_desk.desk.opening import Desk, open_desk
 from cs_desk.gui import faults
 from cs_desk.gui.housekeeping import Housekeeper
@@ -25,6 +26,16 @@ _ROOMY = QSize(1440, 900)
 def start(location: str | None, demo: bool, why_no_window: Callable[[], str]) -> int:
     app = _application(why_no_window)
     signal.signal(signal.SIGINT, signal.SIG_DFL)  # Ctrl+C in the terminal ends it
+    try:
+        return _run(app, location, demo)
+    except Refusal:
+        raise
+    except Exception as error:  # started from a menu, there is no terminal to show it in
+        faults.report_alone(error)
+        raise
+
+
+def _run(app: QApplication, location: str | None, demo: bool) -> int:
     with _first_desk(location, demo) as desk:
         window = MainWindow(desk)
         _dress()  # only now: under a style sheet, each widget is restyled whenever it is moved
@@ -47,6 +58,10 @@ def _application(why_no_window: Callable[[], str]) -> QApplication:
             print(why_no_window(), file=sys.stderr, flush=True)
             os._exit(1)
 
+    if sys.platform == "win32":
+        from ctypes import windll
+
+        windll.shell32.SetCurrentProcessExplicitAppUserModelID(APP_ID)  # or it passes for Python
     qInstallMessageHandler(explain)
     app = QApplication(["cs-desk", "-style", "fusion"])
     qInstallMessageHandler(None)

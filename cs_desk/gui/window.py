@@ -8,11 +8,12 @@ from cs_desk.basics.errors import Refusal
 from cs_desk.desk.opening import Desk, open_desk
 from cs_desk.gui import screens
 from cs_desk.gui.screen import Screen, Shell, load
+from cs_desk.gui.set_up_progress import SetUpProgress
 from cs_desk.gui.side_bar import SideBar
 from cs_desk.gui.theme import Tone
 from cs_desk.gui.watcher import Watcher
 from cs_desk.gui.widgets.buttons import Button
-from cs_desk.gui.widgets.layout import column, row, step_focus, tab_stops
+from cs_desk.gui.widgets.layout import clear, column, row, step_focus, tab_stops
 from cs_desk.gui.widgets.tasks import Progress, TaskBar, task_bars
 from cs_desk.gui.widgets.text import Notice
 
@@ -126,11 +127,13 @@ class MainWindow(QWidget):
             self._adopt(open_desk())
 
     def watch(self, seconds: float = 2.0) -> None:
-        """From now on, refresh the screen when the data changes at any desk."""
+        """From now on, refresh the screen and set-up's progress when any desk changes data."""
         self._watch_seconds = seconds
         self._watcher = Watcher(self.shell.desk, seconds)
         self._watcher.start()
         self._news_timer.start()
+        clear(self.side_bar.foot)
+        self.side_bar.foot.addWidget(SetUpProgress(self.shell))
 
     def focusNextPrevChild(self, forward: bool) -> bool:
         return step_focus(self, forward) or super().focusNextPrevChild(forward)
@@ -193,6 +196,7 @@ class MainWindow(QWidget):
         in_use = QApplication.activeModalWidget() or QApplication.activePopupWidget()
         if self._watcher and self._watcher.news.is_set() and not in_use:
             self._watcher.news.clear()
+            self.shell.set_up_changed.emit()
             self.refresh()
 
     def _dismiss(self) -> None:

@@ -47,3 +47,16 @@ def test_a_missing_library_is_named_by_its_own_package(monkeypatch):
     monkeypatch.setattr(system_libraries, "_loads", lambda name: name != "libxcb-icccm.so.4")
     advice = system_libraries.advice(system_libraries.missing_packages())
     assert advice.endswith("apt-get install -y libxcb-icccm4")
+
+
+def test_it_runs_with_no_console():
+    unplug = "import sys; sys.stdin = sys.stdout = sys.stderr = None; "
+    ask = "import click; click.Group.main = lambda *_, **__: sys.stderr.isatty(); "
+    assert run(program=unplug + ask + MAIN).returncode == 0
+
+
+def test_an_error_before_the_window_opens_is_logged(tmp_path):
+    broken = "from cs_desk.gui import startup; startup.MainWindow = lambda _: {}['Ana']; "
+    assert run(program=broken + MAIN, QT_QPA_PLATFORM="offscreen").returncode == 1
+    log = (tmp_path / "home" / "cs-desk.log").read_text(encoding="utf-8")
+    assert "KeyError" in log and "Ana" not in log

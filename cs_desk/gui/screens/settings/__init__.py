@@ -15,6 +15,7 @@ PAGES = {
     "Database": "database:DatabasePage",
     "Backups": "backups:BackupsPage",
     "Appearance": "appearance:AppearancePage",
+    "Set-up checklist": "checklist:ChecklistPage",
 }
 
 
@@ -24,6 +25,7 @@ class SettingsScreen(Screen):
         self._pages: dict[str, Screen] = {}
         self._stack = QStackedWidget()
         self.list = Menu("Settings pages", PAGES)
+        self.list.setRowHidden(list(PAGES).index("Set-up checklist"), self.desk.demo)
         self.list.currentRowChanged.connect(self.refresh)
         add(self.body, Label("Settings", "title"), (row(self.list, (self._stack, 1), gap=14), 1))
 
