@@ -79,4 +79,4 @@ def bill_month(desk, account_id, day, reading, kind="actual", **options):
     """Move the clock to `day`, key that read and post its bill. Gives the Outcome."""
     desk.clock.set(day)
     key_read(desk, account_id, day, Decimal(reading), kind, accept=True, **options)
-    return post_bill(desk, account_id)
+    return post_bill(desk, account_id, accept=True)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 from functools import cached_property
-from itertools import takewhile
+from itertools import pairwise, takewhile
 
 from msgspec import Struct
 from msgspec.structs import replace
@@ -15,7 +15,7 @@ from cs_desk.basics.errors import Refusal
 from cs_desk.basics.money import ZERO
 from cs_desk.billing.care.records import Hold, HoldKind, Notice, PlanState, WeatherDay
 from cs_desk.billing.ledger.accounts import Account, Period, ServiceEvent
-from cs_desk.billing.ledger.allocation import Item, Part, Standing
+from cs_desk.billing.ledger.allocation import Item, Part, Standing, in_force, replaced
 from cs_desk.billing.ledger.entries import Deferral, Entry
 from cs_desk.rules import deferred_plan
 from cs_desk.rules.disconnection.facts import DEBTS, Cause, DisconnectionFacts, Holds, Pledge
@@ -25,6 +25,7 @@ from cs_desk.rules.working_days import DAY
 from cs_desk.tariffs.model import RESIDENTIAL
 
 _MISAPPLIED_MONTHS = 6  # 7.45(4)(E)(v)
+_METERING = ("true-read", "meter-error")  # corrections that no misapplied rate caused
 
 
 class Spared(Struct, frozen=True):
@@ -163,13 +164,15 @@ class Case:
         return None if used else notice
 
     def noticed(self, notice: Notice) -> Decimal:
-        """What is left of a notice's amount."""
+        """What is left of a notice's amount. An earlier check that comes back adds nothing."""
+        since = (e.amount for e in in_force(self.entries) if e.id > notice.through_entry)
+        asked = notice.amount + sum((amount for amount in since if amount < 0), ZERO)
         covered = (
             unpaid
             for entry, due, unpaid in self.overdue
             if entry.id <= notice.through_entry and due <= notice.due
         )
-        return max(sum(covered, ZERO) - max(notice.spared, self.spared_total), ZERO)
+        return max(min(asked, sum(covered, ZERO) - max(notice.spared, self.spared_total)), ZERO)
 
     def disconnection_facts(
         self, cause: Cause = "nonpayment", on: date | None = None
@@ -208,13 +211,28 @@ class Case:
         )
 
     def late(self, bill: Item) -> bool:
-        """A bill that fell due while money was lawfully withheld has until that ends."""
+        """A bill that fell due while money was lawfully withheld has until that ends.
+
+        One that a plan took in before it was late goes by its installments. A plan made
+        afterwards undoes nothing.
+        """
         due = self.due(bill.due)
         for hold in self.holds:
             if hold.kind == "dispute" and hold.amount and hold.last:
                 through = min(hold.last, hold.ended_on or date.max)
                 due = through if hold.first <= due < through else due
-        return (bill.paid_on or self.today) > due
+        in_time = {plan.id for plan in self.deferrals if plan.made_on <= due}
+        return any(
+            (part.paid_on or self.today)
+            > (max(due, self.due(part.due)) if part.deferral_id in in_time else due)
+            for part in bill.parts
+        )
+
+    def versions(self, bill: Entry) -> list[Entry]:
+        """The original first, then each bill that corrected it, up to this one."""
+        if not bill.about:
+            return [bill]
+        return [bill, *replaced(bill, {entry.id: entry for entry in self.entries})][::-1]
 
     def _unpaid(self) -> Iterator[tuple[Item, Part]]:
         return ((i, part) for i in self.standing.items for part in i.parts if part.unpaid)
@@ -236,12 +254,16 @@ class Case:
 
     def _old_underbilling(self) -> Iterator[Spared]:
         """What a rebill added to a bill that was over six months old."""
-        known = {entry.id: entry for entry in self.entries}
         for item in self.standing.bills:
-            bill = item.entry
-            old = known.get(bill.about or 0) if bill.reference == "rebill" else None
-            if old and add_months(old.day, _MISAPPLIED_MONTHS) < bill.day:
-                yield Spared(bill.id, bill.amount - old.amount, "old-misapplied-rates")
+            versions = self.versions(item.entry)
+            added = [
+                new.amount - old.amount
+                for old, new in pairwise(versions)
+                if new.reference not in _METERING
+                and add_months(versions[0].day, _MISAPPLIED_MONTHS) < new.day
+            ]
+            if added:
+                yield Spared(item.entry.id, sum(added, ZERO), "old-misapplied-rates")
 
     def _least_owed_since(self, entry_id: int) -> Decimal:
         """No more of a debt can be left than the lowest balance that a payment has reached."""
@@ -284,6 +306,4 @@ def payment_record(cases: Sequence[Case], since: date) -> PaymentRecord:
 
 def _first_issued(case: Case, bill: Entry) -> date:
     """A corrected bill keeps its original's place."""
-    while bill.about:
-        bill = next(entry for entry in case.entries if entry.id == bill.about)
-    return bill.day
+    return case.versions(bill)[0].day

@@ -6,7 +6,7 @@ on a new bill never leaves an older one short for a customer who paid it in full
 reason a corrected bill keeps the payments that its original had.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
@@ -15,6 +15,7 @@ from msgspec import Struct
 
 from cs_desk.basics.money import ZERO
 from cs_desk.billing.ledger.entries import Deferral, DueMove, Entry
+from cs_desk.rules.payment_terms import due_date
 
 
 class Part(Struct, frozen=True):
@@ -48,10 +49,6 @@ class Item(Struct, frozen=True):
     def past_due(self, on: date) -> Decimal:
         """What is delinquent on that day: a debt is, from the day after its due date."""
         return sum((part.unpaid for part in self.parts if part.due < on), ZERO)
-
-    def late(self, on: date) -> bool:
-        """Was or is it unpaid after its due date? A plan made afterwards does not undo that."""
-        return (self.paid_on or on) > self.due
 
 
 class Standing(Struct, frozen=True):
@@ -112,25 +109,32 @@ def standing(
         moved[move.entry_id] = max(move.due, moved.get(move.entry_id, move.due))
     replay = _Replay()
     events: list[tuple[date, float, Entry | _Share | Deferral]] = []
-    for entry in in_force(known.values()):
+    live = in_force(known.values())
+    for entry in live:
         if entry.amount < 0:
             events.append((entry.day, entry.id, entry))
         elif entry.amount:
             due = _due(entry, moved)
-            replay.debts[entry.id] = entry, due, []
             first, kept = entry, entry.amount
-            while first.kind == "bill" and first.about in known:
-                first = known[first.about]
-                kept = max(min(kept, first.amount), ZERO)
+            if entry.kind in ("refund", "transfer"):
+                due = _due_again(entry, live, moved)
+            elif entry.about:
+                for first in replaced(entry, known):
+                    kept = max(min(kept, first.amount), ZERO)
+                    due = max(due, moved.get(first.id, due))
+            replay.debts[entry.id] = entry, due, []
             for origin, amount in ((first, kept), (entry, entry.amount - kept)):
                 if amount:
                     share = _Share(entry.id, origin.id, _due(origin, moved), due, amount, amount)
                     events.append((origin.day, origin.id, share))
     for plan in deferrals:
         if plan.made_on <= last:
-            events.append((plan.made_on, plan.after_entry + 0.5, plan))
+            # It covers a bill that was posted by then, even one issued for a later day.
+            posted = (e.day for e in known.values() if e.id <= plan.after_entry)
+            starts = max([plan.made_on, *posted])
+            events.append((starts, plan.after_entry + 0.5, plan))
             if plan.ended_on and plan.ended_on <= last:
-                events.append((plan.ended_on, plan.after_entry + 0.75, plan))
+                events.append((max(plan.ended_on, starts), plan.after_entry + 0.75, plan))
     events.sort(key=lambda event: event[:2])
     for day, _, event in events:
         if isinstance(event, _Share):
@@ -138,13 +142,26 @@ def standing(
         elif isinstance(event, Entry):
             replay.pay(event)
         else:
-            replay.start_or_end(event, day)
+            replay.start_or_end(event)
     return replay.result(on)
 
 
 def _due(entry: Entry, moved: dict[int, date]) -> date:
     due = entry.due or entry.day
     return max(due, moved.get(entry.id, due))
+
+
+def _due_again(paid_out: Entry, live: Sequence[Entry], moved: dict[int, date]) -> date:
+    """A credit that was paid out and then undone is owed with the next bill, and never at once."""
+    after = (_due(e, moved) for e in live if e.kind == "bill" and e.id > paid_out.id)
+    return max(due_date(paid_out.day), next(after, date.min))
+
+
+def replaced(bill: Entry, known: Mapping[int, Entry]) -> Iterator[Entry]:
+    """The bills that this one corrects, back to the original."""
+    while bill.kind == "bill" and bill.about in known:
+        bill = known[bill.about]
+        yield bill
 
 
 def in_force(entries: Iterable[Entry]) -> list[Entry]:
@@ -165,12 +182,12 @@ def discount_earned(
         return None
     # A check that came back later never paid the bill, whatever the books said on the day.
     bounced = {e.reverses for e in entries if e.kind in ("payment", "discount")}
-    counted = [
-        e
-        for e in entries
-        if e.kind not in ("payment", "discount")
-        or not (e.id in bounced or e.reverses or (e.kind == "discount" and e.about == bill.id))
-    ]
+    counted, own = [], {bill.id}  # it is judged as it was issued, whatever replaced it since
+    for e in entries:
+        if e.about in own or e.reverses in own:
+            own.add(e.id)
+        elif e.kind not in ("payment", "discount") or not (e.id in bounced or e.reverses):
+            counted.append(e)
     credited = {e.day for e in counted if e.amount < 0 and bill.day < e.day <= bill.discount_by}
     for day in sorted({bill.day, *credited}):
         for item in standing(counted, day, moves, deferrals).items:
@@ -227,8 +244,8 @@ class _Replay:
                 self.open.pop(0).paid_on = day
         self.credit += money
 
-    def start_or_end(self, plan: Deferral, day: date) -> None:
-        if plan.id in self.started:
+    def start_or_end(self, plan: Deferral) -> None:
+        if plan.id in self.started and (day := plan.ended_on):
             for share in self.open:
                 if share.deferral_id == plan.id:
                     share.due = max(min(share.due, day), self.debts[share.entry_id][1])

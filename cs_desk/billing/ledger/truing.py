@@ -9,7 +9,23 @@ from msgspec.structs import replace
 from cs_desk.basics.errors import Refusal
 from cs_desk.basics.money import plain, round_places
 from cs_desk.billing.bill import MeterSpan, MeterUse
+from cs_desk.billing.ledger.accounts import Installation, Read
 from cs_desk.billing.ledger.metering import advanced, short_of_start
+
+
+def first_true_read(account_id: int, meter: Installation, unbilled: Sequence[Read]) -> Read | None:
+    """The first sight of a meter since its last billed read. Its removal is one."""
+    for read in unbilled:
+        if read.installation_id == meter.id and read.kind != "estimate":
+            return read
+    if meter.removed_on and meter.removed_read is not None:
+        return Read(account_id, meter.removed_on, meter.id, meter.removed_read)
+    return None
+
+
+def trued_note(true: Read) -> str:
+    """Ends the note of each estimate that was put right, so that it is done only once."""
+    return f"Set by the true read of {plain(true.reading)} on {true.day}."
 
 
 def trued_spans(estimates: Sequence[MeterUse], reading: Decimal, since: Decimal) -> list[MeterSpan]:

@@ -20,7 +20,7 @@ _BAND = {"like": Decimal("2.5"), "last": Decimal(5)}
 _SLACK = {unit: convert(Decimal(30), "Ccf", unit) for unit in ("Ccf", "Mcf")}
 _HOME_DAILY_LIMIT = {unit: convert(Decimal(25), "Ccf", unit) for unit in ("Ccf", "Mcf")}
 
-DoubtCode = Literal["zero", "high", "low", "odd-period", "self-reads"]
+DoubtCode = Literal["zero", "high", "low", "odd-period", "self-reads", "after-estimates"]
 
 
 class Expected(Struct, frozen=True, gc=False):
@@ -81,6 +81,10 @@ def annual_billings(history: Sequence[Period]) -> Decimal | None:
     if days < 330:
         return None
     return total if 350 <= days <= 380 else round_cents(total * YEAR.days / days)
+
+
+def far_above(quantity: Decimal, expected: Decimal, unit: str) -> bool:
+    return quantity > expected * _BAND["like"] + _SLACK[unit]
 
 
 def use_doubts(

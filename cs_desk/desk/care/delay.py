@@ -5,15 +5,23 @@ from msgspec.structs import replace
 from cs_desk.basics.errors import Refusal
 from cs_desk.billing.care.case import Case
 from cs_desk.billing.ledger.accounts import Account
+from cs_desk.billing.ledger.allocation import Item
 from cs_desk.desk.care import notes
 from cs_desk.desk.care.cases import load_case, locked_case
 from cs_desk.desk.ledger import finding, schedule
 from cs_desk.desk.ledger.accounts import edit_account
 from cs_desk.desk.opening import Desk
 from cs_desk.rules.elderly_delay import DelayDecision, DelayFacts, decide_delay
-from cs_desk.rules.payment_terms import LEAST_DUE_DAYS, MOST_DUE_DAYS
+from cs_desk.rules.payment_terms import LEAST_DUE_DAYS, MOST_DUE_DAYS, delayed_due_date
 
 _REASON = "Delay for a customer aged 60 or over, 7.45(2)(E)"
+
+
+def _latest(case: Case) -> list[Item]:
+    """The latest period's bill, then any older one that was corrected since."""
+    bills, last = case.standing.bills, case.periods[-1].bill_id if case.periods else None
+    at = next((n for n, bill in enumerate(bills) if bill.entry.id == last), -1)
+    return bills[at:]
 
 
 def delay_facts(desk: Desk, case: Case) -> DelayFacts:
@@ -21,7 +29,7 @@ def delay_facts(desk: Desk, case: Case) -> DelayFacts:
     if not case.standing.bills:
         days = desk.settings().due_days
         return DelayFacts(issued=case.today, residential=case.home, due_days=days)
-    bill = case.standing.bills[-1]
+    bill = _latest(case)[0]
     days = min(max((bill.due - bill.entry.day).days, LEAST_DUE_DAYS), MOST_DUE_DAYS)
     return DelayFacts(issued=bill.entry.day, residential=case.home, due_days=days)
 
@@ -42,10 +50,11 @@ def grant_delay(
         decision = delay_decision(desk, account_id, age, whole_premises)
         if not decision.eligible:
             raise Refusal(decision.explained(), "age" if whole_premises else "whole_premises")
-        said, bills = [], case.standing.bills
-        if bills and decision.due_date > bills[-1].due:
-            schedule.move_due_date(desk, bills[-1].entry.id, decision.due_date, _REASON)
-            said.append(f"Bill {bills[-1].entry.id} is due {decision.due_date}.")
+        said = []
+        for bill in _latest(case):
+            if (due := delayed_due_date(bill.entry.day, bill.due)) > bill.due:
+                schedule.move_due_date(desk, bill.entry.id, due, _REASON)
+                said.append(f"Bill {bill.entry.id} is due {due}.")
         if standing and not case.account.terms.elderly_delay:
             _set_standing(desk, case.account, True)
             said.append("Every later bill is due on the 25th day.")

@@ -130,9 +130,8 @@ def refund_deposit(
                 r.text for r in refunds[0].reasons if r.rule.startswith("7.45(5)(F)(ii)")
             )
             raise Refusal(f"The refund is not due. {why} It may still be returned early.", "early")
-        before = books.balance()
-        ledger.return_deposits(desk, account_id)
-        total = before - books.balance()
+        returned = ledger.return_deposits(desk, account_id).entries
+        total = -sum((entry.amount for entry in returned if entry.kind != "discount"), ZERO)
         left = min(total, -books.balance())
         if method and left > 0:
             money.pay_out(books, left, method)
@@ -187,7 +186,8 @@ def owed_on_deposits(
     earned = {key for key in latest if verdicts[key][2]}
     due = [key for key in held if key in earned or interest_due_on(held[key]) <= today]
     found, rates = accounts.load(db, due), deposit_rates(desk)
-    return [_owed(found[key], held[key], key in earned, today, rates) for key in due]
+    owed = (_owed(found[key], held[key], key in earned, today, rates) for key in due)
+    return [each for each in owed if each.amount != 0]  # less than a cent waits, and grows
 
 
 def _owed(
@@ -228,6 +228,5 @@ def settle_deposits(desk: Desk, account_ids: Sequence[int]) -> list[Owed]:
 
 
 def _tell(desk: Desk, account: Account, key: str, amount: Decimal) -> None:
-    if amount:
-        wording = say(account.customer.language, key, amount=dollars(amount))
-        schedule.add_notice(desk, account.id, wording)
+    wording = say(account.customer.language, key, amount=dollars(amount))
+    schedule.add_notice(desk, account.id, wording)

@@ -137,7 +137,7 @@ def record_result(
         TESTS.update(desk.db, replace(test, outcome=books.action.detail))
         books.notes.append(books.action.detail)
         if test.unfinished:
-            books.notes.append("Use up to the test is not billed yet. To do lists it once it is.")
+            books.notes.append("To do lists the rest of the correction once its use is billed.")
         return books.outcome()
 
 
@@ -170,6 +170,7 @@ def _correct(books: Posting, test: TestRecord) -> str:
         )
     except meter_faults.NothingToCorrect:
         return ""
+    books.notes += [note for note in corrected.notes if note not in books.notes]
     total = sum((change.difference for change in corrected.changes), ZERO)
     return f"{'Charged' if total > 0 else 'Credited'} {dollars(abs(total))} on corrected bills."
 

@@ -137,15 +137,19 @@ def change_meter(
         meters.remove(db, old.id, day, removed_read, rollover)
         _check_meter_free(desk, meter, day)
         [new] = meters.install(db, [meters.Setting(account.premises_id, meter, day, set_read)])
-        # A read taken after the change was of the new meter, whenever it was keyed.
-        later = meters.unbilled_reads(db, [account_id]).get(account_id, [])
-        meters.put_reads(db, [replace(r, installation_id=new) for r in later if r.day > day])
+        # A read taken after the change was of the new meter, whenever it was keyed, so its use
+        # is checked afresh. An estimate was of the old meter's dials, and goes.
+        unbilled = meters.unbilled_reads(db, [account_id]).get(account_id, [])
+        guessed = [r for r in unbilled if r.kind == "estimate" and r.day >= day]
+        meters.delete_reads(db, [(account_id, r.day) for r in guessed])
+        later = [r for r in unbilled if r.kind != "estimate" and r.day > day]
+        meters.put_reads(db, [replace(r, installation_id=new, accepted=False) for r in later])
         accounts.index(db, [account_id])
         action.account = account.number
         action.detail = (
             f"{old.meter.number} out at {plain(removed_read)}, "
             f"{meter.number} in at {plain(set_read)}, on {day}"
-        )
+        ) + "".join(f"; the estimate for {read.day} is set aside" for read in guessed)
 
 
 def _check_meter_free(desk: Desk, meter: Meter, day: date) -> None:

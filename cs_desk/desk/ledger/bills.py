@@ -1,26 +1,27 @@
 """Previewing and posting bills."""
 
 from collections.abc import Callable, Sequence
-from datetime import date
+from datetime import date, timedelta
 from decimal import Decimal
 
 from msgspec import Struct
 
-from cs_desk.basics.dates import Month, add_months
+from cs_desk.basics.dates import Month
 from cs_desk.basics.errors import Refusal
-from cs_desk.basics.language import say
 from cs_desk.basics.money import ZERO, dollars, from_cents
 from cs_desk.billing.bill import Bill
 from cs_desk.billing.ledger.accounts import Account
 from cs_desk.billing.ledger.checking import FURTHEST_AHEAD, check_day
-from cs_desk.billing.ledger.entries import Deferral, Entry, Installment
+from cs_desk.billing.ledger.entries import Entry
 from cs_desk.billing.ledger.packing import Kept
+from cs_desk.desk.ledger import plan_billing
 from cs_desk.desk.ledger.drafting import Draft, Factors, Held, draft_bills
 from cs_desk.desk.ledger.outcome import Outcome, Posting, posting, posting_time
 from cs_desk.desk.ledger.statements import unposted_statement
 from cs_desk.desk.opening import Desk
 from cs_desk.desk.tariff_revisions import current_revision
 from cs_desk.documents.statement import Statement
+from cs_desk.rules.payment_terms import DELAYED_DUE_DAYS, LEAST_DUE_DAYS
 from cs_desk.store.ledger import bills, entries, meters, waiting
 from cs_desk.store.ledger.bills import StoredBill
 from cs_desk.store.ledger.entries import SinceLastBill
@@ -81,6 +82,8 @@ def post_bill(
         if not books.repeat:
             bill = bill_next_period(books, issued, month, factors, accept)
             books.action.detail = f"{dollars(bill.total)} for {bill.start} to {bill.end}"
+            if bill.issued < desk.today():
+                books.notes.append("It is dated back, so the days to pay it run from today.")
         return books.outcome()
 
 
@@ -150,7 +153,7 @@ def record(
     revision = current_revision(desk, drafts[0].bill.utility)
     assert revision is not None  # it has just priced these
     ids = entries.reserve(db, len(drafts))
-    posted, stored, prepaid = [], [], []
+    posted, stored, prepaid, today = [], [], [], desk.today()
     charged: list[tuple[int, int]] = []
     told: list[tuple[int, int]] = []
     asked: list[tuple[int, int, int]] = []
@@ -162,8 +165,12 @@ def record(
                 relief += line.amount
         if bill.total_after_discount is not None:
             discount = bill.total - bill.total_after_discount
+        due = bill.due_date
+        if bill.issued < today:  # dating a bill back takes none of the customer's days to pay
+            days = DELAYED_DUE_DAYS if bill.elderly_delay else LEAST_DUE_DAYS
+            due = max(due, today + timedelta(days))
         entry = Entry(
-            key, account_id, bill.issued, "bill", bill.total, ZERO, ZERO, relief, bill.due_date,
+            key, account_id, bill.issued, "bill", bill.total, ZERO, ZERO, relief, due,
             discount, bill.discount_date, None, draft.replaces, "", cause, reason, clerk, at,
         )  # fmt: skip
         posted.append(entry)
@@ -197,7 +204,7 @@ def _compose(
     db, letterhead = desk.db, desk.settings().letterhead
     ids = [draft.account.id for draft in drafts]
     ledgers = entries.since_last_bill(db, ids)
-    plans = waiting.deferrals(db, ids)
+    on_plans = plan_billing.for_bills(desk, drafts, correcting=bool(cause))
     queued = {} if cause else waiting.notices(db, ids)
     composed = []
     for draft in drafts:
@@ -206,14 +213,9 @@ def _compose(
         summary = _summary(ledger)
         wording = notices(account, bill) if notices else ()
         asked: Sequence[tuple[int, int]] = ()
-        if account.id in plans and (plan := plans[account.id][-1]).ended_on is None:
-            # A correction may itself be the debt that the plan spreads.
-            owed = from_cents(ledger.balance) + (bill.total if draft.replaces else ZERO)
-            due = () if cause else _falling_due(plan, bill)
-            summary |= _plan_summary(plan, due, owed)
-            asked = [(plan.id, each.number) for each in due]
-            if "installment" in summary:
-                wording = (*_plan_notices(account, plan, due), *wording)
+        if plan := on_plans.get(account.id):
+            summary |= plan.summary
+            asked, wording = plan.asked, (*plan.wording, *wording)
         if mine := queued.get(account.id, ()):
             wording = (*(text for _, text in mine), *wording)
         kept = Kept(
@@ -227,7 +229,7 @@ def _compose(
 def _summary(ledger: SinceLastBill) -> dict[str, Decimal]:
     since = ledger.by_kind
     moved = sum(since.values()) - since.get("opening", 0)
-    payments = max(-since.get("payment", 0), 0)
+    payments = -since.get("payment", 0)
     applied = 0
     if "deposit-applied" in since:
         applied = -since["deposit-applied"] - since.get("interest", 0)
@@ -238,32 +240,3 @@ def _summary(ledger: SinceLastBill) -> dict[str, Decimal]:
         "deposit_applied": applied,
     }
     return {name: from_cents(cents) for name, cents in amounts.items() if cents}
-
-
-def _falling_due(plan: Deferral, bill: Bill) -> list[Installment]:
-    """An installment goes on the last bill before its date."""
-    next_bill = add_months(bill.issued, 1)
-    return [each for each in plan.installments if not each.bill_id and each.due <= next_bill]
-
-
-def _plan_summary(plan: Deferral, due: Sequence[Installment], owed: Decimal) -> dict[str, Decimal]:
-    unbilled = sum((each.amount for each in plan.installments if not each.bill_id), ZERO)
-    later = unbilled - sum(each.amount for each in due)
-    deferred = min(unbilled, max(owed, ZERO))  # less, if the customer has paid ahead
-    amounts = {"deferred": deferred, "installment": max(deferred - later, ZERO)}
-    return {name: amount for name, amount in amounts.items() if amount}
-
-
-def _plan_notices(account: Account, plan: Deferral, due: Sequence[Installment]) -> list[str]:
-    language, count = account.customer.language, len(plan.installments)
-    return [
-        say(
-            language,
-            "ledger.installment",
-            number=each.number,
-            count=count,
-            amount=dollars(each.amount),
-            day=each.due,
-        )
-        for each in due
-    ]

@@ -15,14 +15,17 @@ from cs_desk.billing.ledger.accounts import Installation, Period, Read
 from cs_desk.billing.ledger.checking import check_day
 from cs_desk.billing.ledger.metering import check_reading, on_the_dials
 from cs_desk.billing.ledger.text import clean
-from cs_desk.billing.ledger.truing import trued_spans
-from cs_desk.billing.ledger.usage import expected_use
-from cs_desk.desk.ledger.bills import record
-from cs_desk.desk.ledger.drafting import TRUED_UP, Draft, Factors, YearlyFees
+from cs_desk.billing.ledger.truing import first_true_read, trued_note, trued_spans
+from cs_desk.billing.ledger.usage import SHORTEST_DAYS, expected_use, far_above
+from cs_desk.billing.meter import measure
+from cs_desk.desk.ledger.bills import Unconfirmed, record
+from cs_desk.desk.ledger.drafting import Draft, Factors, YearlyFees
 from cs_desk.desk.ledger.outcome import Outcome, Posting, posting, reversal
+from cs_desk.desk.ledger.overview import standing_of
 from cs_desk.desk.ledger.statements import stored_bills
 from cs_desk.desk.opening import Desk
-from cs_desk.store.ledger import bills, entries, meters, waiting
+from cs_desk.rules.payment_terms import MOST_DUE_DAYS
+from cs_desk.store.ledger import accounts, bills, entries, meters, waiting
 from cs_desk.store.ledger.bills import StoredBill
 from cs_desk.tariffs.model import RESIDENTIAL
 
@@ -37,14 +40,15 @@ def cancel_bill(desk: Desk, bill_id: int, reason: str, token: str = "") -> Outco
         if not books.repeat:
             if refusal := cancel_bills(desk, [bill_id], reason).get(bill_id):
                 raise refusal
-            bills.reopen(books.db, stored)
+            bills.reopen(books.db, [stored])
             books.action.detail = f"No. {bill_id}, {dollars(stored.kept.bill.total)}: {reason}"
         return books.outcome()
 
 
 def cancel_bills(desk: Desk, bill_ids: Sequence[int], reason: str) -> dict[int, Refusal]:
     """Cancel all that can be, and say why not for the rest. Bills posted in their place are not
-    marked as corrected. The caller's own action carries the audit row."""
+    marked as corrected, unless a plan or a moved due date has to pass to them. The caller's own
+    action carries the audit row."""
     desk.require("supervisor", "cancel bills")
     reason = clean(reason, "reason", required="why the bill is canceled")
     db, refused = desk.db, {}
@@ -68,7 +72,16 @@ def cancel_bills(desk: Desk, bill_ids: Sequence[int], reason: str) -> dict[int, 
                 going.append(stored)
         _take_back(desk, going, reason, with_discounts=True)
         waiting.release(db, account_ids, [stored.id for stored in going])
+        bills.reopen(db, _with_terms(desk, going))
     return refused
+
+
+def _with_terms(desk: Desk, going: Sequence[StoredBill]) -> list[StoredBill]:
+    """Those that a customer has been given more time for."""
+    ids = {stored.account_id for stored in going}
+    moved = {move.entry_id for each in waiting.due_moves(desk.db, ids).values() for move in each}
+    spread = {key: plans[-1].after_entry for key, plans in waiting.deferrals(desk.db, ids).items()}
+    return [s for s in going if s.id in moved or s.id <= spread.get(s.account_id, 0)]
 
 
 def _canceled(bill_id: int) -> Refusal:
@@ -101,14 +114,18 @@ def replace_bills(books: Posting, reworks: Sequence[Rework], cause: str, reason:
     desk, account = books.desk, books.account
     pricer, due_days = desk.pricer(), desk.settings().due_days
     discounted = {discount.about for discount in entries.discounts(books.db, [account.id])}
+    debts = standing_of(desk, account.id).items
+    dues = {item.entry.id: item.due for item in debts}
     changed: list[Rework] = []
     for old, wanted in reworks:
         was = old.kept.bill
+        issued = max(desk.today(), was.issued)
+        days_left = min((dues.get(old.id, issued) - issued).days, MOST_DUE_DAYS)
         request = replace(
             wanted,
-            issued=max(desk.today(), was.issued),
+            issued=issued,
             version_date=was.version_date,
-            due_days=due_days,
+            due_days=max(due_days, days_left),  # never due sooner than the one it replaces
             elderly_delay=wanted.customer_class == RESIDENTIAL
             and (wanted.elderly_delay or account.terms.elderly_delay),
             # A discount that was earned stands, and one that was missed stays missed.
@@ -121,7 +138,7 @@ def replace_bills(books: Posting, reworks: Sequence[Rework], cause: str, reason:
         return 0
     desk.require("supervisor", "correct a posted bill")
     _take_back(desk, [old for old, _ in changed], reason, with_discounts=False)
-    fees, said = YearlyFees(desk, pricer, [account.id]), []
+    fees, said, lowered = YearlyFees(desk, pricer, [account.id]), [], []
     for old, wanted in changed:
         request, bill, yearly = fees.price(account.id, wanted)
         draft = Draft(account, request, bill, old.installation_id, yearly, replaces=old.id)
@@ -134,6 +151,14 @@ def replace_bills(books: Posting, reworks: Sequence[Rework], cause: str, reason:
                 "Check whether that correction is still owed."
             )
         said.append(f"No. {old.id}, {dollars(was.total)}, now No. {new.id}, {dollars(bill.total)}")
+        if bill.total < was.total:
+            lowered.append(old.id)
+    books.notes += [
+        f"The plan penalty of {dollars(item.entry.amount)}, entry {item.entry.id}, was worked on "
+        "a bill that was too high. If that was the utility's error, reverse it: 7.45(2)(D)(iv)."
+        for item in debts
+        if item.entry.kind == "penalty" and item.entry.id > min(lowered, default=item.entry.id)
+    ]
     books.action.detail = f"{'; '.join(said)}: {reason}"
     return len(changed)
 
@@ -242,6 +267,29 @@ def _move_closing_read(
         )
     read = Read(stored.account_id, last.end, stored.installation_id, reading, "actual")
     meters.put_reads(books.db, [replace(read, rollover=last.rollover, accepted=True)])
+    if len(pair) == 1:
+        _warn_of_what_follows(books, last.end, reading)
+
+
+def _warn_of_what_follows(books: Posting, day: date, reading: Decimal) -> None:
+    """The account's last billed read has changed, and others may have been worked from it."""
+    db, account = books.db, books.account
+    if _drop_estimates(books, meters.unbilled_reads(db, [account.id]).get(account.id, [])):
+        books.notes.append("The unbilled estimate went by the old read. Estimate it again.")
+    if day == account.stopped_on:
+        there = accounts.at_premises(db, [account.premises_id])[account.premises_id]
+        after = next((other for other in there if other.id > account.id), None)
+        if after and after.start_read < reading:
+            books.notes.append(
+                f"Account {after.number} started here at {plain(after.start_read)}, so some of "
+                "this gas is billed to both. Credit that account by an adjustment."
+            )
+
+
+def _drop_estimates(books: Posting, unbilled: Sequence[Read]) -> bool:
+    guessed = [(read.account_id, read.day) for read in unbilled if read.kind == "estimate"]
+    meters.delete_reads(books.db, guessed)
+    return bool(guessed)
 
 
 def _wrapped(span: MeterSpan, confirmed: bool) -> MeterSpan:
@@ -257,17 +305,20 @@ def true_up(
 ) -> Outcome:
     """Correct the latest estimated bills from a true read: this one, or the first on file.
 
-    The period from the last estimate to the true read is then billed as usual.
+    The period from the last estimate to the true read is then billed as usual. A read on file
+    that is far above the estimates is not used until someone has entered it here.
     """
     desk.require("supervisor", "correct estimated bills")
     with posting(desk, "true read", account_id, token, "supervisor") as books:
-        if not books.repeat and not correct_estimates(books, day, reading):
-            books.notes.append("The estimates were right, so no bill changes.")
+        if not books.repeat and not correct_estimates(books, day, reading, reading is not None):
+            books.notes.append("The estimated bills agree with this read, so none changes.")
         return books.outcome()
 
 
-def correct_estimates(books: Posting, day: date | None, reading: Decimal | None) -> int:
-    """How many bills changed."""
+def correct_estimates(
+    books: Posting, day: date | None, reading: Decimal | None, accept: bool
+) -> int:
+    """How many bills changed. A read far above the estimates is `Unconfirmed` until accepted."""
     desk, db, key = books.desk, books.db, books.account.id
     history = bills.periods(db, [key]).get(key, [])
     chain = _estimated_bills(desk, history)
@@ -277,25 +328,41 @@ def correct_estimates(books: Posting, day: date | None, reading: Decimal | None)
     unbilled = meters.unbilled_reads(db, [key]).get(key, [])
     unbilled = [read for read in unbilled if read.installation_id == meter.id]
     true = _true_read(books, meter, unbilled, last.end, day, reading)
+    on_file = {read.day: read for read in meters.reads(db, key)}
+    if on_file[last.end].note.endswith(trued_note(true)):
+        return 0  # sharing it out again would move use a second time
     expected = expected_use(history, last.end, true.day, last.unit)
     since = ZERO
     if expected and true.day > last.end:
         since = max(on_the_dials(expected.quantity, last.unit, meter.meter), Decimal(1))
     spans = trued_spans([stored.kept.bill.meters[-1] for stored in chain], true.reading, since)
-    on_file = {read.day: read for read in meters.reads(db, key)}
+    estimated = sum((stored.kept.bill.meters[-1].quantity for stored in chain), ZERO)
+    used = sum((measure(span, last.unit).quantity for span in spans), ZERO)
+    if far_above(used, estimated, last.unit):
+        doubt = (
+            f"The read {plain(true.reading)} puts {plain(used, True)} {last.unit} on bills that "
+            f"were estimated at {plain(estimated, True)}, which is high."
+        )
+        if not accept:
+            raise Unconfirmed(f"{doubt} Check it, then confirm it on the account.", "reading")
+        books.notes.append(doubt)
     reworks, reads = [], []
     for stored, span in zip(chain, spans, strict=True):
         request = stored.kept.request
         request = replace(request, meters=(*request.meters[:-1], span), true_quantity=None)
         reworks.append((stored, replace(request, estimated=span.end != true.day)))
         if span.end != true.day:
-            reads.append(replace(on_file[span.end], reading=span.end_read, rollover=span.rollover))
+            was = on_file[span.end]
+            note = f"{was.note} {trued_note(true)}".strip()
+            reads.append(replace(was, reading=span.end_read, rollover=span.rollover, note=note))
     passed_zero = true.reading < spans[-1].end_read
     if (true.day, true.reading) == (meter.removed_on, meter.removed_read):
         meters.remove(db, meter.id, true.day, true.reading, passed_zero)
     if true.day != meter.removed_on or true.day in on_file:
-        reads.append(replace(true, rollover=passed_zero, accepted=True, note=TRUED_UP))
-    meters.delete_reads(db, [(key, read.day) for read in unbilled if read.kind == "estimate"])
+        # A few days' use must not become a bill of its own, with a whole monthly charge, unasked.
+        whole = not 0 < (true.day - last.end).days < SHORTEST_DAYS
+        reads.append(replace(true, rollover=passed_zero, accepted=whole))
+    _drop_estimates(books, unbilled)
     meters.put_reads(db, reads)
     reason = f"True read of {plain(true.reading)} on {true.day}"
     books.action.detail = reason
@@ -321,20 +388,18 @@ def _true_read(
     reading: Decimal | None,
 ) -> Read:
     key = books.account.id
-    known = [read for read in unbilled if read.kind != "estimate"]
-    if meter.removed_on and meter.removed_read is not None:
-        known.append(Read(key, meter.removed_on, meter.id, meter.removed_read))
+    known = first_true_read(key, meter, unbilled)
     if reading is None:
         if not known:
             raise Refusal("No true read is on file since the estimate. Enter one.", "reading")
-        return known[0]
+        return known
     day = check_day(day or books.desk.today(), books.desk.today())
     check_reading(reading, meter.meter)
     if day < estimated_to:
         raise Refusal(f"The last estimate is for {estimated_to}. Give a read from then on.", "date")
-    if known and known[0].day < day:
+    if known and known.day < day:
         raise Refusal(
-            f"An earlier true read, of {known[0].day}, is on file. Correct the estimates from it.",
+            f"An earlier true read, of {known.day}, is on file. Correct the estimates from it.",
             "date",
         )
     return Read(key, day, meter.id, reading)

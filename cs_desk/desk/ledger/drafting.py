@@ -24,6 +24,7 @@ from cs_desk.billing.ledger.metering import (
     short_of_start,
     spans_between,
 )
+from cs_desk.billing.ledger.truing import first_true_read, trued_note
 from cs_desk.billing.ledger.usage import SHORTEST_DAYS, YEAR, Doubt, expected_use, use_doubts
 from cs_desk.billing.pricing import Pricer
 from cs_desk.billing.rates import MissingFigures
@@ -33,7 +34,11 @@ from cs_desk.desk.opening import Desk
 from cs_desk.store.ledger import accounts, bills, meters, waiting
 from cs_desk.tariffs.model import RESIDENTIAL
 
-TRUED_UP = "The estimates before this read were corrected."
+_AFTER_ESTIMATES = Doubt(
+    "after-estimates",
+    "This true read follows estimated bills. A supervisor can correct them, each at its own "
+    "rates. Accepting it instead bills any use that they missed at this month's rates.",
+)
 
 HoldCode = Literal[
     "billed", "not-due", "missing", "earlier", "lower", "below-estimate", "estimates", "figures",
@@ -157,6 +162,20 @@ class _Chunk:
             self.year_ago = bills.periods(db, ready, since - YEAR, until - YEAR)
         unread = {k: r[-1].day for k, r in self.reads.items() if r[-1].kind != "actual"}
         self.last_actual = last_actual_days(desk, unread) if unread else {}
+        self.estimate_notes: dict[int, str] = {}
+        if guessed := {k: self.openings[k].day for k in ready if self.openings[k].estimated}:
+            days = guessed.values()
+            for read in meters.reads_between(db, guessed.keys(), min(days), max(days)):
+                if read.day == guessed[read.account_id]:
+                    self.estimate_notes[read.account_id] = read.note
+
+    def _after_estimates(self, key: int, opening: Opening, reads: Sequence[Read]) -> bool:
+        """Does this bill hold a true read that its estimated bills were not corrected from?"""
+        meter = next(each for each in self.meters[key] if each.id == opening.installation_id)
+        true = first_true_read(key, meter, reads)
+        if true is None or true.day > reads[-1].day:
+            return False
+        return not self.estimate_notes.get(key, "").endswith(trued_note(true))
 
     def _first(self, key: int) -> bool:
         return self.openings[key].day == self.accounts[key].started_on
@@ -210,6 +229,7 @@ class _Chunk:
         except Refusal as refusal:
             code: HoldCode = "figures" if isinstance(refusal, MissingFigures) else "refused"
             return Held(account, code, refusal.with_traceback(None), closing)
+        after_estimates = opening.estimated and self._after_estimates(key, opening, reads)
         if closing.accepted:
             doubts = ()
         else:
@@ -219,6 +239,8 @@ class _Chunk:
             expected = expected_use(history, opening.day, closing.day, self.unit)
             home = terms.customer_class == RESIDENTIAL
             doubts += use_doubts(bill.quantity, days, expected, self.unit, home, partial)
+            if after_estimates:
+                doubts = (_AFTER_ESTIMATES, *doubts)
         return Draft(
             account,
             request,
@@ -226,7 +248,7 @@ class _Chunk:
             closing.installation_id,
             yearly,
             doubts,
-            opening.estimated and closing.kind != "estimate" and closing.note != TRUED_UP,
+            after_estimates,
             tuple(each.id for each in pending) if pending else (),
             old.id if old else None,
         )

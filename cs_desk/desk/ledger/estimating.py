@@ -117,8 +117,13 @@ def estimate_reads(
                     if meter.meter.dials and moved * 2 > 10**meter.meter.dials:
                         raise Refusal("That is over half a turn of the register. Check the use.")
                 guess = advanced(reading, moved, meter.meter.dials)
+                # A true read since the last estimated bill leaves a choice to be made.
+                seen = opening.estimated and (
+                    meter.id != opening.installation_id
+                    or any(read.kind != "estimate" and read.day < day for read in reads)
+                )
                 results[key] = Read(
-                    key, day, meter.id, guess, "estimate", guess < reading, True, reason
+                    key, day, meter.id, guess, "estimate", guess < reading, not seen, reason
                 )
             except Refusal as refusal:
                 results[key] = refusal

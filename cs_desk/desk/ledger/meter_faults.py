@@ -19,7 +19,7 @@ from cs_desk.desk.ledger.outcome import Outcome, Posting, posting
 from cs_desk.desk.opening import Desk
 from cs_desk.rules import meter_test
 from cs_desk.rules.like_periods import LikeUse, PastUse, use_for_days
-from cs_desk.store.ledger import bills, meters
+from cs_desk.store.ledger import accounts, bills, meters
 
 CAUSE = "meter-error"
 
@@ -130,6 +130,12 @@ def _correct(
         raise Refusal(f"Say which meter it was: {' or '.join(in_place)}.", "meter")
     faulty = in_place[pick("meter", meter or next(iter(in_place)), in_place, "meter")]
     first, last = max(first, faulty.set_on), min(last, faulty.removed_on or last)
+    there = accounts.at_premises(books.db, [books.account.premises_id])[books.account.premises_id]
+    books.notes += [
+        f"Account {other.number} had this meter for part of that time. Correct its bills too."
+        for other in there
+        if other.id != key and max(other.started_on, first) < min(other.stopped_on or last, last)
+    ]
 
     def affected(use: MeterUse) -> bool:
         return max(use.span.start, first) < min(use.span.end, last)

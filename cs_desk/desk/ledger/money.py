@@ -12,7 +12,7 @@ from cs_desk.basics.errors import Refusal
 from cs_desk.basics.money import ZERO, dollars
 from cs_desk.basics.names import fold, unknown
 from cs_desk.billing.bill import ChargeRequest
-from cs_desk.billing.ledger.allocation import discount_earned, in_force
+from cs_desk.billing.ledger.allocation import discount_earned, in_force, replaced
 from cs_desk.billing.ledger.checking import check_day, checked_amount
 from cs_desk.billing.ledger.entries import METHODS, Entry
 from cs_desk.billing.ledger.text import clean
@@ -126,8 +126,14 @@ def grant_discounts(desk: Desk, credits: Sequence[Entry]) -> None:
     for key, ledger in entries.of_accounts(db, ids).items():
         live = in_force(ledger)
         had = {entry.about for entry in live if entry.kind == "discount"}
-        for bill in live:
-            if bill.id in had or not bill.discount_by or bill.discount_by < earliest[key]:
+        known = {entry.id: entry for entry in ledger}
+        for latest in live:
+            # A payment can be posted late, after the bill that it paid in time was corrected.
+            versions = [latest, *replaced(latest, known)]
+            bill = next((each for each in versions if each.discount_by), latest)
+            if not bill.discount_by or bill.discount_by < earliest[key]:
+                continue
+            if any(each.id in had for each in versions):
                 continue
             if day := discount_earned(bill, ledger, moves.get(key, ()), plans.get(key, ())):
                 discount = Entry(

@@ -130,7 +130,8 @@ def key_read(
         [added] = add_reads(desk, [NewRead(account_id, day, reading, kind, rollover)], replace)
         if isinstance(added, Refusal):
             raise added
-        if accept:
+        # Whether to correct the estimates first is still to be chosen, when it is billed.
+        if accept and (kind == "estimate" or not check.after_estimates):
             meters.accept_reads(desk.db, [(account_id, day)])
         elif added == "duplicate":
             action.skip()

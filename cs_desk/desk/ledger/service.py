@@ -282,7 +282,7 @@ def _close(
         meters.put_reads(db, [Read(key, day, present.id, reading, "actual", rollover)])
         _bill_up_to_last_period(books, factors, accept)
     elif opening.estimated and opening.installation_id == present.id:
-        correct_estimates(books, day, reading)
+        correct_estimates(books, day, reading, accept)
     elif (opening.installation_id, opening.reading) != (present.id, reading):
         raise Refusal(
             f"This account stands at {plain(opening.reading)} on {day}. Enter that read, a later "
@@ -302,25 +302,26 @@ def _close(
 
 
 def _bill_up_to_last_period(books: Posting, factors: Factors | None, accept: bool) -> None:
-    """Correct estimates that the final read shows too high, and bill any earlier month."""
-    corrected = False
+    """Correct the estimates from the final read, and bill any earlier month.
+
+    A clerk, who may not correct bills, is asked before missed use goes on the final bill.
+    """
+    corrected, may_correct = False, books.desk.may("supervisor")
     while True:
         [draft] = draft_bills(books.desk, [books.account.id], factors=factors)
         if isinstance(draft, Draft):
-            if draft.after_estimates:
-                books.notes.append(
-                    "This read follows estimated bills, and any use that they missed is billed at "
-                    "its month's rates. To reprice them instead, correct the estimates first."
-                )
-            if draft.final:
-                return
-            # The figures given are for the final month alone.
-            bill_next_period(books, None, None, None, accept)
-        elif draft.code == "below-estimate" and not corrected:
-            correct_estimates(books, None, None)
-            corrected = True
+            correct = draft.after_estimates and may_correct
         else:
+            correct = draft.code == "below-estimate"
+        if correct and not corrected:
+            correct_estimates(books, None, None, accept)
+            corrected = True
+        elif not isinstance(draft, Draft):
             raise draft.refusal
+        elif draft.final:
+            return
+        else:  # the figures given are for the final month alone
+            bill_next_period(books, None, None, None, accept)
 
 
 def shut_off(desk: Desk, account_id: int, day: date, reason: OffReason) -> None:

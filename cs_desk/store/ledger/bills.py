@@ -220,9 +220,12 @@ def yearly_fees(db: Database, account_ids: Ids) -> set[tuple[int, int, str]]:
     return set(db.query(sql, [account_ids]))
 
 
-def reopen(db: Database, stored: StoredBill) -> None:
-    row = stored.account_id, stored.kept.bill.start, stored.id
-    db.insert_many("reopened", ("account_id", "start_on", "bill_id"), [row])
+def reopen(db: Database, canceled: Sequence[StoredBill]) -> None:
+    db.execute_many(
+        """INSERT INTO reopened (account_id, start_on, bill_id) VALUES (?, ?, ?)
+           ON CONFLICT DO NOTHING""",
+        [(stored.account_id, stored.kept.bill.start, stored.id) for stored in canceled],
+    )
 
 
 def reopened(db: Database, account_ids: Ids) -> dict[tuple[int, date], int]:

@@ -22,7 +22,7 @@ class SinceLastBill(NamedTuple):
     """What a new bill's account summary starts from, in cents."""
 
     balance: int
-    by_kind: dict[str, int]  # the entries after the last bill
+    by_kind: dict[str, int]  # after the last bill that stands; reversals are a kind apart
 
 
 def _money(cents: int) -> Decimal:
@@ -107,10 +107,13 @@ def since_last_bill(db: Database, account_ids: Ids) -> dict[int, SinceLastBill]:
     found = {key: SinceLastBill(cents, {}) for key, cents in sums}
     for key, kind, cents in db.query(
         """WITH billed AS MATERIALIZED (
-             SELECT a.id, COALESCE((SELECT id FROM entries WHERE account_id = a.id AND kind = 'bill'
-                                    AND reverses IS NULL ORDER BY id DESC LIMIT 1), 0) AS entry_id
+             SELECT a.id, COALESCE((
+               SELECT b.id FROM entries b WHERE b.account_id = a.id AND b.kind = 'bill'
+               AND b.reverses IS NULL AND 0 = (SELECT count(*) FROM entries WHERE reverses = b.id)
+               ORDER BY b.id DESC LIMIT 1), 0) AS entry_id
              FROM accounts a WHERE a.id IN ?)
-           SELECT e.account_id, e.kind, e.cents FROM billed CROSS JOIN entries e
+           SELECT e.account_id, CASE WHEN e.reverses IS NULL THEN e.kind ELSE 'reversal' END,
+                  e.cents FROM billed CROSS JOIN entries e
            WHERE e.account_id = billed.id AND e.id > billed.entry_id""",
         [found.keys()],
     ):

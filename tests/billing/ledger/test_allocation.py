@@ -20,13 +20,14 @@ def payment(key, on, amount, **fields):
 def test_money_goes_to_the_earliest_due_and_a_bill_is_delinquent_the_day_after():
     ledger = [bill(1, 1, 100), bill(2, 2, 50), payment(3, day(2, 10), 120)]
     first, second = standing(ledger, day(2, 16)).items
-    assert (first.paid_on, first.late(day(2, 16))) == (day(2, 10), True)
+    assert first.due < first.paid_on == day(2, 10)
     assert (second.unpaid, second.past_due(day(2, 16)), second.past_due(day(2, 17))) == (30, 0, 30)
 
 
 def test_lateness_goes_by_the_moved_date():
     ledger, moves = [bill(1, 1, 100), payment(2, day(1, 26), 100)], [DueMove(1, day(1, 26), "")]
-    assert not standing(ledger, day(3, 1), moves).items[0].late(day(3, 1))
+    [item] = standing(ledger, day(3, 1), moves).items
+    assert item.paid_on <= item.due
 
 
 def test_a_later_entry_counts_only_when_asked_for():

@@ -115,7 +115,7 @@ def test_a_rebill_leaves_paid_bills_paid(books):
     rebill(books, [july.id], "Gas cost", factors={"gas-cost": D("0.60")})
     standing = overview(books, account).standing
     assert (standing.balance, standing.past_due) == (D("4.50"), 0)
-    assert not any(item.late(SEPTEMBER) for item in standing.bills)
+    assert all((item.paid_on or SEPTEMBER) <= item.due for item in standing.bills)
 
 
 @pytest.mark.parametrize("rollover", [False, True])

@@ -119,4 +119,4 @@ def test_no_estimate_past_six_months_from_an_actual_read(books):
     add_reads(books, [NewRead(account, day, D(1560), "estimate")])
     assert draft_bills(books, [account])[0].code == "estimates"
     add_reads(books, [NewRead(account, day, D(1561), "customer")], replace=True)
-    assert draft_bills(books, [account])[0].doubts[0].code == "self-reads"
+    assert draft_bills(books, [account])[0].doubts[1].code == "self-reads"

@@ -5,6 +5,7 @@ from decimal import Decimal
 from msgspec.structs import replace
 
 from cs_desk.basics.money import plain
+from cs_desk.billing.ledger.truing import first_true_read
 from cs_desk.billing.rates import Need
 from cs_desk.desk.ledger import corrections, meter_faults
 from cs_desk.desk.ledger.outcome import Outcome
@@ -94,7 +95,9 @@ def true_read(visit: Visit) -> None:
     dialog = AccountDialog(visit, "True read after estimates", "Correct the bills", intro)
     reading, day = NumberField("reading", "True read"), dialog.day()
     dialog.form.row(reading, day)
-    if known := next((r for r in visit.overview.unbilled_reads if r.kind != "estimate"), None):
+    view = visit.overview
+    meter = next(each for each in view.installations if each.id == view.opening.installation_id)
+    if known := first_true_read(visit.id, meter, view.unbilled_reads):
         reading.set(known.reading)
         day.set(known.day)
     dialog.beside(*_SIZE)

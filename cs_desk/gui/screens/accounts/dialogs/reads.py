@@ -53,7 +53,7 @@ def key(visit: Visit) -> None:
         )
 
     def saved(check: reads.ReadCheck) -> None:
-        following = "Correct the estimates next." if check.quantity is None else "It can be billed."
+        following = "Correct the estimates next." if check.after_estimates else "It can be billed."
         visit.done(f"Saved the read. {following}")
 
     dialog.followers.append(follow)
