@@ -15,15 +15,12 @@ python_license = next(
     for folder in (sysconfig.get_path("stdlib"), sys.base_prefix)
     if (path := Path(folder, "LICENSE.txt")).exists()
 )
-# Qt plug-ins that cs-desk never loads, each of which would bring large libraries along.
-UNUSED_PLUGINS = ("egldeviceintegrations", "generic", "networkinformation", "tls")
 
 analysis = Analysis(
     ["start.py"],
     # Commands, screens and a country's holidays are all imported by name.
     hiddenimports=[
-        *collect_submodules("cs_desk"),
-        *collect_submodules("psycopg_binary"),
+        *collect_submodules("cs_desk", on_error="raise"),
         "holidays.countries.united_states",
         "_rl_accel",
     ],
@@ -34,27 +31,17 @@ analysis = Analysis(
         *copy_metadata("cs-desk", recursive=True),
         *copy_metadata("psycopg", recursive=True),
         *copy_metadata("psycopg-binary"),
-        (str(python_license), "python-license"),
+        (str(python_license), "licenses"),
+        ("licenses", "licenses"),
     ],
-    excludes=["tkinter", "setuptools", "pip", "readline"],
+    excludes=["tkinter", "setuptools", "pip", "readline", "PIL._avif"],
 )
-
-
-def wanted(entry):
-    parts = Path(entry[0]).parts
-    return not ("PySide6" in parts and {*parts} & {"translations", *UNUSED_PLUGINS})
-
-
 code = PYZ(analysis.pure)
 programs = [
     EXE(code, analysis.scripts, exclude_binaries=True, name=name, console=console, icon=icon)
     for name, console in (("cs-desk", True), (WINDOWED_PROGRAM, False))
 ]
-folder = COLLECT(
-    *programs,
-    [entry for entry in analysis.binaries + analysis.datas if wanted(entry)],
-    name="cs-desk",
-)
+folder = COLLECT(*programs, analysis.binaries, analysis.datas, name="cs-desk")
 if sys.platform == "darwin":
     BUNDLE(
         folder,

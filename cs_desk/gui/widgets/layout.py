@@ -64,6 +64,11 @@ def clear(layout: QLayout) -> None:
             clear(inner)
 
 
+def text_width(widget: QWidget, pixels_a_point: int) -> int:
+    """A width that grows with the text. macOS counts 72 dots to the inch, and the others 96."""
+    return round(widget.font().pointSizeF() * pixels_a_point * widget.logicalDpiX() / 96)
+
+
 def panel(layout: QLayout) -> QWidget:
     """A layout as one widget, to hide, stack or scroll."""
     widget = QWidget()

@@ -16,7 +16,7 @@ from cs_desk.gui.screens.accounts.header import Alerts, Header
 from cs_desk.gui.screens.accounts.timeline import Line, timeline
 from cs_desk.gui.screens.accounts.visit import Counter, Visit
 from cs_desk.gui.widgets.buttons import Button, bar, keys_text
-from cs_desk.gui.widgets.layout import STRETCH, Card, Rule, Tabs, column, panel, row, tab_stops
+from cs_desk.gui.widgets.layout import STRETCH, Card, Rule, Tabs, column, panel, row, tab_stops, text_width
 from cs_desk.gui.widgets.table import Column, Table
 from cs_desk.gui.widgets.text import Label
 
@@ -84,7 +84,7 @@ class AccountView(QWidget):
         for button in (*self._occasional.values(), *self._for_line.values()):
             button.hide()
         side = Card((listed, 1), margin=8)
-        side.setFixedWidth(round(self.font().pointSizeF() * 21))
+        side.setFixedWidth(text_width(self, 21))
         middle = column(self.alerts, (self.tabs, 1), gap=4)
         self.setLayout(column(self.header, (row((middle, 1), side), 1)))
 

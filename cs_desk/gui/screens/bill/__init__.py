@@ -17,7 +17,7 @@ from cs_desk.gui.screens.bill.explanation import Explanation
 from cs_desk.gui.screens.bill.form import BillForm
 from cs_desk.gui.widgets.buttons import Button
 from cs_desk.gui.widgets.document import DocumentPane
-from cs_desk.gui.widgets.layout import STRETCH, Card, Scrolling, add, column, row
+from cs_desk.gui.widgets.layout import STRETCH, Card, Scrolling, add, column, row, text_width
 from cs_desk.gui.widgets.text import Label, Notice
 
 _PDF_MODULE = "cs_desk.documents.bill"
@@ -42,7 +42,7 @@ class BillScreen(Screen):
         fields = column(self.form, STRETCH)
         fields.setContentsMargins(14, 11, 14, 12)
         entry = Card((Scrolling(fields), 1), margin=1)
-        entry.setMinimumWidth(round(self.font().pointSizeF() * 49))
+        entry.setMinimumWidth(text_width(self, 49))
         entry.setMaximumWidth(680)
 
         self.pane = DocumentPane("Bill preview")
