@@ -122,10 +122,17 @@ def reports():
         return shot(window)
 
 
+def billing_run():
+    with opened(demo=True) as window:
+        window.go("run", "Exceptions")
+        return shot(window)
+
+
 # file name: what draws it
 PICTURES = {
     "account": account,
     "todo": to_do,
+    "run": billing_run,
     "reports": reports,
     "window": bill_screen,
     "explain": explanation,

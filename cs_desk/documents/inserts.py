@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from io import BytesIO
 
 from pypdf import PdfReader, PdfWriter
+from pypdf.generic import NameObject
 
 from cs_desk.basics.errors import Refusal
 
@@ -54,7 +55,7 @@ def with_inserts(ours: bytes, inserts: Sequence[bytes], after: Mapping[int, list
                 writer.add_page(extra)
     writer.metadata = reader.metadata
     # Shrinking to fit would move the address out of the envelope's window.
-    writer.create_viewer_preferences().print_scaling = "/None"
+    writer.create_viewer_preferences()[NameObject("/PrintScaling")] = NameObject("/None")
     return _written(writer)
 
 

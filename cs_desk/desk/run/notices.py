@@ -69,8 +69,8 @@ def send_and_print(
     if oldest and oldest < desk.today():
         printed.warnings.append(
             f"Some of these were recorded on {long_date(oldest)} and not printed until now. Their "
-            "dates count from that day: do not disconnect until five working days after they "
-            "are delivered, 7.45(4)(C)."
+            "dates count from that day: the customer must still have five working days from "
+            "the day that a notice really goes out, 7.45(4)."
         )
     return printed
 

@@ -22,13 +22,13 @@ from cs_desk.desk.run.review import KINDS, Billing, HeldAccount, drafts, excepti
 from cs_desk.store.ledger import accounts, bills, meters
 
 Remedy = Literal["accept", "estimate", "rollover", "true-up"]
-_DOUBTS = ("zero", "high", "low", "odd-period", "self-reads")
+_DOUBTS = ("zero", "high", "low", "odd-period", "self-reads", "after-estimates")
 # The kinds of exception that each remedy is for.
 REMEDIES: dict[Remedy, tuple[str, ...]] = {
     "accept": _DOUBTS,
     "estimate": ("missing", "lower", "zero", "high", "low"),
     "rollover": ("lower",),
-    "true-up": ("below-estimate",),
+    "true-up": ("below-estimate", "after-estimates"),
 }
 _MOST_TOLD = 20
 _CORRECTIONS_AT_ONCE = 25  # each one rebills, and a payment may be waiting

@@ -28,6 +28,7 @@ KINDS = {
     "missing": "Missing read",
     "lower": "Lower read",
     "below-estimate": "Below an estimate",
+    "after-estimates": "True read after estimates",
     "zero": "No use",
     "high": "High use",
     "low": "Low use",

@@ -8,12 +8,17 @@ from cs_desk.basics.money import ZERO, plain, round_places
 from cs_desk.basics.report import Cell, Column, Table
 from cs_desk.billing.bill import Section
 from cs_desk.desk.opening import Desk
-from cs_desk.desk.run.review import Review
+from cs_desk.desk.run.review import Billing, Review
 from cs_desk.store.ledger.bills import TOTAL
 from cs_desk.store.run import runs
 
 _WHOLE = TOTAL, TOTAL
 _NOTHING = runs.Revenue(TOTAL, TOTAL, "", 0, ZERO, ZERO)
+
+
+def bills_posted(desk: Desk, billing: Billing) -> int:
+    rows = runs.revenue(desk.db, billing.month, billing.cycle)
+    return sum(row.lines for row in rows if row.section == TOTAL)
 
 
 def totals_table(desk: Desk, review: Review) -> Table:

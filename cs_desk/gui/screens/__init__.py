@@ -22,6 +22,7 @@ SCREENS = [
         "calculators.md#Calculators",
     ),
     Entry("todo", "To do", "todo", "todo:ToDoScreen", "to-do.md#To do"),
+    Entry("run", "Billing run", "run", "run:RunScreen", "billing-run.md#Billing run"),
     Entry("reports", "Reports", "reports", "reports:ReportsScreen", "reports.md#Reports"),
     Entry("tariffs", "Tariffs", "tariffs", "tariffs:TariffsScreen", "tariffs.md#Rates"),
     Entry("settings", "Settings", "settings", "settings:SettingsScreen", "bill.md#Settings"),

@@ -31,7 +31,7 @@ class _Heavy(QStyledItemDelegate):
         option.font.setWeight(QFont.Weight.DemiBold)
 
 
-def _part(whole: reports.Table, name: str) -> QWidget:
+def report_table(whole: reports.Table, name: str) -> QWidget:
     def cell(index: int, kind: reports.ColumnKind) -> Callable[[Row], str]:
         return lambda line: format_cell(line[index], kind)
 
@@ -83,12 +83,12 @@ class ReportView(QWidget):
         if report.warnings:
             add(self._column, Notice("\n".join(report.warnings[:4]), "warn"))
         if len(report.tables) == 1:
-            add(self._column, (_part(report.tables[0], report.title), 1))
+            add(self._column, (report_table(report.tables[0], report.title), 1))
         else:
             tabs = self._tabs = Tabs("Parts of the report")
             for number, table in enumerate(report.tables, 1):
                 title = table.title or f"Part {number}"
-                tabs.add(title, partial(_part, table, title))
+                tabs.add(title, partial(report_table, table, title))
                 if title == was:
                     tabs.open(title)
             add(self._column, (tabs, 1))

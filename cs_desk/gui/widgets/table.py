@@ -156,7 +156,12 @@ class Table(QTableView, Generic[R]):
         return self.rows[index.row()] if index.isValid() else None
 
     def selected(self) -> list[R]:
-        return [self.rows[n] for n in sorted(i.row() for i in self.selectionModel().selectedRows())]
+        # By ranges: `selectedRows` asks the model about every cell, which takes seconds for many.
+        ranges, rows = self.selectionModel().selection(), self.rows
+        spans = [
+            range(ranges.at(n).top(), ranges.at(n).bottom() + 1) for n in range(ranges.count())
+        ]
+        return [rows[n] for n in sorted(set().union(*spans))]
 
     def texts(self, rows: Iterable[R] | None = None) -> list[list[str]]:
         columns = self._model.columns

@@ -215,4 +215,4 @@ def revenue(db: Database, month: Month, cycle: str) -> list[Revenue]:
             FROM revenue WHERE month = ? {where} GROUP BY section, line_key ORDER BY min(id)""",
         (month, *params),
     )
-    return [Revenue(*r[:4], Decimal(r[4]) / 1000, from_cents(r[5])) for r in rows]
+    return [Revenue(r[0], r[1], r[2], r[3], Decimal(r[4]) / 1000, from_cents(r[5])) for r in rows]

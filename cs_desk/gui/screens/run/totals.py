@@ -1,0 +1,101 @@
+"""The totals beside last month's, and posting."""
+
+from PySide6.QtWidgets import QWidget
+
+from cs_desk.basics.language import long_date, short_month
+from cs_desk.basics.money import dollars
+from cs_desk.desk.run.posting import RunResult, post_run, unfinished_run
+from cs_desk.desk.run.review import Review
+from cs_desk.desk.run.totals import totals_table
+from cs_desk.gui.screens.run.job import Job
+from cs_desk.gui.widgets.buttons import Button
+from cs_desk.gui.widgets.dialogs import ActionDialog
+from cs_desk.gui.widgets.layout import STRETCH, Card, add, clear, column, row
+from cs_desk.gui.widgets.report import report_table
+from cs_desk.gui.widgets.text import Facts, Label, Notice
+
+_MOST_WARNINGS = 4
+
+
+class TotalsStep(QWidget):
+    def __init__(self, job: Job) -> None:
+        super().__init__()
+        self.job = job
+        self.outcome, self.warnings = Notice(tone="good"), Notice(tone="warn")
+        self.total, self.facts = Label(kind="big"), Facts(figures=True)
+        self.remark = Label(kind="muted", wrap=True)
+        self.post = Button("Post the run", self._ask, "primary")
+        self._table = column()
+        self._shown: Review | None = None
+        side = Card(self.total, self.facts, self.remark, STRETCH, self.post, title="Ready to post")
+        side.setFixedWidth(270)
+        self.setLayout(column(self.outcome, self.warnings, (row((self._table, 1), side), 1)))
+        add(self._table, STRETCH)
+
+    def refresh(self) -> None:
+        job, review = self.job, self.job.review
+        if review is not self._shown:
+            self._shown = review
+            self._fill(review)
+        stopped = job.billing and not job.working and unfinished_run(job.desk, job.billing)
+        idle = "No bill is ready to post." * (not stopped and not (review and review.billed))
+        job.shell.allow(self.post, "supervisor", job.unpriced or idle)
+        if stopped:
+            remark = (
+                f"Run {stopped.id} is unfinished, with {stopped.billed:,} billed. Posting resumes "
+                "it, or shares the work with the machine that has it."
+            )
+        else:
+            remark = "Post again for held accounts once they are mended. Nobody is billed twice."
+            remark *= bool(review and review.held)
+        self.remark.setText(remark)
+
+    def _fill(self, review: Review | None) -> None:
+        clear(self._table)
+        if review is None:
+            add(self._table, STRETCH)
+            self.facts.set([])
+            for label in (self.outcome, self.warnings, self.total):
+                label.say("")
+            return
+        add(self._table, (report_table(totals_table(self.job.desk, review), "Totals"), 1))
+        self.total.say(dollars(review.total))
+        counts = {"Bills": review.billed, "Held": review.held, "Already billed": review.already}
+        self.facts.set((name, f"{count:,}") for name, count in counts.items())
+        self.warnings.say("\n".join([*review.warnings, *review.cautions][:_MOST_WARNINGS]))
+
+    def _ask(self) -> None:
+        review = self.job.review
+        assert review
+        billing = review.billing
+        cycle = f"cycle {billing.cycle}" if billing.cycle else "all cycles"
+        intro = f"{short_month(billing.month)}, {cycle}, dated {long_date(billing.issued)}."
+        said: list[str | tuple[str, str]] = [
+            ("Bills", f"{review.billed:,}"),
+            ("Total", dollars(review.total)),
+            ("Held, and not billed", f"{review.held:,}"),
+            "Deposit refunds and interest that are due are credited first.",
+            *review.warnings,
+        ]
+        ActionDialog(self, "Post the run", "Post", intro).start(
+            lambda: None,
+            lambda: said,
+            lambda _: self.job.act(
+                "Posting",
+                lambda desk, progress: post_run(desk, billing, progress),
+                self._posted,
+                bills=True,
+            ),
+        )
+
+    def _posted(self, result: RunResult) -> None:
+        if (run := result.run) and run.state in ("reversing", "reversed"):
+            self.outcome.say(f"Run {run.id} was reversed at another desk: {run.reason}", "warn")
+        elif run:
+            told = f"Run {run.id} is posted. Bills: {run.billed:,}, for {dollars(run.total)}."
+            told += f" Held: {run.held:,}. Print them in the next step."
+            self.outcome.say("\n".join([told, *list(result.review.cautions)[:_MOST_WARNINGS]]))
+        else:
+            self.outcome.say("Nothing was left to post.", "info")
+        self.job.outdate()
+        self.job.price()
