@@ -16,7 +16,17 @@ from cs_desk.gui.screens.accounts.header import Alerts, Header
 from cs_desk.gui.screens.accounts.timeline import Line, timeline
 from cs_desk.gui.screens.accounts.visit import Counter, Visit
 from cs_desk.gui.widgets.buttons import Button, bar, keys_text
-from cs_desk.gui.widgets.layout import STRETCH, Card, Rule, Tabs, column, panel, row, tab_stops, text_width
+from cs_desk.gui.widgets.layout import (
+    STRETCH,
+    Card,
+    Rule,
+    Tabs,
+    column,
+    panel,
+    row,
+    tab_stops,
+    text_width,
+)
 from cs_desk.gui.widgets.table import Column, Table
 from cs_desk.gui.widgets.text import Label
 
