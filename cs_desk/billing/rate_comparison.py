@@ -32,7 +32,7 @@ class Offer:
         self.unit = book.tariff.unit
         self.source = book.source(self.schedule)
         self._riders = [
-            (rider, rider.rate, book.source(rider))
+            (rider, rider.rate, book.source(rider, self.schedule))
             for rider in book.riders(area, customer_class, on)
             if rider.rate is not None and rider.per == "unit" and not rider.inside
         ]

@@ -79,6 +79,7 @@ class Levy(Struct, frozen=True):
     share: Share = WHOLE
     base: tuple[str, ...] = ()
     excludes: tuple[str, ...] = ()
+    inside: str = ""
 
 
 class Rates:
@@ -131,6 +132,9 @@ class Rates:
         shares = self._shares(book.serving(book.tariff.schedules, *self._where))
         return [(book.schedule(*self._where, day), share) for day, share in shares]
 
+    def _source(self, entry: Rider | Tax) -> str:
+        return self._book.source(entry, *(schedule for schedule, _ in self.versions))
+
     def _riders(self) -> list[tuple[Rider, Share]]:
         book, terms = self._book, self._terms
         found = []
@@ -140,6 +144,9 @@ class Rates:
             fixed = rider.rate is not None and rider.per == "unit"
             shares = self._shares([rider]) if fixed else [(terms.version_date, WHOLE)]
             found += [(rider, share) for day, share in shares if book.in_force(rider, day)]
+        # Nothing is inside a line that this bill does not have.
+        hosts = {"", *(rider.key for rider, _ in found)}
+        found = [(rider, share) for rider, share in found if rider.inside in hosts]
         return sorted(found, key=lambda pair: _first_place(book.tariff.riders, pair[0]))
 
     def _in_season(self, rider: Rider) -> bool:
@@ -148,21 +155,25 @@ class Rates:
             return False
         if not rider.full_cycle:
             return True
-        opened = Month.of(end).plus(-((end.month - rider.months[0]) % 12))
-        return start >= opened.first
+        month, closing = Month.of(start), Month.of(end)
+        while month != closing and month.first.month in rider.months:
+            month = month.plus(1)
+        return month == closing
 
     def _add_rider(self, rider: Rider, share: Share) -> None:
         rate, note = self._rate(rider)
         if rate is None or (rider.optional and not rate):
             return
-        source = self._book.source(rider)
-        levy = Levy(rider.key, rider.title, rider.title_es, rate, source, note, share)
+        source = self._source(rider)
+        names = rider.key, rider.title, rider.title_es
+        levy = Levy(*names, rate, source, note, share, inside=rider.inside)
         per_unit = self.included if rider.inside else self.adjustments
         (self.fees if rider.per == "bill" else per_unit).append(levy)
         if rider.review_after and self._terms.version_date > rider.review_after:
             self.warnings.append(
-                f"{rider.title} was expected to end about {long_date(rider.review_after)}. "
-                "If it has been collected in full, end it on the Tariffs screen."
+                f"The {rider.title} rider was expected to end around "
+                f"{long_date(rider.review_after)}. If it has been collected in full, end it on "
+                "the Tariffs screen."
             )
 
     def _add_taxes(self) -> None:
@@ -176,12 +187,15 @@ class Rates:
                 continue
             stacked = [t for t in self.taxes if t.key in tax.base]
             left_out = [r for r in self.adjustments + self.included if r.key in tax.excludes]
+            # A rider that is left out takes whatever is inside it along.
+            gone = {levy.key for levy in left_out}
+            left_out = [levy for levy in left_out if levy.inside not in gone]
             parts = ["the base bill, adjustments and service charges"] * ("charges" in tax.base)
             note = f"On {', plus '.join(parts + [t.title.lower() for t in stacked]) or 'nothing'}"
             note += "".join(f", less {rider.title}" for rider in left_out) + f". {origin}"
             base = ("charges",) * ("charges" in tax.base) + tuple(t.key for t in stacked)
             excludes = tuple(dict.fromkeys(rider.key for rider in left_out))
-            source = book.source(tax)
+            source = self._source(tax)
             self.taxes.append(
                 Levy(
                     tax.key,

@@ -66,7 +66,9 @@ class ChargeMenu:
     def __init__(self, book: RateBook, area: str, customer_class: str, on: date) -> None:
         self.charges = book.service_charges(area, customer_class, on)
         self._list = book.charge_list(area, customer_class, on)
-        self._source = book.source(self._list) if self._list else ""
+        versions = book.serving(book.tariff.schedules, area, customer_class)
+        current = (schedule for schedule in versions if book.in_force(schedule, on))
+        self._source = book.source(self._list, *current) if self._list else ""
         self._whom = f"{class_title(customer_class).lower()} customers in {area} on {long_date(on)}"
         self._known = {c.key for each in book.tariff.charge_lists for c in each.charges}
 

@@ -240,7 +240,7 @@ def _charges(book: RateBook, charge_list: ChargeList) -> Iterator[str]:
             elif key and by_key[key].amount is None:
                 yield f"{place} refers to {quoted(key)}, which has no fixed amount."
     for one, other in combinations(charge_list.charges, 2):
-        if one.key == other.key and _shared(book, one, other):
+        if one.key == other.key and book.shared_area(one, other):
             yield f"{label(one)} is listed twice for the same customers. Keep one."
 
 
@@ -261,18 +261,10 @@ def _filed_figures(tariff: Tariff) -> Iterator[str]:
             yield f"Filed figures: {refusal.message}"
 
 
-def _shared(book: RateBook, one: Scoped | ServiceCharge, other: Scoped | ServiceCharge) -> str:
-    """An area where some class falls under both entries, if there is one."""
-    if one.classes and other.classes and set(one.classes).isdisjoint(other.classes):
-        return ""
-    return min(book.area_names(one) & book.area_names(other), default="")
-
-
 def _overlaps(book: RateBook, rivals: Sequence[Scoped]) -> Iterator[str]:
     for one, other in combinations(rivals, 2):
-        first = max(book.first_day(one), book.first_day(other))
-        both = book.in_force(one, first) and book.in_force(other, first)
-        if both and (area := _shared(book, one, other)):
+        if overlap := book.overlap(one, other):
+            area, first = overlap
             yield (
                 f"{label(one)} and {label(other)} overlap in {area} from {first}. "
                 "End the earlier one the day before."

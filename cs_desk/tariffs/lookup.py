@@ -5,6 +5,8 @@ from datetime import date, timedelta
 from itertools import pairwise
 from typing import TypeVar
 
+from msgspec.structs import replace
+
 from cs_desk.basics.errors import Refusal
 from cs_desk.basics.language import long_date
 from cs_desk.basics.names import fold, pick, unknown
@@ -62,8 +64,29 @@ class RateBook:
     def first_day(self, entry: Scoped) -> date:
         return entry.effective or self.tariff.effective
 
-    def source(self, entry: Scoped) -> str:
-        return entry.source or self.tariff.source
+    def source(self, entry: Scoped, *schedules: Schedule) -> str:
+        """Where an entry is filed. A `sheet` is cited in the filing of each schedule that it
+        goes with, among these or else among all."""
+        if entry.source or not entry.sheet:
+            return entry.source or self.tariff.source
+        beside = (s for s in schedules or self.tariff.schedules if self.overlap(entry, s))
+        filings = sorted({s.source or self.tariff.source for s in beside}) or [self.tariff.source]
+        numbers = [filing.removeprefix("RRC tariff ") for filing in filings]
+        if len(numbers) > 1 and all(map(str.isdigit, numbers)):
+            return f"RRC tariffs {', '.join(numbers)}, {entry.sheet}"
+        return f"{'; '.join(filings)}, {entry.sheet}"
+
+    def shared_area(self, one: Scoped | ServiceCharge, other: Scoped | ServiceCharge) -> str:
+        """An area where some class falls under both entries, if there is one."""
+        if one.classes and other.classes and set(one.classes).isdisjoint(other.classes):
+            return ""
+        return min(self.area_names(one) & self.area_names(other), default="")
+
+    def overlap(self, one: Scoped, other: Scoped) -> tuple[str, date] | None:
+        """An area and the first day on which both entries apply to one customer."""
+        first = max(self.first_day(one), self.first_day(other))
+        both = self.in_force(one, first) and self.in_force(other, first)
+        return (area, first) if both and (area := self.shared_area(one, other)) else None
 
     def in_force(self, entry: Scoped, on: date) -> bool:
         return self.first_day(entry) <= on <= (entry.until or date.max)
@@ -106,8 +129,9 @@ class RateBook:
 
     def deposit_terms(self, area: str, customer_class: str, on: date) -> DepositTerms | None:
         """None when the tariff adds nothing to 7.45(5). Refuses a date with no rates."""
-        self.schedule(area, customer_class, on)
-        return next(iter(self._current(self.tariff.deposits, area, customer_class, on)), None)
+        schedule = self.schedule(area, customer_class, on)
+        terms = next(iter(self._current(self.tariff.deposits, area, customer_class, on)), None)
+        return terms and replace(terms, source=self.source(terms, schedule))
 
     def readings(self, *about: str) -> list[Reading]:
         """The general readings, and those about any of these codes or keys."""

@@ -31,6 +31,7 @@ class Scoped(Entry, frozen=True, kw_only=True):
     effective: date | None = None  # the tariff's own date when left out
     until: date | None = None  # the last day in force
     source: str = ""  # the tariff's own source when left out
+    sheet: str = ""  # with no `source`: where it stands in the filing of the bill's schedule
 
 
 class Area(Entry, frozen=True):

@@ -56,14 +56,13 @@ class Item(Struct, frozen=True):
 def price_list(book: RateBook, area: str, customer_class: str) -> list[Item]:
     """Every version of everything for an area and class, in bill order."""
     tariff, where = book.tariff, (area, customer_class)
-    items = []
+    items, schedules = [], book.serving(tariff.schedules, *where)
 
     def add(entry: Scoped, key: str, title: str, price: str, charge: ServiceCharge | None) -> None:
-        items.append(
-            Item(entry, key, title, price, book.source(entry), book.first_day(entry), charge)
-        )
+        source = book.source(entry, *schedules)
+        items.append(Item(entry, key, title, price, source, book.first_day(entry), charge))
 
-    for schedule in book.serving(tariff.schedules, *where):
+    for schedule in schedules:
         price = _schedule_price(schedule, tariff.unit)
         add(schedule, schedule.code, f"{schedule.code} {schedule.title}", price, None)
     for rider in book.serving(tariff.riders, *where):

@@ -8,6 +8,7 @@ import pytest
 from cs_desk.basics.errors import Refusal
 from cs_desk.billing.rates import MissingFigures
 from cs_desk.tariffs.figures import Figure
+from cs_desk.tariffs.price_list import price_list
 from tests.support.tariffs import amounts, bill, pricer, shipped
 
 HOME, SHOP, SCHOOL = "residential", "commercial", "public-school"
@@ -48,7 +49,7 @@ def test_sienergy_schedule(row):
     assert charged == f"customer-charge={monthly} usage={usage} gas-cost=100.00 {riders}".strip()
     assert (priced.schedule, priced.source) == (code, f"RRC tariff {number}")
     assert priced.company == ("SiEnergy Gas, LLC" if year > 2023 else "SiEnergy, LP")
-    assert all("RRC tariff" in line.source for line in priced.lines)
+    assert {line.source.partition(",")[0] for line in priced.lines} == {f"RRC tariff {number}"}
 
 
 def test_the_table_above_covers_every_schedule():
@@ -177,3 +178,53 @@ def test_a_tax_holds_from_its_month_on_and_an_entered_zero_is_a_value():
     with pytest.raises(MissingFigures, match="Sales tax, Katy, residential"):
         bill(area="Katy", on_file=on_file)
     assert bill(area="Katy", on_file=on_file, tax_exempt=True).total == D("76.02") + D("3.80")
+
+
+def test_every_line_cites_the_bills_own_tariff_and_its_sheet():
+    figures = (
+        "gas-cost=1 crr=0.1 wna=0.01 pipeline-fee=1 franchise=5% gross-receipts=2% sales-tax=0%"
+    )
+    period = "2025-12-05", "2026-01-05"
+    priced = bill("sienergy", "Conroe", HOME, *period, figures=figures, charges=["connect"])
+    sheets = [line.source.removeprefix("RRC tariff 39669, ") for line in priced.lines]
+    assert sheets == [
+        *(f"Rate {sheet}" for sheet in ("RS-I", "RS-I", "GCRA", "CRR", "WNA", "RCE", "SUR")),
+        "Rate M, M.1",
+        *["taxes and franchise fees"] * 3,
+        "Rate PSF; 16 TAC 8.201",
+    ]
+
+
+def test_off_a_bill_a_sheet_is_cited_in_each_tariff_that_holds_it():
+    book = pricer("enertex").book
+    terms = book.deposit_terms("Comal County", SHOP, date(2019, 7, 1))
+    assert terms.source == "RRC tariff 33574, Schedule M, M-14 to M-17"
+    gas = next(item for item in price_list(book, "Comal County", HOME) if item.key == "gas-cost")
+    assert gas.source == "RRC tariffs 31353, 33575, cost of gas clause"
+    assert book.source(gas.entry) == "RRC tariffs 31353, 32709, 33574, 33575, cost of gas clause"
+
+
+@pytest.mark.parametrize(
+    ("utility", "area", "year", "charge", "title"),
+    [
+        (
+            "sienergy",
+            "Conroe",
+            2026,
+            "service-call",
+            "M.7 Charge for Service Calls During Business Hours",
+        ),
+        ("sienergy", "Mansfield", 2020, "tap", "M.12 Tap Fees Residential Meter"),
+        ("enertex", "Comal County", 2020, "field-read", "M-4 Field Read of Meter - Special"),
+    ],
+)
+def test_a_service_charge_has_its_filed_title(utility, area, year, charge, title):
+    found = pricer(utility).charge_menu(area, HOME, date(year, 7, 1)).find(charge)
+    assert f"{found.number} {found.title}" == title
+
+
+def test_a_rider_past_its_term_warns():
+    assert bill().warnings == (
+        "The Rate case expenses rider was expected to end around June 30, 2021. If it has been "
+        "collected in full, end it on the Tariffs screen.",
+    )

@@ -123,7 +123,7 @@ def test_bad_input_names_its_field_and_cause(options, field, words):
         ({"use": 450}, "unusually high"),
         ({"end": "2023-06-29", "start": "2023-05-30", "issued": "2023-07-30"}, "issued 31 days"),
         ({"customer_class": "commercial", "use": 2500, "figures": "sales-tax=0%"}, "30,000 Ccf"),
-        ({}, "expected to end about June 30, 2021"),
+        ({}, "expected to end around June 30, 2021"),
         ({"figures": "wna=0.1"}, "wna was given, but does not apply"),
         ({**CITY, "figures": TAXES}, "Customer Rate Relief"),
     ],
@@ -215,3 +215,53 @@ def test_explain_gives_each_step_its_arithmetic_and_source():
     assert working["Gas delivery"] == ("45 Ccf × $0.4739", "RRC tariff 31162, Rate RSU")
     assert working["Total"][0] == "$38.33 + $37.69"
     assert all(step.working and step.source for step in steps)
+
+
+def with_relief(host="", excludes='"relief"'):
+    """10.00 a month, 0.50 a unit, gas at 0.40 with 0.10 of relief inside it, and a 10% tax."""
+    return written(
+        f"""customer_charge = "10.00"
+        unit_price = "0.50"
+        [[riders]]
+        key = "gas"
+        title = "Gas"
+        rate = "0.40"
+        {host}
+        [[riders]]
+        key = "relief"
+        title = "Relief"
+        rate = "0.10"
+        inside = "gas"
+        [[taxes]]
+        key = "tax"
+        title = "Tax"
+        rate = "10%"
+        base = ["charges"]
+        excludes = [{excludes}]"""
+    )
+
+
+@pytest.mark.parametrize(
+    ("terms", "rest"),
+    [
+        ({}, "gas=40.00 relief=10.00 tax=9.00"),
+        ({"excludes": '"relief", "gas"'}, "gas=40.00 relief=10.00 tax=6.00"),
+        ({"host": "months = [1]"}, "tax=6.00"),
+    ],
+)
+def test_a_tax_base_loses_only_what_was_charged_and_only_once(terms, rest):
+    priced = bill(with_relief(**terms), "Sampleton", use=100)
+    assert amounts(priced) == f"customer-charge=10.00 usage=50.00 {rest}"
+
+
+@pytest.mark.parametrize(
+    ("start", "end", "billed"),
+    [
+        ("2022-09-30", "2022-10-30", False),
+        ("2022-10-01", "2022-10-31", True),
+        ("2022-12-05", "2023-01-05", True),
+    ],
+)
+def test_a_full_cycle_season_may_list_its_months_in_any_order(start, end, billed):
+    tariff = with_relief("months = [1, 2, 10, 11, 12]\nfull_cycle = true")
+    assert ("gas=" in amounts(bill(tariff, "Sampleton", start=start, end=end))) == billed

@@ -54,10 +54,9 @@ class Rating:
     def deposit_terms(self, on: date) -> DepositTerms | None:
         area = self.area.name
         try:
-            terms = self.book.deposit_terms(area, self.customer_class, on)
+            return self.book.deposit_terms(area, self.customer_class, on)
         except Refusal as refusal:
             raise Refusal(refusal.message, "class" if refusal.field == "class" else "on") from None
-        return terms and replace(terms, source=self.book.source(terms))
 
     def bills(
         self, periods: Iterable[tuple[date, date, date, Decimal]], *, weather: bool = True

@@ -82,7 +82,9 @@ def scope_form(form: Form, book: RateBook, old: Scoped | None, first: date) -> C
     def area(name: str) -> str:
         return book.area(name).name
 
-    source = TextField("source", "Source", placeholder="RRC tariff number and sheet")
+    sheet = old.sheet if old else ""
+    hint = f"The schedule's tariff, {sheet}" if sheet else "RRC tariff number and sheet"
+    source = TextField("source", "Source", placeholder=hint, optional=bool(sheet))
     areas = ListField("areas", "Areas", area, "All areas")
     fields = _rows(
         form,
@@ -96,7 +98,7 @@ def scope_form(form: Form, book: RateBook, old: Scoped | None, first: date) -> C
     )
     fields[0].set(first)
     if old:
-        source.set(book.source(old))
+        source.set(old.source if sheet else book.source(old))
         areas.set(tuple(sorted(book.area_names(old))) if old.areas else ())
         if old.until and old.until < first:
             fields[1].set(None)
