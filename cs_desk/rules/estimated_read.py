@@ -14,6 +14,7 @@ from cs_desk.rules.like_periods import LikeUse, use_for_days
 
 POSTCARD_FROM = 2
 _RULE = "7.45(6)(C)"
+_NOT_VISITED = "If no reader was sent this month, send a self-read card all the same."
 
 
 class EstimateFacts(Struct, frozen=True, kw_only=True):
@@ -51,12 +52,12 @@ def estimate_read(facts: EstimateFacts) -> Estimate:
     due, postcard = actual_read_due(facts.last_actual), facts.months_without_access >= POSTCARD_FROM
     limit = f"The last actual read was {day_text(facts.last_actual)}, so the next"
     text = f"{facts.months_without_access} months in a row without access: send a self-read card."
-    card = (Reason(_RULE, text),) if postcard else ()
+    card = Reason(_RULE, text if postcard else _NOT_VISITED)
     if facts.end > due:
         return Estimate(
             outcome="no",
             verdict="No estimate: read the meter",
-            reasons=(Reason(_RULE, f"{limit} was due in six months, by {day_text(due)}."), *card),
+            reasons=(Reason(_RULE, f"{limit} was due in six months, by {day_text(due)}."), card),
             script=(phrase("answers.estimate_refused"),),
             quantity=None,
             end_read=None,
@@ -79,7 +80,7 @@ def estimate_read(facts: EstimateFacts) -> Estimate:
         reasons=(
             Reason(_RULE, f"{whose} use ({parts}) comes to {use} over {counted(days, 'day')}."),
             Reason(_RULE, f"{limit} is due by {day_text(due)}.{last}"),
-            *card,
+            card,
             Reason("7.45(6)(B)(viii)", "The bill must be marked as estimated."),
         ),
         script=tuple(script + [phrase("answers.estimate_postcard")] * postcard),

@@ -106,7 +106,9 @@ def decide_meter_test(facts: MeterTestFacts) -> MeterTest:
     )
 
 
-def true_use(billed: PastUse, error: Decimal, correct_from: date, tested_on: date) -> Decimal:
+def true_use(
+    billed: PastUse, error: Decimal, correct_from: date, tested_on: date, unit: str
+) -> Decimal:
     """A period's use with only its days inside the correction's span put right."""
     days = (billed.end - billed.start).days
     if days < 1:
@@ -115,7 +117,8 @@ def true_use(billed: PastUse, error: Decimal, correct_from: date, tested_on: dat
     if inside <= 0:
         return billed.quantity
     affected = billed.quantity * inside / days
-    return round_places(billed.quantity - affected + affected / (1 + error), 2)
+    places = 3 if unit == "Mcf" else 2  # one cubic foot, as on any bill
+    return round_places(billed.quantity - affected + affected / (1 + error), places)
 
 
 def charge_stopped_meter(facts: StoppedMeterFacts) -> StoppedMeter:

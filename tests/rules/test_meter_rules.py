@@ -50,6 +50,7 @@ def test_no_estimate_beyond_six_months():
 
 def test_the_second_month_without_access_brings_a_postcard():
     assert not estimate().postcard
+    assert "If no reader was sent this month, send a self-read card" in estimate().explained()
     assert "tarjeta" in estimate(months_without_access=2).sentence("es")
 
 
@@ -124,7 +125,13 @@ def test_the_correction_stops_at_the_last_test_and_only_a_slow_meter_is_waived()
 )
 def test_true_use_is_registered_over_one_plus_the_error_for_the_days_covered(error, since, true):
     bill = past("2026-06-01", "2026-07-01", 104)
-    assert true_use(bill, D(error), day(f"2026-{since}"), day("2026-08-31")) == true
+    assert true_use(bill, D(error), day(f"2026-{since}"), day("2026-08-31"), "Ccf") == true
+
+
+@pytest.mark.parametrize(("unit", "true"), [("Ccf", "9.62"), ("Mcf", "9.615")])
+def test_true_use_is_to_the_cubic_foot(unit, true):
+    bill = past("2026-06-01", "2026-07-01", 10)
+    assert true_use(bill, D("0.04"), day("2026-05-01"), day("2026-08-31"), unit) == D(true)
 
 
 def test_a_bad_test_is_refused():

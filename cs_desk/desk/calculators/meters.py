@@ -70,7 +70,8 @@ def meter_test(rating: Rating, facts: MeterTestFacts, billed: Sequence[PastUse] 
     billed = sorted(billed, key=lambda past: past.start)
     if any(after.start < before.end for before, after in pairwise(billed)):
         raise Refusal("Two bills cover the same days. Check their dates.", "bills")
-    true = [true_use(past, facts.error, test.correct_from, facts.tested_on) for past in billed]
+    span = test.correct_from, facts.tested_on
+    true = [true_use(past, facts.error, *span, rating.unit) for past in billed]
     periods = [
         (past.start, past.end, past.end, quantity)
         for past, corrected in zip(billed, true, strict=True)

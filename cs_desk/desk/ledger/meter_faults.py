@@ -56,7 +56,7 @@ def correct_meter_error(
 
     def true_use(use: MeterUse) -> Decimal:
         billed = PastUse(use.span.start, use.span.end, use.quantity)
-        return meter_test.true_use(billed, error, since, tested_on)
+        return meter_test.true_use(billed, error, since, tested_on, desk.tariff().unit)
 
     way = "fast" if error > 0 else "slow"
     reason = f"tested {percent_text(abs(error))} {way} on {tested_on}"
