@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from PySide6.QtCore import QMarginsF, QRect, QRectF, Qt
-from PySide6.QtGui import QImage, QPageSize, QPainter
+from PySide6.QtGui import QImage, QPageLayout, QPageSize, QPainter
 from PySide6.QtPdf import QPdfDocumentRenderOptions
 from PySide6.QtPrintSupport import QPrintDialog, QPrinter
 from PySide6.QtWidgets import QProgressDialog, QWidget
@@ -21,7 +21,11 @@ def print_with_dialog(parent: QWidget, content: bytes, title: str) -> bool:
     pdf.read(content)
     printer = QPrinter(QPrinter.PrinterMode.HighResolution)
     printer.setDocName(title)
-    printer.setPageSize(QPageSize(pdf.pagePointSize(0), QPageSize.Unit.Point))
+    # Paper is always named upright: Qt takes a wide size for a custom one that no tray holds.
+    first = pdf.pagePointSize(0)
+    upright = first.transposed() if first.width() > first.height() else first
+    printer.setPageSize(QPageSize(upright, QPageSize.Unit.Point))
+    _turn_for(printer, pdf, 0)
     if not choose_printer(parent, printer, pdf.pageCount()):
         return False
     progress = QProgressDialog("Sending pages to the printer…", "Cancel", 0, 0, parent)
@@ -54,10 +58,14 @@ def print_pages(pdf: Pdf, printer: QPrinter, go_on: Callable[[int, int], bool]) 
     if printer.pageOrder() == QPrinter.PageOrder.LastPageFirst:
         pages.reverse()
     if not printer.supportsMultipleCopies():
-        pages *= printer.copyCount()
+        copies = printer.copyCount()
+        pages = (
+            pages * copies if printer.collateCopies() else [n for n in pages for _ in range(copies)]
+        )
     # From the paper's own corner: a margin would shift the address out of the envelope's window.
     printer.setFullPage(True)
     printer.setPageMargins(QMarginsF())
+    _turn_for(printer, pdf, pages[0] if pages else 0)
     painter = QPainter()
     if not painter.begin(printer):
         raise Refusal("The printer did not take the job. Check it, or save a PDF instead.")
@@ -68,11 +76,27 @@ def print_pages(pdf: Pdf, printer: QPrinter, go_on: Callable[[int, int], bool]) 
                 printer.abort()
                 return False
             if done:
-                printer.newPage()
+                _turn_for(printer, pdf, number)
+                if not printer.newPage():
+                    raise _stopped(done, len(pages))
             _paint_page(painter, pdf, number, printer.resolution())
     finally:
-        painter.end()
+        ended = painter.end()
+    if not ended or printer.printerState() == QPrinter.PrinterState.Error:
+        raise _stopped(len(pages), len(pages))
     return True
+
+
+def _stopped(page: int, pages: int) -> Refusal:
+    return Refusal(
+        f"The printer stopped at page {page} of {pages}. Check it and what came out, then print "
+        "the pages that are missing."
+    )
+
+
+def _turn_for(printer: QPrinter, pdf: Pdf, number: int) -> None:
+    size, ways = pdf.pagePointSize(number), QPageLayout.Orientation
+    printer.setPageOrientation(ways.Landscape if size.width() > size.height() else ways.Portrait)
 
 
 def _paint_page(painter: QPainter, pdf: Pdf, number: int, resolution: int) -> None:
