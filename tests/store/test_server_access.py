@@ -162,3 +162,12 @@ def test_tls_options_reach_the_server(desk, postgres_server):
             assert safe.db.value("SELECT ssl FROM pg_stat_ssl WHERE pid = pg_backend_pid()")
     finally:
         postgres_server.restart("ssl=off")
+
+
+def test_every_guard_searches_temporary_tables_last(desk):
+    """Left out of a search path, they are searched first, even before the system's own."""
+    paths = desk.db.column(
+        """SELECT coalesce(proconfig[1], '') FROM pg_proc
+           WHERE pronamespace = 'cs_desk'::regnamespace AND prorettype = 'trigger'::regtype"""
+    )
+    assert len(paths) >= 5 and all(path.endswith(", pg_temp") for path in paths)

@@ -168,4 +168,19 @@ def test_it_uses_the_safe_journal(tmp_path):
     run_sql(tmp_path / "desk.db", "PRAGMA journal_mode = WAL")
     with open_desk(tmp_path / "desk.db") as desk:
         asked = ("journal_mode", "synchronous", "foreign_keys")
-        assert [desk.db.value(f"PRAGMA {name}") for name in asked] == ["delete", 2, 1]
+        assert [desk.db.value(f"PRAGMA {name}") for name in asked] == ["delete", 3, 1]
+
+
+def test_an_old_sqlite_is_refused_before_a_file_is_made(tmp_path, monkeypatch):
+    monkeypatch.setattr(sqlite3, "sqlite_version_info", (3, 36, 0))
+    with pytest.raises(Unusable, match=r"needs 3\.37 or later"):
+        open_desk(tmp_path / "desk.db")
+    assert not (tmp_path / "desk.db").exists()
+
+
+@pytest.mark.parametrize(
+    ("error", "part"), [("no such module: fts5", "FTS5"), ("no such table: json_each", "JSON")]
+)
+def test_an_sqlite_built_without_a_part_is_explained(sqlite_desk, error, part):
+    refusal = sqlite_desk.db.explained(sqlite3.OperationalError(error))
+    assert f"built without {part}" in refusal.message

@@ -25,10 +25,12 @@ GRANT USAGE ON SCHEMA {SCHEMA} TO PUBLIC;  -- names only: each table has its own
 CREATE TABLE migrations (name text PRIMARY KEY, applied_at timestamptz NOT NULL DEFAULT now());
 GRANT SELECT ON migrations TO {_READER};
 
-CREATE FUNCTION refuse_change() RETURNS trigger LANGUAGE plpgsql AS $$
+CREATE FUNCTION refuse_change() RETURNS trigger LANGUAGE plpgsql
+SET search_path = pg_catalog, pg_temp AS $$
 BEGIN RAISE EXCEPTION '{APPEND_ONLY}'; END $$;
 
-CREATE FUNCTION refuse_clerk() RETURNS trigger LANGUAGE plpgsql SET search_path = pg_catalog AS $$
+CREATE FUNCTION refuse_clerk() RETURNS trigger LANGUAGE plpgsql
+SET search_path = pg_catalog, pg_temp AS $$
 BEGIN
   IF pg_has_role(session_user, '{_SUPERVISOR}', 'USAGE')
      OR pg_has_role(session_user, (SELECT relowner FROM pg_class WHERE oid = TG_RELID), 'USAGE')
@@ -36,7 +38,8 @@ BEGIN
   RAISE insufficient_privilege USING MESSAGE = 'this entry needs a supervisor';
 END $$;
 
-CREATE FUNCTION sign_row() RETURNS trigger LANGUAGE plpgsql SET search_path = pg_catalog AS $$
+CREATE FUNCTION sign_row() RETURNS trigger LANGUAGE plpgsql
+SET search_path = pg_catalog, pg_temp AS $$
 BEGIN NEW.clerk := session_user; RETURN NEW; END $$;
 """
 

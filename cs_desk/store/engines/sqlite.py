@@ -16,9 +16,11 @@ from cs_desk.store.roles import Role
 _AMONG = "IN (SELECT value FROM json_each(?))"
 _FAULTS = (sqlite3.Error, OverflowError, UnicodeEncodeError)
 _LONG_SECONDS, _GAP_SECONDS = 0.1, 0.004
+_OPTIONAL_PARTS = {"no such module: fts5": "FTS5", "no such table: json_each": "JSON"}
 _PRAGMAS = (
     "foreign_keys = ON",
-    "synchronous = FULL",
+    # At FULL the journal's removal is not flushed, so a power cut could undo a posted payment.
+    "synchronous = EXTRA",
     "fullfsync = ON",  # macOS flushes no further than the drive's cache without it
     "recursive_triggers = ON",  # or REPLACE would delete a row without asking its guard
     "cache_size = -32768",
@@ -218,6 +220,11 @@ class SqliteDatabase(Database):
                 return damaged(self.path)
             case sqlite3.SQLITE_NOTADB:
                 return not_a_database(self.path)
+            case _ if lacking := _OPTIONAL_PARTS.get(str(error)):
+                return Unusable(
+                    f"This Python's SQLite was built without {lacking}, which cs-desk needs. "
+                    "Nothing was changed. Install a Python from python.org or a current system."
+                )
             case _:
                 return damaged(self.path) if "decode to UTF-8" in str(error) else error
         return Unusable(f"The file {self.path} {cause}. Nothing was changed. {remedy}.")
