@@ -1,8 +1,9 @@
 """The manual in `docs/`, opened at a heading, beside the keyboard shortcuts."""
 
+from itertools import product, starmap
+
 from PySide6.QtCore import Qt, QUrl
 from PySide6.QtGui import (
-    QDesktopServices,
     QImage,
     QTextCursor,
     QTextDocument,
@@ -16,6 +17,7 @@ from cs_desk.gui.theme import color
 from cs_desk.gui.widgets.buttons import keys_text
 from cs_desk.gui.widgets.choice import ChoiceField
 from cs_desk.gui.widgets.dialogs import Dialog
+from cs_desk.gui.widgets.files import open_outside
 from cs_desk.gui.widgets.layout import STRETCH, Card, Scrolling, add, column, row
 from cs_desk.gui.widgets.text import Facts
 
@@ -93,7 +95,7 @@ class Manual(Dialog):
 
     def _follow(self, link: QUrl) -> None:
         if link.scheme() == "https":
-            QDesktopServices.openUrl(link)
+            open_outside(link)
         else:
             self.turn_to(link.toString())
 
@@ -116,7 +118,12 @@ def _dress(document: QTextDocument) -> None:
         if isinstance(frame, QTextTable):
             grid = frame.format()
             grid.setBorderCollapse(True)
-            grid.setBorder(1)
-            grid.setBorderBrush(color("edge"))
+            grid.setBorder(0)
             grid.setCellPadding(5)
             frame.setFormat(grid)
+            for cell in starmap(frame.cellAt, product(range(frame.rows()), range(frame.columns()))):
+                ruled = cell.format().toTableCellFormat()
+                ruled.setBottomBorder(1)
+                ruled.setBottomBorderStyle(grid.BorderStyle.BorderStyle_Solid)
+                ruled.setBottomBorderBrush(color("line"))
+                cell.setFormat(ruled)

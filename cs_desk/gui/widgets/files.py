@@ -1,8 +1,11 @@
 """The system's file dialogs. Each starts in the folder last used."""
 
+import os
+import sys
 from pathlib import Path
 
-from PySide6.QtCore import QStandardPaths
+from PySide6.QtCore import QStandardPaths, QUrl
+from PySide6.QtGui import QDesktopServices
 from PySide6.QtWidgets import QFileDialog, QWidget
 
 from cs_desk.gui.preferences import preferences
@@ -25,6 +28,16 @@ def ask_open(parent: QWidget, title: str, kinds: str) -> Path | None:
 
 def ask_folder(parent: QWidget, title: str) -> Path | None:
     return _noted(QFileDialog.getExistingDirectory(parent, title, str(_folder())))
+
+
+def open_outside(url: QUrl) -> None:
+    """In the system's browser or file manager, which must not load a packaged build's libraries."""
+    ours = os.environ.get("LD_LIBRARY_PATH") if getattr(sys, "frozen", False) else None
+    if ours:
+        os.environ["LD_LIBRARY_PATH"] = os.environ.get("LD_LIBRARY_PATH_ORIG", "")
+    QDesktopServices.openUrl(url)
+    if ours:
+        os.environ["LD_LIBRARY_PATH"] = ours
 
 
 def _folder() -> Path:
