@@ -27,8 +27,8 @@ _LOOKED_AT, _OFFERED = 200, 8
 def whole_account(desk: Desk, account_id: int) -> tuple[Overview, CareSummary, Case]:
     """The books and what the rules make of them, as of one moment."""
     with desk.db.snapshot():
-        found = overview(desk, account_id)
-        return found, care_summary(desk, account_id), load_case(desk, account_id)
+        found, case = overview(desk, account_id), load_case(desk, account_id)
+        return found, care_summary(desk, account_id, case), case
 
 
 def add_charges(

@@ -65,6 +65,10 @@ class Screen(QWidget):
     def refresh(self) -> None:
         """Read the desk again, keeping what was typed. Runs when shown and when data changes."""
 
+    def shows_any(self, accounts: set[str]) -> bool:
+        """Whether work on the accounts with these numbers could change what is on screen."""
+        return True
+
     def open(self, argument: Any) -> None:
         """Show what another screen asked for."""
 

@@ -11,7 +11,7 @@ from cs_desk.gui.screen import Screen, Shell, load
 from cs_desk.gui.set_up_progress import SetUpProgress
 from cs_desk.gui.side_bar import SideBar
 from cs_desk.gui.theme import Tone
-from cs_desk.gui.watcher import Watcher
+from cs_desk.gui.watcher import ANY, Watcher
 from cs_desk.gui.widgets.buttons import Button
 from cs_desk.gui.widgets.layout import clear, column, row, step_focus, tab_stops
 from cs_desk.gui.widgets.tasks import Progress, TaskBar, task_bars
@@ -195,9 +195,11 @@ class MainWindow(QWidget):
     def _take_news(self) -> None:
         in_use = QApplication.activeModalWidget() or QApplication.activePopupWidget()
         if self._watcher and self._watcher.news.is_set() and not in_use:
-            self._watcher.news.clear()
-            self.shell.set_up_changed.emit()
-            self.refresh()
+            touched = self._watcher.take()
+            if ANY in touched:
+                self.shell.set_up_changed.emit()
+            if ANY in touched or self.current.shows_any(touched):
+                self.refresh()
 
     def _dismiss(self) -> None:
         self.status.say("")

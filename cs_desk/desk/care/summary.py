@@ -63,10 +63,11 @@ class CareSummary(Struct, frozen=True):
     notice: Notice | None
 
 
-def care_summary(desk: Desk, account_id: int) -> CareSummary:
+def care_summary(desk: Desk, account_id: int, case: Case | None = None) -> CareSummary:
+    """`case` saves loading it again, for a caller that has it from the same snapshot."""
     db = desk.db
     with db.snapshot():
-        case, days = load_case(desk, account_id), calendar(desk)
+        case, days = case or load_case(desk, account_id), calendar(desk)
         complaints, tests = COMPLAINTS.of_account(db, account_id), TESTS.of_account(db, account_id)
         summary = CareSummary(
             [],

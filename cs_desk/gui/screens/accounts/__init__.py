@@ -84,6 +84,13 @@ class AccountsScreen(Screen):
             self.view.show_account(self.view.visit.id)
         self._turn()
 
+    def shows_any(self, accounts: set[str]) -> bool:
+        """With many desks, reading the open account again after every payment swamps the server."""
+        if not (visit := self.view.visit) or self._pages.currentWidget() is not self.view:
+            return True
+        shown = visit.account, *visit.overview.other_accounts
+        return any(account.number in accounts for account in shown)
+
     def open(self, wanted: int | tuple[int, str]) -> None:
         """An account's id, alone or with the key of an action to start on it."""
         account_id, action = wanted if isinstance(wanted, tuple) else (wanted, "")
