@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from datetime import date
 from decimal import Decimal
+from functools import lru_cache
 from pathlib import Path
 from typing import TextIO
 
@@ -103,6 +104,7 @@ def _csv_cell(cell: Cell, kind: ColumnKind) -> str:
     return f"{figure:.2f}" if kind == "money" and figure == round(figure, 2) else f"{figure:f}"
 
 
+@lru_cache(maxsize=4096)  # titles, sources and dates come again and again
 def _inert(text: str) -> str:
     """An apostrophe stops a spreadsheet from running text as a formula."""
     # Matching the start alone is many times quicker, and enough for nearly every cell.

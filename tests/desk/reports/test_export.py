@@ -9,11 +9,13 @@ import pytest
 from cs_desk.basics.errors import Refusal
 from cs_desk.desk.opening import Forbidden
 from cs_desk.desk.reports.export import export_all
+from cs_desk.desk.run.inserts import add_insert
 from cs_desk.store import schema
 from cs_desk.store.ledger.accounts import add_family_violence_letter
 from cs_desk.store.reports.everything import WITHHELD
 from cs_desk.tariffs.reader import read_tariff
-from tests.support.reports import FORMULA, live_a_summer
+from tests.support.reports import FORMULA, JULY, live_a_summer
+from tests.support.run import leaflet
 
 
 def rows(path):
@@ -68,6 +70,15 @@ def test_the_confidential_record_is_in_no_file(books, tmp_path):
     stored = schema.stored(schema.migration_names())
     assert {t.name for t in stored if getattr(t, "reader", "") == "supervisor"} == set(WITHHELD)
     assert not list(tmp_path.rglob("*.part*"))
+
+
+def test_a_stored_file_comes_out_as_it_is_kept(books, tmp_path):
+    add_insert(books, leaflet(tmp_path / "leaflet.pdf", "Smell gas?"), JULY)
+    export_all(books, tmp_path / "out")
+    [insert] = rows(tmp_path / "out/tables/inserts.csv")
+    assert insert["content"] == "files/inserts/1-content.pdf"
+    kept = books.db.value("SELECT content FROM inserts")
+    assert (tmp_path / "out" / insert["content"]).read_bytes() == kept
 
 
 def test_a_text_too_long_for_a_cell_becomes_a_file(sqlite_desk, tmp_path):
