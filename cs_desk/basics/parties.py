@@ -19,6 +19,8 @@ class Letterhead(Struct, frozen=True, omit_defaults=True):
     window_right: int = 0
     window_down: int = 0
     sample: bool = False  # invented data: every document says SAMPLE
+    # Each city's name, with the address and phone where it takes complaints.
+    city_offices: tuple[tuple[str, str], ...] = ()
 
     @property
     def complete(self) -> bool:

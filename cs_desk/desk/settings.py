@@ -23,6 +23,7 @@ MOST_DUE_DAYS = 90
 MOST_WINDOW_OFFSET = 36  # points
 MOST_ADDRESS_LINES = 4
 MOST_LISTED_DAYS = 1000
+LONGEST_CITY_OFFICE = 120
 _LONGEST = {
     "name": 100,
     "address": 200,
@@ -91,9 +92,11 @@ def _label(field: str) -> str:
 def _checked(desk: "Desk", settings: Settings) -> Settings:
     """The settings in their known spellings, or all that is wrong with them."""
     tidied = {field: _tidy(getattr(settings.letterhead, field)) for field in _LONGEST}
+    offices = ((city, " ".join(text.split())) for city, text in settings.letterhead.city_offices)
+    entered = tuple(sorted((city, text) for city, text in offices if text))
     settings = replace(
         settings,
-        letterhead=replace(settings.letterhead, **tidied),
+        letterhead=replace(settings.letterhead, city_offices=entered, **tidied),
         closed_days=tuple(sorted(set(settings.closed_days))),
         open_days=tuple(sorted(set(settings.open_days))),
     )
@@ -134,6 +137,13 @@ def _letterhead_problems(letterhead: Letterhead) -> Iterator[Refusal]:
         else:
             continue
         yield Refusal(f"The {_label(field)} {fault}.", field)
+    for city, office in letterhead.city_offices:
+        if len(office) > LONGEST_CITY_OFFICE or not office.isprintable():
+            yield Refusal(
+                f"The complaint office for {city} cannot be printed. Type its address and phone "
+                f"again, in at most {LONGEST_CITY_OFFICE} characters.",
+                city,
+            )
     for field in ("window_right", "window_down"):
         if abs(getattr(letterhead, field)) > MOST_WINDOW_OFFSET:
             yield Refusal(
@@ -179,5 +189,5 @@ def _shown(value: object) -> str:
     if isinstance(value, bool):
         return "on" if value else "off"
     if isinstance(value, tuple):
-        value = ", ".join(map(str, value))
+        value = ", ".join(": ".join(v) if isinstance(v, tuple) else str(v) for v in value)
     return str(value) if isinstance(value, int) else quoted(value, 200) if value else "none"

@@ -74,13 +74,13 @@ def _laid_out(statement: Statement, size: float) -> Document:
     if bars := chart_bars(statement):
         draw_chart(side if side.fits(CHART_HEIGHT) else main, statement, bars, language)
     area = Area(bill.area, bill.incorporated)
-    part, height = _standing_notices(language, area)
+    part, height = _standing_notices(language, area, statement.letterhead)
     notices = _own_notices(statement, language)
     if side.fits(height):
         page.place(part, side.y)
         side.y += height + 4
     else:
-        notices += standing_notices(language, area)
+        notices += standing_notices(language, area, statement.letterhead)
     main.y += 2
     for notice in notices:
         if main.holds(notice, size - 0.3) or not side.holds(notice, _NOTICE_SIZE):
@@ -112,11 +112,11 @@ def _amount_due(page: Page, statement: Statement, language: Language) -> Flow:
 
 
 @lru_cache(maxsize=256)
-def _standing_notices(language: Language, area: Area) -> tuple[Page, float]:
+def _standing_notices(language: Language, area: Area, letterhead: Letterhead) -> tuple[Page, float]:
     flow = Flow(Page(), 0, 8.5)
     flow.x, flow.width = SIDE_X, SIDE_WIDTH
     flow.heading(say(language, "bill.notices"))
-    for notice in standing_notices(language, area):
+    for notice in standing_notices(language, area, letterhead):
         flow.paragraph(notice, _NOTICE_SIZE)
     return flow.page, flow.y - 4
 

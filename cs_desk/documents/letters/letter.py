@@ -62,7 +62,8 @@ class Letter(Flow):
         """How to reach the utility, and the right to complain: 16 TAC 7.45(5)(H)."""
         language, phone = self.language, self.letterhead.phone
         call = say(language, "page.call" if phone else "page.call_us", phone=phone)
-        complain = say(language, "page.complain", regulator=regulator(language, area))
+        authority = regulator(language, area, self.letterhead)
+        complain = say(language, "page.complain", regulator=authority)
         self.y += 3
         self.paragraph(f"{call} {complain}", self.size - 1, color=MUTED)
 

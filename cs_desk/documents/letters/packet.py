@@ -45,7 +45,7 @@ def information_packet(
         values = {
             "days": due_days,
             "discount": " " + letter.say("discount") if prompt_discount else "",
-            "regulator": regulator(language, area),
+            "regulator": regulator(language, area, letterhead),
             "address": one_line(letterhead.address) or lacking,
             "remit": one_line(letterhead.remit_to or letterhead.address) or lacking,
             "hours": one_line(letterhead.hours) or lacking,

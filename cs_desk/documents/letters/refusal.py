@@ -31,7 +31,9 @@ def refusal_letter(
     if refusal.regulator == complaints.regulator(incorporated=False):
         authority = say(language, "notice.commission")
     else:
-        authority = regulator(language, area) if area else refusal.regulator.text(language)
+        authority = (
+            regulator(language, area, letterhead) if area else refusal.regulator.text(language)
+        )
     letter = Letter("refusal_letter", letterhead, to, dated)
     letter.callout(letter.say("decision"))
     letter.section("why")

@@ -72,7 +72,10 @@ def termination_notice(
         letter.side_by_side(both(f"{name}_title"), bold=True, color=ACCENT, after=1)
         letter.side_by_side([said.text(each) for each in languages])
     letter.side_by_side(
-        [say(each, "termination.complain", regulator=regulator(each, area)) for each in languages]
+        [
+            say(each, "termination.complain", regulator=regulator(each, area, letterhead))
+            for each in languages
+        ]
     )
     return letter.done()
 

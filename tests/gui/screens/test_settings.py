@@ -3,9 +3,11 @@ from datetime import date
 import pytest
 
 from cs_desk.desk.locations import chosen_location
+from cs_desk.documents.notices import regulator
 from cs_desk.gui.preferences import preferences
 from cs_desk.gui.screens.settings import PAGES
 from cs_desk.gui.theme import theme
+from cs_desk.tariffs.model import Area
 from tests.support.desks import set_up
 from tests.support.gui import (
     assert_usable,
@@ -109,3 +111,17 @@ def test_opening_another_database(window, tmp_path):
     fill(dialog(window), {"Database": str(tmp_path / "other.db")})
     click(dialog(window), "Open")
     assert window.shell.desk.where == chosen_location() == str((tmp_path / "other.db").resolve())
+
+
+def test_a_citys_complaint_office_is_printed_only_inside_its_limits(window, sqlite_desk):
+    set_up(sqlite_desk, areas=("Sugar Land", "Conroe", "Fort Bend County"))
+    window.go("settings", "City offices")
+    assert "Fort Bend County" not in visible_text(window)
+    fill(window, {"Sugar Land": "1 Invented Plaza,  281-555-0199"})
+    press("Ctrl+S")
+    letterhead = sqlite_desk.settings().letterhead
+    assert letterhead.city_offices == (("Sugar Land", "1 Invented Plaza, 281-555-0199"),)
+    named = regulator("en", Area("Sugar Land", True), letterhead)
+    assert named == "the City of Sugar Land, 1 Invented Plaza, 281-555-0199"
+    assert regulator("en", Area("Conroe", True), letterhead) == "the City of Conroe"
+    assert "Invented" not in regulator("es", Area("Sugar Land", False), letterhead)

@@ -10,6 +10,7 @@ from cs_desk.gui.widgets.text import Label
 PAGES = {
     "Utility details": "utility:UtilityPage",
     "Areas served": "areas:AreasPage",
+    "City offices": "cities:CitiesPage",
     "Billing options": "billing:BillingPage",
     "Closed days": "closed_days:ClosedDaysPage",
     "Database": "database:DatabasePage",
