@@ -1,8 +1,10 @@
 import json
+from datetime import date
 
 import pytest
 
 from tests.support.commands import run
+from tests.support.ledger import bill_month, open_account, set_up_books
 from tests.support.printed import words
 from tests.support.run import leaflet
 
@@ -64,10 +66,16 @@ def test_a_month_from_preview_to_print_and_back(priced, tmp_path):
     assert answer("print", "--month", "2026-07", "--run", "2", "--out", "july")["envelopes"] == 2
     assert answer("reverse-run", "2", "--reason", "Wrong")["canceled"] == 2
     assert [each["state"] for each in answer("runs")["runs"]] == ["reversed", "posted"]
-    assert answer("notices")["lawful"] == 1
-    assert answer("notices", "--send", "--out", "notices")["envelopes"] == 1
-    assert "Barred: 1" in run("notices").stdout
     run("check")
+
+
+def test_notices_are_listed_sent_and_then_barred(sqlite_desk, tmp_path):
+    desk = set_up_books(sqlite_desk)
+    desk.clock.set(date(2026, 1, 5))
+    bill_month(desk, open_account(desk, started_on=date(2025, 12, 5)), desk.today(), 1245)
+    assert answer("notices")["lawful"] == 1
+    assert answer("notices", "--send", "--out", str(tmp_path / "out"))["envelopes"] == 1
+    assert "Barred: 1" in run("notices").stdout
 
 
 @pytest.mark.parametrize(

@@ -4,14 +4,16 @@ from collections.abc import Sequence
 
 from msgspec import Struct, json
 
+from cs_desk.basics.errors import Refusal
+from cs_desk.billing.ledger.accounts import Account
 from cs_desk.billing.ledger.entries import Deposit
-from cs_desk.desk.care.deposits import owed_on_deposits, settle_deposits
+from cs_desk.desk.care.deposits import Verdicts, owed_on_deposits, settle_deposits
 from cs_desk.desk.ledger.outcome import reversal
-from cs_desk.desk.opening import Desk
+from cs_desk.desk.opening import Busy, ConnectionLost, Desk, Unusable
 from cs_desk.store.ledger import deposits, entries, waiting
 from cs_desk.store.run import runs
 
-_AT_ONCE = 100
+_AT_ONCE = 40
 
 
 class _Credit(Struct, frozen=True):
@@ -21,21 +23,52 @@ class _Credit(Struct, frozen=True):
     after: list[Deposit]
 
 
-def credit_deposits(desk: Desk, run_id: int, account_ids: Sequence[int]) -> list[str]:
-    """Under the accounts' locks. Gives the reason for any that could not be worked out."""
-    db, owed = desk.db, owed_on_deposits(desk, account_ids)
-    if due := [each.account.id for each in owed if not each.problem]:
-        last = {key: entries.last_id(db, key) for key in due}
-        before, told = deposits.of_accounts(db, due), waiting.notices(db, due)
-        settle_deposits(desk, due)
-        after, telling = deposits.of_accounts(db, due), waiting.notices(db, due)
-        workings = {}
-        for key, ledger in entries.of_accounts(db, due).items():
-            made = [entry.id for entry in ledger if entry.id > last[key]]
-            notices = [n[0] for n in telling.get(key, ()) if n not in told.get(key, ())]
-            workings[key] = json.encode(_Credit(made, notices, before[key], after[key])).decode()
-        runs.add_credits(db, run_id, workings)
-    return [f"A deposit was left as it is. {each.problem}" for each in owed if each.problem]
+class DepositCredits:
+    """Credits what is due a few accounts at a time: each takes as long as thirty bills."""
+
+    def __init__(self, desk: Desk, run_id: int) -> None:
+        self._desk, self._run_id = desk, run_id
+        self._verdicts: Verdicts = {}
+        self._tried: set[int] = set()
+        self.problems: dict[str, str] = {}  # why one was left, and an account that it is true of
+
+    def settle_some(self, account_ids: Sequence[int]) -> bool:
+        """Under the accounts' locks. True once nothing is left to credit on them."""
+        untried = [key for key in account_ids if key not in self._tried]
+        due = []
+        for owed in owed_on_deposits(self._desk, untried, self._verdicts):
+            if owed.problem:
+                self._leave(owed.account, owed.problem)
+            elif owed.amount:
+                due.append(owed.account)
+        for account in due[:_AT_ONCE]:
+            self._tried.add(account.id)
+            try:
+                self._settle(account.id)
+            except (Busy, ConnectionLost, Unusable):
+                raise
+            except Refusal as refusal:
+                self._leave(account, refusal.message)
+        if finished := len(due) <= _AT_ONCE:
+            self._verdicts.clear()
+            self._tried.clear()
+        return finished
+
+    def _leave(self, account: Account, why: str) -> None:
+        self.problems.setdefault(f"A deposit was not credited. {why}", account.number)
+
+    def _settle(self, key: int) -> None:
+        db = self._desk.db
+        last, before = entries.last_id(db, key), deposits.of_accounts(db, [key])[key]
+        told = waiting.notices(db, [key]).get(key, [])
+        settle_deposits(self._desk, [key])
+        credit = _Credit(
+            [entry.id for entry in entries.of_account(db, key) if entry.id > last],
+            [each[0] for each in waiting.notices(db, [key]).get(key, ()) if each not in told],
+            before,
+            deposits.of_accounts(db, [key])[key],
+        )
+        runs.add_credit(db, self._run_id, key, json.encode(credit).decode())
 
 
 def take_back_some(desk: Desk, run_id: int, reason: str) -> tuple[int, int]:

@@ -8,6 +8,7 @@ import gc
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from decimal import Decimal
 from functools import cache
 
 from msgspec import Struct
@@ -22,7 +23,7 @@ from cs_desk.desk.ledger.bills import Posted, post_bills
 from cs_desk.desk.opening import Desk
 from cs_desk.desk.run import review as reviewing
 from cs_desk.desk.run import yearly
-from cs_desk.desk.run.credits import credit_deposits
+from cs_desk.desk.run.credits import DepositCredits
 from cs_desk.desk.run.review import Billing, Review
 from cs_desk.documents.notices import yearly_notices
 from cs_desk.store.run import mail, runs
@@ -131,22 +132,23 @@ def _start(desk: Desk, billing: Billing) -> int:
 
 
 def _work(desk: Desk, run_id: int, review: Review, progress: Progress) -> None:
-    db = desk.db
-    count = runs.count_accounts(db, review.billing.cycle)
+    db, cycle, credits = desk.db, review.billing.cycle, DepositCredits(desk, run_id)
+    count = runs.count_accounts(db, cycle)
     while left := runs.shares_left(db, run_id):
         progress(max(count - left * reviewing.CHUNK, 0), count, "Posting")
         with db.transaction():
             if share := runs.claim_share(db, run_id):
-                _post_share(desk, run_id, share, review)
+                db.lock("accounts", ids := runs.accounts_of(db, share, cycle))
+                if credits.settle_some(ids):
+                    runs.finish_share(db, share, *_post(desk, run_id, ids, review))
         if not share:  # other workers hold the rest; if one dies, its share comes free
             time.sleep(_WAIT_SECONDS)
+    review.warnings += [f"{why} See account {number}." for why, number in credits.problems.items()]
 
 
-def _post_share(desk: Desk, run_id: int, share: runs.Share, review: Review) -> None:
-    db, billing = desk.db, review.billing
-    ids, year = runs.accounts_of(db, share, billing.cycle), billing.issued.year
-    db.lock("accounts", ids)
-    review.cautions |= dict.fromkeys(credit_deposits(desk, run_id, ids))
+def _post(desk: Desk, run_id: int, ids: list[int], review: Review) -> tuple[int, int, Decimal]:
+    """How many were billed and held, and the total."""
+    db, billing, year = desk.db, review.billing, review.billing.issued.year
     untold: set[int] = set()
     if yearly.still_owed(desk, INFORMATION, year):
         untold = set(ids) - mail.carried(db, INFORMATION, year, ids).keys()
@@ -159,14 +161,16 @@ def _post_share(desk: Desk, run_id: int, share: runs.Share, review: Review) -> N
         if isinstance(each, Posted):
             billed += 1
             total += each.bill.total
+            for warning in each.bill.warnings:
+                review.caution(warning, each.account.number)
             if each.account.id in untold:
                 told.append((each.account.id, each.id))
         else:
             review.hold(each)
     mail.add_carried(db, INFORMATION, year, told)
-    runs.finish_share(db, share, billed, review.held - held, total)
     review.billed += billed
     review.total += total
+    return billed, review.held - held, total
 
 
 def _finish(desk: Desk, run_id: int, billing: Billing) -> Run:

@@ -23,6 +23,7 @@ from cs_desk.store.run import runs
 
 CHUNK = 500  # accounts: about a tenth of a second, which is as long as a payment waits
 MOST_LISTED = 100_000  # exceptions; any more are only counted
+_MOST_CAUTIONS = 20
 
 KINDS = {
     "missing": "Missing read",
@@ -73,7 +74,7 @@ class Review:
         self.kinds: Counter[str] = Counter()
         self.exceptions: list[HeldAccount] = []
         self.needs: dict[Need, int] = {}  # each figure, and the accounts held for want of it
-        self.cautions: dict[str, None] = {}  # the pricing's own, in the order met
+        self._cautions: dict[str, str] = {}
         self.warnings: list[str] = []
         self._seen: set[tuple[object, ...]] = set()
 
@@ -84,6 +85,15 @@ class Review:
     @property
     def missing(self) -> list[Need]:
         return [need for need, held in self.needs.items() if held]
+
+    @property
+    def cautions(self) -> list[str]:
+        """What the first few bills warned of, each with an account to look at."""
+        return [f"{text} See account {number}." for text, number in self._cautions.items()]
+
+    def caution(self, text: str, number: str) -> None:
+        if len(self._cautions) < _MOST_CAUTIONS:
+            self._cautions.setdefault(text, number)
 
     def check_figures(self) -> None:
         """A missing figure holds the accounts that need it. If that leaves none, it is refused."""
@@ -116,6 +126,8 @@ class Review:
             self.billed += 1
             self.total += each.bill.total
             self.quantity += each.bill.quantity
+            for warning in each.bill.warnings:
+                self.caution(warning, each.account.number)
             for line in each.bill.lines:
                 title, amount = lines.get((line.section, line.key)) or (line.title, ZERO)
                 lines[line.section, line.key] = title, amount + line.amount
@@ -125,7 +137,6 @@ class Review:
         like = bill.area, bill.customer_class, asked.cycle, asked.tax_exempt, asked.state_agency
         if like not in self._seen:
             self._seen.add(like)
-            self.cautions |= dict.fromkeys(bill.warnings)
             for need in desk.pricer().needs(
                 bill.area,
                 bill.customer_class,
@@ -141,13 +152,14 @@ class Review:
     def warn(self, desk: Desk) -> None:
         coming = {key: amount for (_, key), (_, amount) in self.lines.items()}
         collected = [w.text for w in collection_warnings(desk, coming) if w.kind != "unwatched"]
-        self.warnings = [*collected, *insert_warnings(desk, self.billing.month)]
+        self.warnings += [*collected, *insert_warnings(desk, self.billing.month)]
 
     def without(self, account_ids: set[int]) -> "Review":
         """A copy that has forgotten these exceptions. The window may still be showing this one."""
         other = copy(self)
         vars(other).update({name: copy(value) for name, value in vars(self).items()})
         other.exceptions = [each for each in self.exceptions if each.id not in account_ids]
+        other.warnings = []
         other.kinds -= Counter(each.kind for each in self.exceptions if each.id in account_ids)
         return other
 

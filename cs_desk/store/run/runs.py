@@ -188,9 +188,8 @@ def bill_chunks(db: Database, run_id: int, size: int) -> Iterator[list[RunBill]]
         last = rows[-1][0]
 
 
-def add_credits(db: Database, run_id: int, workings: dict[int, str]) -> None:
-    rows = [(run_id, *each) for each in workings.items()]
-    db.insert_many("run_credits", ("run_id", "account_id", "working"), rows)
+def add_credit(db: Database, run_id: int, account_id: int, working: str) -> None:
+    db.insert("run_credits", run_id=run_id, account_id=account_id, working=working)
 
 
 def take_credits(db: Database, run_id: int, limit: int) -> list[tuple[int, str]]:

@@ -15,7 +15,7 @@ from cs_desk.desk.ledger.bills import preview_bill
 from cs_desk.desk.ledger.charges import add_charge
 from cs_desk.desk.ledger.statements import statement
 from cs_desk.desk.opening import Forbidden
-from cs_desk.desk.run import review
+from cs_desk.desk.run import credits, review
 from cs_desk.desk.run.figures import enter_figures, figure_doubts
 from cs_desk.desk.run.posting import past_runs, post_run
 from cs_desk.desk.run.review import billing_for, review_run
@@ -169,6 +169,19 @@ def test_the_pipeline_fee_is_billed_once_a_year_and_never_to_a_state_agency(book
     later_run(books, 8, [home, agency])
     assert [bill.total for bill in standing_bills(books, home)] == [Decimal("72.69"), BILL]
     assert [bill.total for bill in standing_bills(books, agency)] == [BILL, BILL]
+
+
+def test_deposits_are_credited_a_few_at_a_time_and_a_missing_rate_stops_nobody(books, monkeypatch):
+    monkeypatch.setattr(credits, "_AT_ONCE", 2)
+    paid = [date(2025, 7, 7)] * 5 + [date(2019, 1, 1)]
+    ids = [
+        read_account(books, f"D{n}", deposit=Decimal(100), deposit_paid_on=day)
+        for n, day in enumerate(paid)
+    ]
+    [warning] = post_run(books, JULY).review.warnings
+    assert "2019" in warning and "account D5" in warning
+    assert [last_statement(books, key).total_due for key in ids] == [BILL - 3] * 5 + [BILL]
+    assert_billed_once(books, ids)
 
 
 def test_only_a_supervisor_posts(books, desk_as):

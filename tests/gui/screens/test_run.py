@@ -64,7 +64,7 @@ def test_the_whole_job(sqlite_desk, open_window, pick_file, tmp_path):
 
     next_step(window)
     table = control(window, "Exceptions")
-    assert [row[2] for row in table.texts()] == ["Lower read", "Missing read", "No use"]
+    assert [row[2] for row in table.texts()] == ["Lower read", "No use", "Missing read"]
     assert not control(window, "Accept").isEnabled()
     tab_to("Exceptions")
     press("Enter")

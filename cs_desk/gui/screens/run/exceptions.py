@@ -53,7 +53,7 @@ _REMEDIES: dict[Remedy, tuple[str, str, str]] = {
     ),
     "true-up": (
         "Correct estimates",
-        "a read below an estimate",
+        "a true read after an estimate",
         "The estimated bills are canceled and billed again from the true read.",
     ),
 }
@@ -106,7 +106,9 @@ class ExceptionsStep(QWidget):
     def _list(self) -> None:
         kind, place = self.kind.peek(), self.table.currentIndex().row()
         listed = self._shown.exceptions if self._shown else []
-        self.table.set_rows(each for each in listed if kind in ("all", None, each.kind))
+        listed = [each for each in listed if kind in ("all", None, each.kind)]
+        # Missing reads are the many, and would bury the few that need a look.
+        self.table.set_rows(sorted(listed, key=lambda each: each.kind == "missing"))
         if self.table.rows and self.table.current() is None:
             self.table.selectRow(max(min(place, len(self.table.rows) - 1), 0))
         self._offer()

@@ -92,9 +92,10 @@ class TotalsStep(QWidget):
         if (run := result.run) and run.state in ("reversing", "reversed"):
             self.outcome.say(f"Run {run.id} was reversed at another desk: {run.reason}", "warn")
         elif run:
+            warnings = result.review.warnings[:_MOST_WARNINGS]
             told = f"Run {run.id} is posted. Bills: {run.billed:,}, for {dollars(run.total)}."
             told += f" Held: {run.held:,}. Print them in the next step."
-            self.outcome.say("\n".join([told, *list(result.review.cautions)[:_MOST_WARNINGS]]))
+            self.outcome.say("\n".join([told, *warnings]), "warn" if warnings else "good")
         else:
             self.outcome.say("Nothing was left to post.", "info")
         self.job.outdate()
