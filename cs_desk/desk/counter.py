@@ -1,6 +1,6 @@
 """What the Accounts screen asks of several parts of the desk at once."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
 from decimal import Decimal
 from itertools import islice
@@ -9,14 +9,11 @@ from msgspec.structs import replace
 
 from cs_desk.basics.money import ZERO
 from cs_desk.basics.names import fold
-from cs_desk.billing.bill import ChargeRequest
 from cs_desk.billing.care.case import Case
 from cs_desk.desk.care.cases import load_case
 from cs_desk.desk.care.summary import CareSummary, care_summary
 from cs_desk.desk.ledger import finding
 from cs_desk.desk.ledger.accounts import edit_account
-from cs_desk.desk.ledger.charges import queue
-from cs_desk.desk.ledger.outcome import Outcome, posting
 from cs_desk.desk.ledger.overview import Overview, overview
 from cs_desk.desk.ledger.service import Place, place_of
 from cs_desk.desk.opening import Desk
@@ -29,15 +26,6 @@ def whole_account(desk: Desk, account_id: int) -> tuple[Overview, CareSummary, C
     with desk.db.snapshot():
         found, case = overview(desk, account_id), load_case(desk, account_id)
         return found, care_summary(desk, account_id, case), case
-
-
-def add_charges(
-    desk: Desk, account_id: int, charges: Sequence[ChargeRequest], token: str = ""
-) -> Outcome:
-    with posting(desk, "service charge", account_id, token) as books:
-        if not books.repeat:
-            books.action.detail = queue(books, charges, desk.today())
-        return books.outcome()
 
 
 @contextmanager

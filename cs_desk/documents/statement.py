@@ -21,7 +21,6 @@ class Summary(Struct, frozen=True, omit_defaults=True):
     adjustments: Decimal = ZERO  # other charges and credits since
     deferred: Decimal = ZERO  # held under a payment plan; subtracted
     installment: Decimal = ZERO  # the part of the plan that is due with this bill
-    deposit_billed: Decimal = ZERO
     deposit_applied: Decimal = ZERO  # with its interest; subtracted
 
     @property
@@ -57,8 +56,7 @@ class Statement(Struct, frozen=True, omit_defaults=True):
         """Below zero it is a credit."""
         if (summary := self.summary) is None:
             return self.bill.total
-        billed = self.bill.total + summary.installment + summary.deposit_billed
-        return summary.brought_forward + billed
+        return summary.brought_forward + self.bill.total + summary.installment
 
     @property
     def discount(self) -> tuple[date, Decimal] | None:

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from datetime import date
 from decimal import Decimal
-from typing import Literal
 
 from msgspec import Struct
 
@@ -78,16 +77,6 @@ def make_plan(facts: PlanFacts) -> Plan:
         down=facts.down,
         installments=installments,
     )
-
-
-def plan_standing(
-    installments: Sequence[Installment], paid: Decimal, on: date, *, bills_current: bool
-) -> Literal["kept", "broken", "paid"]:
-    """`paid` is what has gone to the installments. One is late the day after it is due."""
-    if paid >= sum(part.amount for part in installments):
-        return "paid"
-    owed = sum(part.amount for part in installments if part.due < on)
-    return "kept" if bills_current and paid >= owed else "broken"
 
 
 def _split(facts: PlanFacts, cents: int) -> list[int]:

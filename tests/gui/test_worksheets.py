@@ -6,7 +6,7 @@ import pytest
 from PySide6.QtWidgets import QApplication
 
 from cs_desk.billing.ledger.accounts import Terms
-from cs_desk.desk.care.weather import emergency_days
+from cs_desk.desk.care.weather import weather_days
 from cs_desk.desk.figures import figure_kind
 from cs_desk.desk.worksheets.gas_review import ReviewSheet
 from cs_desk.desk.worksheets.interruptions import notices_owed
@@ -155,11 +155,11 @@ def test_an_imported_freeze_is_confirmed_as_an_emergency(go, office, pick_file, 
     finish_tasks(page)
     assert "Jan 24, 2026 to Jan 25, 2026" in visible_text(dialog(page.window()))
     click(dialog(page.window()), "Keep them")
-    assert emergency_days(office, "Fort Bend") == set()
+    assert not any(each.emergency for each in weather_days(office))
     page.offers.selectRow(1)
     click(page, "Confirm a weather emergency…")
     click(dialog(page.window()), "Confirm")
-    assert emergency_days(office, "Fort Bend") == {date(2026, 1, 25)}
+    assert [each.day for each in weather_days(office) if each.emergency] == [date(2026, 1, 25)]
     assert [row[-1] for row in page.offers.texts()] == ["To confirm", "Emergency: Fort Bend"]
 
 

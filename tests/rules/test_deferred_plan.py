@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from cs_desk.rules.deferred_plan import PlanFacts, make_plan, plan_standing
+from cs_desk.rules.deferred_plan import PlanFacts, make_plan
 from tests.support.rules import D, cited, day, refused
 
 FIRST = day("2027-01-31")
@@ -85,18 +85,3 @@ def test_installments_add_up_exactly(cents, count, down, penalty, first):
 )
 def test_bad_input(facts, field):
     assert refused(plan, **facts) == field
-
-
-@pytest.mark.parametrize(
-    ("paid", "on", "current", "standing"),
-    [
-        ("0", "2027-01-31", True, "kept"),
-        ("99.99", "2027-02-01", True, "broken"),
-        ("100", "2027-02-01", True, "kept"),
-        ("100", "2027-02-01", False, "broken"),
-        ("400", "2027-02-01", False, "paid"),
-    ],
-)
-def test_standing(paid, on, current, standing):
-    parts = plan("400", installments=4).installments
-    assert plan_standing(parts, D(paid), day(on), bills_current=current) == standing

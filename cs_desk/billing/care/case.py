@@ -13,11 +13,10 @@ from msgspec.structs import replace
 from cs_desk.basics.dates import add_months
 from cs_desk.basics.errors import Refusal
 from cs_desk.basics.money import ZERO
-from cs_desk.billing.care.records import Hold, HoldKind, Notice, PlanState, WeatherDay
+from cs_desk.billing.care.records import Hold, HoldKind, Notice, PlanState, PlanStatus, WeatherDay
 from cs_desk.billing.ledger.accounts import Account, Period, ServiceEvent
 from cs_desk.billing.ledger.allocation import Item, Part, Standing, in_force, replaced
 from cs_desk.billing.ledger.entries import Deferral, Entry
-from cs_desk.rules import deferred_plan
 from cs_desk.rules.disconnection.facts import DEBTS, Cause, DisconnectionFacts, Holds, Pledge
 from cs_desk.rules.extreme_weather import deferred_due_date
 from cs_desk.rules.refund import BILLS_NEEDED, PaymentRecord
@@ -144,13 +143,9 @@ class Case:
             return None
         owed = self.standing.installments_unpaid(plan.id)
         unpaid = {each.number: owed.get(each.number, ZERO) for each in plan.installments}
-        parts = [deferred_plan.Installment(self.due(i.due), i.amount) for i in plan.installments]
         left = sum(unpaid.values(), ZERO)
-        paid = sum((part.amount for part in parts), ZERO) - left
-        status = deferred_plan.plan_standing(
-            parts, paid + self.spared_total * bool(left > self.spared_total), self.today,
-            bills_current=not self.collectible,
-        )  # fmt: skip
+        # 7.45(2)(D)(i): installments and current bills alike, less what may be withheld.
+        status: PlanStatus = "paid" if not left else "broken" if self.collectible else "kept"
         return PlanState(
             plan.id, plan.made_on, status, plan.installments, unpaid, left, self.collectible
         )
@@ -266,15 +261,21 @@ class Case:
                 yield Spared(item.entry.id, sum(added, ZERO), "old-misapplied-rates")
 
     def _least_owed_since(self, entry_id: int) -> Decimal:
-        """No more of a debt can be left than the lowest balance that a payment has reached."""
+        """No more of a debt can be left than the lowest balance that a payment has reached.
+
+        A canceled bill counts until another is posted, or a payment in between would seem to
+        have cleared the account.
+        """
         returned = {entry.reverses for entry in self.entries if entry.kind == "payment"}
-        balance, least = ZERO, self.standing.balance
+        balance, canceled, least = ZERO, ZERO, self.standing.balance
         for entry in self.entries:
             if entry.kind == "payment" and (entry.reverses or entry.id in returned):
                 continue
             balance += entry.amount
+            if entry.kind == "bill":
+                canceled = canceled - entry.amount if entry.reverses else ZERO
             if entry.id > entry_id and entry.amount < 0 and entry.reverses is None:
-                least = min(least, balance)
+                least = min(least, balance + canceled)
         return least
 
 

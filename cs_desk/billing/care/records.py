@@ -11,6 +11,7 @@ from cs_desk.billing.ledger.entries import Installment
 from cs_desk.rules.deferred_plan import PlanFacts
 from cs_desk.tariffs.model import Area
 
+PlanStatus = Literal["kept", "broken", "paid"]
 NoteKind = Literal["note", "postcard", "offer", "delay", "plan-ended", "answer"]
 # "estimate" is the one that protects nothing: it says why a meter could not be read.
 HoldKind = Literal["medical", "pledge", "dispute", "excluded", "estimate"]
@@ -52,7 +53,7 @@ class Agreement(Struct, frozen=True):
 class PlanState(Struct, frozen=True):
     id: int
     made_on: date
-    status: Literal["kept", "broken", "paid"]
+    status: PlanStatus
     installments: tuple[Installment, ...]
     unpaid: dict[int, Decimal]  # by installment number
     left: Decimal

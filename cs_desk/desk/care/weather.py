@@ -27,10 +27,6 @@ def counties(desk: Desk) -> list[str]:
     return list({fold(county): county for county in stored.counties(desk.db)}.values())
 
 
-def emergency_days(desk: Desk, county: str) -> frozenset[date]:
-    return stored.emergencies(desk.db).get(_bare(county), frozenset())
-
-
 def weather_days(desk: Desk, since: date | None = None) -> list[WeatherDay]:
     """The latest first, and back a little over a year unless a day is given."""
     return stored.since(desk.db, since or desk.today() - _LISTED)

@@ -28,12 +28,10 @@ def menu_for(desk: Desk, account: Account) -> ChargeMenu:
     return desk.pricer().charge_menu(area, customer_class, desk.today())
 
 
-def add_charge(
-    desk: Desk, account_id: int, charge: ChargeRequest, day: date | None = None, token: str = ""
-) -> Outcome:
+def add_charge(desk: Desk, account_id: int, *charges: ChargeRequest, token: str = "") -> Outcome:
     with posting(desk, "service charge", account_id, token) as books:
         if not books.repeat:
-            books.action.detail = queue(books, [charge], day or desk.today())
+            books.action.detail = queue(books, charges, desk.today())
         return books.outcome()
 
 

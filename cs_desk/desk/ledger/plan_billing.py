@@ -26,9 +26,9 @@ def for_bills(desk: Desk, drafts: Sequence[Draft], correcting: bool) -> dict[int
     db = desk.db
     plans = waiting.deferrals(db, [draft.account.id for draft in drafts])
     live = {
-        key: plan
+        key: each[-1]
         for key, each in plans.items()
-        if not (plan := each[-1]).ended_on and not all(part.bill_id for part in plan.installments)
+        if not each[-1].ended_on and not all(part.bill_id for part in each[-1].installments)
     }
     if not live:
         return {}

@@ -11,7 +11,7 @@ from cs_desk.basics.errors import Refusal
 from cs_desk.basics.money import ZERO, plain
 from cs_desk.basics.typed import MAX_PLACES
 from cs_desk.billing.ledger.accounts import Read, ReadKind
-from cs_desk.billing.ledger.checking import FURTHEST_AHEAD, check_day
+from cs_desk.billing.ledger.checking import check_day
 from cs_desk.billing.ledger.metering import (
     Opening,
     check_reading,
@@ -26,7 +26,7 @@ from cs_desk.desk.ledger.bills import Unconfirmed
 from cs_desk.desk.ledger.drafting import lower_read
 from cs_desk.desk.ledger.estimating import check_actual_read, last_actual_days
 from cs_desk.desk.opening import Desk
-from cs_desk.store.ledger import accounts, bills, meters
+from cs_desk.store.ledger import bills, meters
 from cs_desk.tariffs.model import RESIDENTIAL
 
 _FULL_TURN = {dials: Decimal(10 ** (dials or MAX_DIALS)) for dials in (None, *range(MAX_DIALS + 1))}
@@ -145,7 +145,7 @@ def add_reads(desk: Desk, reads: Sequence[NewRead], replace: bool = False) -> li
     desk.require("clerk", "enter reads")
     if not reads:
         return []
-    db, latest = desk.db, desk.today() + FURTHEST_AHEAD
+    db, latest = desk.db, desk.today()
     ids, days = {read.account_id for read in reads}, {read.day for read in reads}
     results: list[Added] = []
     with db.transaction():
@@ -219,17 +219,6 @@ def _check_dates(started: date, stopped: date | None, billed_through: date, day:
             f"This account is billed through {billed_through}. To change a billed read, rebill.",
             "date",
         )
-
-
-def accept_reads(desk: Desk, reads: Sequence[tuple[int, date]]) -> None:
-    """These reads, each an account and a day, were looked at and may be billed as they are."""
-    with desk.action("accept reads") as action:
-        ids = {key for key, _ in reads}
-        desk.db.lock("accounts", ids)
-        meters.accept_reads(desk.db, reads)
-        numbers = [account.number for account in accounts.load(desk.db, ids).values()]
-        action.account = numbers[0] if len(numbers) == 1 else ""
-        action.detail = f"The read of {reads[0][1]}" if len(reads) == 1 else ", ".join(numbers)
 
 
 def remove_read(desk: Desk, account_id: int, day: date) -> None:

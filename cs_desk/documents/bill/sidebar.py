@@ -22,7 +22,6 @@ def draw_summary(flow: Flow, statement: Statement, language: Language) -> None:
         before = (("adjustments", summary.adjustments), ("deferred", -summary.deferred))
         after = (
             ("installment", summary.installment),
-            ("deposit_billed", summary.deposit_billed),
             ("deposit_applied", -summary.deposit_applied),
         )
         amounts = [

@@ -65,10 +65,6 @@ def any_on_file(db: Database) -> bool:
     return db.one("SELECT 1 FROM accounts LIMIT 1") is not None
 
 
-def ids_after(db: Database, last_id: int, limit: int) -> list[int]:
-    return db.column("SELECT id FROM accounts WHERE id > ? ORDER BY id LIMIT ?", (last_id, limit))
-
-
 def by_number(db: Database, folded: Collection[str]) -> dict[str, int]:
     return dict(db.query("SELECT folded, id FROM accounts WHERE folded IN ?", [folded]))
 

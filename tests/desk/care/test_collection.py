@@ -268,7 +268,7 @@ def test_a_freeze_bars_the_day_for_homes_in_that_county(books):
     with pytest.raises(Refusal, match="extreme weather"):
         disconnect(books, key)
     weather.record_weather(books, ["fort bend"], nov(30), Decimal(32), Decimal(33))
-    assert weather.emergency_days(books, "Fort Bend County") == frozenset()
+    assert not any(day.emergency for day in weather.weather_days(books))
     disconnect(books, key)
 
 

@@ -11,7 +11,8 @@ from threading import Barrier
 import pytest
 
 from cs_desk.basics.errors import Refusal
-from cs_desk.desk.care import collection, deposits, plans
+from cs_desk.billing.bill import ChargeRequest
+from cs_desk.desk.care import collection, deposits, holds, plans
 from cs_desk.desk.care.cases import load_case
 from cs_desk.desk.care.comparing import compare_bills
 from cs_desk.desk.care.delay import grant_delay
@@ -20,6 +21,7 @@ from cs_desk.desk.figures import set_figure
 from cs_desk.desk.ledger import money, service
 from cs_desk.desk.ledger.bills import post_bill
 from cs_desk.desk.ledger.books import check_books
+from cs_desk.desk.ledger.charges import add_charge
 from cs_desk.desk.ledger.corrections import cancel_bill, cancel_bills, rebill
 from cs_desk.desk.ledger.overview import overview
 from cs_desk.desk.ledger.reads import key_read
@@ -135,6 +137,44 @@ def test_paying_a_notice_ends_it_though_an_earlier_check_came_back(books):
     assert collection.send_notice(books, key).amount == 50
 
 
+def test_a_notice_stands_again_when_the_check_that_paid_it_comes_back(books):
+    key, _ = owing(books)
+    books.clock.set(nov(17))
+    notice = collection.send_notice(books, key)
+    check = pay_on(books, key, nov(20)).entry
+    assert load_case(books, key).notice is None
+    money.return_payment(books, check.id, "No funds")
+    assert load_case(books, key).noticed(notice) == BILL
+
+
+def test_the_delay_voids_a_notice_and_keeps_a_deposit_refund_on_course(books):
+    started = date(2025, 11, 1)
+    key = open_account(books, started_on=started, deposit=D(100), deposit_paid_on=started)
+    serve(books, key, started, 11, late=(3, 7))
+    bill_month(books, key, nov(1), 1200 + 45 * 12)
+    books.clock.set(nov(17))
+    collection.send_notice(books, key)
+    grant_delay(books, key, 60)
+    assert load_case(books, key).notice is None
+    pay_on(books, key, nov(26))  # a third late bill, but for the delay
+    [owed] = deposits.settle_deposits(books, [key])
+    assert (owed.kind, owed.amount) == ("refund", D("103.21"))  # 390 days at 3%
+
+
+def test_a_move_leaves_the_plan_and_its_charges_and_takes_the_deposit(books):
+    key, _ = owing(books, reading=1450, deposit=D(150), deposit_paid_on=date(2026, 10, 1))
+    planned(books, key, dec(20))
+    add_charge(books, key, ChargeRequest("returned-check"))
+    books.clock.set(dec(1))
+    new = new_account("0020", started_on=dec(1))
+    move = service.transfer_service(books, key, dec(1), D(1495), new, charges=())
+    assert move.old.statements[0].total_due == BILL + 35 + D("77.85")
+    assert (load_case(books, key).plan.status, move.new.balance) == ("kept", 0)
+    books.clock.set(dec(31))  # 91 days on 150.00 at 3%, from the day first paid: 1.12
+    stopped = service.stop_service(books, move.new.account.id, dec(31), D(1245))
+    assert stopped.statements[0].total_due == BILL - D("151.12")
+
+
 def test_a_bill_dated_back_still_has_its_fifteen_days(books):
     key = read_in_november(books)
     books.clock.set(nov(20))
@@ -174,6 +214,26 @@ def test_an_old_underbilling_stays_excluded_through_a_second_rebill(books):
     books.clock.set(date(2027, 7, 1))
     case = load_case(books, key)
     assert (case.past_due, case.collectible) == (D("40.50"), 0)
+
+
+def test_a_dispute_outlives_a_payment_made_while_its_bill_was_canceled(books):
+    key, bill = owing(books, reading=1450)
+    assert holds.open_dispute(books, key, bill, "High", average_use=D(45)).amount == D("239.57")
+    cancel_bill(books, bill, "Wrong address")
+    pay_on(books, key, nov(2))
+    post_bill(books, key)
+    books.clock.set(nov(30))
+    case = load_case(books, key)
+    assert (case.past_due, case.collectible) == (D("239.57"), 0)
+
+
+def test_a_plan_is_not_broken_by_what_may_lawfully_be_withheld(books):
+    key, bill = owing(books, reading=1450)
+    holds.open_dispute(books, key, bill, "High", average_use=D(45))
+    planned(books, key, nov(20), 1)
+    pay_on(books, key, nov(20))
+    books.clock.set(nov(30))
+    assert load_case(books, key).plan.status == "kept"
 
 
 def test_a_refunded_credit_is_not_past_due_before_the_bill_that_undoes_it(books):

@@ -18,7 +18,7 @@ from cs_desk.desk.ledger.corrections import rebill
 from cs_desk.desk.ledger.drafting import Draft, draft_bills
 from cs_desk.desk.ledger.money import adjust, pay
 from cs_desk.desk.ledger.overview import overview
-from cs_desk.desk.ledger.reads import NewRead, accept_reads, add_reads, key_read
+from cs_desk.desk.ledger.reads import NewRead, add_reads, key_read
 from cs_desk.desk.ledger.statements import kept_bills, statement
 from cs_desk.desk.opening import Conflict
 from cs_desk.documents.bill import bill_pdf
@@ -86,7 +86,7 @@ def test_one_bad_account_never_stops_the_chunk(books):
     assert [each.code for each in (lower, missing, untaxed)] == ["lower", "missing", "figures"]
     assert "Missing read" in missing.message
     assert [each.doubts[0].code for each in (zero, high)] == ["zero", "high"]
-    accept_reads(books, [(ids[2], JULY)])
+    key_read(books, ids[2], JULY, D(5000), accept=True)
     again = post_bills(books, ids, month=Month(2026, 7))
     assert [each.account.id for each in again if isinstance(each, Posted)] == [ids[2]]
 

@@ -19,6 +19,7 @@ from cs_desk.basics.errors import Refusal
 from cs_desk.billing.bill import ChargeRequest
 from cs_desk.billing.ledger.accounts import Meter
 from cs_desk.desk.audit import audit_trail
+from cs_desk.desk.care.summary import care_summary
 from cs_desk.desk.figures import set_figure
 from cs_desk.desk.ledger import corrections, deposits, finding, money, schedule, service
 from cs_desk.desk.ledger.accounts import change_meter
@@ -74,6 +75,8 @@ class RandomCalls(RuleBasedStateMachine):
                 entries = overview(self.desk, self.id).entries
                 owed = sum(entry.amount for entry in entries if entry.id <= int(each.number))
                 assert each.total_due + each.summary.deferred - each.summary.installment == owed
+                if entries[-1].id == int(each.number):
+                    assert each.total_due == overview(self.desk, self.id).due_now
 
     def flow(self, days, use):
         self.desk.clock.advance(days=days)
@@ -183,6 +186,8 @@ class RandomCalls(RuleBasedStateMachine):
         assert live == [(period.start, period.end) for period in view.periods]
         assert not (view.standing.credit and view.standing.open_items)
         assert view.standing.relief_unpaid >= 0 <= view.standing.relief_collected
+        if plan := care_summary(self.desk, self.id).plan:
+            assert plan.status == "paid" or (plan.status == "broken") == bool(plan.overdue)
 
 
 def test_random_actions(books):

@@ -55,7 +55,7 @@ def test_a_high_read_is_kept_only_once_accepted(books):
         (JULY, "NaN", "not a number"),
         (JULY, "1200.00000000001", "decimals"),
         (STARTED, "1245", "Service started"),
-        (date(2062, 7, 5), "1245", "still to come"),
+        (date(2026, 7, 8), "1245", "still to come"),
     ],
 )
 def test_an_impossible_read_is_refused_alone_or_in_a_batch(books, day, reading, words):

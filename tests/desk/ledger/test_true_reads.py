@@ -20,8 +20,10 @@ from cs_desk.desk.ledger.drafting import draft_bills
 from cs_desk.desk.ledger.estimating import estimate_read
 from cs_desk.desk.ledger.meter_faults import correct_meter_error
 from cs_desk.desk.ledger.overview import overview
-from cs_desk.desk.ledger.reads import NewRead, accept_reads, add_reads, key_read
+from cs_desk.desk.ledger.reads import NewRead, add_reads, key_read
 from cs_desk.desk.ledger.service import start_service, stop_service
+from cs_desk.desk.run.resolving import exceptions_on, resolve
+from cs_desk.desk.run.review import billing_for
 from cs_desk.rules.deposit import DepositFacts
 from cs_desk.tariffs.figures import Figure
 from tests.support.ledger import bill_month, new_account, open_account
@@ -64,8 +66,16 @@ def test_missed_use_waits_for_a_choice_at_the_desk_and_in_a_run(books, accepted_
 def test_missed_use_goes_on_the_next_bill_when_that_is_chosen(books):
     account = estimated(books)
     key_read(books, account, AUGUST, D(1340))
-    accept_reads(books, [(account, AUGUST)])
-    assert post_bill(books, account).entry.amount == D("136.11") + D("40.00")
+    assert post_bill(books, account, accept=True).entry.amount == D("136.11") + D("40.00")
+
+
+@pytest.mark.parametrize(("remedy", "quantity"), [("true-up", 60), ("accept", 80)])
+def test_a_run_offers_both_ways(books, remedy, quantity):
+    account = estimated(books)
+    add_reads(books, [NewRead(account, AUGUST, D(1320))])
+    billing = billing_for(books, Month(2026, 8))
+    assert resolve(books, billing, remedy, exceptions_on(books, billing, [account])).cleared == 1
+    assert post_bills(books, [account], month=billing.month)[0].bill.quantity == quantity
 
 
 def test_one_true_read_is_shared_out_once(books):

@@ -3,7 +3,6 @@
 from cs_desk.basics.errors import Refusal
 from cs_desk.basics.language import short_date
 from cs_desk.basics.money import dollars, plain
-from cs_desk.desk.counter import add_charges
 from cs_desk.desk.ledger import charges
 from cs_desk.desk.ledger.bills import post_bill, preview_bill
 from cs_desk.desk.ledger.drafting import Factors
@@ -62,7 +61,7 @@ def charge(visit: Visit) -> None:
         if not (wanted := chosen.requests()):
             first = next(iter(dialog.form.fields))
             raise Refusal("Nothing is chosen. Pick from the list.", first)
-        return add_charges(desk, visit.id, wanted, dialog.token)
+        return charges.add_charge(desk, visit.id, *wanted, token=dialog.token)
 
     dialog.resize(620, 200)
     dialog.run(act, dialog.effects, lambda _: visit.done("Added the service charge."))
