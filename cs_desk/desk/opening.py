@@ -97,6 +97,10 @@ class Desk:
             )
         return ""
 
+    def kept_waiting(self) -> bool:
+        """Whether an action, or its preview, would have to wait for other work just now."""
+        return self.db.write_locked()
+
     def now(self) -> datetime:
         return self.clock().replace(microsecond=0)
 

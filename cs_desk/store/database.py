@@ -48,6 +48,7 @@ class Database(ABC):
         self.location = location
         self.read_only = False
         self._depth = 0
+        self._rehearsing = False
 
     def __enter__(self) -> Self:
         return self
@@ -156,9 +157,19 @@ class Database(ABC):
         """All or nothing. Inside another, a failure undoes only this part."""
         return self._block("write", keep=True)
 
-    def rehearsal(self) -> AbstractContextManager[None]:
+    @contextmanager
+    def rehearsal(self) -> Iterator[None]:
         """A transaction that is always undone: the way to preview an action."""
-        return self._block("write", keep=False)
+        outer, self._rehearsing = self._rehearsing, True
+        try:
+            with self._block("write", keep=False):
+                yield
+        finally:
+            self._rehearsing = outer
+
+    def write_locked(self) -> bool:
+        """Whether another connection would keep any write waiting just now."""
+        return False
 
     def snapshot(self) -> AbstractContextManager[None]:
         """Reads that all see the same moment."""

@@ -77,9 +77,7 @@ class ActionDialog(Dialog):
         self._effects = Card(
             Label("What this will do", "strong"), self.figures, self.words, STRETCH
         )
-        self._summary = Scrolling(
-            self._effects
-        )  # apart from the form, so that it is always in view
+        self._summary = Scrolling(self._effects)  # apart from the form, to be always in view
         self.confirm_button = Button(confirm, self._confirm, "danger" if danger else "primary")
         self.confirm_button.setDefault(True)
         self._act: Callable[[], object] | None = None
@@ -103,7 +101,7 @@ class ActionDialog(Dialog):
         if then:
             self.succeeded.connect(then)
         self._effects.setVisible(preview is not None)
-        self.form.changed.connect(self._update)
+        self.form.changed.connect(self._edited)
         self._update()
         self.open()
 
@@ -112,6 +110,12 @@ class ActionDialog(Dialog):
         super().showEvent(event)
         if not self.form.isAncestorOf(self.focusWidget() or self):
             next(tab_stops(self.form), self.confirm_button).setFocus(Qt.FocusReason.TabFocusReason)
+
+    def _edited(self) -> None:
+        self._update()
+
+    def _differs_from(self, seen: Effects | None) -> bool:
+        return self._shown != seen
 
     def _update(self) -> None:
         self._shown = effects = self.form.attempt(self._preview or str)
@@ -138,6 +142,9 @@ class ActionDialog(Dialog):
         wanted = _height(self._content, width) + self.heading.heightForWidth(width)
         wanted += self._summary.minimumHeight() + 150
         self.resize(self.width(), max(self.height(), min(wanted, self._tallest())))
+        below = self.frameGeometry().bottom() - self.screen().availableGeometry().bottom()
+        if below > 0 and self.isVisible():  # it grows downward, taking its buttons off the screen
+            self.move(self.x(), self.y() - below)
 
     def _tallest(self) -> int:
         return self.screen().availableGeometry().height() - 60
@@ -149,7 +156,7 @@ class ActionDialog(Dialog):
         self._update()
         if self._shown is None:
             self.form.insist()
-        elif self._shown != seen:
+        elif self._differs_from(seen):
             self.form.notice.say("The facts have changed. Check what this will do, then confirm.")
         else:
             result = self.form.submit(act)

@@ -35,6 +35,7 @@ _DEFAULTS = {
 }
 _HUNG_SECONDS = 1.0
 _BULK = 200
+_MOST_REHEARSED = 2**24  # ids in one rehearsal
 _SHORT_PENDING_LIST = "gin_pending_list_limit = '256kB'"
 # The server watches the desk in turn, so that a dead machine's locks are let go.
 _SESSION = f"""
@@ -75,6 +76,7 @@ class PostgresDatabase(Database):
         self._closed = False
         self._unreachable, self._next_try = "", 0.0
         self._cursor_numbers = count()
+        self._rehearsed = 0
         self._connect()
 
     def _connect(self) -> None:
@@ -208,6 +210,12 @@ class PostgresDatabase(Database):
                 copy.write_row(row)
 
     def reserve_ids(self, table: str, count: int) -> Sequence[int]:
+        if self._rehearsing:
+            # A sequence is not rolled back, and bills and receipts are numbered from one. These
+            # ids are above every real one, and apart from those of any other desk's rehearsal.
+            first = 2**61 + self.connection.info.backend_pid * _MOST_REHEARSED + self._rehearsed
+            self._rehearsed += count
+            return range(first, first + count)
         sql = f"SELECT nextval('{table}_id_seq') FROM generate_series(1, ?::integer) ORDER BY 1"
         return self.column(sql, [count])
 
@@ -249,6 +257,7 @@ class PostgresDatabase(Database):
         return [row[0] for row in self._run(sql, (*patterns, limit), prepare=False).fetchall()]
 
     def _begin(self, mode: Mode) -> int:
+        self._rehearsed = 0
         if not self.migrated:
             self.script(_BEGIN[mode])
             return 0

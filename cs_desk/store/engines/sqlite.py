@@ -8,6 +8,7 @@ from pathlib import Path
 
 import msgspec
 
+from cs_desk.basics.errors import Refusal
 from cs_desk.store import database
 from cs_desk.store.database import AS_TEXT, Database, Mode, Params, Row, insert_sql, translated
 from cs_desk.store.errors import Busy, Conflict, Damaged, Unusable, broken_rule, unstorable
@@ -152,13 +153,23 @@ class SqliteDatabase(Database):
     def _begin(self, mode: Mode) -> int:
         self._reserved.clear()
         if mode == "write":
-            self._take_turn()
+            self._take_turn(database.WAIT_SECONDS)
         else:
             self.execute("BEGIN")
         self._began = time.monotonic()
         return int(self.value("PRAGMA user_version"))
 
-    def _take_turn(self) -> None:
+    def write_locked(self) -> bool:
+        if self._depth:
+            return False
+        try:
+            self._take_turn(0)
+        except Refusal as refusal:
+            return isinstance(refusal, Busy)
+        self.execute("ROLLBACK")
+        return False
+
+    def _take_turn(self, patience: float) -> None:
         """Get the write lock fairly.
 
         SQLite's own waiting looks only ten times a second, and would miss every gap between a
@@ -174,7 +185,7 @@ class SqliteDatabase(Database):
                     self.execute("BEGIN IMMEDIATE")
                     return
                 except Busy:
-                    if time.monotonic() - now > database.WAIT_SECONDS:
+                    if time.monotonic() - now >= patience:
                         raise
         finally:
             self.execute(f"PRAGMA busy_timeout = {int(database.WAIT_SECONDS * 1000)}")

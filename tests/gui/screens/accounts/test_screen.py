@@ -197,10 +197,33 @@ def test_a_payment_retried_after_a_dropped_connection_posts_once(
             form.checks.append(lambda: (relay.drop_at("COMMIT", delivered), form.checks.clear()))
             assert "connection" in clerk.refused()
             assert control(form, "Reference").text() == "1041"
-            if delivered:
-                assert "gone through already" in clerk.refused()
             assert "$80.00" in clerk.confirm()
+            assert ("posted only once" in clerk.window.status.text()) == delivered
             assert [entry.kind for entry in clerk.account.entries] == ["bill", "payment"]
+
+
+@pytest.mark.parametrize("desk", ["postgres"], indirect=True)
+def test_previews_use_up_no_receipt_numbers(books, open_window):
+    bill = bill_month(books, open_account(books), JULY, 1245).entry
+    clerk = Clerk(open_window(books))
+    clerk.find("pena")
+    clerk.keys("F2")
+    type_text("12.34")
+    assert clerk.figures()["Balance after"] == "$59.50"
+    clerk.confirm()
+    assert clerk.account.entries[-1].id == bill.id + 1
+
+
+def test_typing_does_not_wait_for_another_writer(billed, qtbot):
+    billed.keys("F2")
+    with billed.desk.twin() as other, other.db.transaction():
+        type_text("20")
+        assert "Working it out" in billed.reads() and "Balance after" not in billed.reads()
+    qtbot.waitUntil(lambda: billed.figures()["Balance after"] == "$51.84")
+    with billed.desk.twin() as other, other.db.transaction():
+        type_text(".50")
+    billed.confirm()
+    assert billed.account.balance == Decimal("51.34")
 
 
 def test_escape_posts_nothing_and_tabbing_past_the_last_field_loses_nothing(billed):

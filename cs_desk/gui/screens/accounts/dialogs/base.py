@@ -5,8 +5,7 @@ from contextlib import suppress
 from decimal import Decimal
 from typing import Any, NamedTuple, TypeVar
 
-from PySide6.QtCore import Qt
-from PySide6.QtGui import QKeyEvent
+from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QWidget
 
 from cs_desk.basics.errors import Refusal
@@ -23,7 +22,7 @@ from cs_desk.gui.screens.accounts.timeline import period_text
 from cs_desk.gui.screens.accounts.visit import Counter, Paper, Visit, bound
 from cs_desk.gui.widgets.buttons import Button
 from cs_desk.gui.widgets.choice import ChoiceField
-from cs_desk.gui.widgets.dialogs import ActionDialog, Dialog
+from cs_desk.gui.widgets.dialogs import ActionDialog, Dialog, Effects
 from cs_desk.gui.widgets.fields import DateField, TextField
 from cs_desk.gui.widgets.layout import STRETCH, Card, Scrolling, column, row
 from cs_desk.gui.widgets.table import Column, Table
@@ -32,6 +31,7 @@ from cs_desk.rules.answer import Answer
 
 T = TypeVar("T")
 Said = list[str | tuple[str, str]]
+_PAUSE_MS = 500
 _PAID_OUT_BY = ("check", "cash", "card", "bank")
 
 
@@ -56,6 +56,9 @@ class AccountDialog(ActionDialog):
         self._effects.body.insertWidget(1, self._verdict)
         self._changes: Table[_Row] | None = None
         self._side: QWidget | None = None
+        self._repeat = False
+        self._pause = QTimer(self, singleShot=True, interval=_PAUSE_MS)
+        self._pause.timeout.connect(self._update)
         # Tab from the last field and Enter must confirm, not throw the typing away. Esc cancels.
         for button in self.findChildren(Button):
             if button is not self.confirm_button:
@@ -140,12 +143,14 @@ class AccountDialog(ActionDialog):
         self.run(action, self.effects, lambda outcome: self.posted(outcome, message))
 
     def posted(self, outcome: Outcome, message: str) -> None:
+        message += " The first try had gone through, so it is posted only once." * outcome.repeat
         now = f"{message} The balance is {balance_text(outcome.balance)}."
         self.counter.finish(outcome.account.id, now, papers(self.desk, outcome))
 
     def effects(self, outcome: Outcome) -> Said:
         self._show_changes(outcome.changes)
         said: Said = []
+        self._repeat = outcome.repeat
         if outcome.repeat:
             said.append("This has gone through already. Confirming posts nothing more.")
         corrected = {key for c in outcome.changes for key in (c.old_id, c.new_id) if key}
@@ -174,11 +179,34 @@ class AccountDialog(ActionDialog):
         self._verdict.say(answer.verdict)
         return [f"•  {reason.text} [{reason.rule}]" for reason in answer.reasons]
 
-    def keyPressEvent(self, event: QKeyEvent) -> None:
-        if not event.isAutoRepeat():  # the Enter that opened it, held down, must not confirm it
-            super().keyPressEvent(event)
+    def done(self, result: int) -> None:
+        self._pause.stop()
+        super().done(result)
+
+    def _edited(self) -> None:
+        """While other work holds the database, the preview waits for a pause in the typing."""
+        if not (self._pause.isActive() or self.desk.kept_waiting()):
+            self._update()
+            return
+        self._pause.start()
+        self._verdict.say("")
+        self.figures.hide()
+        if self._changes:
+            self._changes.hide()
+        self.words.say("Working it out…")
+
+    def _confirm(self) -> None:
+        if self._pause.isActive():
+            self._update()
+        super()._confirm()
+
+    def _differs_from(self, seen: Effects | None) -> bool:
+        """Only its reply was lost: what the clerk confirmed is done, and needs no second look."""
+        return not self._repeat and super()._differs_from(seen)
 
     def _update(self) -> None:
+        self._pause.stop()
+        self._repeat = False
         self._verdict.say("")
         with self.form.filling(announce=False):
             for follow in self.followers:
@@ -190,7 +218,7 @@ class AccountDialog(ActionDialog):
             if blank := [field.label for field in fields if field.blank]:
                 self.words.say(f"Still needed: {'; '.join(blank)}.")
             elif self.form.notice.text() or any(f.problem for f in self.form.fields.values()):
-                self.words.say("Nothing, as it stands. The form says why.")
+                self.words.say("Nothing yet. See the message in red.")
             if self._changes:
                 self._changes.hide()
 
@@ -288,10 +316,14 @@ def standing_bills(visit: Visit) -> list[Entry]:
     return [by_id[period.bill_id] for period in visit.overview.periods if period.bill_id]
 
 
+def receipted(outcome: Outcome) -> list[Entry]:
+    return [e for e in outcome.entries if e.kind in ("payment", "deposit") and not e.reverses]
+
+
 def papers(desk: Desk, outcome: Outcome) -> Paper | None:
     """The bills and receipts that came of an action, as one PDF."""
     statements = outcome.statements
-    taken = [e for e in outcome.entries if e.kind in ("payment", "deposit") and not e.reverses]
+    taken = receipted(outcome)
 
     def make() -> bytes:
         from cs_desk.documents.bill import bill_document
