@@ -27,7 +27,7 @@ _SHORTCUTS = {
     "Ctrl+P": "Print",
     "Ctrl+E": "Explain the bill",
     "Ctrl+L": "Load the example",
-    "Ctrl+N": "Clear for the next call",
+    "Ctrl+N": "New call; on Accounts, start service",
     "Ctrl+0": "Whole page or page width",
     "Alt+Down": "Open a list",
     "Space": "Check a box",

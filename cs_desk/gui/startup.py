@@ -12,6 +12,7 @@ from PySide6.QtWidgets import QApplication
 from cs_desk import __version__
 from cs_desk.basics.errors import Refusal
 from cs_desk.basics.home import APP_ID
+from cs_desk.desk.locations import demo_file
 from cs_desk.desk.opening import Desk, open_desk
 from cs_desk.gui import faults
 from cs_desk.gui.housekeeping import Housekeeper
@@ -78,6 +79,11 @@ def _dress() -> None:
 
 
 def _first_desk(location: str | None, demo: bool) -> Desk:
+    if demo and location is None and not demo_file().exists():
+        from cs_desk.gui.sample_splash import make_sample
+
+        _dress()
+        make_sample()
     try:
         return open_desk(location, demo=demo)
     except Refusal as refusal:

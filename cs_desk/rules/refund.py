@@ -95,7 +95,11 @@ def work_out_refund(facts: RefundFacts, rates: Mapping[int, Decimal]) -> Refund:
             f"{dollars(facts.unpaid)}, and {dollars(refund)} is left to refund."
         )
         reasons.append(Reason("7.45(5)(F)(i)", text))
-    figure = f"{dollars(still_owed)} still owed" if still_owed else f"refund {dollars(refund)}"
+    figure = (
+        f"applied, leaving {dollars(still_owed)} to pay"
+        if still_owed
+        else f"refund {dollars(refund)}"
+    )
     verdicts = {
         "yes": f"Due now: {figure}",
         "no": "No refund is due yet",

@@ -25,6 +25,7 @@ from cs_desk.rules.deferred_plan import PlanFacts
 from cs_desk.rules.deposit import DepositFacts
 from cs_desk.rules.estimated_read import EstimateFacts
 from cs_desk.rules.like_periods import LikeUse
+from cs_desk.rules.meter_test import StoppedMeterFacts
 from cs_desk.rules.refund import BILLS_NEEDED
 from cs_desk.store.ledger import deposits, meters
 
@@ -46,6 +47,7 @@ def account_facts(desk: Desk, account_id: int) -> dict[str, Struct]:
                 holds.dispute_facts(desk, case, bills[-1].entry.id) if bills else None
             ),
             "meter-test": lambda: meter_test_facts(desk, case.account, ZERO),
+            "stopped-meter": lambda: _stopped_meter(desk, case),
         }
         found = {}
         for name, read in readers.items():
@@ -91,6 +93,16 @@ def _added_deposit(desk: Desk, case: Case) -> HeavyUseFacts | ResetFacts | Tampe
 def _plan(case: Case) -> PlanFacts | None:
     balance = case.standing.balance
     return PlanFacts(balance=balance, first_due=add_months(case.today, 1)) if balance > 0 else None
+
+
+def _stopped_meter(desk: Desk, case: Case) -> StoppedMeterFacts | None:
+    """Stopped since the last read that showed any use, and found today."""
+    used = [period for period in case.periods if period.quantity and not period.estimated]
+    if not used or (stopped := used[-1].end) >= case.today:
+        return None
+    like = holds.like_use(case, max(stopped, add_months(case.today, -3)), case.today)
+    unit = desk.tariff().unit
+    return StoppedMeterFacts(stopped_on=stopped, found_on=case.today, like=like, unit=unit)
 
 
 def _estimate(desk: Desk, case: Case) -> EstimateFacts | None:

@@ -49,7 +49,7 @@ def add_medical_hold(
         if last is None:
             raise Refusal(
                 f"The request was due by {day_text(deadline)}, the fifth working day after "
-                f"delinquency, {MEDICAL_RULE}. The utility may still choose to accept it.",
+                f"delinquency, {MEDICAL_RULE}. You may still choose to accept it late.",
                 "received",
             )
         return _add(desk, action, case, "medical", received, last)

@@ -2,6 +2,7 @@
 
 from datetime import date
 from decimal import Decimal
+from typing import TYPE_CHECKING
 
 from cs_desk.basics.dates import add_months
 from cs_desk.basics.errors import Refusal
@@ -20,6 +21,9 @@ from cs_desk.rules.answer import counted
 from cs_desk.rules.deferred_plan import PlanFacts, make_plan
 from cs_desk.rules.refund import BILLS_NEEDED
 from cs_desk.store.care.records import AGREEMENTS
+
+if TYPE_CHECKING:
+    from cs_desk.documents.kit.page import Document
 
 
 def why_no_plan(case: Case) -> str:
@@ -116,15 +120,20 @@ def end_plan(desk: Desk, account_id: int, reason: str) -> None:
 
 
 def agreement_pdf(desk: Desk, account_id: int, plan_id: int | None = None) -> bytes:
-    """As it was first printed. With no `plan_id`, the account's latest."""
     from cs_desk.documents.kit.writer import pdf
+
+    return pdf(agreement(desk, account_id, plan_id))
+
+
+def agreement(desk: Desk, account_id: int, plan_id: int | None = None) -> "Document":
+    """As it was first printed. With no `plan_id`, the account's latest."""
     from cs_desk.documents.letters.agreement import deferred_agreement
 
     made = [a for a in AGREEMENTS.of_account(desk.db, account_id) if plan_id in (None, a.id)]
     if not made:
         raise Refusal("No such agreement is on this account. Make a plan first.")
     head, plan = made[-1].heading, make_plan(made[-1].terms)
-    return pdf(deferred_agreement(head.letterhead, head.to, plan, made[-1].made_on, area=head.area))
+    return deferred_agreement(head.letterhead, head.to, plan, made[-1].made_on, area=head.area)
 
 
 def things_to_weigh(desk: Desk, account_id: int) -> list[tuple[str, str]]:

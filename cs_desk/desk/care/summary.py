@@ -30,7 +30,7 @@ _NOTE_TITLES: dict[NoteKind, str] = {
     "note": "Note",
     "postcard": "Self-read postcard sent",
     "offer": "Payment schedule offered",
-    "delay": "Delay at 60 or over",
+    "delay": "Elderly delay",
     "plan-ended": "Payment plan ended",
     "answer": "Complaint answered",
 }
@@ -94,7 +94,7 @@ def hold_text(hold: Hold, today: date) -> str:
         return f"{hold.detail} pledged {amount}. No disconnection {through}, 7.460(b)(2)."
     if hold.kind == "excluded":
         rule, what = EXCLUDED_DEBTS[hold.detail]
-        return f"{what}: {amount} is never a ground to disconnect, {rule}."
+        return f"{what}: {amount} is owed, but we may not disconnect for it, {rule}."
     if hold.kind == "estimate":
         return f"Bill {hold.entry_id}: {hold.detail}"
     terms = "nothing may be withheld"
@@ -110,32 +110,34 @@ def _debt_alerts(case: Case, summary: CareSummary) -> Iterator[Alert]:
         yield Alert(tone, f"{dollars(case.past_due)} past due", f"The oldest was due {since}.")
     if notice := summary.notice:
         text = (
-            f"Sent {short_date(notice.mailed)}; {dollars(case.noticed(notice))} of it is unpaid. "
-            f"It states {short_date(notice.disconnect_on)}."
+            f"Sent {short_date(notice.mailed)}, for disconnection from "
+            f"{short_date(notice.disconnect_on)}. {dollars(case.noticed(notice))} of it is unpaid."
         )
         yield Alert("bad", "Termination notice", text)
     if (plan := case.plan) and plan.status == "broken":
         text = f"{dollars(plan.overdue)} is overdue, and {dollars(plan.left)} of the plan is left."
-        yield Alert("bad", "Plan broken", text)
+        yield Alert("bad", "Payment plan broken", text)
     elif plan and plan.status == "kept":
         due = next(each for each in plan.installments if plan.unpaid[each.number])
         text = (
             f"{dollars(plan.left)} is left. Next: {dollars(plan.unpaid[due.number])} on "
             f"{short_date(due.due)}."
         )
-        yield Alert("info", "Plan kept", text)
+        yield Alert("info", "On a payment plan", text)
     for item in case.deferred:
-        text = f"Extreme weather moved it to {short_date(item.due)}. Offer a schedule, 7.460(c)."
+        text = (
+            f"Extreme weather moved its due date to {short_date(item.due)}. "
+            "Offer a payment schedule, 7.460(c)."
+        )
         yield Alert("info", "Bill deferred", text)
     marked = {hold.entry_id for hold in case.protecting("excluded")}
     for each in case.spared:
         if each.ground and each.entry_id not in marked:
             rule = EXCLUDED_DEBTS[each.ground][0]
-            what = (
-                "is estimated" if each.ground == "estimated" else "corrects one over six months old"
-            )
-            text = f"Bill {each.entry_id} {what}: {dollars(each.amount)} is no ground, {rule}."
-            yield Alert("warn", "Not collectible", text)
+            estimated = each.ground == "estimated"
+            what = "was estimated" if estimated else "corrects one over six months old"
+            text = f"It is still owed, but bill {each.entry_id} {what}, {rule}."
+            yield Alert("warn", f"Do not disconnect for {dollars(each.amount)}", text)
     for hold in summary.holds:
         if hold.kind != "estimate":
             text = hold_text(hold, case.today)
@@ -165,9 +167,9 @@ def _service_alerts(
         text = each.problem if each.amount is None else f"{dollars(each.amount)} is owed."
         yield Alert("warn", f"Deposit {each.kind} due", text)
     if case.periods and case.periods[-1].estimated:
-        yield Alert("info", "Estimated", "The last bill was estimated, not read.")
+        yield Alert("info", "Last bill estimated", "The meter was not read for it.")
     if account.terms.elderly_delay:
-        yield Alert("info", "Delay at 60", "Every bill is due on the 25th day, 7.45(2)(E).")
+        yield Alert("info", "Elderly delay", "Each bill is due 25 days after issue, 7.45(2)(E).")
 
 
 def _events(
@@ -182,7 +184,10 @@ def _events(
         if hold.ended_on:
             yield Event(hold.ended_on, hold.kind, f"{hold.title} ended", hold.outcome, "", hold.id)
     for n in case.notices:
-        text = f"Pay by {short_date(n.last_day_to_pay)}; states {short_date(n.disconnect_on)}."
+        text = (
+            f"Pay by {short_date(n.last_day_to_pay)}; "
+            f"disconnection from {short_date(n.disconnect_on)}."
+        )
         yield Event(n.mailed, "notice", "Termination notice", text, n.clerk, n.id, n.amount)
     for made in AGREEMENTS.of_account(desk.db, key):
         plan = make_plan(made.terms)
@@ -216,8 +221,11 @@ def _barred(desk: Desk, case: Case, summary: CareSummary, days: WorkingDays) -> 
         **dict.fromkeys(("credit-interest", "refund-deposit"), no_deposit),
         "refund": _unless(standing.balance < 0, "There is no credit balance to refund."),
         "reconnect": closed or _unless(account.status == "off", "The gas is on."),
-        "delay": home or _unless(not account.terms.elderly_delay, "The delay is standing already."),
-        "end-delay": _unless(account.terms.elderly_delay, "There is no standing delay."),
+        "delay": home
+        or _unless(not account.terms.elderly_delay, "Every bill has the elderly delay already."),
+        "end-delay": _unless(
+            account.terms.elderly_delay, "This account has no elderly delay to end."
+        ),
         "plan": plans.why_no_plan(case),
         "end-plan": _unless(plan and plan.status != "paid", "There is no unpaid plan."),
         "dispute": _unless(standing.bills, "There is no bill to dispute."),

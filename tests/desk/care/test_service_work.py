@@ -163,6 +163,15 @@ def test_the_calculators_facts_come_from_the_history(books):
     assert (facts["estimate"].last_actual, facts["estimate"].start_read) == (nov(1), 1245)
 
 
+def test_a_stopped_meter_goes_by_its_last_use_and_the_year_before(books):
+    key, _ = owing(books)
+    bill_month(books, key, dec(1), 1345)
+    bill_month(books, key, date(2027, 1, 1), 1345)
+    assert account_facts(books, key)["stopped-meter"].stopped_on == dec(1)
+    books.clock.set(date(2028, 1, 1))  # three months back, the middle falls in November
+    assert [use.quantity for use in account_facts(books, key)["stopped-meter"].like] == [100]
+
+
 def test_the_latest_bill_is_compared_with_the_one_before_or_any_other(books):
     key, first = owing(books)
     with pytest.raises(Refusal, match="fewer than two"):

@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from cs_desk.desk.care.collection import NOT_ON
 from cs_desk.desk.opening import Role
 from cs_desk.gui.screens.accounts.timeline import Line
 from cs_desk.gui.screens.accounts.visit import Visit
@@ -57,6 +58,7 @@ ACTIONS = {
     "clear-estimate": Action("Clear an estimate", "holds:clear_estimate", "collection access"),
     "end-hold": Action("End a hold or dispute", "holds:end", "resolve medical pledge"),
     "notice": Action("Send a termination notice", "collection:notice", "delinquent cutoff"),
+    "may-disconnect": Action("May we disconnect?", "collection:ask", "cut off", "read-only"),
     "disconnect": Action("Disconnect", "collection:disconnect", "shut cut gas off"),
     "complaint": Action("Record a complaint", "contact:complaint"),
     "answer-complaint": Action("Answer a complaint", "contact:answer"),
@@ -71,7 +73,7 @@ FOR_A_LINE = {
     "rebill": ("Rebill", "There is no bill to correct."),
     "cancel-bill": ("Cancel bill", "There is no bill to cancel."),
     "clear-estimate": ("Clear estimate", ""),
-    "returned": ("Came back", "No check or bank payment stands on this account."),
+    "returned": ("Returned check", "No check or bank payment stands on this account."),
     "reverse": ("Reverse", "No payment, adjustment, deposit or refund stands on this account."),
     "exclude": ("Exclude", ""),
     "bill": ("Post the bill", ""),
@@ -96,6 +98,7 @@ def reasons(visit: Visit, lines: list[Line]) -> dict[str, str]:
     why["correct-meter"] = barred["change-meter"]
     if "cancel-bill" not in offered or not overview.periods[-1].estimated:
         why["true-read"] = "The last bill was not estimated."
+    why["may-disconnect"] = NOT_ON.get(overview.account.status, "")
     if overview.account.status != "closed":
         why["next-occupant"] = "Stop or transfer this service first."
     if not (overview.unbilled_reads or barred["bill"]):
@@ -114,6 +117,8 @@ def suggested(visit: Visit, why: dict[str, str]) -> list[str]:
         *_WAITING,
         *(["true-read"] if read else []),
         *(["end-plan"] if care.plan and care.plan.status == "broken" else []),
+        *(["refund-deposit"] if any(a.title == "Deposit refund due" for a in care.alerts) else []),
+        *(["may-disconnect"] if visit.overview.standing.past_due else []),
         *(["disconnect" if care.notice else "notice"] if collecting else []),
         *(["next-occupant", "second-service"] if visit.account.stopped_on else []),
         *("transfer", "stop", "charge", "adjust", "calculator"),

@@ -36,7 +36,7 @@ class BillScreen(Screen):
             Label("Bill", "title"),
             STRETCH,
             Button("Load example", self.form.load_example, "quiet", shortcut="Ctrl+L"),
-            Button("Clear for the next call", self._clear, "quiet", shortcut="Ctrl+N"),
+            Button("New call", self._clear, "quiet", shortcut="Ctrl+N"),
             gap=4,
         )
         fields = column(self.form, STRETCH)

@@ -54,7 +54,7 @@ class DepositCalculator(Calculator[DepositDecision]):
         )
         form.add(CheckField("ever_disconnected", "Was ever cut off for nonpayment"))
         form.add(CheckField("moving", "Our customer, moving within the service area"))
-        form.add(AmountField("asked", "Ask a different amount", optional=True))
+        form.add(AmountField("asked", "Different amount", optional=True))
         self.receipt = self.add_document("Deposit receipt", self._receipt)
 
     def arrange(self) -> None:

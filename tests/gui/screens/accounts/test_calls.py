@@ -80,8 +80,10 @@ def test_i_cannot_pay(billed):
     assert billed.figures()["Installment 4, Dec 6, 2026"] == "$50.00"
     assert "4 monthly payments of $50.00" in billed.reads()
     billed.keys("Return")
-    assert "If you are not satisfied with this agreement, do not sign." in billed.close_paper()
-    assert "Plan kept" in billed.reads() and billed.account.balance == 200
+    printed = billed.close_paper()
+    assert "If you are not satisfied with this agreement, do not sign." in printed
+    assert "We received your payment of $7.95" in printed
+    assert "On a payment plan" in billed.reads() and billed.account.balance == 200
 
     billed.keys("F3")
     type_text("Hours were cut.")
@@ -136,3 +138,18 @@ def test_move_out(clerk):
     clerk.confirm()
     assert (clerk.account.meter.number, clerk.account.opening.reading) == ("K77", 1245)
     assert check_books(clerk.desk) == []
+
+
+def test_may_we_disconnect_only_answers(billed):
+    on_day(billed, AUGUST)
+    billed.keys("F12")
+    type_text("may we\n")
+    assert "notice" in billed.reads() and "7.45(4)" in billed.reads()
+    billed.keys("Escape")
+    assert billed.account.account.status == "active"
+
+
+def test_an_estimated_bill_is_owed_but_no_cause_to_disconnect(billed):
+    next_bill(billed, 1290, "estimate")
+    on_day(billed, date(2026, 9, 1))
+    assert "Do not disconnect for $71.84. It is still owed, but bill" in billed.reads()

@@ -95,7 +95,7 @@ def test_a_deposit_its_interest_and_its_refund(billed):
     billed.begin("interest")
     assert billed.figures()["Deposit interest"] == "-$3.00"
     billed.confirm()
-    billed.begin("refund the deposit", {"What the bills do not take": "check"})
+    billed.begin("refund the deposit", {"If any is left after the bills": "check"})
     assert "The refund is not due" in billed.reads()
     fill(billed.dialog, {"Return it early, though it is not due": True})
     assert "$31.16" in billed.confirm()
@@ -236,7 +236,7 @@ def test_a_transfer_takes_the_deposit_along(billed):
     billed.do("next occupant", {"Name": "Lee Next", "Written guarantee": True})
     assert (billed.account.meter.number, billed.account.opening.reading) == ("M0010", 1290)
     new |= {"Service address": "3 Shop St", "Meter number": "T3", "Start read": "0"}
-    billed.begin("another service", new | {"Or use a month": "10"})
+    billed.begin("another service", new | {"Or monthly use": "10"})
     # Ten Ccf is 19.25 + 6.51 + 5.00 + 0.10 + 0.07 = 30.93, and a sixth of a year of that is:
     assert billed.figures()["Deposit held after"] == "$61.86"
     billed.confirm()

@@ -3,10 +3,16 @@
 from cs_desk.basics.money import dollars
 from cs_desk.billing.care.records import Notice
 from cs_desk.desk.care import collection
-from cs_desk.gui.screens.accounts.dialogs.base import AccountDialog, Said
+from cs_desk.gui.screens.accounts.dialogs.base import AccountDialog, Said, name_caller
 from cs_desk.gui.screens.accounts.visit import Visit
+from cs_desk.gui.screens.calculators.answer_pane import AnswerPane
+from cs_desk.gui.screens.calculators.calculator import Calculator
+from cs_desk.gui.screens.calculators.call import Call
+from cs_desk.gui.widgets.buttons import Button
 from cs_desk.gui.widgets.choice import ChoiceField
+from cs_desk.gui.widgets.dialogs import Dialog
 from cs_desk.gui.widgets.fields import CheckField, DateField
+from cs_desk.gui.widgets.layout import STRETCH, add, row
 from cs_desk.rules.answer import day_text
 from cs_desk.rules.disconnection.facts import CAUSES
 
@@ -14,7 +20,10 @@ from cs_desk.rules.disconnection.facts import CAUSES
 def notice(visit: Visit) -> None:
     dialog = AccountDialog(visit, "Send a termination notice", "Record and print")
     stated = DateField(
-        "disconnect_on", "Date to state", optional=True, placeholder="The earliest that is lawful"
+        "disconnect_on",
+        "Disconnection date on the notice",
+        optional=True,
+        placeholder="The earliest that is lawful",
     )
     dialog.form.add(stated)
 
@@ -51,3 +60,17 @@ def disconnect(visit: Visit) -> None:
         ),
         lambda _: visit.done("Recorded the disconnection."),
     )
+
+
+def ask(visit: Visit) -> None:
+    """The rule's answer for nonpayment today. Nothing here can record a disconnection."""
+    answer = collection.disconnection_decision(visit.desk, visit.id)
+    dialog = Dialog(visit.parent, "May we disconnect?")
+    name_caller(dialog, visit.account)
+    pane = AnswerPane(visit.shell, Call(visit.account.addressee))
+    pane.show_answer(answer, Calculator.tones[answer.outcome])
+    close = Button("Close", dialog.reject)
+    add(dialog.body, (pane, 1), row(STRETCH, close))
+    dialog.resize(760, 560)
+    dialog.open()
+    close.setFocus()

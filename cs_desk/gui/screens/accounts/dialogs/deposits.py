@@ -43,13 +43,14 @@ def refund(visit: Visit) -> None:
     decision = refunds.refund_decision(visit.desk, visit.id)
     dialog = AccountDialog(visit, "Refund the deposit", "Refund the deposit")
     ways = {"": "Credit it to the account", "check": "Pay it by check", "cash": "Pay it in cash"}
-    method = dialog.form.add(ChoiceField("method", "What the bills do not take", ways))
+    method = dialog.form.add(ChoiceField("method", "If any is left after the bills", ways))
     early = CheckField("early", "Return it early, though it is not due")
     dialog.form.row(early).setVisible(decision.outcome != "yes")
 
     def said(outcome: Outcome) -> Said:
         return [*dialog.effects(outcome), *dialog.answered(decision)]
 
+    dialog.tell_caller(lambda: decision)
     dialog.beside(920, 560, 480)
     statement = "Deposit refund", lambda: refunds.refund_pdf(visit.desk, visit.id)
     dialog.run(

@@ -122,7 +122,7 @@ class _Applicant:
     def __init__(self, dialog: AccountDialog, new: _NewService) -> None:
         form, self._dialog, self._new = dialog.form, dialog, new
         unit = dialog.desk.tariff().unit
-        self._use = NumberField("monthly_use", "Or use a month", optional=True, placeholder=unit)
+        self._use = NumberField("monthly_use", "Or monthly use", optional=True, placeholder=unit)
         hint = "One of these sets the cap, unless the deposit is waived."
         annual = AmountField("annual_billings", "Annual billings", optional=True, hint=hint)
         form.row(annual, self._use)
@@ -143,7 +143,9 @@ class _Applicant:
             AmountField("highest_bill", "That month's bill", optional=True),
         )
         self.method, self.reference = dialog.method("Deposit paid by"), dialog.reference()
-        form.row(AmountField("asked", "Other amount", optional=True), self.method, self.reference)
+        form.row(
+            AmountField("asked", "Different amount", optional=True), self.method, self.reference
+        )
         dialog.followers.append(self._follow)
 
     def facts(self, factors: Factors | None = None) -> DepositFacts:

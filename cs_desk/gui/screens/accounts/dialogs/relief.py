@@ -5,9 +5,10 @@ from cs_desk.basics.language import short_date
 from cs_desk.basics.money import ZERO, dollars
 from cs_desk.desk.care import delay as delays
 from cs_desk.desk.care import plans
+from cs_desk.desk.ledger.cash import receipt
 from cs_desk.desk.ledger.outcome import Outcome
-from cs_desk.gui.screens.accounts.dialogs.base import AccountDialog, Said
-from cs_desk.gui.screens.accounts.visit import Visit
+from cs_desk.gui.screens.accounts.dialogs.base import AccountDialog, Said, receipted
+from cs_desk.gui.screens.accounts.visit import Visit, bound
 from cs_desk.gui.widgets.fields import AmountField, CheckField, DateField, WholeField
 from cs_desk.gui.widgets.text import Facts
 from cs_desk.rules.deferred_plan import MOST_INSTALLMENTS, PlanFacts, make_plan
@@ -28,7 +29,7 @@ def plan(visit: Visit) -> None:
     form.row(count, monthly, first_due)
     form.row(down, method)
     form.row(penalty, our_error, None)
-    form.section("To weigh, 7.45(2)(D)(ii)")
+    form.section("To consider in setting the terms, 7.45(2)(D)(ii)")
     form.place(Facts(plans.things_to_weigh(visit.desk, visit.id)))
 
     def facts() -> PlanFacts:
@@ -53,11 +54,13 @@ def plan(visit: Visit) -> None:
         return [*dialog.effects(outcome), *listed, "New bills must be paid on time as well."]
 
     def started(outcome: Outcome) -> None:
-        paid = " The down payment's receipt is on the timeline." * any(
-            e.cash for e in outcome.entries
-        )
-        agreement = "Payment agreement", lambda: plans.agreement_pdf(visit.desk, visit.id)
-        visit.done(f"Started the plan. Have the agreement signed.{paid}", agreement)
+        desk, paid = visit.desk, receipted(outcome)
+
+        def make() -> bytes:
+            return bound([plans.agreement(desk, visit.id), *(receipt(desk, e.id) for e in paid)])
+
+        title = "Payment agreement" + " and receipt" * bool(paid)
+        visit.done("Started the plan. Have the agreement signed.", (title, make))
 
     dialog.tell_caller(lambda: make_plan(facts()))
     dialog.beside(1000, 590, 340)
