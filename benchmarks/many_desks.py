@@ -62,6 +62,7 @@ class Clerk:
 
     def work(self):
         watcher = Watcher(self.desk, WATCH_SECONDS)
+        time.sleep(self.pick.uniform(0, WATCH_SECONDS))  # real windows do not open in step
         watcher.start()
         ends = time.monotonic() + LONGEST_ROUND
         try:
