@@ -36,7 +36,8 @@ def test_first_use_makes_a_demo_with_every_situation_and_no_real_database():
         examples = search(desk, "example", 100)
         alerts = {a.title for each in examples for a in care_summary(desk, each.id).alerts}
         assert alerts >= {
-            "Termination notice", "Payment plan broken", "On a payment plan", "Medical hold", "Assistance pledge",
+            "Termination notice", "Payment plan broken", "On a payment plan",
+            "Medical hold", "Assistance pledge",
             "Dispute", "Excluded debt", "Gas off", "Open complaint", "Deposit refund due",
             "Deposit interest due", "Elderly delay", "Last bill estimated",
         }  # fmt: skip

@@ -96,7 +96,7 @@ def test_i_cannot_pay(billed):
     assert "$50.00" in billed.close_paper()
 
     on_day(billed, date(2026, 9, 7))
-    assert "Plan broken" in billed.reads()
+    assert "Payment plan broken" in billed.reads()
     billed.do("end the payment plan", {"Reason": "Missed"})
     assert billed.account.due_now == 200
 

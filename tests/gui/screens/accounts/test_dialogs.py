@@ -267,9 +267,9 @@ def test_holds(billed):
 
 def test_a_notice_a_disconnection_and_reconnecting(billed):
     on_day(billed, date(2026, 7, 23))
-    form = billed.begin("termination", {"Date to state": "7/24/26"})
+    form = billed.begin("termination", {"Disconnection date on the notice": "7/24/26"})
     billed.refused()
-    fill(form, {"Date to state": ""})
+    fill(form, {"Disconnection date on the notice": ""})
     assert "$71.84" in billed.confirm()
     billed.begin("disconnect")
     assert "7.45(4)" in billed.refused()
