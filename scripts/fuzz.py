@@ -15,7 +15,8 @@ import time
 import traceback
 from collections import Counter
 from contextlib import suppress
-from datetime import date
+from datetime import date, timedelta
+from decimal import Decimal
 from functools import partial
 from io import BytesIO
 from pathlib import Path
@@ -24,13 +25,30 @@ from zipfile import ZIP_DEFLATED, ZipFile
 import xlsxwriter
 
 from cs_desk.basics import typed
+from cs_desk.basics.dates import Month
 from cs_desk.basics.errors import Refusal
+from cs_desk.basics.parties import Addressee, Letterhead
+from cs_desk.billing.bill import BillRequest, ChargeRequest, MeterSpan
+from cs_desk.billing.explain import explain
+from cs_desk.billing.figure_grid import Slot
+from cs_desk.billing.pricing import Pricer
+from cs_desk.desk import monthly_figures
 from cs_desk.desk.importing.importer import Options, import_file
 from cs_desk.desk.opening import open_desk
 from cs_desk.desk.settings import Settings, save_settings
+from cs_desk.documents.bill.layout import bill_pdf
+from cs_desk.documents.kit.writer import pdf
+from cs_desk.documents.letters.rate_schedule import rate_schedule
+from cs_desk.documents.statement import Statement
 from cs_desk.exchange.tables.cells import Cells, Notation
+from cs_desk.exchange.temperatures import read_normals, read_temperatures
 from cs_desk.exchange.writing import save_report
-from cs_desk.tariffs.reader import read_tariff, shipped_files
+from cs_desk.tariffs.codec import from_json, to_json
+from cs_desk.tariffs.figures import FigureBook, figure_kinds, filed_figures
+from cs_desk.tariffs.price_list import price_list
+from cs_desk.tariffs.reader import parse_tariff, read_tariff, shipped_files
+from cs_desk.tariffs.slips import tariff_doubts
+from cs_desk.tariffs.writer import tariff_toml
 
 # The customers are invented.
 TABLES = {
@@ -41,6 +59,37 @@ TABLES = {
     "reads": "account,meter,date,read,kind\n0010,12A0,2026-07-05,1245,\n0010,,7/6/26,44,estimate\n",
     "payments": "account,date,amount,reference,method\n0010,7/1/26,$34.50,101,check\n",
 }
+WEATHER = [
+    "STATION,DATE,TMAX,TMIN\nUSW00000001,2022-12-22,75,19\nUSW00000001,2022-12-23,31,15\n",
+    "date,high (C),low (C)\n12/22/22,15.5,-7\n12/23/22,-0.5,-9.4\n",
+    "USW00000001,20221222,TMAX,156,,,W\nUSW00000001,20221222,TMIN,-72,,,W\n",
+]
+NORMALS = "DATE,DLY-HTDD-NORMAL\n01-01,13.2\n02-29,8\n07-01,-7777\n"
+PASTED = ["0.61\t0.62\n\t0.11", "Jul-26\t0.61\nAugust 2026\t0.62", "2026-07\t8/1/26\n0.61\t$0.60"]
+# What the shipped tariffs leave out: blocks, seasons, a minimum, proration and fixed taxes.
+WRITTEN = b"""format = 1
+utility = "example"
+name = "Example Gas"
+source = "RRC tariff 00000"
+effective = 2026-01-01
+unit = "Ccf"
+version_by = "days"
+areas = [{ name = "Sampleton", incorporated = true }]
+riders = [
+  { key = "gas-cost", title = "Gas cost" },
+  { key = "storm", title = "Storm", rate = "0.01", months = [1, 2], full_cycle = true },
+  { key = "fee", title = "Fee", rate = "1.00", per = "bill", until = 2026-06-30 },
+]
+taxes = [{ key = "city", title = "City", rate = "5%", base = ["charges"], excludes = ["storm"] }]
+[[schedules]]
+code = "R"
+title = "Residential"
+customer_charge = "10.00"
+minimum_bill = "15.00"
+blocks = [{ up_to = "50", unit_price = "0.50" }, { unit_price = "0.40" }]
+seasons = [{ months = [1, 7], customer_charge = "8.00", unit_price = "0.30" }]
+"""
+FIGURES = ["0", "1", "-1", "12", "0.005", "-0.5", "999999999", "0.00000001", "1e3", "1E-7", "100"]
 TYPED = ["7/5/23", "2023-07-05", "$1,200.50", "(0.0393)", "5%", "5:30 pm", "5-Jul-26", "46208"]
 PIECES = [
     *"\"',;\t|\n\r\0 -+.$%()=#/:[]{}<>&\\²٣\xa0\ufeff",
@@ -79,14 +128,15 @@ def damage(content, rng):
     return content
 
 
-def workbook_parts(text):
+def workbook_parts(text, mixed_row=True):
     file = BytesIO()
     with xlsxwriter.Workbook(file, {"default_date_format": "m/d/yy"}) as book:
         book.set_properties({"created": date(2026, 1, 1)})
         sheet = book.add_worksheet()
         for at, line in enumerate(text.splitlines()):
             sheet.write_row(at, 0, line.split(","))
-        sheet.write_row(at + 1, 0, [10, date(2026, 7, 5), 12.5, True, "=1+1"])
+        if mixed_row:
+            sheet.write_row(at + 1, 0, [10, date(2026, 7, 5), 12.5, True, "=1+1"])
     with ZipFile(file) as book:
         return {name: book.read(name) for name in book.namelist() if "theme" not in name}
 
@@ -108,6 +158,62 @@ def damaged_text(text, rng):
     return damage(text.encode(rng.choice(["utf-8"] * 6 + ["utf-16", "cp1252"])), rng)
 
 
+def changed_figure(content, rng):
+    """Most damage leaves a file that is not TOML. This leaves one that may pass the checks."""
+    for _ in range(rng.choice((1, 2, 4))):
+        number = rng.choice(list(re.finditer(rb'(?<=[" \[])[\d.]+(?=["%,\]\n])', content)))
+        new = rng.choice(FIGURES).encode()
+        content = content[: number.start()] + new + content[number.end() :]
+    return content
+
+
+def try_tariff(path):
+    """A tariff that passes the checks must also be kept, exported, browsed, priced and printed."""
+    tariff = read_tariff(path)
+    rng = random.Random(path.read_bytes())
+    pricer = Pricer(tariff, FigureBook(filed_figures(tariff)))
+    try:
+        assert from_json(to_json(tariff)) == tariff == parse_tariff(tariff_toml(tariff))
+    except Refusal as refusal:
+        raise AssertionError("its own export was refused") from refusal
+    tariff_doubts(tariff)
+    book, schedule = pricer.book, rng.choice(tariff.schedules)
+    area = rng.choice(sorted(book.area_names(schedule)))
+    where = area, rng.choice(schedule.classes or book.classes)
+    price_list(book, *where)
+    end = book.first_day(schedule) + timedelta(rng.choice((0, 30, 200)))
+    to = Addressee(language=rng.choice(("en", "es")))
+    pdf(rate_schedule(Letterhead(), to, book, *where, end, pricer.figures))
+    start, use = end - timedelta(30), Decimal(rng.choice((0, 45, 150, 99_999)))
+    menu = pricer.charge_menu(*where, end)
+    keys = rng.sample(sorted(menu.charges), min(2, len(menu.charges)))
+    request = BillRequest(
+        area=area,
+        customer_class=where[1],
+        meters=(MeterSpan(start, end, Decimal(0), use),),
+        issued=end,
+        factors={need.key: Decimal("0.05") for need in pricer.needs(*where, start, end, end)},
+        charges=tuple(
+            ChargeRequest(key, {each.name: "50" for each in menu.details(key) if each.required})
+            for key in keys
+        ),
+    )
+    bill = pricer.price(request)
+    explain(bill)
+    try:
+        bill_pdf(Statement(bill, addressee=to))
+    except Refusal as refusal:
+        raise AssertionError("a bill that was priced did not print") from refusal
+
+
+def try_pasted(desk, path):
+    slots = [Slot(kind) for kind in figure_kinds(desk.tariff()).values()]
+    months = [Month(2026, number) for number in range(1, 13)]
+    text = path.read_bytes().decode(errors="replace")
+    cells = monthly_figures.pasted_cells(text, slots, months, 0, 0)
+    monthly_figures.read_cells(desk, desk.tariff().utility, cells)
+
+
 def try_import(desk, kind, path):
     result = import_file(desk, kind, path, Options(dry_run=True))
     save_report(result.problems.to_fix(), path.with_name("problems.csv"))
@@ -122,9 +228,17 @@ def try_typed(path):
 
 def targets(desk):
     """Each name, with how to make a case and how to run it."""
-    tariffs = [path.read_bytes() for path in shipped_files()]
+    tariffs = [path.read_bytes() for path in shipped_files()] + [WRITTEN] * 2
     found = {
-        "tariff": (lambda rng: damage(rng.choice(tariffs), rng), read_tariff),
+        "tariff": (lambda rng: damage(rng.choice(tariffs), rng), try_tariff),
+        "tariff-figures": (lambda rng: changed_figure(rng.choice(tariffs), rng), try_tariff),
+        "temperatures": (lambda rng: damaged_text(rng.choice(WEATHER), rng), read_temperatures),
+        "temperatures-xlsx": (
+            partial(damaged_workbook, workbook_parts(WEATHER[1], mixed_row=False)),
+            read_temperatures,
+        ),
+        "normals": (partial(damaged_text, NORMALS), read_normals),
+        "pasted": (lambda rng: damage(rng.choice(PASTED).encode(), rng), partial(try_pasted, desk)),
         "typed": (lambda rng: damage(rng.choice(TYPED).encode(), rng), try_typed),
     }
     for kind, text in TABLES.items():
@@ -152,7 +266,7 @@ def set_caps(megabytes):
 def fuzz(desk, path, options):
     chosen = {name: pair for name, pair in targets(desk).items() if options.only in name}
     alarm = set_caps(options.megabytes)
-    tally, faults = Counter(), set()
+    tally, results, faults = Counter(), Counter(), set()
     deadline = time.monotonic() + options.seconds
     while chosen and time.monotonic() < deadline:
         for name, (make, run) in chosen.items():
@@ -163,6 +277,7 @@ def fuzz(desk, path, options):
                 alarm(options.case_seconds)
                 with suppress(Refusal):
                     run(path)
+                    results[name] += 1
             except (Exception, TooSlow) as error:
                 frame = traceback.extract_tb(error.__traceback__)[-1]
                 if (frame.filename, frame.lineno) not in faults:
@@ -172,6 +287,8 @@ def fuzz(desk, path, options):
                     print(f"{options.keep / case}:", traceback.format_exc(limit=-3)[-1500:])
             finally:
                 alarm(0)
+    for name, count in tally.items():
+        print(f"{name:18} {count:7,} cases, {results[name]:7,} ended in a result")
     print(f"{tally.total():,} cases on {len(tally)} readers, {len(faults)} faults")
     return bool(faults)
 
