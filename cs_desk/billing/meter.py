@@ -5,6 +5,7 @@ from decimal import ROUND_HALF_UP, Decimal
 from itertools import pairwise
 
 from cs_desk.basics.errors import Refusal
+from cs_desk.basics.language import short_date
 from cs_desk.basics.money import plain
 from cs_desk.basics.names import pick
 from cs_desk.billing.bill import MeterSpan, MeterUse
@@ -65,7 +66,8 @@ def check_sequence(spans: Sequence[MeterSpan]) -> None:
     for old, new in pairwise(spans):
         if new.start != old.end:
             raise Refusal(
-                f"The old meter ends on {old.end} and the new one starts on {new.start}. "
+                f"The old meter ends on {short_date(old.end)} and the new one starts on "
+                f"{short_date(new.start)}. "
                 "Give both the day of the change.",
                 "change_date",
             )
@@ -75,7 +77,8 @@ def _registered(span: MeterSpan) -> Decimal:
     opening, closing, dials = span.start_read, span.end_read, span.dials
     if span.end < span.start:
         raise Refusal(
-            f"The closing date {span.end} is before the opening date {span.start}. "
+            f"The closing date {short_date(span.end)} is before the opening date "
+            f"{short_date(span.start)}. "
             "Swap or correct the dates.",
             "end",
         )

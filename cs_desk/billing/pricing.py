@@ -4,6 +4,7 @@ from datetime import date
 from decimal import ROUND_HALF_UP, Decimal
 
 from cs_desk.basics.errors import Refusal, blame
+from cs_desk.basics.language import short_date
 from cs_desk.basics.money import CENT, ZERO
 from cs_desk.basics.typed import check_date, check_number
 from cs_desk.billing.base_bill import ONE, WHOLE, Share, base_lines, line_amount
@@ -313,13 +314,19 @@ def _check_dates(start: date, end: date, issued: date) -> None:
             check_date(day)
     if end <= start:
         raise Refusal(
-            f"The closing date {end} is not after the opening date {start}. Correct the dates.",
+            f"The closing date {short_date(end)} is not after the opening date "
+            f"{short_date(start)}. Correct the dates.",
             "end",
         )
     if (end - start).days > MAX_DAYS:
-        raise Refusal(f"The period {start} to {end} is over two years. Check the years.", "end")
+        raise Refusal(
+            f"The period {short_date(start)} to {short_date(end)} is over two years. "
+            "Check the years.",
+            "end",
+        )
     if issued < end:
         raise Refusal(
-            f"The issue date {issued} is before the closing read of {end}. Correct one of them.",
+            f"The issue date {short_date(issued)} is before the closing read of {short_date(end)}. "
+            "Correct one of them.",
             "issued",
         )

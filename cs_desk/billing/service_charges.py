@@ -8,7 +8,7 @@ from typing import Literal, TypeVar
 from msgspec import Struct
 
 from cs_desk.basics.errors import Refusal, quoted
-from cs_desk.basics.language import Phrase, long_date, phrase
+from cs_desk.basics.language import Phrase, long_date, phrase, short_date
 from cs_desk.basics.money import ZERO, dollars, plain
 from cs_desk.basics.names import fold, pick, unknown
 from cs_desk.basics.typed import parse_amount, parse_date, parse_number, parse_time, parse_whole
@@ -232,7 +232,10 @@ def _why_free(charge: ServiceCharge, given: dict[str, str], issued: date) -> str
     last = _read(given, "last-test", parse_date)
     on = _read(given, "date", parse_date) or issued
     if last and last > on:
-        raise Refusal(f"The last test, {last}, is after this one, {on}. Check the dates.")
+        raise Refusal(
+            f"The last test, {short_date(last)}, is after this one, {short_date(on)}. "
+            "Check the dates."
+        )
     if fee_applies(on, last, years):
         return ""
     return f"Free: this customer had no test here in the last {years} years."

@@ -7,7 +7,7 @@ from itertools import pairwise
 from msgspec.structs import replace
 
 from cs_desk.basics.errors import Refusal, blame, quoted
-from cs_desk.basics.language import LANGUAGES
+from cs_desk.basics.language import LANGUAGES, short_date
 from cs_desk.basics.names import fold
 from cs_desk.basics.typed import check_amount, check_date, check_number
 from cs_desk.billing.ledger.accounts import Customer, Meter, NewAccount, Premises, Terms
@@ -87,7 +87,7 @@ def checked_amount(amount: Decimal, field: str = "amount", signed: bool = False)
 
 def check_day(day: date, latest: date, field: str = "date") -> date:
     if day > latest:
-        raise Refusal(f"The date {day} is still to come. Check it.", field)
+        raise Refusal(f"The date {short_date(day)} is still to come. Check it.", field)
     with blame(field):
         return check_date(day)
 
@@ -132,9 +132,12 @@ def _check_brought_in(new: NewAccount, today: date) -> None:
             check_amount(period.total or Decimal(0), signed=True)
             if not check_date(period.start) < period.end <= new.started_on:
                 raise Refusal(
-                    f"Past use from {period.start} to {period.end} must end after it starts, and "
-                    f"by the start date, {new.started_on}. Check the dates."
+                    f"Past use from {short_date(period.start)} to {short_date(period.end)} must "
+                    "end after it starts, and "
+                    f"by the start date, {short_date(new.started_on)}. Check the dates."
                 )
     for earlier, later in pairwise(past):
         if later.start < earlier.end:
-            raise Refusal(f"Two periods of past use cover {later.start}. Remove one.", "past_use")
+            raise Refusal(
+                f"Two periods of past use cover {short_date(later.start)}. Remove one.", "past_use"
+            )

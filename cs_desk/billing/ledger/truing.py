@@ -7,6 +7,7 @@ from itertools import accumulate
 from msgspec.structs import replace
 
 from cs_desk.basics.errors import Refusal
+from cs_desk.basics.language import short_date
 from cs_desk.basics.money import plain, round_places
 from cs_desk.billing.bill import MeterSpan, MeterUse
 from cs_desk.billing.ledger.accounts import Installation, Read
@@ -25,7 +26,7 @@ def first_true_read(account_id: int, meter: Installation, unbilled: Sequence[Rea
 
 def trued_note(true: Read) -> str:
     """Ends the note of each estimate that was put right, so that it is done only once."""
-    return f"Set by the true read of {plain(true.reading)} on {true.day}."
+    return f"Set by the true read of {plain(true.reading)} on {short_date(true.day)}."
 
 
 def trued_spans(estimates: Sequence[MeterUse], reading: Decimal, since: Decimal) -> list[MeterSpan]:
@@ -41,7 +42,7 @@ def trued_spans(estimates: Sequence[MeterUse], reading: Decimal, since: Decimal)
         if first.dials is None or short_of_start(replace(first, end_read=reading)):
             raise Refusal(
                 f"The read {plain(reading)} is below {plain(first.start_read)}, which was read "
-                f"on {first.start} and not estimated. Check it.",
+                f"on {short_date(first.start)} and not estimated. Check it.",
                 "reading",
             )
         true_use += 10**first.dials

@@ -7,7 +7,7 @@ from typing import Literal
 
 from msgspec import Struct
 
-from cs_desk.basics.money import plain, round_cents
+from cs_desk.basics.money import plain, round_cents, round_places
 from cs_desk.billing.ledger.accounts import Period
 from cs_desk.billing.meter import convert, round_quantity
 from cs_desk.rules.like_periods import LikeUse, PastUse, like_periods
@@ -105,8 +105,9 @@ def use_doubts(
     elif quantity * _BAND[expected.basis] + _SLACK[unit] < expected.quantity:
         code = "low"
     if code and expected:
+        about = f"{plain(round_places(expected.quantity, int(unit == 'Mcf')), True)} {unit}"
         message = (
-            f"{plain(quantity, True)} {unit} is {code}: about {plain(expected.quantity, True)} "
+            f"{plain(quantity, True)} {unit} is {code}: about {about} "
             f"was expected from {expected.source}."
         )
         doubts = (Doubt(code, message),)

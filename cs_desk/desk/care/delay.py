@@ -3,6 +3,7 @@
 from msgspec.structs import replace
 
 from cs_desk.basics.errors import Refusal
+from cs_desk.basics.language import short_date
 from cs_desk.billing.care.case import Case
 from cs_desk.billing.ledger.accounts import Account
 from cs_desk.billing.ledger.allocation import Item
@@ -54,10 +55,10 @@ def grant_delay(
         for bill in _latest(case):
             if (due := delayed_due_date(bill.entry.day, bill.due)) > bill.due:
                 schedule.move_due_date(desk, bill.entry.id, due, _REASON)
-                said.append(f"Bill {bill.entry.id} is due {due}.")
+                said.append(f"Bill {bill.entry.id} is due {short_date(due)}.")
         if standing and not case.account.terms.elderly_delay:
             _set_standing(desk, case.account, True)
-            said.append("Every later bill is due on the 25th day.")
+            said.append("Every later bill is due 25 days after issue.")
         if not said:
             raise Refusal(
                 "No bill is due sooner than the 25th day after it was issued, so there is nothing "

@@ -6,6 +6,7 @@ from decimal import Decimal
 from msgspec.structs import replace
 
 from cs_desk.basics.errors import Refusal
+from cs_desk.basics.language import short_date
 from cs_desk.basics.money import ZERO, dollars, plain
 from cs_desk.billing.bill import ChargeRequest
 from cs_desk.billing.care.records import TestRecord
@@ -98,7 +99,8 @@ def _result_facts(
     tested_on = check_day(tested_on or desk.today(), desk.today(), "tested_on")
     if tested_on < asked.requested_on:
         raise Refusal(
-            f"The test was asked for on {asked.requested_on}. Enter that day or a later one.",
+            f"The test was asked for on {short_date(asked.requested_on)}. "
+            "Enter that day or a later one.",
             "tested_on",
         )
     return MeterTestFacts(

@@ -8,6 +8,7 @@ from msgspec import Struct
 from msgspec.structs import asdict, replace
 
 from cs_desk.basics.errors import Refusal, quoted
+from cs_desk.basics.language import short_date
 from cs_desk.basics.money import plain
 from cs_desk.basics.names import fold
 from cs_desk.billing.bill import MeterSpan
@@ -73,7 +74,7 @@ def _shown(value: object) -> str:
 def check_open(account: Account) -> None:
     if account.status == "closed":
         raise Refusal(
-            f"Account {account.number} was closed on {account.stopped_on}. "
+            f"Account {account.number} was closed on {short_date(account.stopped_on)}. "
             "Start service to open a new one."
         )
 
@@ -120,7 +121,8 @@ def change_meter(
         opening = opening_of(account, bills.last_periods(db, [account_id]).get(account_id))
         if day < (earliest := max(opening.day, old.set_on)):
             raise Refusal(
-                f"The old meter is billed or on file up to {earliest}. Enter that date or later, "
+                f"The old meter is billed or on file up to {short_date(earliest)}. "
+                "Enter that date or later, "
                 "or cancel the later bill first.",
                 "date",
             )

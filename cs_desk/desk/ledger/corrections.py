@@ -8,6 +8,7 @@ from itertools import takewhile
 from msgspec.structs import replace
 
 from cs_desk.basics.errors import Refusal
+from cs_desk.basics.language import short_date
 from cs_desk.basics.money import ZERO, dollars, plain
 from cs_desk.basics.names import fold
 from cs_desk.billing.bill import Bill, BillRequest, MeterSpan
@@ -364,7 +365,7 @@ def correct_estimates(
         reads.append(replace(true, rollover=passed_zero, accepted=whole))
     _drop_estimates(books, unbilled)
     meters.put_reads(db, reads)
-    reason = f"True read of {plain(true.reading)} on {true.day}"
+    reason = f"True read of {plain(true.reading)} on {short_date(true.day)}"
     books.action.detail = reason
     return replace_bills(books, reworks, "true-read", reason)
 
@@ -399,7 +400,8 @@ def _true_read(
         raise Refusal(f"The last estimate is for {estimated_to}. Give a read from then on.", "date")
     if known and known.day < day:
         raise Refusal(
-            f"An earlier true read, of {known.day}, is on file. Correct the estimates from it.",
+            f"An earlier true read, of {short_date(known.day)}, is on file. "
+            "Correct the estimates from it.",
             "date",
         )
     return Read(key, day, meter.id, reading)

@@ -6,6 +6,7 @@ from decimal import Decimal
 from msgspec.structs import replace
 
 from cs_desk.basics.errors import Refusal
+from cs_desk.basics.language import short_date
 from cs_desk.basics.money import ZERO, dollars, percent_text
 from cs_desk.billing.ledger.checking import check_day, checked_amount
 from cs_desk.billing.ledger.entries import Deposit
@@ -64,7 +65,7 @@ def credit_interest(
             for held in _held(books):
                 _credit_interest(books, held, day)
             if before == books.balance():
-                raise Refusal(f"No interest is owed up to {day}.")
+                raise Refusal(f"No interest is owed up to {short_date(day)}.")
             books.action.detail = f"{dollars(before - books.balance())} up to {day}"
         return books.outcome()
 
@@ -100,7 +101,7 @@ def apply(books: Posting, day: date, amount: Decimal | None = None) -> None:
         each = _credit_interest(books, each, day)
         part = min(left, each.amount)
         left -= part
-        note = f"Paid on {each.paid_on}"
+        note = f"Paid on {short_date(each.paid_on)}"
         entry = books.post("deposit-applied", -part, deposit=-part, about=each.id, note=note)
         deposits.update(books.db, replace(each, ended_on=entry.day, outcome="applied"))
         if part < each.amount:  # the rest is held on, from its own first day
@@ -133,7 +134,7 @@ def _credit_interest(books: Posting, held: Deposit, day: date) -> Deposit:
     if not interest.total:
         return held
     working = ", ".join(f"{year.days} days at {percent_text(year.rate)}" for year in interest.years)
-    note = f"On {dollars(held.amount)} from {held.interest_through}: {working}"
+    note = f"On {dollars(held.amount)} from {short_date(held.interest_through)}: {working}"
     entry = books.post("interest", -interest.total, about=held.id, note=note)
     grant_discounts(books.desk, [entry])
     held = replace(held, interest_through=day)

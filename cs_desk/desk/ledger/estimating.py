@@ -5,7 +5,7 @@ from datetime import date
 from decimal import Decimal
 
 from cs_desk.basics.errors import Refusal, blame
-from cs_desk.basics.language import long_date
+from cs_desk.basics.language import long_date, short_date
 from cs_desk.basics.money import plain
 from cs_desk.basics.typed import check_number
 from cs_desk.billing.ledger.accounts import Account, Installation, Period, Read
@@ -137,11 +137,13 @@ def _check_estimable(
     if account.status == "closed":
         raise Refusal("This account is closed, and a final read is never estimated.")
     if day <= opening.day:
-        raise Refusal(f"The next period starts on {opening.day}. Enter a later date.", "date")
+        raise Refusal(
+            f"The next period starts on {short_date(opening.day)}. Enter a later date.", "date"
+        )
     for read in unbilled:
         if read.kind != "estimate" and (read.day > day or (read.day == day and not replace)):
             raise Refusal(
-                f"The meter was read on {read.day}, so there is nothing to estimate. "
+                f"The meter was read on {short_date(read.day)}, so there is nothing to estimate. "
                 "Bill that read, or remove it if it is wrong.",
                 "date",
             )

@@ -7,6 +7,7 @@ from decimal import Decimal
 from msgspec.structs import replace
 
 from cs_desk.basics.errors import Refusal, blame
+from cs_desk.basics.language import short_date
 from cs_desk.basics.money import ZERO, percent_text
 from cs_desk.basics.names import pick
 from cs_desk.basics.typed import check_number
@@ -59,7 +60,7 @@ def correct_meter_error(
         return meter_test.true_use(billed, error, since, tested_on, desk.tariff().unit)
 
     way = "fast" if error > 0 else "slow"
-    reason = f"tested {percent_text(abs(error))} {way} on {tested_on}"
+    reason = f"tested {percent_text(abs(error))} {way} on {short_date(tested_on)}"
     with posting(desk, "meter error", account_id, token, "supervisor") as books:
         if not books.repeat:
             _correct(books, meter, since, tested_on, true_use, reason)
@@ -103,7 +104,7 @@ def bill_stopped_meter(
             wholly = since <= start and end <= found_on
             return max(use.quantity, missed) if wholly else use.quantity + missed
 
-        reason = f"did not register from {since} to {found_on}"
+        reason = f"did not register from {short_date(since)} to {short_date(found_on)}"
         _correct(books, meter, first, found_on, true_use, reason)
         return books.outcome()
 
@@ -124,7 +125,8 @@ def _correct(
     }
     if not in_place:
         raise NothingToCorrect(
-            f"This account had no meter from {first} to {last}. Check the dates."
+            f"This account had no meter from {short_date(first)} to {short_date(last)}. "
+            "Check the dates."
         )
     if not meter and len(in_place) > 1:
         raise Refusal(f"Say which meter it was: {' or '.join(in_place)}.", "meter")
@@ -148,10 +150,12 @@ def _correct(
             reworks.append((stored, replace(stored.kept.request, true_quantity=true)))
     if not replace_bills(books, reworks, CAUSE, f"Meter {faulty.meter.number} {reason}"):
         raise NothingToCorrect(
-            f"No bill from {first} to {last} changes. If that use is not billed yet, bill it first."
+            f"No bill from {short_date(first)} to {short_date(last)} changes. "
+            "If that use is not billed yet, bill it first."
         )
     if (through := bills.last_periods(books.db, [key])[key].end) < last:
         books.notes.append(
-            f"Use from {through} to {last} is not billed yet. Once it is, make this correction "
+            f"Use from {short_date(through)} to {short_date(last)} is not billed yet. "
+            "Once it is, make this correction "
             "again: bills that are already corrected stay as they are."
         )

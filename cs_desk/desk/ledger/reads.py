@@ -8,6 +8,7 @@ from typing import Literal
 from msgspec import Struct
 
 from cs_desk.basics.errors import Refusal
+from cs_desk.basics.language import short_date
 from cs_desk.basics.money import ZERO, plain
 from cs_desk.basics.typed import MAX_PLACES
 from cs_desk.billing.ledger.accounts import Read, ReadKind
@@ -46,7 +47,7 @@ class ReadConflict(Refusal):
     def __init__(self, on_file: Read, reading: Decimal) -> None:
         self.on_file, self.reading = on_file, reading
         super().__init__(
-            f"The read of {on_file.day} is on file as {plain(on_file.reading)}"
+            f"The read of {short_date(on_file.day)} is on file as {plain(on_file.reading)}"
             f"{' (estimated)' * (on_file.kind == 'estimate')}, and this one is {plain(reading)}. "
             "Choose which to keep.",
             "reading",
@@ -172,7 +173,8 @@ def add_reads(desk: Desk, reads: Sequence[NewRead], replace: bool = False) -> li
                 read = _placed(desk, given, target, latest)
                 if old and key in new:
                     raise Refusal(
-                        f"Two different reads are given for {given.day}. Remove one.", "reading"
+                        f"Two different reads are given for {short_date(given.day)}. Remove one.",
+                        "reading",
                     )
                 if old and old.reading != read.reading and not replace:
                     raise ReadConflict(old, read.reading)
@@ -216,7 +218,8 @@ def _check_dates(started: date, stopped: date | None, billed_through: date, day:
         raise Refusal(f"Service stopped on {stopped}. Check the account and the date.", "date")
     if day <= billed_through:
         raise Refusal(
-            f"This account is billed through {billed_through}. To change a billed read, rebill.",
+            f"This account is billed through {short_date(billed_through)}. "
+            "To change a billed read, rebill.",
             "date",
         )
 
@@ -228,7 +231,9 @@ def remove_read(desk: Desk, account_id: int, day: date) -> None:
         unbilled = meters.unbilled_reads(desk.db, [account_id]).get(account_id, [])
         read = next((read for read in unbilled if read.day == day), None)
         if read is None:
-            raise Refusal(f"There is no unbilled read of {day}. To change a billed read, rebill.")
+            raise Refusal(
+                f"There is no unbilled read of {short_date(day)}. To change a billed read, rebill."
+            )
         if day == account.stopped_on:
             raise Refusal("That is the final read. Key the right one in its place instead.")
         meters.delete_reads(desk.db, [(account_id, day)])

@@ -9,6 +9,7 @@ from msgspec import Struct
 from msgspec.structs import replace
 
 from cs_desk.basics.errors import Refusal
+from cs_desk.basics.language import short_date
 from cs_desk.basics.money import dollars, plain
 from cs_desk.billing.bill import ChargeRequest
 from cs_desk.billing.ledger.accounts import (
@@ -271,7 +272,8 @@ def _close(
     unbilled = meters.unbilled_reads(db, [key]).get(key, [])
     if day < (latest := max(opening.day, present.set_on, *(read.day for read in unbilled))):
         raise Refusal(
-            f"This account is read or billed up to {latest}. Stop service on or after that day, "
+            f"This account is read or billed up to {short_date(latest)}. "
+            "Stop service on or after that day, "
             "or cancel the later bill and remove its read first.",
             "date",
         )
@@ -285,7 +287,8 @@ def _close(
         correct_estimates(books, day, reading, accept)
     elif (opening.installation_id, opening.reading) != (present.id, reading):
         raise Refusal(
-            f"This account stands at {plain(opening.reading)} on {day}. Enter that read, a later "
+            f"This account stands at {plain(opening.reading)} on {short_date(day)}. "
+            "Enter that read, a later "
             "date, or rebill with the right read first.",
             "reading",
         )
@@ -297,7 +300,9 @@ def _close(
         bill_next_period(books, None, None, factors, accept)
     else:
         post_pending(books)
-        books.notes.append(f"Use is already billed up to {day}, so there is no further bill.")
+        books.notes.append(
+            f"Use is already billed up to {short_date(day)}, so there is no further bill."
+        )
     books.action.detail = f"On {day} at {plain(reading)}"
 
 
@@ -358,7 +363,9 @@ def _turn(desk: Desk, account: Account, event: ServiceEvent) -> list[ServiceEven
         raise Refusal(f"The gas is {event.kind} already on account {account.number}.")
     before = accounts.events(desk.db, [account.id]).get(account.id, [])
     if event.day < (earliest := before[-1].day if before else account.started_on):
-        raise Refusal(f"The last change was on {earliest}. Enter that date or later.", "date")
+        raise Refusal(
+            f"The last change was on {short_date(earliest)}. Enter that date or later.", "date"
+        )
     accounts.add_event(desk.db, account.id, event)
     accounts.set_status(desk.db, account.id, "off" if event.kind == "off" else "active", None)
     return before

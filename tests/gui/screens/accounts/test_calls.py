@@ -13,7 +13,7 @@ from tests.support.gui import assert_usable, control, press, tab_to, type_text
 def move_in(clerk):
     clerk.keys("Ctrl+F")
     assert_usable(clerk.keys("Ctrl+N"))
-    type_text("Nguyễn A&M <b>\t281-555-0142\t\t\t9 Invented Way\tfort bend\t\tK77\t4\t\t\t1200")
+    type_text("Nguyễn A&M <b>\t281-555-0142\t\t9 Invented Way\tfort bend\t\t\tK77\t4\t\t\t1200")
     tab_to("Annual billings")
     type_text("900")
 

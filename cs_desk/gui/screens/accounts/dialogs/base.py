@@ -12,11 +12,13 @@ from cs_desk.basics.errors import Refusal
 from cs_desk.basics.language import short_date
 from cs_desk.basics.money import ZERO, dollars, plain
 from cs_desk.billing.bill import Bill
+from cs_desk.billing.doubts import USUAL_DAYS, date_doubts
 from cs_desk.billing.ledger.accounts import Account
 from cs_desk.billing.ledger.entries import METHODS, Entry
 from cs_desk.desk.ledger.cash import receipt
 from cs_desk.desk.ledger.outcome import Change, Outcome, preview
 from cs_desk.desk.opening import Desk, new_token
+from cs_desk.documents.statement import Statement
 from cs_desk.gui.screens.accounts.header import OneLine
 from cs_desk.gui.screens.accounts.timeline import period_text
 from cs_desk.gui.screens.accounts.visit import Counter, Paper, Visit, bound
@@ -172,7 +174,8 @@ class AccountDialog(ActionDialog):
         bills = [statement.bill for statement in outcome.statements]
         if bills and outcome.balance > 0:
             said.append(f"Payment is due {short_date(bills[-1].due_date)}.")
-        return [*said, *outcome.notes, *dict.fromkeys(w for bill in bills for w in bill.warnings)]
+        warnings = (warning for each in outcome.statements for warning in _warnings(each))
+        return [*said, *outcome.notes, *dict.fromkeys(warnings)]
 
     def answered(self, answer: Answer) -> Said:
         """A rule's verdict at the top, and each reason with its paragraph."""
@@ -253,6 +256,14 @@ def name_caller(dialog: Dialog, account: Account) -> None:
     dialog.heading.setWordWrap(False)
     dialog.body.removeWidget(dialog.heading)
     dialog.body.insertLayout(0, row(dialog.heading, (whose, 1), gap=14))
+
+
+def _warnings(statement: Statement) -> list[str]:
+    """A final period is short by its nature, and that is no cause to check the dates."""
+    bill = statement.bill
+    short = statement.final and (bill.end - bill.start).days < USUAL_DAYS[0]
+    expected = date_doubts(bill.start, bill.end, bill.end) if short else []
+    return [warning for warning in bill.warnings if warning not in expected]
 
 
 def _fit_rows(table: Table[Any], most: int) -> None:

@@ -46,6 +46,7 @@ class _Editor:
         form = dialog.form
         self._who = parts.CustomerFields(form)
         self._where = parts.PremisesFields(form, visit.desk)
+        form.add(self._who.mailing)
         self._terms = parts.TermsFields(form, visit.desk, folded=False)
         self._stale = form.row(Button("Load it again, keeping my changes", self._reload), STRETCH)
         self._stale.hide()

@@ -32,13 +32,15 @@ from cs_desk.tariffs.model import RESIDENTIAL
 class _NewService:
     """Where and from when. A vacant address or its meter's number fills in the rest."""
 
-    def __init__(self, dialog: AccountDialog) -> None:
+    def __init__(self, dialog: AccountDialog, who: parts.CustomerFields | None = None) -> None:
         form, self._dialog = dialog.form, dialog
         self.place: service.Place | None = None
         self.premises = parts.PremisesFields(form, dialog.desk)
         self._offered = ChoiceField[int]("vacant", "Vacant and on file", optional=True)
         with form.inside(self.premises.under_address):
             form.add(self._offered)
+        if who:
+            form.add(who.mailing)
         self.meter = parts.MeterFields(form)
         self._known = Notice()
         form.place(self._known)
@@ -186,7 +188,7 @@ def start(counter: Counter, returning: Account | None = None, after: Account | N
     left, right = _two_columns(form, (4, 3))
     with form.inside(left):
         who = None if returning else parts.CustomerFields(form)
-        new = _NewService(dialog)
+        new = _NewService(dialog, who)
     with form.inside(right):
         form.section("Deposit")
         applicant = _Applicant(dialog, new)

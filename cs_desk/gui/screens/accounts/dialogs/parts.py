@@ -34,26 +34,27 @@ from cs_desk.tariffs.model import CUBIC_FEET, RESIDENTIAL, Unit
 
 
 class CustomerFields:
+    """The mailing address is placed apart, after the service address that it refers to."""
+
     def __init__(self, form: Form) -> None:
         self._name = TextField("name", "Name", 100)
         self._phone = TextField("phone", "Phone", 40, optional=True)
         self._language = ChoiceField[Language]("language", "Language", LANGUAGES)
-        self._mailing = mailing_field("Mailing address")
+        self.mailing = mailing_field("Mailing address")
         self._printable = Notice(tone="warn")
         form.row((self._name, 5), (self._phone, 3), (self._language, 3))
         form.place(self._printable)
-        form.add(self._mailing)
         self._name.settled.connect(self._check_font)
 
     def set(self, customer: Customer) -> None:
         self._name.set(customer.name)
         self._phone.set(customer.phone)
         self._language.set(customer.language)
-        self._mailing.set(customer.mailing_address)
+        self.mailing.set(customer.mailing_address)
 
     def value(self) -> Customer:
         return Customer(
-            self._name.value(), self._phone.value(), self._mailing.value(), self._language.value()
+            self._name.value(), self._phone.value(), self.mailing.value(), self._language.value()
         )
 
     def _check_font(self) -> None:
