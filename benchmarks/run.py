@@ -118,7 +118,7 @@ def measure(folder, accounts, months):
         waits = list(waits)
     path.unlink()
     bare.unlink()
-    print(f"\n{accounts:,} accounts, with {months} months billed before")
+    print(f"\n{accounts:,} accounts, months billed before: {months}")
     report("Bare loop: Decimal and executemany, a row a line", baseline, "s")
     report("Import the reads", imported, "s")
     report("Price and post", posted, "s")

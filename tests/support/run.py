@@ -12,6 +12,7 @@ from cs_desk.desk.ledger.books import check_books
 from cs_desk.desk.ledger.creating import create_accounts
 from cs_desk.desk.ledger.overview import overview
 from cs_desk.desk.ledger.reads import NewRead, add_reads
+from cs_desk.desk.ledger.statements import statement
 from cs_desk.desk.run.posting import post_run
 from cs_desk.desk.run.review import Billing
 from tests.support.ledger import new_account, open_account
@@ -47,6 +48,10 @@ def later_run(desk, month, ids):
 
 def standing_bills(desk, key):
     return [bill for bill in overview(desk, key).bills if not bill.canceled]
+
+
+def last_statement(desk, key):
+    return statement(desk, standing_bills(desk, key)[-1].id)
 
 
 def assert_billed_once(desk, ids):

@@ -27,6 +27,7 @@ MOST_PAGES = 2000  # in one file
 _DOCUMENT_PAGES, _PACKET_PAGES = 4, 8
 _ZIP = re.compile(r"\S[\s,]+(\d{5})(?:[- ]?\d{4})?\W*$")
 _BOX = re.compile(r"(?:box|#|apt|unit|suite|ste|fm|rm|hwy|highway)\W*\d+\W*$")
+_NO_ZIP = "none"  # sorts after digits
 _HOUSE = re.compile(r"(\d*)\s*(.*)", re.DOTALL)
 _COLUMNS = (
     Column("File"),
@@ -62,7 +63,7 @@ def mailing_place(piece: Piece) -> str:
     found = None if _BOX.search(address) else _ZIP.search(address)
     house = _HOUSE.match(address)
     assert house  # every part of it is optional
-    parts = found[1] if found else "none", piece.route.rjust(20), house[2], house[1].rjust(10)
+    parts = found[1] if found else _NO_ZIP, piece.route.rjust(20), house[2], house[1].rjust(10)
     return "\t".join(parts)
 
 
@@ -82,8 +83,9 @@ def print_spool(
 
     def stacks(scratch: Path) -> Iterator[press.Stack]:
         mail: list[tuple[int, int, int]] = []
-        room = 0
-        for _, key, account_id, enclosed in spool.in_order():
+        room = unzipped = 0
+        for place, key, account_id, enclosed in spool.in_order():
+            unzipped += place.startswith(_NO_ZIP)
             pages = _DOCUMENT_PAGES + _PACKET_PAGES * (enclosed & press.PACKET)
             pages += sum(i.pages for n, i in enumerate(inserts) if enclosed & press.insert_bit(n))
             if pages > room and mail:
@@ -94,6 +96,11 @@ def print_spool(
                 printed.files.append(f"{stem}-{len(printed.files) + 1:05}.pdf")
             mail.append((key, account_id, enclosed))
             room -= pages
+        if unzipped:
+            printed.warnings.append(
+                f"Addresses with no ZIP code, which come last: {unzipped:,}. "
+                "Complete them on their accounts for next time."
+            )
         yield press.Stack(scratch / printed.files[-1], kind, mail, inserts)
 
     def check() -> None:

@@ -153,6 +153,11 @@ class Review:
         coming = {key: amount for (_, key), (_, amount) in self.lines.items()}
         collected = [w.text for w in collection_warnings(desk, coming) if w.kind != "unwatched"]
         self.warnings += [*collected, *insert_warnings(desk, self.billing.month)]
+        if self.billed and self.billing.issued < desk.today():
+            self.warnings.append(
+                f"The bill date, {self.billing.issued}, has passed. The due date on each bill "
+                "counts from it, so customers are shown less time to pay."
+            )
 
     def without(self, account_ids: set[int]) -> "Review":
         """A copy that has forgotten these exceptions. The window may still be showing this one."""

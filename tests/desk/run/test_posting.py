@@ -13,7 +13,6 @@ from cs_desk.desk.figures import set_figure
 from cs_desk.desk.ledger.accounts import change_meter
 from cs_desk.desk.ledger.bills import preview_bill
 from cs_desk.desk.ledger.charges import add_charge
-from cs_desk.desk.ledger.statements import statement
 from cs_desk.desk.opening import Forbidden
 from cs_desk.desk.run import credits, review
 from cs_desk.desk.run.figures import enter_figures, figure_doubts
@@ -29,6 +28,7 @@ from tests.support.run import (
     JULY,
     Stop,
     assert_billed_once,
+    last_statement,
     later_run,
     read,
     read_account,
@@ -36,10 +36,6 @@ from tests.support.run import (
     stop_at,
     town,
 )
-
-
-def last_statement(desk, key):
-    return statement(desk, standing_bills(desk, key)[-1].id)
 
 
 def test_a_preview_changes_nothing_and_posting_three_times_makes_one_bill(books):

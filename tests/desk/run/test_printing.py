@@ -87,6 +87,7 @@ def test_worker_processes_write_bounded_files_and_a_reprint_replaces_them(books,
     printed = print_bills(books, JULY.month, out)
     assert [row["Account"] for row in envelopes(printed)] == [f"T000{n}" for n in range(5)]
     assert len(printed.files) == 3
+    assert "no ZIP code, which come last: 5" in printed.warnings[0]
     assert {p.name for p in out.iterdir()} == {*printed.files, printed.envelope_list, "notes.txt"}
 
 
@@ -200,4 +201,4 @@ def test_notices_of_a_stopped_batch_are_printed_by_the_next(books, desk_as, out)
     clerk.clock.set(nov(18))
     printed = send_and_print(clerk, [], out)
     assert (printed.envelopes, unprinted_notices(clerk)) == (1, 0)
-    assert "five working days" in printed.warnings[0]
+    assert "five working days" in printed.warnings[-1]

@@ -11,7 +11,6 @@ from cs_desk.desk.ledger.books import check_books
 from cs_desk.desk.ledger.charges import add_charge
 from cs_desk.desk.ledger.money import pay, refund
 from cs_desk.desk.ledger.overview import overview
-from cs_desk.desk.ledger.statements import statement
 from cs_desk.desk.reports.catalog import make_report
 from cs_desk.desk.reports.scope import Scope
 from cs_desk.desk.run import reversing, review
@@ -25,6 +24,7 @@ from tests.support.run import (
     JULY,
     Stop,
     assert_billed_once,
+    last_statement,
     later_run,
     read,
     read_account,
@@ -32,10 +32,6 @@ from tests.support.run import (
     stop_at,
     town,
 )
-
-
-def last_statement(desk, key):
-    return statement(desk, standing_bills(desk, key)[-1].id)
 
 
 def test_a_reversed_run_keeps_payments_and_is_billed_again_in_full(books):

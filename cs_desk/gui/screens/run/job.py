@@ -60,9 +60,10 @@ class Job(QObject):
 
     def price_again(self, looked_at: Sequence[HeldAccount]) -> None:
         """Only the exceptions that were just worked on."""
-        if review := self.review:
-            self._asked = self.billing, self.desk.stamp()
+        if (review := self.review) and self._asked == (self.billing, self.desk.stamp()):
             self._review_by(lambda desk, progress: review_again(desk, review, looked_at, progress))
+        else:
+            self.price()
         self.changed.emit()
 
     def _review_by(self, work: Work) -> None:

@@ -42,8 +42,8 @@ class PrintedNotice(Notice):
 
     def tell(self, printed: Printed) -> None:
         self._folder = printed.folder
-        tone = "warn" if printed.warnings else None
-        self.say("\n".join([printed.summary, *printed.warnings]), tone)
+        told = "\n".join([printed.summary, *printed.warnings])
+        self.say(told, "warn" if printed.warnings else "good")
 
     def _open(self) -> None:
         QDesktopServices.openUrl(QUrl.fromLocalFile(self._folder))
@@ -124,8 +124,8 @@ class PrintStep(QWidget):
         rule.changed.connect(lambda: when.setVisible(not rule.value()))
 
         def act() -> Insert:
-            scope = (None, "homes") if rule.value() else (month.value(), to.value())
-            return inserts.add_insert(self.job.desk, path, *scope, title.maybe() or "")
+            sent, who = (None, "homes") if rule.value() else (month.value(), to.value())
+            return inserts.add_insert(self.job.desk, path, sent, who, title.maybe() or "")
 
         dialog.start(act, then=self._changed)
 
