@@ -26,7 +26,7 @@ def first_true_read(account_id: int, meter: Installation, unbilled: Sequence[Rea
 
 def trued_note(true: Read) -> str:
     """Ends the note of each estimate that was put right, so that it is done only once."""
-    return f"Set by the true read of {plain(true.reading)} on {short_date(true.day)}."
+    return f"Set by the true read of {plain(true.reading)} on {true.day}."
 
 
 def trued_spans(estimates: Sequence[MeterUse], reading: Decimal, since: Decimal) -> list[MeterSpan]:
