@@ -58,7 +58,7 @@ def report_alone(error: Exception) -> None:
         dialog = Dialog(None, "cs-desk had to stop")
         text = f"Something went wrong ({type(error).__name__}). Start it again. {_advice()}"
         add(dialog.body, Label(text, wrap=True), row(STRETCH, Button("Close", dialog.accept)))
-        dialog.setMinimumWidth(480)
+        dialog.resize(480, dialog.heightForWidth(480))
         dialog.exec()
 
 
