@@ -119,6 +119,7 @@ def account():
 def reports():
     with opened(demo=True) as window:
         window.go("reports", ("aged", Scope()))
+        settle(window)  # until the report is made; `shot` then lets it be laid out
         return shot(window)
 
 
