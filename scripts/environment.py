@@ -19,7 +19,8 @@ HOME = ROOT / ".venv"
 OLDEST_PYTHON = (3, 11)
 
 
-def program(name, home=HOME):
+def program(name, home=None):
+    home = home or HOME
     return home / "Scripts" / f"{name}.exe" if os.name == "nt" else home / "bin" / name
 
 
