@@ -13,7 +13,7 @@ from msgspec.structs import replace
 
 from cs_desk.basics.dates import Month
 from cs_desk.basics.errors import Refusal
-from cs_desk.basics.language import long_date, short_date, short_month
+from cs_desk.basics.language import long_date, short_month
 from cs_desk.basics.money import ZERO, plain
 from cs_desk.billing.bill import Bill, BillRequest, MeterSpan
 from cs_desk.billing.ledger.accounts import Account, Period, Read
@@ -257,14 +257,12 @@ class _Chunk:
         since = long_date(opening.day)
         billed = not self._first(account.id)
         if self.month and billed and opening.day >= self.first_day:
-            return Held(
-                account, "billed", Refusal(f"It is already billed through {short_date(since)}.")
-            )
+            return Held(account, "billed", Refusal(f"It is already billed through {since}."))
         if account.status != "active":
             return Held(account, "not-due", Refusal("The gas is off and no read is unbilled."))
         if self.month and opening.day >= self.first_day:
-            return Held(account, "not-due", Refusal(f"Service started on {short_date(since)}."))
-        when = f"in {short_month(self.month)}" if self.month else f"after {short_date(since)}"
+            return Held(account, "not-due", Refusal(f"Service started on {since}."))
+        when = f"in {short_month(self.month)}" if self.month else f"after {since}"
         message = f"Missing read: there is none {when}. Key a read or estimate one."
         return Held(account, "missing", Refusal(message, "reading"))
 
