@@ -1,6 +1,5 @@
 """The record of deposits that 7.45(5)(E) asks for, and the list that (G) asks for on a sale."""
 
-import re
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import date
 from decimal import Decimal
@@ -113,8 +112,8 @@ def _interest_paid_to(deposit: Deposit, related: Sequence[Entry], on: date) -> d
     """As it stood on that day: the next credit of interest says where it started from."""
     for entry in related:
         later = entry.kind == "interest" and entry.about == deposit.id and entry.day > on
-        if later and (start := re.search(r"from (\d{4}-\d\d-\d\d)", entry.note)):
-            return date.fromisoformat(start[1])
+        if later and entry.reference and not entry.reverses:
+            return date.fromisoformat(entry.reference)
     return deposit.interest_through
 
 
