@@ -136,14 +136,14 @@ def test_the_amount_due_is_the_largest_print_and_at_the_top_right():
 
 
 def test_the_account_summary_adds_up_and_the_discount_is_on_current_charges_alone():
-    summary = Summary(*map(D, ("500.00", "100.00", "-10.00", "300.00", "50.00", "75.00", "20.00")))
+    summary = Summary(*map(D, ("500.00", "100.00", "-10.00", "300.00", "50.00", "20.00")))
     bill = a_bill(discount_date=date(2023, 7, 17), total_after_discount=D("72.22"))
     printed = text(bill, summary=summary)
     assert (
         "Previous balance $500.00 Payments received -$100.00 Other charges and credits -$10.00 "
         "Held under payment plan -$300.00 Current charges $76.02 Payment plan installment $50.00 "
-        "Deposit $75.00 Deposit and interest applied -$20.00 Total due $271.02 "
-        "Discount if paid by Jul 17, 2023 -$3.80 Total after discount $267.22"
+        "Deposit and interest applied -$20.00 Total due $196.02 "
+        "Discount if paid by Jul 17, 2023 -$3.80 Total after discount $192.22"
     ) in printed
     assert "$70.00 of the total is from before this bill" in printed
 
@@ -267,7 +267,7 @@ def test_the_longest_bill_flows_to_numbered_pages_and_loses_nothing(language):
     to = Addressee(long("Name", 30), long("Street", 30), "W" * 200, "W" * 40, language)
     office = Letterhead(*(long(part, 20) for part in ("Co", "Road", "Ph", "Em", "Hr", "To", "Web")))
     notices = (*yearly_notices(language), long("Insert", 300))
-    more = {"usage": HISTORY, "summary": Summary(*[D(10**9)] * 7), "notices": notices}
+    more = {"usage": HISTORY, "summary": Summary(*[D(10**9)] * 6), "notices": notices}
     document = bill_document(statement(bill, to, office, corrected=True, final=True, **more))
     printed, count = words(document), len(document.pages)
     assert count > 1 and re.search(f"(Page|Página) {count} (of|de) {count}", printed)
