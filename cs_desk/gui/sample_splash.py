@@ -20,7 +20,7 @@ def make_sample() -> None:
     with ThreadPoolExecutor(1) as pool:
         made = pool.submit(lambda: open_desk(demo=True).close())
         waiting, check = QEventLoop(), QTimer(splash, interval=30)
-        check.timeout.connect(lambda: made.done() and waiting.quit())
+        check.timeout.connect(lambda: waiting.quit() if made.done() else None)
         check.start()
         waiting.exec()
     check.stop()

@@ -96,7 +96,7 @@ def work_out_refund(facts: RefundFacts, rates: Mapping[int, Decimal]) -> Refund:
         )
         reasons.append(Reason("7.45(5)(F)(i)", text))
     figure = (
-        f"applied, leaving {dollars(still_owed)} to pay"
+        f"goes to bills, leaving {dollars(still_owed)} owed"
         if still_owed
         else f"refund {dollars(refund)}"
     )

@@ -96,8 +96,8 @@ def _plan(case: Case) -> PlanFacts | None:
 
 
 def _stopped_meter(desk: Desk, case: Case) -> StoppedMeterFacts | None:
-    """Stopped since the last read that showed any use, and found today."""
-    used = [period for period in case.periods if period.quantity and not period.estimated]
+    """Stopped since the last use that was billed, even by estimate, and found today."""
+    used = [period for period in case.periods if period.quantity]
     if not used or (stopped := used[-1].end) >= case.today:
         return None
     like = holds.like_use(case, max(stopped, add_months(case.today, -3)), case.today)

@@ -73,10 +73,8 @@ def _shown(value: object) -> str:
 
 def check_open(account: Account) -> None:
     if account.status == "closed":
-        raise Refusal(
-            f"Account {account.number} was closed on {short_date(account.stopped_on)}. "
-            "Start service to open a new one."
-        )
+        on = f" on {short_date(account.stopped_on)}" if account.stopped_on else ""
+        raise Refusal(f"Account {account.number} was closed{on}. Start service to open a new one.")
 
 
 def correct_meter(desk: Desk, account_id: int, meter: Meter) -> None:

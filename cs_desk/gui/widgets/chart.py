@@ -6,7 +6,7 @@ from math import ceil, floor
 from typing import Literal, NamedTuple
 
 from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QBrush, QMouseEvent, QPainter, QPaintEvent, QPen
+from PySide6.QtGui import QBrush, QMouseEvent, QPainter, QPaintEvent, QPen, QTransform
 from PySide6.QtWidgets import QSizePolicy, QToolTip, QWidget
 
 from cs_desk.basics.money import plain
@@ -108,7 +108,9 @@ class Chart(QWidget):
             if self._kind == "bar":
                 width = min(slot * 0.62, 44)
                 pattern = Qt.BrushStyle.BDiagPattern if point.marked else Qt.BrushStyle.SolidPattern
-                painter.setBrush(QBrush(ink, pattern))
+                brush, scale = QBrush(ink, pattern), self.devicePixelRatioF()
+                brush.setTransform(QTransform.fromScale(scale, scale))  # or it fades to a tint
+                painter.setBrush(brush)
                 bar = QRectF(here.x() - width / 2, here.y(), width, self._y(Decimal(0)) - here.y())
                 painter.drawRoundedRect(bar.normalized(), 2, 2)
             else:

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from PySide6.QtCore import QEvent, Qt
 from PySide6.QtGui import QKeySequence, QShortcut
-from PySide6.QtWidgets import QListWidget, QStackedWidget
+from PySide6.QtWidgets import QLineEdit, QListWidget, QStackedWidget
 
 from cs_desk.basics.parties import Addressee
 from cs_desk.gui.screen import Screen, Shell, load
@@ -127,4 +127,7 @@ class CalculatorsScreen(Screen):
         self._enter()
 
     def _enter(self) -> None:
-        next(tab_stops(self.page), self.list).setFocus(Qt.FocusReason.TabFocusReason)
+        first = next(tab_stops(self.page), self.list)
+        first.setFocus(Qt.FocusReason.TabFocusReason)
+        if isinstance(first, QLineEdit):  # Qt does not while a closing dialog still has the focus
+            first.selectAll()

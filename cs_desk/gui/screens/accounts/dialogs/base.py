@@ -58,7 +58,7 @@ class AccountDialog(ActionDialog):
         self._effects.body.insertWidget(1, self._verdict)
         self._changes: Table[_Row] | None = None
         self._side: QWidget | None = None
-        self._repeat = False
+        self._repeat = False  # the preview found that this form has been posted
         self._pause = QTimer(self, singleShot=True, interval=_PAUSE_MS)
         self._pause.timeout.connect(self._update)
         # Tab from the last field and Enter must confirm, not throw the typing away. Esc cancels.
