@@ -107,7 +107,7 @@ def _table(listed: list[HeldAccount]) -> Table:
 @click.option("--account", "numbers", multiple=True, help="An account's number. Repeatable.")
 @click.option("--resolve", "remedy", type=click.Choice(list(REMEDIES), False), help="Clear them.")
 @click.option("--reason", default="", help="With an estimate: why the meter was not read.")
-@click.option("--use", type=NUMBER, help="With an estimate: your own figure for the use.")
+@click.option("--use", type=NUMBER, help="With an estimate: the use where there is no history.")
 @click.option("--read", type=NUMBER, help="The right read, for one account.")
 @click.option("--date", "day", type=DATE, help="That read's date. Default: the usual day.")
 @json_flag
@@ -154,7 +154,7 @@ def exceptions(
         if remedy:
             resolving.resolve(desk, billing, remedy, part, reason, use, so_far=result)
         elif part and read is not None:
-            day = day or resolving.read_days(desk, billing, part)[part[0].id]
+            day = day or resolving.read_day(desk, billing, part[0])
             resolving.correct_read(desk, billing, part[0], day, read, accept=True)
             result.cleared += 1
     if result.left and not result.cleared:

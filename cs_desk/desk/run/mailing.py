@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from contextlib import closing, contextmanager
+from contextlib import ExitStack, closing, contextmanager
 from math import ceil
 from pathlib import Path
 from shutil import rmtree
@@ -121,14 +121,29 @@ def print_spool(
         report = Report("Envelopes", (Table(_COLUMNS, Streamed(rows)),))
         save_report(report, scratch / printed.envelope_list)
         check()
-        earlier = re.compile(rf"{re.escape(stem)}-\d{{5}}\.pdf")
-        for path in list(folder.iterdir()):
-            if earlier.fullmatch(path.name):
-                path.unlink()
-        for name in (*printed.files, printed.envelope_list):
-            (scratch / name).chmod(0o600)
-            (scratch / name).replace(folder / name)
+        _put_in_place(scratch, folder, stem, [*printed.files, printed.envelope_list])
     return printed
+
+
+def _put_in_place(scratch: Path, folder: Path, stem: str, names: Sequence[str]) -> None:
+    """The new set or the old, never a mix: Windows will not move a file that is open."""
+    earlier = re.compile(rf"{re.escape(stem)}-(\d{{5}}\.pdf|envelopes\.csv)")
+    old = sorted(p for p in folder.iterdir() if earlier.fullmatch(p.name) and p.is_file())
+    moves = [(path, scratch / f"{path.name}.old") for path in old]
+    moves += [(scratch / name, folder / name) for name in names]
+    with ExitStack() as undo:
+        for source, target in moves:
+            try:
+                source.chmod(0o600)
+                source.replace(target)
+            except OSError:
+                raise Refusal(
+                    f"{folder / source.name} cannot be replaced. Close it in any other program, "
+                    "or choose another folder.",
+                    "folder",
+                ) from None
+            undo.callback(target.replace, source)
+        undo.pop_all()
 
 
 @contextmanager

@@ -1,7 +1,7 @@
 """Clearing exceptions, one or many. One that cannot be cleared never stops the rest."""
 
 from collections.abc import Callable, Iterator, Sequence
-from datetime import date
+from datetime import date, timedelta
 from decimal import Decimal
 from typing import Literal
 
@@ -10,7 +10,6 @@ from msgspec import Struct
 from cs_desk.basics.errors import Refusal
 from cs_desk.basics.language import long_date
 from cs_desk.billing.ledger.metering import opening_of
-from cs_desk.billing.ledger.usage import SHORTEST_DAYS
 from cs_desk.desk.care import notes
 from cs_desk.desk.care.cases import CHUNK, Progress, unwatched
 from cs_desk.desk.ledger import reads
@@ -30,6 +29,7 @@ REMEDIES: dict[Remedy, tuple[str, ...]] = {
     "rollover": ("lower",),
     "true-up": ("below-estimate", "after-estimates"),
 }
+_EARLY = timedelta(3)  # how much before its usual day a route may be read
 _MOST_TOLD = 20
 _CORRECTIONS_AT_ONCE = 25  # each one rebills, and a payment may be waiting
 
@@ -68,7 +68,7 @@ def resolve(
     progress: Progress = unwatched,
     so_far: Resolved | None = None,
 ) -> Resolved:
-    """`reason` and `quantity` are for estimates. Only an exception as it was shown is cleared."""
+    """Only an exception as it was shown is cleared. `quantity` is for estimates with no history."""
     result = so_far or Resolved()
     size = CHUNK if remedy in ("accept", "estimate") else _CORRECTIONS_AT_ONCE
     for start in range(0, len(chosen), size):
@@ -136,22 +136,17 @@ def _true_up(desk: Desk, held: HeldAccount) -> None:
     true_up(desk, held.id)
 
 
-def read_days(desk: Desk, billing: Billing, chosen: Sequence[HeldAccount]) -> dict[int, date]:
-    """Each one's closing read, or else its usual day of the month, but never after the bill."""
-    return {key: day for key, (_, day) in _periods(desk, billing, chosen).items()}
+def read_day(desk: Desk, billing: Billing, held: HeldAccount) -> date:
+    """Its closing read's, or else its usual day of the month, but never after the bill."""
+    usual = _usual_days(desk, billing, [held])[held.id]
+    return held.day or min(usual, billing.issued, desk.today())
 
 
-def _periods(
-    desk: Desk, billing: Billing, chosen: Sequence[HeldAccount]
-) -> dict[int, tuple[date, date]]:
+def _usual_days(desk: Desk, billing: Billing, chosen: Sequence[HeldAccount]) -> dict[int, date]:
     ids, end = [each.id for each in chosen], billing.month.last
     found, last = accounts.load(desk.db, ids), bills.last_periods(desk.db, ids)
-    periods = {}
-    for each in chosen:
-        opened = opening_of(found[each.id], last.get(each.id)).day
-        usual = min(end.replace(day=min(opened.day, end.day)), billing.issued, desk.today())
-        periods[each.id] = opened, each.day or usual
-    return periods
+    opened = {key: opening_of(found[key], last.get(key)).day for key in ids}
+    return {key: end.replace(day=min(day.day, end.day)) for key, day in opened.items()}
 
 
 def _estimate(
@@ -161,22 +156,25 @@ def _estimate(
     reason: str,
     quantity: Decimal | None,
 ) -> dict[int, Refusal]:
-    refused, days, periods = {}, {}, _periods(desk, billing, chosen)
-    by_reason: dict[str, list[int]] = {}
+    refused, usual = {}, _usual_days(desk, billing, chosen)
+    latest = min(billing.issued, desk.today())
+    by_reason: dict[str, dict[int, date]] = {}
     for each in chosen:
-        opened, day = periods[each.id]
-        if not each.day and ((day - opened).days < SHORTEST_DAYS or day < billing.month.first):
+        # A run of all cycles lists the later ones as missing, and their meters will yet be read.
+        if not each.day and (usual[each.id] > latest + _EARLY or latest < billing.month.first):
             refused[each.id] = Refusal(
-                f"Its period opened on {long_date(opened)}, so its read is not due yet."
+                f"Its read is not due yet. The usual day is {long_date(usual[each.id])}."
             )
             continue
-        days[each.id] = day
         # The read that is set aside would otherwise leave no trace.
         aside = f"Read of {each.reading} set aside: {KINDS[each.kind].lower()}." if each.day else ""
-        by_reason.setdefault(f"{reason} {aside}".strip(), []).append(each.id)
-    for why, ids in by_reason.items():
-        given = None if quantity is None else dict.fromkeys(ids, quantity)
-        made = estimate_reads(desk, {key: days[key] for key in ids}, why, given, replace=True)
+        days = by_reason.setdefault(f"{reason} {aside}".strip(), {})
+        days[each.id] = each.day or min(usual[each.id], latest)
+    for why, days in by_reason.items():
+        made = estimate_reads(desk, days, why, replace=True)
+        if quantity is not None:
+            left = {key: days[key] for key, read in made.items() if isinstance(read, Refusal)}
+            made |= estimate_reads(desk, left, why, dict.fromkeys(left, quantity), replace=True)
         refused |= {key: read for key, read in made.items() if isinstance(read, Refusal)}
     return refused
 

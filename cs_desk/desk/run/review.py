@@ -10,6 +10,7 @@ from msgspec import Struct
 
 from cs_desk.basics.dates import Month
 from cs_desk.basics.errors import Refusal
+from cs_desk.basics.language import long_date
 from cs_desk.basics.money import ZERO
 from cs_desk.basics.names import pick
 from cs_desk.billing.ledger.checking import FURTHEST_AHEAD, check_day
@@ -155,8 +156,9 @@ class Review:
         self.warnings += [*collected, *insert_warnings(desk, self.billing.month)]
         if self.billed and self.billing.issued < desk.today():
             self.warnings.append(
-                f"The bill date, {self.billing.issued}, has passed. The due date on each bill "
-                "counts from it, so customers are shown less time to pay."
+                f"The bill date, {long_date(self.billing.issued)}, has passed. "
+                "The due date on each bill counts from it, so "
+                "customers are shown less time to pay."
             )
 
     def without(self, account_ids: set[int]) -> "Review":

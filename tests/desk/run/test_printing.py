@@ -99,6 +99,16 @@ def test_a_canceled_printing_leaves_no_file_and_no_process(books, out, two_cores
     assert list(out.iterdir()) == multiprocessing.active_children() == []
 
 
+def test_a_file_that_cannot_be_replaced_leaves_the_earlier_printing_whole(books, out):
+    town(books, 1)
+    post_run(books, JULY)
+    (out / "bills-2026-07-envelopes.csv").mkdir(parents=True)
+    (out / "bills-2026-07-00001.pdf").write_text("earlier")
+    with pytest.raises(Refusal, match="Close it"):
+        print_bills(books, JULY.month, out)
+    assert [path.read_text() for path in out.glob("*.pdf")] == ["earlier"]
+
+
 def test_nothing_to_print_and_a_bad_folder_are_refused(books, out):
     with pytest.raises(Refusal, match="Post the run first"):
         print_bills(books, JULY.month, out)

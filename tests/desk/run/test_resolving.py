@@ -75,9 +75,16 @@ def test_missing_and_lower_reads_are_estimated_and_a_rerun_bills_them(books):
 
 
 def test_a_read_that_is_not_due_is_not_estimated(books):
-    open_account(books, started_on=date(2026, 6, 25))
+    open_account(books, started_on=date(2026, 6, 12))
     result = resolve(books, JULY, "estimate", held(books), quantity=Decimal(45))
     assert "not due yet" in result.reasons[0]
+
+
+def test_a_figure_for_the_use_never_overrides_an_accounts_history(books):
+    ids = open_account(books, "1", **usual()), open_account(books, "2")
+    resolve(books, JULY, "estimate", held(books), quantity=Decimal(20))
+    post_run(books, JULY)
+    assert [standing_bills(books, key)[0].quantity for key in ids] == [45, 20]
 
 
 def test_a_seventh_month_is_never_estimated(books):

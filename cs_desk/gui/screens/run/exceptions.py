@@ -12,7 +12,7 @@ from cs_desk.desk.run.resolving import (
     Remedy,
     Resolved,
     correct_read,
-    read_days,
+    read_day,
     resolve,
 )
 from cs_desk.desk.run.review import KINDS, HeldAccount, Review
@@ -181,7 +181,7 @@ class ExceptionsStep(QWidget):
         reading, day = NumberField("reading", "Read"), DateField("date", "Read on")
         dialog.form.row(reading, day)
         rollover = dialog.form.add(CheckField("rollover", "The register passed zero"))
-        day.set(read_days(desk, billing, [held])[held.id])
+        day.set(read_day(desk, billing, held))
 
         def preview() -> Effects:
             check = check_read(desk, held.id, day.value(), reading.value(), rollover.value())

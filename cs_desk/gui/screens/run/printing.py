@@ -3,7 +3,6 @@
 from pathlib import Path
 
 from PySide6.QtCore import QUrl
-from PySide6.QtGui import QDesktopServices
 from PySide6.QtWidgets import QWidget
 
 from cs_desk.basics.language import short_month
@@ -19,7 +18,7 @@ from cs_desk.gui.widgets.choice import ChoiceField
 from cs_desk.gui.widgets.dialogs import ActionDialog
 from cs_desk.gui.widgets.document import DocumentDialog
 from cs_desk.gui.widgets.fields import CheckField, MonthField, TextField
-from cs_desk.gui.widgets.files import ask_folder, ask_open
+from cs_desk.gui.widgets.files import ask_folder, ask_open, open_outside
 from cs_desk.gui.widgets.layout import STRETCH, Card, column, row
 from cs_desk.gui.widgets.table import Column, Table
 from cs_desk.gui.widgets.text import Label, Notice
@@ -46,7 +45,7 @@ class PrintedNotice(Notice):
         self.say(told, "warn" if printed.warnings else "good")
 
     def _open(self) -> None:
-        QDesktopServices.openUrl(QUrl.fromLocalFile(self._folder))
+        open_outside(QUrl.fromLocalFile(self._folder))
 
 
 def print_to_folder(job: Job, outcome: PrintedNotice, billing: Billing, run_id: int = 0) -> None:

@@ -10,7 +10,7 @@ from cs_desk.desk.run.totals import totals_table
 from cs_desk.gui.screens.run.job import Job
 from cs_desk.gui.widgets.buttons import Button
 from cs_desk.gui.widgets.dialogs import ActionDialog
-from cs_desk.gui.widgets.layout import STRETCH, Card, add, clear, column, row
+from cs_desk.gui.widgets.layout import STRETCH, Card, EmptyState, add, clear, column, row
 from cs_desk.gui.widgets.report import report_table
 from cs_desk.gui.widgets.text import Facts, Label, Notice
 
@@ -30,7 +30,7 @@ class TotalsStep(QWidget):
         side = Card(self.total, self.facts, self.remark, STRETCH, self.post, title="Ready to post")
         side.setFixedWidth(270)
         self.setLayout(column(self.outcome, self.warnings, (row((self._table, 1), side), 1)))
-        add(self._table, STRETCH)
+        self._fill(None)
 
     def refresh(self) -> None:
         job, review = self.job, self.job.review
@@ -53,7 +53,8 @@ class TotalsStep(QWidget):
     def _fill(self, review: Review | None) -> None:
         clear(self._table)
         if review is None:
-            add(self._table, STRETCH)
+            about = "They are shown beside last month's once the bills are priced."
+            add(self._table, (EmptyState("run", "Totals", about), 1))
             self.facts.set([])
             for label in (self.outcome, self.warnings, self.total):
                 label.say("")
