@@ -1,6 +1,6 @@
 """Changing a tariff safely, and what a change does to real accounts and posted bills."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from datetime import date
 from decimal import Decimal
 from itertools import groupby
@@ -14,6 +14,7 @@ from cs_desk.basics.errors import Refusal, Refusals
 from cs_desk.basics.files import write_bytes
 from cs_desk.basics.language import long_date
 from cs_desk.basics.money import round_cents
+from cs_desk.basics.progress import Progress
 from cs_desk.basics.report import Column, Report, Table
 from cs_desk.billing.rate_comparison import MonthOfUse, effects
 from cs_desk.desk.ledger.corrections import rebill
@@ -28,7 +29,6 @@ from cs_desk.tariffs.model import Tariff
 from cs_desk.tariffs.slips import tariff_doubts
 from cs_desk.tariffs.writer import tariff_toml
 
-Progress = Callable[[int, int, str], None]
 _CHUNK = 1000
 
 

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from cs_desk.basics.errors import Refusal
 from cs_desk.basics.language import long_date
+from cs_desk.basics.progress import Progress, unwatched
 from cs_desk.desk.locations import locate
 from cs_desk.desk.opening import Desk
 from cs_desk.store import audit
@@ -13,7 +14,7 @@ from cs_desk.store.errors import Damaged
 from cs_desk.store.location import Location, Server, parse_location
 from cs_desk.store.upkeep import backups, restoring
 from cs_desk.store.upkeep.backups import Backup
-from cs_desk.store.upkeep.copying import Progress, Proof, no_progress
+from cs_desk.store.upkeep.copying import Proof
 
 __all__ = [
     "AFTER_FAILED_CHECK",
@@ -38,7 +39,7 @@ AFTER_FAILED_CHECK = (
 )
 
 
-def back_up(desk: Desk, path: Path, progress: Progress = no_progress) -> None:
+def back_up(desk: Desk, path: Path, progress: Progress = unwatched) -> None:
     """Write the whole database to one file while the desks go on working."""
     desk.require("supervisor", "back up the database")
     backups.write_backup(desk.db, _file(path), progress)
@@ -61,7 +62,7 @@ def _daily_backup_due(desk: Desk) -> bool:
     return not any(old.occasion == "daily" and old.made.date() == desk.today() for old in made)
 
 
-def daily_backup(desk: Desk, progress: Progress = no_progress) -> Path | None:
+def daily_backup(desk: Desk, progress: Progress = unwatched) -> Path | None:
     """Make today's backup, unless it has been made."""
     if not _daily_backup_due(desk):
         return None
@@ -92,7 +93,7 @@ def restore_preview(desk: Desk, backup: Path) -> list[str]:
     ]
 
 
-def restore(desk: Desk, backup: Path, progress: Progress = no_progress) -> Path | None:
+def restore(desk: Desk, backup: Path, progress: Progress = unwatched) -> Path | None:
     """Put a backup in the database's place. Gives the copy kept of what it replaced."""
     desk.require("supervisor", "restore a backup")
     return restoring.restore(desk.db.location, _file(backup), desk.clerk, desk.now(), progress)
@@ -102,7 +103,7 @@ def restore_into(
     location: str | Location | None,
     backup: Path,
     password: str = "",
-    progress: Progress = no_progress,
+    progress: Progress = unwatched,
 ) -> Path | None:
     """The same with no desk open, so it also serves a database that is damaged or gone."""
     place = _signed_in(locate(location), password)
@@ -110,7 +111,7 @@ def restore_into(
 
 
 def move(
-    desk: Desk, target: str | Location, password: str = "", progress: Progress = no_progress
+    desk: Desk, target: str | Location, password: str = "", progress: Progress = unwatched
 ) -> Proof:
     """Copy the database into a new one on either engine, and prove the two the same."""
     desk.require("supervisor", "move the database")

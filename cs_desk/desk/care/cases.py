@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 
 from cs_desk.basics.names import fold
+from cs_desk.basics.progress import Progress, unwatched
 from cs_desk.billing.care.case import Case
 from cs_desk.billing.care.records import Heading
 from cs_desk.billing.ledger.accounts import Account
@@ -15,12 +16,6 @@ from cs_desk.store.ledger import accounts, bills, entries, waiting
 
 # Small, since a single file keeps writers waiting for as long as one chunk is being read.
 CHUNK = 250
-
-Progress = Callable[[int, int, str], object]
-
-
-def unwatched(done: int, total: int, text: str) -> None:
-    """Progress that nobody follows."""
 
 
 def chunks(

@@ -10,11 +10,12 @@ from msgspec import Struct
 from cs_desk.basics.dates import Month, add_months
 from cs_desk.basics.language import short_date, short_month
 from cs_desk.basics.money import dollars, from_cents
+from cs_desk.basics.progress import Progress, unwatched
 from cs_desk.billing.care.case import Case
 from cs_desk.billing.ledger.accounts import Account
 from cs_desk.desk.calculators import calendar
 from cs_desk.desk.care import collection, weather, yearly
-from cs_desk.desk.care.cases import Progress, chunks, load_cases, unwatched
+from cs_desk.desk.care.cases import chunks, load_cases
 from cs_desk.desk.care.complaints import next_answer
 from cs_desk.desk.care.deposits import Owed, Verdicts, owed_on_deposits
 from cs_desk.desk.care.summary import hold_text

@@ -1,7 +1,6 @@
 """The one importer. It reads a file in batches, inside one transaction."""
 
 from collections import Counter
-from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 
@@ -9,6 +8,7 @@ from msgspec import Struct
 from msgspec.structs import replace
 
 from cs_desk.basics.errors import Refusal, Refusals
+from cs_desk.basics.progress import Progress
 from cs_desk.desk.importing.accounts import AccountLoader
 from cs_desk.desk.importing.loading import Loader, Rejected
 from cs_desk.desk.importing.mappings import open_mapped
@@ -21,8 +21,6 @@ from cs_desk.exchange.imports.problems import Conflict, ProblemList
 from cs_desk.exchange.imports.records import Records
 from cs_desk.exchange.tables.cells import Cells
 from cs_desk.exchange.tables.reader import TableFile
-
-Progress = Callable[[int, int, str], None]  # done, of how many, and in words; raise to cancel
 
 
 class Options(Struct, frozen=True, kw_only=True):

@@ -7,6 +7,7 @@ from msgspec.structs import replace
 
 from cs_desk.basics.dates import Month
 from cs_desk.basics.names import pick
+from cs_desk.basics.progress import Progress, unwatched
 from cs_desk.basics.report import Report
 from cs_desk.desk.ledger.cash import cash_report
 from cs_desk.desk.opening import Desk
@@ -17,7 +18,6 @@ from cs_desk.desk.reports.register import billing_register
 from cs_desk.desk.reports.revenue import revenue_report, tax_report
 from cs_desk.desk.reports.scope import Scope
 from cs_desk.store.reports import books
-from cs_desk.store.upkeep.copying import Progress, no_progress
 
 
 class Offered(NamedTuple):
@@ -77,7 +77,7 @@ REPORTS = {
 }
 
 
-def make_report(desk: Desk, name: str, scope: Scope, progress: Progress = no_progress) -> Report:
+def make_report(desk: Desk, name: str, scope: Scope, progress: Progress = unwatched) -> Report:
     """The finished report needs no database: it can be shown or saved later, on any thread."""
     offered = REPORTS[pick("report", name, REPORTS)]
     if scope.cycle:

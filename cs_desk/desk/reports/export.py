@@ -11,6 +11,7 @@ import msgspec
 from cs_desk import __version__
 from cs_desk.basics.files import filling_folder, safe_file_name, write_bytes
 from cs_desk.basics.money import from_cents
+from cs_desk.basics.progress import Progress, unwatched
 from cs_desk.basics.report import Cell, Row
 from cs_desk.billing.ledger.packing import Kept
 from cs_desk.desk.opening import Desk
@@ -18,7 +19,6 @@ from cs_desk.exchange.writing import csv_file
 from cs_desk.store import tariffs
 from cs_desk.store.database import Database
 from cs_desk.store.reports import everything
-from cs_desk.store.upkeep.copying import Progress, no_progress
 from cs_desk.tariffs.writer import tariff_toml
 
 LONGEST_CELL = 32_000  # characters: Excel cuts a cell short soon after
@@ -46,7 +46,7 @@ Confidential deposit waivers are never exported. All else is here, customers' pe
 included: keep this folder private."""
 
 
-def export_all(desk: Desk, folder: Path, progress: Progress = no_progress) -> dict[str, int]:
+def export_all(desk: Desk, folder: Path, progress: Progress = unwatched) -> dict[str, int]:
     """Fill a new or empty folder, whole or not at all. Gives each CSV file's number of rows."""
     desk.require("supervisor", "export all data")
     with filling_folder(folder) as scratch:

@@ -14,8 +14,8 @@ from msgspec.structs import astuple
 
 from cs_desk.basics.errors import Refusal
 from cs_desk.basics.names import fold
+from cs_desk.basics.progress import Progress
 from cs_desk.basics.report import Column, Report, Row, Streamed, Table
-from cs_desk.desk.care.cases import Progress
 from cs_desk.desk.opening import Desk
 from cs_desk.desk.run.inserts import Insert
 from cs_desk.exchange.writing import save_report

@@ -10,9 +10,10 @@ from msgspec import Struct
 
 from cs_desk.basics.errors import Refusal
 from cs_desk.basics.language import long_date
+from cs_desk.basics.progress import Progress, unwatched
 from cs_desk.billing.care.records import Notice
 from cs_desk.desk.care import collection
-from cs_desk.desk.care.cases import CHUNK, Progress, chunks, unwatched
+from cs_desk.desk.care.cases import CHUNK, chunks
 from cs_desk.desk.opening import Desk
 from cs_desk.desk.run.mailing import Printed, mailing_place, print_spool, scratch_in
 from cs_desk.desk.run.review import known_cycle

@@ -15,9 +15,9 @@ from msgspec import Struct
 
 from cs_desk.basics.errors import Refusal
 from cs_desk.basics.money import ZERO, dollars
+from cs_desk.basics.progress import Progress, unwatched
 from cs_desk.billing.bill import Bill
 from cs_desk.billing.ledger.accounts import Account
-from cs_desk.desk.care.cases import Progress, unwatched
 from cs_desk.desk.care.yearly import INFORMATION
 from cs_desk.desk.ledger.bills import Posted, post_bills
 from cs_desk.desk.opening import Desk

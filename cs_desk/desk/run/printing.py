@@ -7,7 +7,7 @@ from pathlib import Path
 from cs_desk.basics.dates import Month
 from cs_desk.basics.errors import Refusal
 from cs_desk.basics.files import safe_file_name
-from cs_desk.desk.care.cases import Progress, unwatched
+from cs_desk.basics.progress import Progress, unwatched
 from cs_desk.desk.opening import Desk
 from cs_desk.desk.run import yearly
 from cs_desk.desk.run.inserts import (

@@ -9,9 +9,10 @@ from msgspec import Struct
 
 from cs_desk.basics.errors import Refusal
 from cs_desk.basics.language import long_date
+from cs_desk.basics.progress import Progress, unwatched
 from cs_desk.billing.ledger.metering import opening_of
 from cs_desk.desk.care import notes
-from cs_desk.desk.care.cases import CHUNK, Progress, unwatched
+from cs_desk.desk.care.cases import CHUNK
 from cs_desk.desk.ledger import reads
 from cs_desk.desk.ledger.corrections import true_up
 from cs_desk.desk.ledger.drafting import draft_bills

@@ -3,8 +3,9 @@
 from msgspec import Struct
 
 from cs_desk.basics.errors import Refusal
+from cs_desk.basics.progress import Progress, unwatched
 from cs_desk.billing.ledger.text import clean
-from cs_desk.desk.care.cases import CHUNK, Progress, unwatched
+from cs_desk.desk.care.cases import CHUNK
 from cs_desk.desk.ledger.corrections import cancel_bills
 from cs_desk.desk.opening import Desk
 from cs_desk.desk.run.credits import take_back_some

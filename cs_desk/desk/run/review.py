@@ -13,9 +13,10 @@ from cs_desk.basics.errors import Refusal
 from cs_desk.basics.language import long_date
 from cs_desk.basics.money import ZERO
 from cs_desk.basics.names import pick
+from cs_desk.basics.progress import Progress, unwatched
 from cs_desk.billing.ledger.checking import FURTHEST_AHEAD, check_day
 from cs_desk.billing.rates import MissingFigures, Need
-from cs_desk.desk.care.cases import Progress, chunks, unwatched
+from cs_desk.desk.care.cases import chunks
 from cs_desk.desk.ledger.drafting import Draft, Held, draft_bills
 from cs_desk.desk.opening import Desk
 from cs_desk.desk.run.inserts import insert_warnings

@@ -7,9 +7,9 @@ from cs_desk.basics.dates import Month
 from cs_desk.basics.errors import Refusal
 from cs_desk.basics.language import short_month
 from cs_desk.basics.money import rate_text
+from cs_desk.basics.progress import Progress
 from cs_desk.billing.worksheets.annual_review import review_months, review_recovered_in
 from cs_desk.billing.worksheets.gas_cost import Correction, by_annual_review, by_lost_gas_factor
-from cs_desk.desk.care.cases import Progress
 from cs_desk.desk.opening import Desk
 from cs_desk.desk.worksheets.form import Box, Inputs, Known, Result, missing_months, text_of, total
 from cs_desk.desk.worksheets.gas_review import (

@@ -9,6 +9,7 @@ from cs_desk.basics.dates import Month
 from cs_desk.basics.errors import Refusal
 from cs_desk.basics.language import short_month
 from cs_desk.basics.money import ZERO, dollars, rate_text, round_cents
+from cs_desk.basics.progress import Progress
 from cs_desk.basics.report import Column, Table
 from cs_desk.basics.typed import parse_number
 from cs_desk.billing.worksheets.annual_review import (
@@ -19,7 +20,6 @@ from cs_desk.billing.worksheets.annual_review import (
     review_recovered_in,
     review_year,
 )
-from cs_desk.desk.care.cases import Progress
 from cs_desk.desk.opening import Desk
 from cs_desk.desk.worksheets.form import (
     Box,

@@ -8,7 +8,8 @@ from decimal import Decimal
 from msgspec import Struct
 
 from cs_desk.basics.dates import Month
-from cs_desk.desk.care.cases import Progress, chunks
+from cs_desk.basics.progress import Progress
+from cs_desk.desk.care.cases import chunks
 from cs_desk.desk.ledger.drafting import Draft, draft_bills
 from cs_desk.desk.opening import Desk
 from cs_desk.desk.worksheets.form import total

@@ -3,9 +3,9 @@
 from fractions import Fraction
 
 from cs_desk.basics.errors import Refusal
+from cs_desk.basics.progress import Progress
 from cs_desk.basics.report import Column, Table
 from cs_desk.billing.worksheets.working import Step, number, percent, rounded
-from cs_desk.desk.care.cases import Progress
 from cs_desk.desk.opening import Desk
 from cs_desk.desk.worksheets.form import Box, Grid, Incomplete, Inputs, Result, text_of
 from cs_desk.desk.worksheets.sheet import Sheet

@@ -9,13 +9,13 @@ from cs_desk.basics.dates import Month
 from cs_desk.basics.errors import Refusal
 from cs_desk.basics.language import short_month
 from cs_desk.basics.money import ZERO, rate_text
+from cs_desk.basics.progress import Progress
 from cs_desk.basics.typed import parse_date
 from cs_desk.billing.worksheets.degree_days import (
     LONGEST_PERIOD,
     actual_degree_days,
     normal_degree_days,
 )
-from cs_desk.desk.care.cases import Progress
 from cs_desk.desk.opening import Desk
 from cs_desk.desk.worksheets.form import Box, Inputs, Known, Result, Typed, text_of
 from cs_desk.desk.worksheets.reads import month_use

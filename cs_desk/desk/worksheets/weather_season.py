@@ -12,10 +12,10 @@ from cs_desk.basics.dates import Month
 from cs_desk.basics.errors import Refusal
 from cs_desk.basics.language import short_month
 from cs_desk.basics.money import dollars
+from cs_desk.basics.progress import Progress
 from cs_desk.basics.typed import parse_number
 from cs_desk.billing.worksheets.weather import Route, reconcile_by_audit, reconcile_by_route
 from cs_desk.billing.worksheets.working import rounded
-from cs_desk.desk.care.cases import Progress
 from cs_desk.desk.opening import Desk
 from cs_desk.desk.worksheets.form import (
     Box,

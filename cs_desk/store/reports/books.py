@@ -12,11 +12,11 @@ from datetime import date
 from typing import NamedTuple
 
 from cs_desk.basics.dates import Month
+from cs_desk.basics.progress import Progress
 from cs_desk.billing.ledger.entries import Deposit, Entry, Kind
 from cs_desk.store.database import Database, Params, Row
 from cs_desk.store.ledger import deposits, entries
 from cs_desk.store.ledger.columns import Ids, day
-from cs_desk.store.upkeep.copying import Progress
 
 ROWS_A_STEP = 50_000
 ACCOUNTS_A_STEP = 250

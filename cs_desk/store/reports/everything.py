@@ -7,13 +7,13 @@ from contextlib import contextmanager, suppress
 from datetime import datetime
 from typing import NamedTuple
 
+from cs_desk.basics.progress import Progress
 from cs_desk.billing.ledger.packing import Kept, unpack
 from cs_desk.store import schema
 from cs_desk.store.connecting import tools
 from cs_desk.store.database import Database, Row
 from cs_desk.store.engines.sqlite import SqliteDatabase
 from cs_desk.store.upkeep.backups import dated_path, write_backup
-from cs_desk.store.upkeep.copying import Progress
 
 WITHHELD = ("family_violence_letters",)
 _ONLY_ROWS = {"audit": "private = 0"}

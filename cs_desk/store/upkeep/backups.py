@@ -9,13 +9,14 @@ from typing import Literal, NamedTuple
 from cs_desk.basics.errors import Refusal
 from cs_desk.basics.files import replacing, safe_file_name
 from cs_desk.basics.home import data_folder
+from cs_desk.basics.progress import Progress, unwatched
 from cs_desk.store.connecting import tools
 from cs_desk.store.database import Database
 from cs_desk.store.engines import sqlite_files, sqlite_schema
 from cs_desk.store.engines.sqlite import SqliteDatabase, damaged
 from cs_desk.store.errors import Unusable
 from cs_desk.store.location import Location
-from cs_desk.store.upkeep.copying import Progress, copy_rows, no_progress
+from cs_desk.store.upkeep.copying import copy_rows
 
 Occasion = Literal["daily", "before-upgrade", "before-restore"]
 KEPT: dict[Occasion, int] = {"daily": 7, "before-upgrade": 3, "before-restore": 3}
@@ -33,7 +34,7 @@ class Backup(NamedTuple):
     size: int
 
 
-def write_backup(db: Database, path: Path, progress: Progress = no_progress) -> None:
+def write_backup(db: Database, path: Path, progress: Progress = unwatched) -> None:
     """Copy one moment of a database in use. `path` appears only once the copy is whole."""
     _check_destination(db, path)
     with replacing(path) as scratch, SqliteDatabase(scratch, shown_as=path) as copy:
@@ -101,7 +102,7 @@ def dated_path(location: Location, label: str, now: datetime) -> Path:
 
 
 def write_automatic(
-    db: Database, occasion: Occasion, now: datetime, progress: Progress = no_progress
+    db: Database, occasion: Occasion, now: datetime, progress: Progress = unwatched
 ) -> Path:
     path = dated_path(db.location, occasion, now)
     write_backup(db, path, progress)

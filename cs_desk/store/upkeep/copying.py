@@ -1,6 +1,6 @@
 """Copying every row from one database to another, on any two engines, with proof."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from decimal import Decimal
 from hashlib import blake2b
 from itertools import islice
@@ -9,12 +9,11 @@ import msgspec
 from msgspec import Struct
 
 from cs_desk.basics.money import from_cents
+from cs_desk.basics.progress import Progress, unwatched
 from cs_desk.store.connecting import tools
 from cs_desk.store.database import Database, Row
 from cs_desk.store.errors import Unusable
 from cs_desk.store.schema import SearchIndex, Table, stored
-
-Progress = Callable[[int, int, str], None]  # done, total, and what is under way
 
 _BATCH = 5000
 _BALANCES = "SELECT account_id, SUM(cents), SUM(deposit_cents) FROM entries GROUP BY account_id"
@@ -45,11 +44,7 @@ class _Tally:
         return (self.rows, self.checksum) == (other.rows, other.checksum)
 
 
-def no_progress(_done: int, _total: int, _text: str) -> None:
-    """For callers with nobody watching."""
-
-
-def copy_rows(source: Database, target: Database, progress: Progress = no_progress) -> Proof:
+def copy_rows(source: Database, target: Database, progress: Progress = unwatched) -> Proof:
     """Replace all that `target` holds. Both have had the same migrations.
 
     One transaction, kept only if each table and each account's balance reads back the same.

@@ -9,6 +9,7 @@ from pathlib import Path
 
 from cs_desk.basics.errors import Refusal
 from cs_desk.basics.files import replacing
+from cs_desk.basics.progress import Progress
 from cs_desk.store import audit, stamps
 from cs_desk.store.audit import Action, AuditEntry
 from cs_desk.store.connecting import tools
@@ -19,7 +20,7 @@ from cs_desk.store.errors import Damaged, Forbidden, Unusable
 from cs_desk.store.location import Location
 from cs_desk.store.schema import migration_names
 from cs_desk.store.upkeep import backups
-from cs_desk.store.upkeep.copying import Progress, Proof, copy_rows
+from cs_desk.store.upkeep.copying import Proof, copy_rows
 from cs_desk.store.upkeep.upgrading import open_database
 
 

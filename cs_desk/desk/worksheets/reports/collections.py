@@ -8,8 +8,9 @@ from cs_desk.basics.dates import Month
 from cs_desk.basics.errors import Refusal
 from cs_desk.basics.language import long_date, short_month
 from cs_desk.basics.money import ZERO, dollars
+from cs_desk.basics.progress import Progress
 from cs_desk.basics.report import Column, Table
-from cs_desk.desk.care.cases import Progress, chunks
+from cs_desk.desk.care.cases import chunks
 from cs_desk.desk.ledger.overview import standings
 from cs_desk.desk.ledger.statements import kept_bills
 from cs_desk.desk.opening import Desk

@@ -7,9 +7,9 @@ from decimal import Decimal
 from cs_desk.basics.dates import Month
 from cs_desk.basics.errors import Refusal
 from cs_desk.basics.money import ZERO
+from cs_desk.basics.progress import Progress
 from cs_desk.basics.report import Cell, Column, Report, Table
 from cs_desk.billing.worksheets.working import Step
-from cs_desk.desk.care.cases import Progress
 from cs_desk.desk.opening import Desk
 from cs_desk.desk.worksheets.form import Box, Inputs, Known, Result, total
 from cs_desk.desk.worksheets.sheet import Sheet

@@ -9,9 +9,9 @@ from typing import Any
 
 from cs_desk.basics.errors import Refusal
 from cs_desk.basics.money import ZERO
+from cs_desk.basics.progress import Progress
 from cs_desk.basics.report import Cell, Column, Table
 from cs_desk.billing.worksheets.working import RATE_PLACES, rounded
-from cs_desk.desk.care.cases import Progress
 from cs_desk.desk.opening import Desk
 from cs_desk.desk.worksheets.form import Incomplete, Inputs, Result, missing_months, total
 from cs_desk.desk.worksheets.gas_review import ReviewSheet

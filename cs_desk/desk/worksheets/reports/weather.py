@@ -9,8 +9,8 @@ from cs_desk.basics.dates import Month
 from cs_desk.basics.errors import Refusal
 from cs_desk.basics.language import short_month
 from cs_desk.basics.money import dollars
+from cs_desk.basics.progress import Progress
 from cs_desk.basics.report import Cell, Column, Table
-from cs_desk.desk.care.cases import Progress
 from cs_desk.desk.figures import entered_figures
 from cs_desk.desk.opening import Desk
 from cs_desk.desk.worksheets.form import Box, Inputs, Result, total
