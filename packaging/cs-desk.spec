@@ -7,7 +7,7 @@ from PyInstaller.utils.hooks import collect_data_files, collect_submodules, copy
 
 from cs_desk import __version__
 from cs_desk.basics.bundled import bundled
-from cs_desk.desk.menu_entry import WINDOWED_PROGRAM
+from cs_desk.desk.admin.menu_entry import WINDOWED_PROGRAM
 
 icon = None if sys.platform == "linux" else str(bundled("resources", "icons", "app.png"))
 python_license = next(

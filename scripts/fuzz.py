@@ -32,9 +32,9 @@ from cs_desk.billing.bill import BillRequest, ChargeRequest, MeterSpan
 from cs_desk.billing.explain import explain
 from cs_desk.billing.figure_grid import Slot
 from cs_desk.billing.pricing import Pricer
-from cs_desk.desk import monthly_figures
 from cs_desk.desk.importing.importer import Options, import_file
 from cs_desk.desk.opening import open_desk
+from cs_desk.desk.rates import monthly_figures
 from cs_desk.desk.settings import Settings, save_settings
 from cs_desk.documents.bill.layout import bill_pdf
 from cs_desk.documents.kit.writer import pdf

@@ -12,8 +12,8 @@ from cs_desk.basics.errors import Refusal
 from cs_desk.basics.typed import FIRST_YEAR, LAST_YEAR, parse_whole
 from cs_desk.cli.output import DATE, MONTH, Typed, json_flag, show
 from cs_desk.cli.place import current_desk
-from cs_desk.desk import figures
 from cs_desk.desk.opening import Desk
+from cs_desk.desk.rates import figures
 from cs_desk.tariffs.figures import DEPOSIT_INTEREST, Figure, FigureKind, figure_kinds
 
 _YEAR = Typed("year", lambda text: parse_whole(text, FIRST_YEAR, LAST_YEAR))

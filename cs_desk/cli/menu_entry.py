@@ -4,7 +4,7 @@ import click
 
 from cs_desk.cli.output import json_flag, show
 from cs_desk.cli.place import place
-from cs_desk.desk.menu_entry import add_entry, remove_entry
+from cs_desk.desk.admin.menu_entry import add_entry, remove_entry
 
 
 @click.command("menu-entry")

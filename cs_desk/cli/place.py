@@ -30,8 +30,8 @@ def current_desk(make: bool = True) -> "Desk":
     The day's first such command makes the daily backup. With `make` false nothing is stored:
     where there is no database yet, the shipped tariffs answer.
     """
+    from cs_desk.desk.admin.upkeep import daily_backup
     from cs_desk.desk.opening import Damaged, open_desk, open_desk_if_made
-    from cs_desk.desk.upkeep import daily_backup
 
     desk = _opened(open_desk if make else open_desk_if_made)
     try:

@@ -9,9 +9,9 @@ from cs_desk.cli.output import DATE, FILE, MONTH, WHOLE, Typed, json_flag, show
 from cs_desk.cli.place import existing_desk
 from cs_desk.cli.progress import progress_line
 from cs_desk.cli.report_text import report_json, report_lines
-from cs_desk.desk.report_files import check_report_name, write_report
 from cs_desk.desk.reports.catalog import REPORTS, make_report
 from cs_desk.desk.reports.export import export_all
+from cs_desk.desk.reports.files import check_report_name, write_report
 from cs_desk.desk.reports.scope import Scope
 
 _FLAGS = {

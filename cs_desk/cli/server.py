@@ -6,7 +6,7 @@ import click
 
 from cs_desk.cli.output import json_flag, show
 from cs_desk.cli.place import current_desk, place
-from cs_desk.desk import users
+from cs_desk.desk.admin import users
 from cs_desk.desk.locations import locate
 from cs_desk.desk.opening import Desk, Role
 

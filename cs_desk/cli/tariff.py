@@ -7,7 +7,7 @@ import click
 from cs_desk.basics.errors import Refusal
 from cs_desk.cli.output import FILE, json_flag, show
 from cs_desk.cli.place import current_desk
-from cs_desk.desk import tariff_upkeep
+from cs_desk.desk.rates import tariff_upkeep
 from cs_desk.tariffs.reader import read_tariff
 
 

@@ -9,7 +9,7 @@ from cs_desk.basics.money import dollars
 from cs_desk.cli.output import FILE, json_flag, show
 from cs_desk.cli.place import existing_desk, place, with_password
 from cs_desk.cli.progress import progress_line
-from cs_desk.desk import upkeep
+from cs_desk.desk.admin import upkeep
 from cs_desk.desk.locations import demo_file, locate
 
 

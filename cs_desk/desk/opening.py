@@ -13,8 +13,8 @@ from cs_desk.basics.names import pick
 from cs_desk.billing.pricing import Pricer
 from cs_desk.desk.clock import Clock
 from cs_desk.desk.locations import chosen_location, demo_file, locate
+from cs_desk.desk.rates.tariff_revisions import load_shipped, tariff_at
 from cs_desk.desk.settings import Settings, read_settings
-from cs_desk.desk.tariff_revisions import load_shipped, tariff_at
 from cs_desk.store import audit, figures, stamps, tariffs
 from cs_desk.store.audit import Action
 from cs_desk.store.database import Database

@@ -53,6 +53,6 @@ class Housekeeper(QObject):
 
 
 def _back_up(desk: Desk, progress: Progress) -> None:
-    from cs_desk.desk.upkeep import daily_backup
+    from cs_desk.desk.admin.upkeep import daily_backup
 
     daily_backup(desk, progress)

@@ -15,7 +15,7 @@ from cs_desk.gui.widgets.layout import column, panel
 from cs_desk.gui.widgets.tasks import Progress, TaskBar
 
 if TYPE_CHECKING:
-    from cs_desk.desk.checklist import Step, StepKey
+    from cs_desk.desk.admin.checklist import Step, StepKey
 
     Steps = Mapping[StepKey, Step]
 
@@ -36,7 +36,7 @@ def _key(desk: Desk) -> str:
 
 
 def read_steps(desk: Desk, progress: Progress) -> "Steps":
-    from cs_desk.desk.checklist import set_up_steps
+    from cs_desk.desk.admin.checklist import set_up_steps
 
     return set_up_steps(desk)
 

@@ -44,7 +44,7 @@ class SignInDialog(ActionDialog):
             self.form.row(Button("Restore a backup…", self._restore, icon="open"), STRETCH)
 
     def _restore(self) -> None:
-        from cs_desk.desk.upkeep import restore_into
+        from cs_desk.desk.admin.upkeep import restore_into
 
         if backup := ask_open(self, "Restore a backup", BACKUP_FILES):
             self.form.submit(lambda: restore_into(self.location.value() or None, backup))

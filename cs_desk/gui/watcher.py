@@ -4,7 +4,7 @@ from contextlib import suppress
 from threading import Event, Lock, Thread
 
 from cs_desk.basics.errors import Refusal
-from cs_desk.desk.audit import audit_trail
+from cs_desk.desk.admin.audit import audit_trail
 from cs_desk.desk.opening import Desk
 
 ANY = ""  # in place of an account's number: a batch, a setting or a figure may touch any account

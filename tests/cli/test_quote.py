@@ -11,7 +11,7 @@ from click.testing import CliRunner
 
 import cs_desk
 from cs_desk.cli.main import cli
-from cs_desk.desk.figures import set_figure
+from cs_desk.desk.rates.figures import set_figure
 from cs_desk.tariffs.figures import Figure
 from tests.support.desks import set_up
 from tests.support.tariffs import SMALLEST

@@ -2,7 +2,7 @@ import json
 import sys
 from decimal import Decimal
 
-from cs_desk.desk import upkeep
+from cs_desk.desk.admin import upkeep
 from cs_desk.desk.ledger.money import pay
 from cs_desk.desk.ledger.overview import overview
 from cs_desk.desk.opening import open_desk

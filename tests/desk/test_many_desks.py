@@ -10,8 +10,8 @@ from unittest.mock import Mock
 import pytest
 
 from cs_desk.basics.errors import Refusal
-from cs_desk.desk import upkeep
-from cs_desk.desk.audit import audit_trail
+from cs_desk.desk.admin import upkeep
+from cs_desk.desk.admin.audit import audit_trail
 from cs_desk.desk.ledger.bills import post_bill
 from cs_desk.desk.ledger.money import pay, refund, reverse_entry
 from cs_desk.desk.ledger.overview import overview

@@ -5,12 +5,12 @@ from decimal import Decimal
 import pytest
 
 from cs_desk.basics.errors import Refusal
+from cs_desk.desk.admin.upkeep import check
 from cs_desk.desk.ledger.money import pay
 from cs_desk.desk.ledger.overview import overview
 from cs_desk.desk.opening import ConnectionLost, new_token
 from cs_desk.desk.run import review
 from cs_desk.desk.run.posting import past_runs, post_run
-from cs_desk.desk.upkeep import check
 from cs_desk.store.run import runs
 from tests.support.run import BILL, JULY, assert_billed_once, standing_bills, town
 

@@ -4,7 +4,7 @@ import pytest
 from msgspec.structs import replace
 
 from cs_desk.basics.errors import Refusal, Refusals
-from cs_desk.desk.audit import audit_trail
+from cs_desk.desk.admin.audit import audit_trail
 from cs_desk.desk.settings import save_settings
 from tests.support.desks import INVENTED_LETTERHEAD, set_up
 

@@ -5,9 +5,9 @@ import pytest
 from PySide6.QtWidgets import QApplication
 
 from cs_desk.basics.dates import Month
-from cs_desk.desk import monthly_figures
-from cs_desk.desk.figures import set_figures
 from cs_desk.desk.opening import open_desk
+from cs_desk.desk.rates import monthly_figures
+from cs_desk.desk.rates.figures import set_figures
 from cs_desk.gui.set_up_progress import SetUpProgress
 from tests.support.desks import set_up
 from tests.support.gui import (

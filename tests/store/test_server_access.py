@@ -7,8 +7,8 @@ import subprocess
 import pytest
 
 from cs_desk.basics.errors import Refusal
-from cs_desk.desk import users
-from cs_desk.desk.audit import audit_trail
+from cs_desk.desk.admin import users
+from cs_desk.desk.admin.audit import audit_trail
 from cs_desk.desk.opening import Forbidden, SignInNeeded, Unusable, open_desk
 from cs_desk.store import schema
 from cs_desk.store.roles import ROLES

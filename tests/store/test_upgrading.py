@@ -2,7 +2,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from cs_desk.desk import upkeep
+from cs_desk.desk.admin import upkeep
 from cs_desk.desk.opening import Conflict, Forbidden, Unusable, open_desk
 from cs_desk.store import schema
 from cs_desk.store.connecting import tools

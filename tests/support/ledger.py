@@ -8,10 +8,10 @@ import pytest
 from cs_desk.basics.dates import Month
 from cs_desk.basics.errors import Refusal
 from cs_desk.billing.ledger.accounts import Customer, Meter, NewAccount, Premises, Terms
-from cs_desk.desk.figures import set_figures
 from cs_desk.desk.ledger.bills import post_bill
 from cs_desk.desk.ledger.creating import create_accounts
 from cs_desk.desk.ledger.reads import key_read
+from cs_desk.desk.rates.figures import set_figures
 from cs_desk.tariffs.figures import Figure
 from tests.support.desks import set_up
 

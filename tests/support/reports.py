@@ -6,8 +6,8 @@ from decimal import Decimal
 from cs_desk.basics.dates import Month
 from cs_desk.billing.bill import ChargeRequest
 from cs_desk.billing.ledger.accounts import Terms
-from cs_desk.desk.figures import set_figures
 from cs_desk.desk.ledger import charges, corrections, deposits, money, service
+from cs_desk.desk.rates.figures import set_figures
 from cs_desk.desk.reports.catalog import make_report
 from cs_desk.desk.reports.scope import Scope
 from cs_desk.tariffs.figures import Figure

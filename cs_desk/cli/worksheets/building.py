@@ -11,7 +11,7 @@ from cs_desk.basics.errors import Refusal, Refusals, quoted
 from cs_desk.cli.output import FILE, show
 from cs_desk.cli.place import current_desk
 from cs_desk.cli.report_text import report_text, table_fields
-from cs_desk.desk.report_files import check_report_name, write_report
+from cs_desk.desk.reports.files import check_report_name, write_report
 from cs_desk.desk.worksheets.files import as_report, read_rows
 from cs_desk.desk.worksheets.form import Box, Grid, Incomplete, Result, Row, Typed
 from cs_desk.desk.worksheets.reports.filing import Filing

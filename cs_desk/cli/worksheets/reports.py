@@ -8,7 +8,7 @@ from cs_desk.cli.output import FILE, json_flag, show
 from cs_desk.cli.place import current_desk
 from cs_desk.cli.report_text import report_text, table_fields
 from cs_desk.cli.worksheets.building import sheet_command
-from cs_desk.desk.report_files import write_report
+from cs_desk.desk.reports.files import write_report
 from cs_desk.desk.worksheets.interruptions import interruption_report
 from cs_desk.desk.worksheets.reports.collections import (
     PipelineFeeReport,

@@ -10,8 +10,8 @@ from cs_desk.basics.dates import add_months
 from cs_desk.basics.errors import Refusal
 from cs_desk.basics.money import dollars, plain
 from cs_desk.desk.calculators.rating import Rating
-from cs_desk.desk.figures import deposit_rates, set_figures
 from cs_desk.desk.opening import Desk
+from cs_desk.desk.rates.figures import deposit_rates, set_figures
 from cs_desk.rules import added_deposit as added
 from cs_desk.rules.answer import Reason
 from cs_desk.rules.deposit import CAP_RULE, DepositDecision, DepositFacts, decide_deposit

@@ -17,11 +17,11 @@ from cs_desk.billing.care.records import Heading
 from cs_desk.billing.ledger.accounts import Account
 from cs_desk.billing.ledger.entries import Deposit
 from cs_desk.desk.care.cases import headings, load_case, load_cases
-from cs_desk.desk.figures import deposit_rates
 from cs_desk.desk.ledger import deposits as ledger
 from cs_desk.desk.ledger import money, schedule
 from cs_desk.desk.ledger.outcome import Outcome, posting
 from cs_desk.desk.opening import Desk
+from cs_desk.desk.rates.figures import deposit_rates
 from cs_desk.rules.deposit_interest import MissingRates, deposit_interest
 from cs_desk.rules.refund import (
     BILLS_NEEDED,

@@ -19,9 +19,9 @@ from cs_desk.desk.care.cases import chunks, load_cases
 from cs_desk.desk.care.complaints import next_answer
 from cs_desk.desk.care.deposits import Owed, Verdicts, owed_on_deposits
 from cs_desk.desk.care.summary import hold_text
-from cs_desk.desk.figures import deposit_rates
-from cs_desk.desk.monthly_figures import missing_figures
 from cs_desk.desk.opening import Desk
+from cs_desk.desk.rates.figures import deposit_rates
+from cs_desk.desk.rates.monthly_figures import missing_figures
 from cs_desk.desk.worksheets import balances, interruptions
 from cs_desk.rules.estimated_read import POSTCARD_FROM, actual_read_due
 from cs_desk.store.care import candidates, records

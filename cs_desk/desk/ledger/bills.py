@@ -19,7 +19,7 @@ from cs_desk.desk.ledger.drafting import Draft, Factors, Held, draft_bills
 from cs_desk.desk.ledger.outcome import Outcome, Posting, posting, posting_time
 from cs_desk.desk.ledger.statements import unposted_statement
 from cs_desk.desk.opening import Desk
-from cs_desk.desk.tariff_revisions import current_revision
+from cs_desk.desk.rates.tariff_revisions import current_revision
 from cs_desk.documents.statement import Statement
 from cs_desk.rules.payment_terms import DELAYED_DUE_DAYS, LEAST_DUE_DAYS
 from cs_desk.store.ledger import bills, entries, meters, waiting

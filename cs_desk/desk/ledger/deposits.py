@@ -11,11 +11,11 @@ from cs_desk.basics.money import ZERO, dollars, percent_text
 from cs_desk.billing.ledger.checking import check_day, checked_amount
 from cs_desk.billing.ledger.entries import Deposit
 from cs_desk.billing.ledger.text import clean
-from cs_desk.desk.figures import deposit_rates
 from cs_desk.desk.ledger.accounts import check_open
 from cs_desk.desk.ledger.money import checked_method, grant_discounts
 from cs_desk.desk.ledger.outcome import Outcome, Posting, posting
 from cs_desk.desk.opening import Desk
+from cs_desk.desk.rates.figures import deposit_rates
 from cs_desk.rules.deposit_interest import deposit_interest
 from cs_desk.store.ledger import deposits
 

@@ -12,9 +12,9 @@ from cs_desk.basics.spool import Spool
 from cs_desk.billing.ledger.accounts import Account
 from cs_desk.billing.ledger.allocation import in_force
 from cs_desk.billing.ledger.entries import Deposit, Entry
-from cs_desk.desk.figures import deposit_rates
 from cs_desk.desk.ledger.finding import account_by_number
 from cs_desk.desk.opening import Desk
+from cs_desk.desk.rates.figures import deposit_rates
 from cs_desk.desk.reports.scope import Scope
 from cs_desk.rules.deposit_interest import MissingRates, deposit_interest
 from cs_desk.store.ledger import accounts

@@ -15,9 +15,9 @@ from cs_desk.basics.dates import Month
 from cs_desk.basics.errors import Refusal
 from cs_desk.desk.care import yearly
 from cs_desk.desk.clock import StoppedClock
-from cs_desk.desk.figures import set_figures
 from cs_desk.desk.ledger.creating import create_accounts
 from cs_desk.desk.opening import Desk, open_desk
+from cs_desk.desk.rates.figures import set_figures
 from cs_desk.desk.sample.examples import add_examples, with_deposit
 from cs_desk.desk.sample.town import CYCLES, MONTHS, Household, Ingredients, Town, ingredients
 from cs_desk.desk.settings import save_settings

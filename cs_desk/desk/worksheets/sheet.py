@@ -15,8 +15,8 @@ from cs_desk.basics.names import fold, pick
 from cs_desk.basics.progress import Progress, unwatched
 from cs_desk.billing.ledger.text import clean
 from cs_desk.billing.worksheets.gas_cost import units_per_mcf
-from cs_desk.desk.figures import figure_kind, figure_scope, set_figure
 from cs_desk.desk.opening import Desk
+from cs_desk.desk.rates.figures import figure_kind, figure_scope, set_figure
 from cs_desk.desk.worksheets.form import (
     MAX_TEXT,
     Box,

@@ -10,8 +10,8 @@ from msgspec import Struct
 from cs_desk.basics.errors import Refusal
 from cs_desk.basics.names import pick
 from cs_desk.billing.worksheets.degree_days import Day, Normals, Run, freezes, named
-from cs_desk.desk.monthly_figures import areas_in_use
 from cs_desk.desk.opening import Desk
+from cs_desk.desk.rates.monthly_figures import areas_in_use
 from cs_desk.desk.worksheets.weather_terms import zones_of
 from cs_desk.exchange.temperature_units import SCALES, Scale
 from cs_desk.exchange.temperatures import Temperatures, read_normals, read_temperatures

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QStyledItemDelegate, QStyleOptionViewItem, QWidget
 from cs_desk.basics import report as reports
 from cs_desk.basics.files import safe_file_name
 from cs_desk.basics.report import Report, Row, format_cell
-from cs_desk.desk.report_files import write_report
+from cs_desk.desk.reports.files import write_report
 from cs_desk.gui.screen import Shell
 from cs_desk.gui.widgets.buttons import Button, bar
 from cs_desk.gui.widgets.dialogs import Dialog

@@ -12,8 +12,8 @@ from PySide6.QtWidgets import QWidget
 from cs_desk.basics.errors import Refusal
 from cs_desk.basics.files import safe_file_name
 from cs_desk.basics.money import rate_text
-from cs_desk.desk.figures import figure_kind, figure_scope
-from cs_desk.desk.report_files import write_report
+from cs_desk.desk.rates.figures import figure_kind, figure_scope
+from cs_desk.desk.reports.files import write_report
 from cs_desk.desk.worksheets.files import as_report
 from cs_desk.desk.worksheets.form import Incomplete, Result
 from cs_desk.desk.worksheets.reports.filing import Filing

@@ -10,11 +10,11 @@ from cs_desk.billing.ledger.accounts import Terms
 from cs_desk.desk.care import comparing, complaints, meter_tests, notes, todo, yearly
 from cs_desk.desk.care.facts import account_facts
 from cs_desk.desk.care.summary import care_summary
-from cs_desk.desk.figures import set_figures
 from cs_desk.desk.ledger import service
 from cs_desk.desk.ledger.books import check_books
 from cs_desk.desk.ledger.overview import overview
 from cs_desk.desk.opening import Forbidden
+from cs_desk.desk.rates.figures import set_figures
 from cs_desk.tariffs.figures import Figure
 from tests.support.care import BILL, dec, listed, nov, owing, pay_on
 from tests.support.ledger import bill_month

@@ -8,12 +8,12 @@ import pytest
 from cs_desk.basics.errors import Refusal
 from cs_desk.desk.care import collection, delay, deposits, plans
 from cs_desk.desk.care.summary import care_summary
-from cs_desk.desk.figures import withdraw_figure
 from cs_desk.desk.ledger import money, service
 from cs_desk.desk.ledger.books import check_books
 from cs_desk.desk.ledger.outcome import preview
 from cs_desk.desk.ledger.overview import overview, standing_of
 from cs_desk.desk.opening import Forbidden
+from cs_desk.desk.rates.figures import withdraw_figure
 from cs_desk.tariffs.figures import Figure
 from tests.support.care import BILL, dec, freeze, listed, mild, nov, owing, pay_on, serve
 from tests.support.ledger import bill_month, new_account, open_account

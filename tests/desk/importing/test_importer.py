@@ -5,7 +5,7 @@ import pytest
 
 from cs_desk.basics.errors import Refusal
 from cs_desk.billing.ledger.accounts import Meter
-from cs_desk.desk.audit import audit_trail
+from cs_desk.desk.admin.audit import audit_trail
 from cs_desk.desk.importing import mappings
 from cs_desk.desk.importing.importer import Options, import_file
 from cs_desk.desk.ledger.accounts import change_meter

@@ -8,7 +8,6 @@ from cs_desk.basics.dates import Month
 from cs_desk.basics.errors import Refusal
 from cs_desk.billing.bill import ChargeRequest
 from cs_desk.billing.ledger.accounts import Meter, Period, Terms
-from cs_desk.desk.figures import set_figure
 from cs_desk.desk.ledger import finding, schedule
 from cs_desk.desk.ledger.accounts import change_meter, edit_account
 from cs_desk.desk.ledger.bills import Posted, Unconfirmed, post_bill, post_bills, preview_bill
@@ -21,6 +20,7 @@ from cs_desk.desk.ledger.overview import overview
 from cs_desk.desk.ledger.reads import NewRead, add_reads, key_read
 from cs_desk.desk.ledger.statements import kept_bills, statement
 from cs_desk.desk.opening import Conflict
+from cs_desk.desk.rates.figures import set_figure
 from cs_desk.documents.bill import bill_pdf
 from cs_desk.documents.statement import Summary, Usage
 from cs_desk.tariffs.figures import Figure

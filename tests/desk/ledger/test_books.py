@@ -18,9 +18,8 @@ from hypothesis.stateful import RuleBasedStateMachine, invariant, rule, run_stat
 from cs_desk.basics.errors import Refusal
 from cs_desk.billing.bill import ChargeRequest
 from cs_desk.billing.ledger.accounts import Meter
-from cs_desk.desk.audit import audit_trail
+from cs_desk.desk.admin.audit import audit_trail
 from cs_desk.desk.care.summary import care_summary
-from cs_desk.desk.figures import set_figure
 from cs_desk.desk.ledger import corrections, deposits, finding, money, schedule, service
 from cs_desk.desk.ledger.accounts import change_meter
 from cs_desk.desk.ledger.bills import Posted, post_bill, post_bills
@@ -32,6 +31,7 @@ from cs_desk.desk.ledger.outcome import preview
 from cs_desk.desk.ledger.overview import overview
 from cs_desk.desk.ledger.reads import key_read
 from cs_desk.desk.ledger.statements import statements
+from cs_desk.desk.rates.figures import set_figure
 from cs_desk.tariffs.figures import Figure
 from tests.support.desks import TODAY, set_up
 from tests.support.ledger import bill_month, new_account, open_account, set_up_books

@@ -7,7 +7,6 @@ from cs_desk.basics.dates import add_months
 from cs_desk.basics.errors import Refusal
 from cs_desk.billing.bill import ChargeRequest
 from cs_desk.billing.ledger.accounts import Meter, Period
-from cs_desk.desk.figures import set_figure
 from cs_desk.desk.ledger.accounts import change_meter, correct_meter
 from cs_desk.desk.ledger.bills import post_bill
 from cs_desk.desk.ledger.books import check_books
@@ -19,6 +18,7 @@ from cs_desk.desk.ledger.money import pay
 from cs_desk.desk.ledger.outcome import preview
 from cs_desk.desk.ledger.overview import overview
 from cs_desk.desk.ledger.reads import NewRead, add_reads, key_read
+from cs_desk.desk.rates.figures import set_figure
 from cs_desk.documents.bill import bill_pdf
 from cs_desk.tariffs.figures import Figure
 from tests.support.ledger import STARTED, bill_month, open_account

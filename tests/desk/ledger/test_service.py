@@ -5,7 +5,7 @@ import pytest
 
 from cs_desk.basics.errors import Refusal
 from cs_desk.billing.ledger.accounts import Period
-from cs_desk.desk.audit import audit_trail
+from cs_desk.desk.admin.audit import audit_trail
 from cs_desk.desk.ledger import finding, service
 from cs_desk.desk.ledger.bills import post_bill
 from cs_desk.desk.ledger.books import check_books

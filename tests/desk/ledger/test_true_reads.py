@@ -11,7 +11,6 @@ import pytest
 
 from cs_desk.basics.dates import Month
 from cs_desk.billing.ledger.accounts import Meter, Period
-from cs_desk.desk.figures import set_figure
 from cs_desk.desk.ledger.accounts import change_meter
 from cs_desk.desk.ledger.bills import Posted, Unconfirmed, post_bill, post_bills
 from cs_desk.desk.ledger.books import check_books
@@ -22,6 +21,7 @@ from cs_desk.desk.ledger.meter_faults import correct_meter_error
 from cs_desk.desk.ledger.overview import overview
 from cs_desk.desk.ledger.reads import NewRead, add_reads, key_read
 from cs_desk.desk.ledger.service import start_service, stop_service
+from cs_desk.desk.rates.figures import set_figure
 from cs_desk.desk.run.resolving import exceptions_on, resolve
 from cs_desk.desk.run.review import billing_for
 from cs_desk.rules.deposit import DepositFacts

@@ -9,11 +9,11 @@ from cs_desk.basics.errors import Refusal
 from cs_desk.billing.bill import ChargeRequest
 from cs_desk.billing.ledger.accounts import Meter, Terms
 from cs_desk.desk.care import yearly
-from cs_desk.desk.figures import set_figure
 from cs_desk.desk.ledger.accounts import change_meter
 from cs_desk.desk.ledger.bills import preview_bill
 from cs_desk.desk.ledger.charges import add_charge
 from cs_desk.desk.opening import Forbidden
+from cs_desk.desk.rates.figures import set_figure
 from cs_desk.desk.run import credits, review
 from cs_desk.desk.run.figures import enter_figures, figure_doubts
 from cs_desk.desk.run.posting import past_runs, post_run

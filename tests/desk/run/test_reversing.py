@@ -6,11 +6,11 @@ import pytest
 from cs_desk.basics.errors import Refusal
 from cs_desk.billing.bill import ChargeRequest
 from cs_desk.desk.care import yearly
-from cs_desk.desk.figures import set_figure
 from cs_desk.desk.ledger.books import check_books
 from cs_desk.desk.ledger.charges import add_charge
 from cs_desk.desk.ledger.money import pay, refund
 from cs_desk.desk.ledger.overview import overview
+from cs_desk.desk.rates.figures import set_figure
 from cs_desk.desk.reports.catalog import make_report
 from cs_desk.desk.reports.scope import Scope
 from cs_desk.desk.run import reversing, review

@@ -6,10 +6,10 @@ import pytest
 from cs_desk.basics.dates import Month
 from cs_desk.basics.errors import Refusal
 from cs_desk.billing.worksheets.annual_review import recovery_months, review_months
-from cs_desk.desk.figures import set_figure
 from cs_desk.desk.ledger.corrections import cancel_bill
 from cs_desk.desk.ledger.reads import key_read
 from cs_desk.desk.opening import Forbidden
+from cs_desk.desk.rates.figures import set_figure
 from cs_desk.desk.worksheets.form import Incomplete
 from cs_desk.desk.worksheets.gas_cost import GasCostSheet
 from cs_desk.desk.worksheets.gas_review import RecoverySheet, ReviewSheet

@@ -6,7 +6,7 @@ from decimal import Decimal
 import pytest
 from PySide6.QtWidgets import QApplication
 
-from cs_desk.desk.figures import entered_figures, set_figure
+from cs_desk.desk.rates.figures import entered_figures, set_figure
 from cs_desk.documents import bill as printed_bill
 from cs_desk.gui.widgets.layout import tab_stops
 from cs_desk.tariffs.figures import Figure

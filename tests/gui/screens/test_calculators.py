@@ -3,7 +3,7 @@ from PySide6.QtWidgets import QApplication
 
 from cs_desk.basics.parties import Addressee
 from cs_desk.desk.calculators.deposits import keep_rates
-from cs_desk.desk.figures import deposit_rates, entered_figures
+from cs_desk.desk.rates.figures import deposit_rates, entered_figures
 from cs_desk.gui.screens.calculators import PAGES, Call, Prefill
 from cs_desk.rules.added_deposit import HeavyUseFacts, TamperingFacts
 from cs_desk.rules.deferred_plan import PlanFacts

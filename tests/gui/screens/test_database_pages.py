@@ -2,7 +2,7 @@ from pathlib import Path
 
 import pytest
 
-from cs_desk.desk import upkeep
+from cs_desk.desk.admin import upkeep
 from cs_desk.desk.opening import Damaged, open_desk
 from cs_desk.gui.housekeeping import Housekeeper
 from cs_desk.gui.sign_in import SignInDialog

@@ -11,8 +11,8 @@ from cs_desk.basics.language import short_month
 from cs_desk.basics.money import dollars
 from cs_desk.basics.progress import Progress
 from cs_desk.basics.report import Cell, Column, Table
-from cs_desk.desk.figures import entered_figures
 from cs_desk.desk.opening import Desk
+from cs_desk.desk.rates.figures import entered_figures
 from cs_desk.desk.worksheets.form import Box, Inputs, Result, total
 from cs_desk.desk.worksheets.reports.filing import DOCKET, Filing, typed_over, working_table
 from cs_desk.desk.worksheets.sheet import adopted, as_kept

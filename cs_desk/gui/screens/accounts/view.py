@@ -8,7 +8,7 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QKeyEvent, QKeySequence, QShortcut
 from PySide6.QtWidgets import QWidget
 
-from cs_desk.desk.counter import whole_account
+from cs_desk.desk.care.counter import whole_account
 from cs_desk.gui.screen import load
 from cs_desk.gui.screens.accounts import records
 from cs_desk.gui.screens.accounts.actions import ACTIONS, FOR_A_LINE, reasons, suggested

@@ -11,7 +11,7 @@ from cs_desk.basics.errors import Refusal
 from cs_desk.basics.language import short_date
 from cs_desk.basics.money import dollars
 from cs_desk.billing.bill import Bill
-from cs_desk.desk.figures import set_figures
+from cs_desk.desk.rates.figures import set_figures
 from cs_desk.gui.screen import Screen, Shell
 from cs_desk.gui.screens.bill.explanation import Explanation
 from cs_desk.gui.screens.bill.form import BillForm

@@ -6,7 +6,7 @@ from typing import ClassVar
 
 from cs_desk.basics.errors import Refusal
 from cs_desk.desk.calculators import deposits
-from cs_desk.desk.figures import deposit_rates
+from cs_desk.desk.rates.figures import deposit_rates
 from cs_desk.gui.screens.calculators.calculator import Calculator
 from cs_desk.gui.screens.calculators.call import Prefill
 from cs_desk.gui.screens.calculators.letter_dialog import LetterDialog

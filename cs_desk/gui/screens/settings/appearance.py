@@ -1,7 +1,7 @@
 """Light or dark and the menu entry, for this user at this computer."""
 
 from cs_desk import __version__
-from cs_desk.desk.menu_entry import add_entry, has_entry, remove_entry
+from cs_desk.desk.admin.menu_entry import add_entry, has_entry, remove_entry
 from cs_desk.gui.faults import log_path
 from cs_desk.gui.preferences import preferences
 from cs_desk.gui.screen import Screen, Shell

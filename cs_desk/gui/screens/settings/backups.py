@@ -4,8 +4,8 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from cs_desk.desk import upkeep
-from cs_desk.desk.upkeep import Backup
+from cs_desk.desk.admin import upkeep
+from cs_desk.desk.admin.upkeep import Backup
 from cs_desk.gui.screen import Screen, Shell
 from cs_desk.gui.sign_in import BACKUP_FILES
 from cs_desk.gui.widgets.buttons import Button, bar

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 
 from PySide6.QtWidgets import QWidget
 
-from cs_desk.desk.checklist import Step, StepKey
+from cs_desk.desk.admin.checklist import Step, StepKey
 from cs_desk.gui.screen import Screen, Shell
 from cs_desk.gui.set_up_progress import hide_progress, progress_hidden, read_steps
 from cs_desk.gui.widgets.buttons import Button, bar

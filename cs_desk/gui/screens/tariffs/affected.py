@@ -6,7 +6,12 @@ from PySide6.QtWidgets import QWidget
 
 from cs_desk.basics.language import long_date
 from cs_desk.basics.money import ZERO, dollars
-from cs_desk.desk.tariff_upkeep import AffectedBill, affected_bills, billed_since, rebill_affected
+from cs_desk.desk.rates.tariff_upkeep import (
+    AffectedBill,
+    affected_bills,
+    billed_since,
+    rebill_affected,
+)
 from cs_desk.gui.screen import Shell
 from cs_desk.gui.widgets.buttons import Button
 from cs_desk.gui.widgets.dialogs import Dialog

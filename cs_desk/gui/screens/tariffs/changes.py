@@ -11,8 +11,8 @@ from PySide6.QtWidgets import QWidget
 from cs_desk.basics.dates import Month
 from cs_desk.basics.errors import Refusal
 from cs_desk.basics.language import long_date, say
-from cs_desk.desk.tariff_revisions import current_revision
-from cs_desk.desk.tariff_upkeep import Review, change_tariff, review_tariff
+from cs_desk.desk.rates.tariff_revisions import current_revision
+from cs_desk.desk.rates.tariff_upkeep import Review, change_tariff, review_tariff
 from cs_desk.gui.screen import Shell
 from cs_desk.gui.screens.tariffs import entry_forms
 from cs_desk.gui.screens.tariffs.affected import offer_rebills

@@ -11,7 +11,7 @@ from cs_desk.basics.money import ZERO, dollars, plain
 from cs_desk.billing.explain import arithmetic
 from cs_desk.billing.meter import convert
 from cs_desk.billing.rate_comparison import Offer, by_economy
-from cs_desk.desk.tariff_upkeep import effect_on_accounts
+from cs_desk.desk.rates.tariff_upkeep import effect_on_accounts
 from cs_desk.gui.screen import Shell
 from cs_desk.gui.screens.tariffs.changes import entry_builder
 from cs_desk.gui.screens.tariffs.revisions import TOML

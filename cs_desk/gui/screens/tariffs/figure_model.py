@@ -10,7 +10,7 @@ from cs_desk.basics.dates import Month
 from cs_desk.basics.errors import Refusal
 from cs_desk.basics.language import month_name, short_date
 from cs_desk.billing.figure_grid import Cell, Slot
-from cs_desk.desk.monthly_figures import Place
+from cs_desk.desk.rates.monthly_figures import Place
 from cs_desk.gui.theme import color
 from cs_desk.gui.widgets.table import Index
 from cs_desk.gui.widgets.text import tip

@@ -8,9 +8,9 @@ from cs_desk.basics.dates import Month
 from cs_desk.basics.errors import Refusal
 from cs_desk.basics.language import short_month
 from cs_desk.basics.typed import FIRST_YEAR, LAST_YEAR
-from cs_desk.desk import monthly_figures
-from cs_desk.desk.figures import FigureRecord, entered_figures, figure_history, figure_scope
-from cs_desk.desk.monthly_figures import Typed
+from cs_desk.desk.rates import monthly_figures
+from cs_desk.desk.rates.figures import FigureRecord, entered_figures, figure_history, figure_scope
+from cs_desk.desk.rates.monthly_figures import Typed
 from cs_desk.gui.screen import Shell
 from cs_desk.gui.screens.tariffs.affected import offer_rebills
 from cs_desk.gui.screens.tariffs.figure_model import FigureModel

@@ -4,8 +4,8 @@ from collections.abc import Callable
 
 from PySide6.QtWidgets import QWidget
 
-from cs_desk.desk.tariff_revisions import Revision, current_revision, revisions, tariff_at
-from cs_desk.desk.tariff_upkeep import export_tariff
+from cs_desk.desk.rates.tariff_revisions import Revision, current_revision, revisions, tariff_at
+from cs_desk.desk.rates.tariff_upkeep import export_tariff
 from cs_desk.gui.screen import Shell
 from cs_desk.gui.widgets.buttons import Button
 from cs_desk.gui.widgets.dialogs import Dialog

@@ -9,7 +9,7 @@ from cs_desk.basics.dates import Month
 from cs_desk.desk.care.weather import record_weather
 from cs_desk.desk.ledger.books import check_books
 from cs_desk.desk.ledger.money import pay
-from cs_desk.desk.monthly_figures import missing_figures
+from cs_desk.desk.rates.monthly_figures import missing_figures
 from cs_desk.gui.screens.calculators import PAGES
 from tests.support.calls import AUGUST, JULY, Clerk, next_bill, on_day
 from tests.support.desks import set_up

@@ -10,7 +10,7 @@ from cs_desk.billing.ledger.accounts import Account, Customer, NewAccount
 from cs_desk.billing.service_charges import ChargeMenu
 from cs_desk.desk.calculators.deposits import annual_billings
 from cs_desk.desk.calculators.rating import Rating
-from cs_desk.desk.counter import forwarding, vacant_premises
+from cs_desk.desk.care.counter import forwarding, vacant_premises
 from cs_desk.desk.ledger import finding, service
 from cs_desk.desk.ledger.cash import receipt
 from cs_desk.desk.ledger.charges import charge_menu

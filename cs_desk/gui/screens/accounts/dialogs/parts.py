@@ -14,12 +14,12 @@ from cs_desk.billing.meter import MAX_DIALS
 from cs_desk.billing.rates import MissingFigures, Need
 from cs_desk.billing.service_charges import ChargeMenu
 from cs_desk.desk.calculators.rating import figure_key
-from cs_desk.desk.figures import set_figures
 from cs_desk.desk.ledger.bills import Unconfirmed
 from cs_desk.desk.ledger.drafting import Factors
 from cs_desk.desk.ledger.outcome import preview
 from cs_desk.desk.ledger.overview import Overview
 from cs_desk.desk.opening import Desk
+from cs_desk.desk.rates.figures import set_figures
 from cs_desk.gui.screens.accounts.dialogs.base import AccountDialog
 from cs_desk.gui.screens.bill.charges import Charges
 from cs_desk.gui.screens.bill.figures import Figures

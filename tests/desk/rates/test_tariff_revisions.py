@@ -2,8 +2,8 @@ import pytest
 from msgspec.structs import replace
 
 from cs_desk.basics.errors import Refusal
-from cs_desk.desk import tariff_revisions
-from cs_desk.desk.tariff_revisions import current_revision, revisions, save_tariff, tariff_at
+from cs_desk.desk.rates import tariff_revisions
+from cs_desk.desk.rates.tariff_revisions import current_revision, revisions, save_tariff, tariff_at
 from cs_desk.tariffs.writer import tariff_toml
 from tests.support.tariffs import shipped
 

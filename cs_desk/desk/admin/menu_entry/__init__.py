@@ -8,11 +8,11 @@ from pathlib import Path
 from cs_desk.basics.errors import Refusal
 
 if sys.platform == "win32":
-    from cs_desk.desk.menu_entry import windows as _system
+    from cs_desk.desk.admin.menu_entry import windows as _system
 elif sys.platform == "darwin":
-    from cs_desk.desk.menu_entry import macos as _system
+    from cs_desk.desk.admin.menu_entry import macos as _system
 else:
-    from cs_desk.desk.menu_entry import freedesktop as _system
+    from cs_desk.desk.admin.menu_entry import freedesktop as _system
 
 WINDOWED_PROGRAM = "cs-desk-window"  # in a packaged build
 

@@ -9,8 +9,8 @@ from threading import Event
 import pytest
 
 from cs_desk.basics.errors import Refusal
-from cs_desk.desk import upkeep
-from cs_desk.desk.audit import audit_trail
+from cs_desk.desk.admin import upkeep
+from cs_desk.desk.admin.audit import audit_trail
 from cs_desk.desk.ledger.corrections import rebill
 from cs_desk.desk.ledger.finding import account_by_number, search
 from cs_desk.desk.ledger.money import pay

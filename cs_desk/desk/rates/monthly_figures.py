@@ -13,8 +13,8 @@ from cs_desk.basics.errors import Refusal, Refusals
 from cs_desk.basics.language import month_name, short_month
 from cs_desk.basics.typed import parse_date, parse_month
 from cs_desk.billing.figure_grid import Cell, Slot, figure_grid
-from cs_desk.desk.figures import entered_figures, set_figures, withdraw_figure
 from cs_desk.desk.opening import Desk
+from cs_desk.desk.rates.figures import entered_figures, set_figures, withdraw_figure
 from cs_desk.store import rate_use
 from cs_desk.tariffs.figures import Figure, FigureBook
 from cs_desk.tariffs.slips import figure_doubt

@@ -5,9 +5,9 @@ import pytest
 from msgspec.structs import replace
 
 from cs_desk.basics.errors import Refusal
-from cs_desk.desk import figures
-from cs_desk.desk.audit import audit_trail
+from cs_desk.desk.admin.audit import audit_trail
 from cs_desk.desk.opening import Forbidden
+from cs_desk.desk.rates import figures
 from cs_desk.tariffs.figures import Figure
 
 JULY = date(2026, 7, 1)

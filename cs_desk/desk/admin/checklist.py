@@ -5,8 +5,8 @@ from typing import Literal, NamedTuple
 from cs_desk.basics.dates import Month
 from cs_desk.basics.language import short_month
 from cs_desk.desk.ledger.finding import has_accounts
-from cs_desk.desk.monthly_figures import areas_in_use, missing_figures
 from cs_desk.desk.opening import Desk
+from cs_desk.desk.rates.monthly_figures import areas_in_use, missing_figures
 
 StepKey = Literal["details", "areas", "figures", "accounts"]
 _NAMED = 3

@@ -20,7 +20,7 @@ from cs_desk.billing.rate_comparison import MonthOfUse, effects
 from cs_desk.desk.ledger.corrections import rebill
 from cs_desk.desk.ledger.statements import kept_bills
 from cs_desk.desk.opening import Desk
-from cs_desk.desk.tariff_revisions import current_revision, save_tariff
+from cs_desk.desk.rates.tariff_revisions import current_revision, save_tariff
 from cs_desk.store import rate_use
 from cs_desk.tariffs.checks import problems
 from cs_desk.tariffs.editing import changed_from

@@ -9,8 +9,8 @@ import pytest
 from PIL import Image
 
 from cs_desk.basics.errors import Refusal
-from cs_desk.desk import menu_entry
-from cs_desk.desk.menu_entry import freedesktop, macos, windows
+from cs_desk.desk.admin import menu_entry
+from cs_desk.desk.admin.menu_entry import freedesktop, macos, windows
 from tests.support.commands import run
 from tests.support.gui import click, control, visible_text
 

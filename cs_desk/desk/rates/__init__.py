@@ -1,0 +1,1 @@
+"""Keeping the prices up: tariff revisions, and monthly and local figures."""
