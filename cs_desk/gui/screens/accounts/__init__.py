@@ -150,7 +150,7 @@ class AccountsScreen(Screen):
         load(__name__, "dialogs.money:cash_report")(self._counter)
 
     def _import_file(self) -> None:
-        from cs_desk.gui.importing.panel import ImportDialog
+        from cs_desk.gui.screens.importing.panel import ImportDialog
 
         dialog = ImportDialog(self.shell, "accounts")
         dialog.finished.connect(self.refresh)

@@ -10,8 +10,8 @@ from PySide6.QtWidgets import QWidget
 from cs_desk.basics.dates import Month
 from cs_desk.basics.money import dollars
 from cs_desk.desk.run.review import Billing, billing_for, cycles
-from cs_desk.gui.importing.panel import ImportPanel
 from cs_desk.gui.screen import Screen, Shell
+from cs_desk.gui.screens.importing.panel import ImportPanel
 from cs_desk.gui.screens.run.exceptions import ExceptionsStep
 from cs_desk.gui.screens.run.figures import FiguresStep
 from cs_desk.gui.screens.run.job import Job

@@ -81,7 +81,7 @@ class ChecklistPage(Screen):
         self.shell.set_up_changed.emit()
 
     def _import(self) -> None:
-        from cs_desk.gui.importing.panel import ImportDialog
+        from cs_desk.gui.screens.importing.panel import ImportDialog
 
         dialog = ImportDialog(self.shell, "accounts")
         dialog.finished.connect(self.refresh)

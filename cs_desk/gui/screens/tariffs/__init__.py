@@ -10,9 +10,9 @@ from cs_desk.gui.widgets.text import Label
 
 # Each tab's "module:Class" under cs_desk.gui, made with the shell when first shown.
 TABS = {
-    "Rates": "screens.tariffs.rates:RatesTab",
-    "Monthly figures": "screens.tariffs.figures:FiguresTab",
-    "Compare rates": "screens.tariffs.compare:CompareTab",
+    "Rates": "rates:RatesTab",
+    "Monthly figures": "figures:FiguresTab",
+    "Compare rates": "compare:CompareTab",
     "Gas cost": "worksheets.panels:GasCostPanel",
     "Weather": "worksheets.panels:WeatherPanel",
     "Regulator's reports": "worksheets.panels:RegulatorPanel",
@@ -29,7 +29,7 @@ class TariffsScreen(Screen):
         add(self.body, Label("Tariffs", "title"), (self.tabs, 1))
 
     def _build(self, name: str) -> QWidget:
-        tab: QWidget = load("cs_desk.gui", name)(self.shell)
+        tab: QWidget = load(__name__, name)(self.shell)
         return tab
 
     def refresh(self) -> None:

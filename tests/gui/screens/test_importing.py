@@ -8,7 +8,7 @@ from cs_desk.desk.importing.importer import import_file
 from cs_desk.desk.importing.reads import ReadLoader
 from cs_desk.desk.ledger.finding import account_by_number
 from cs_desk.desk.ledger.reads import key_read
-from cs_desk.gui.importing.panel import ImportDialog
+from cs_desk.gui.screens.importing.panel import ImportDialog
 from tests.support.desks import set_up
 from tests.support.gui import (
     activate,

@@ -8,12 +8,12 @@ from PySide6.QtWidgets import QWidget
 
 from cs_desk.desk.worksheets.form import Known, Typed
 from cs_desk.desk.worksheets.sheet import Sheet
+from cs_desk.gui.screens.tariffs.worksheets.grid import GridView
 from cs_desk.gui.theme import restyle
 from cs_desk.gui.widgets.fields import LineField
 from cs_desk.gui.widgets.form import Form
 from cs_desk.gui.widgets.layout import STRETCH, Tabs, add, column, panel
 from cs_desk.gui.widgets.text import Label, tip
-from cs_desk.gui.worksheets.grid import GridView
 
 _EXAMPLES = {"date": "m/d/yyyy", "month": "yyyy-mm"}
 

@@ -11,7 +11,7 @@ from cs_desk.desk.rates.figures import figure_kind
 from cs_desk.desk.worksheets.gas_review import ReviewSheet
 from cs_desk.desk.worksheets.interruptions import notices_owed
 from cs_desk.desk.worksheets.sheet import keep
-from cs_desk.gui.worksheets.grid import GridModel
+from cs_desk.gui.screens.tariffs.worksheets.grid import GridModel
 from tests.support.gui import (
     assert_usable,
     click,

@@ -15,9 +15,9 @@ from cs_desk.exchange.imports.fields import NEEDED, Kind
 from cs_desk.exchange.imports.mapping import Mapping
 from cs_desk.exchange.imports.template import save_template
 from cs_desk.exchange.writing import save_report
-from cs_desk.gui.importing.mapping_editor import MappingEditor
-from cs_desk.gui.importing.views import ConflictsView, ProblemsView, RowsView, TextView
 from cs_desk.gui.screen import Shell
+from cs_desk.gui.screens.importing.mapping_editor import MappingEditor
+from cs_desk.gui.screens.importing.views import ConflictsView, ProblemsView, RowsView, TextView
 from cs_desk.gui.theme import Tone
 from cs_desk.gui.widgets.buttons import Button, bar
 from cs_desk.gui.widgets.choice import ChoiceField

@@ -21,6 +21,8 @@ from cs_desk.desk.worksheets.sheet import Sheet, adopt, keep
 from cs_desk.gui.screen import Shell
 from cs_desk.gui.screens.tariffs.affected import offer_rebills
 from cs_desk.gui.screens.tariffs.where import utility_field
+from cs_desk.gui.screens.tariffs.worksheets.answer import Answer
+from cs_desk.gui.screens.tariffs.worksheets.inputs import SheetInputs
 from cs_desk.gui.widgets.buttons import Button, bar
 from cs_desk.gui.widgets.choice import ChoiceField
 from cs_desk.gui.widgets.dialogs import ActionDialog, Effects
@@ -30,8 +32,6 @@ from cs_desk.gui.widgets.form import Form
 from cs_desk.gui.widgets.layout import STRETCH, Card, add, clear, column, row
 from cs_desk.gui.widgets.tasks import TaskBar
 from cs_desk.gui.widgets.text import Label
-from cs_desk.gui.worksheets.answer import Answer
-from cs_desk.gui.worksheets.inputs import SheetInputs
 
 _KEEP_AFTER = 300  # milliseconds without typing
 _FORMATS = {"xlsx": "Excel", "pdf": "PDF"}

@@ -16,11 +16,11 @@ from cs_desk.desk.worksheets.temperatures import usual_zone
 from cs_desk.desk.worksheets.weather import WeatherSheet
 from cs_desk.desk.worksheets.weather_season import SeasonSheet
 from cs_desk.gui.screen import Shell
+from cs_desk.gui.screens.tariffs.worksheets.interruptions import InterruptionsPage
+from cs_desk.gui.screens.tariffs.worksheets.priorities import ShortfallPage
+from cs_desk.gui.screens.tariffs.worksheets.sheet_page import SheetPage
+from cs_desk.gui.screens.tariffs.worksheets.temperatures import TemperaturesPage
 from cs_desk.gui.widgets.layout import Tabs
-from cs_desk.gui.worksheets.interruptions import InterruptionsPage
-from cs_desk.gui.worksheets.priorities import ShortfallPage
-from cs_desk.gui.worksheets.sheet_page import SheetPage
-from cs_desk.gui.worksheets.temperatures import TemperaturesPage
 
 _REPORTS: dict[str, type[Sheet]] = {
     "Rate case and Uri": SurchargeReport,

@@ -8,12 +8,12 @@ from cs_desk.desk.ledger.accounts import edit_account
 from cs_desk.desk.ledger.finding import account_by_number
 from cs_desk.desk.worksheets.shortfall import ShortfallSheet
 from cs_desk.gui.screen import Shell
+from cs_desk.gui.screens.tariffs.worksheets.sheet_page import SheetPage
 from cs_desk.gui.widgets.buttons import Button
 from cs_desk.gui.widgets.choice import ChoiceField
 from cs_desk.gui.widgets.dialogs import ActionDialog, Effects
 from cs_desk.gui.widgets.fields import TextField
 from cs_desk.gui.widgets.layout import add
-from cs_desk.gui.worksheets.sheet_page import SheetPage
 from cs_desk.rules.curtailment import PRIORITIES, parse_priority, priority_title
 
 
