@@ -41,7 +41,7 @@ def live_a_summer(desk):
     bo = open_account(desk, "0020", FORMULA, area="Sugar Land", terms=Terms(cycle="2"))
     cy = open_account(desk, "0030", "Cy", deposit=Decimal(75), deposit_paid_on=date(2026, 1, 1))
     di = open_account(desk, "0040", "Di")
-    deposits.take_deposit(desk, di, Decimal(200), "check")
+    deposits.take_deposit(desk, di, Decimal(200), "check", estimate=Decimal(1800))
     bills = [bill_month(desk, key, date(2026, 7, 7), 1245).entry for key in (ana, bo, cy, di)]
     check = money.pay(desk, bo, Decimal(50), "check").entry
     money.pay(desk, cy, Decimal(300), "card")

@@ -11,13 +11,16 @@ from cs_desk.basics.money import ZERO, dollars, percent_text
 from cs_desk.billing.ledger.checking import check_day, checked_amount
 from cs_desk.billing.ledger.entries import Deposit
 from cs_desk.billing.ledger.text import clean
+from cs_desk.billing.ledger.usage import annual_billings
 from cs_desk.desk.ledger.accounts import check_open
 from cs_desk.desk.ledger.money import checked_method, grant_discounts
 from cs_desk.desk.ledger.outcome import Outcome, Posting, posting
 from cs_desk.desk.opening import Desk
 from cs_desk.desk.rates.figures import deposit_rates
+from cs_desk.rules.deposit import deposit_cap
 from cs_desk.rules.deposit_interest import deposit_interest
-from cs_desk.store.ledger import deposits
+from cs_desk.store.ledger import bills, deposits
+from cs_desk.tariffs.model import RESIDENTIAL
 
 
 def take_deposit(
@@ -28,14 +31,51 @@ def take_deposit(
     reference: str = "",
     estimate: Decimal | None = None,
     token: str = "",
+    for_tampering: bool = False,
 ) -> Outcome:
-    """An added deposit. `estimate` is the annual billings that it was worked from."""
+    """An added deposit. `estimate` is the annual billings, if not those of the last year."""
     with posting(desk, "deposit", account_id, token) as books:
         if not books.repeat:
             check_open(books.account)
+            if for_tampering:
+                _check_tampering_terms(books)
+            elif books.account.terms.customer_class == RESIDENTIAL:
+                estimate = _within_cap(books, checked_amount(amount), estimate)
             receive(books, amount, method, reference, estimate)
-            books.action.detail = dollars(amount)
+            books.action.detail = dollars(amount) + " for tampering" * for_tampering
         return books.outcome()
+
+
+def _within_cap(books: Posting, amount: Decimal, estimate: Decimal | None) -> Decimal:
+    """Gives the annual billings whose sixth a home's deposits stay within, 7.45(5)(C)(ii)."""
+    key = books.account.id
+    billings = estimate or annual_billings(bills.periods(books.db, [key]).get(key, []))
+    if not billings:
+        raise Refusal(
+            "A home's deposit is capped by its annual billings, and this one has less than a year "
+            "of bills. Enter the estimate.",
+            "estimate",
+        )
+    held, cap = (
+        sum((each.amount for each in deposits.held(books.db, key)), ZERO),
+        deposit_cap(billings),
+    )
+    if amount > (room := max(cap - held, ZERO)):
+        raise Refusal(
+            f"A home's deposits may total {dollars(cap)}, one-sixth of {dollars(billings)} a year, "
+            f"7.45(5)(C)(ii). With {dollars(held)} held, take at most {dollars(room)}.",
+            "amount",
+        )
+    return billings
+
+
+def _check_tampering_terms(books: Posting) -> None:
+    where = books.account.premises.area, books.account.terms.customer_class
+    terms = books.desk.pricer().book.deposit_terms(*where, books.desk.today())
+    if not (terms and terms.tampering_multiple):
+        raise Refusal(
+            "This tariff has no deposit for tampering. Take an ordinary one.", "tampering"
+        )
 
 
 def receive(

@@ -155,7 +155,7 @@ class RandomCalls(RuleBasedStateMachine):
 
     @rule(amount=AMOUNTS)
     def deposit_and_charge(self, amount):
-        self.do(deposits.take_deposit, self.id, amount, "check")
+        self.do(deposits.take_deposit, self.id, amount, "check", "", amount * 60)
         self.do(add_charge, self.id, ChargeRequest("police-escort", {"cost": str(amount)}))
 
     @rule(amount=AMOUNTS)

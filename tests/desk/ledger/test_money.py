@@ -175,7 +175,7 @@ def test_payments_go_to_customer_rate_relief_first_without_making_a_bill_late(bo
 def test_a_deposit_is_held_apart_and_earns_each_years_rate(books, account):
     set_figure(books, "sienergy", Figure("deposit-interest", D("0.04"), date(2025, 1, 1)))
     books.clock.set(date(2025, 10, 1))
-    taken = deposits.take_deposit(books, account, D(150))
+    taken = deposits.take_deposit(books, account, D(150), estimate=D(1800))
     assert (taken.balance, taken.deposit) == (0, 150)
     assert "$150.00" in text_of(receipt(books, taken.entry.id))
     books.clock.set(date(2026, 10, 1))
@@ -189,7 +189,7 @@ def test_a_deposit_is_held_apart_and_earns_each_years_rate(books, account):
 
 
 def test_a_bounced_deposit_is_no_longer_held(books, account):
-    entry = deposits.take_deposit(books, account, D(75), "check").entry
+    entry = deposits.take_deposit(books, account, D(75), "check", estimate=D(1800)).entry
     assert return_payment(books, entry.id, "Account closed", fee=False).deposit == 0
 
 
@@ -197,7 +197,7 @@ def test_the_daily_cash_report(books, account, desk_as):
     pay(books, account, D(10), day=date(2026, 7, 6))
     pay(desk_as("clerk"), account, D(20))
     bad = pay(books, account, D(30), "check").entry
-    deposits.take_deposit(books, account, D(75))
+    deposits.take_deposit(books, account, D(75), estimate=D(1800))
     return_payment(books, bad.id, "Stopped")
     refund(books, account, D(5))
     by_method, by_clerk, detail = cash_report(books, JULY).tables
@@ -205,3 +205,15 @@ def test_the_daily_cash_report(books, account, desk_as):
     assert [(row[0], row[-1]) for row in by_clerk.rows] == [("cleo", 20), ("sam", 70)]
     assert list(detail.lines())[-1][0][-1] == 90
     assert len(cash_report(books, JULY, "cleo").tables[2].rows) == 1
+
+
+def test_a_homes_deposits_together_stay_within_the_cap(books):
+    key = open_account(books, "0777")
+    with pytest.raises(Refusal, match="Enter the estimate"):
+        deposits.take_deposit(books, key, D(75))
+    deposits.take_deposit(books, key, D(75), estimate=D(900))
+    with pytest.raises(Refusal, match=r"take at most \$75\.00"):
+        deposits.take_deposit(books, key, D("75.01"), estimate=D(900))
+    with pytest.raises(Refusal, match="no deposit for tampering"):
+        deposits.take_deposit(books, key, D(300), for_tampering=True)
+    assert deposits.take_deposit(books, key, D(75), estimate=D(900)).deposit == 150

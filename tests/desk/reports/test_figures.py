@@ -122,7 +122,7 @@ def test_a_deposit_is_unclaimed_while_its_refund_is_not_paid(books):
         return [(row["Left as a credit"], row["Keep until"]) for row in rows]
 
     key = open_account(books)
-    deposits.take_deposit(books, key, Decimal(100))
+    deposits.take_deposit(books, key, Decimal(100), estimate=Decimal(1800))
     refund = service.stop_service(books, key, ISSUED, Decimal(1245)).entries[-1]
     assert unclaimed() == []
     money.reverse_entry(books, refund.id, "The check came back undelivered")

@@ -90,7 +90,7 @@ def test_an_adjustment_and_its_reversal(billed):
 
 
 def test_a_deposit_its_interest_and_its_refund(billed):
-    assert "$100.00" in billed.do("take a deposit", {"Amount": "100"})
+    assert "$100.00" in billed.do("take a deposit", {"Amount": "100", "Annual billings": "900"})
     on_day(billed, date(2027, 7, 7))
     billed.begin("interest")
     assert billed.figures()["Deposit interest"] == "-$3.00"
@@ -224,7 +224,7 @@ def test_every_detail_can_be_edited(billed):
 
 
 def test_a_transfer_takes_the_deposit_along(billed):
-    billed.do("take a deposit", {"Amount": "75"})
+    billed.do("take a deposit", {"Amount": "75", "Annual billings": "900"})
     on_day(billed, AUGUST)
     new = {"Service address": "2 New St", "Area": "fort bend", "Meter number": "T2"}
     assert "FINAL BILL" in billed.do("transfer", {"Final read": "1290", **new, "Start read": "5"})

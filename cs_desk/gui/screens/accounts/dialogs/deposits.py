@@ -14,8 +14,9 @@ def take(visit: Visit) -> None:
     dialog = AccountDialog(visit, "Take a deposit", "Post the deposit", intro)
     amount, method, reference = AmountField("amount", "Amount"), dialog.method(), dialog.reference()
     dialog.form.row(amount, method, reference)
-    basis = AmountField("estimate", "Annual billings that it was worked from", optional=True)
-    dialog.form.add(basis)
+    basis = AmountField("estimate", "Annual billings", optional=True, placeholder="From the bills")
+    tampering = CheckField("tampering", "For tampering", "Where the tariff asks for one.")
+    dialog.form.row(basis, tampering)
     dialog.post(
         lambda desk: deposits.take_deposit(
             desk,
@@ -25,6 +26,7 @@ def take(visit: Visit) -> None:
             reference.value(),
             basis.maybe(),
             dialog.token,
+            tampering.value(),
         ),
         "Posted the deposit.",
     )
