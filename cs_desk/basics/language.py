@@ -79,3 +79,8 @@ def short_date(day: date, language: Language = "en") -> str:
 def short_month(month: Month, language: Language = "en") -> str:
     """`Dec 2026`."""
     return f"{month_name(month.month, language, short=True)} {month.year}"
+
+
+def counted(number: int, noun: str) -> str:
+    """`1 bill` or `1,200 bills`, in English."""
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"

@@ -3,6 +3,7 @@
 from datetime import date
 from decimal import Decimal
 
+from cs_desk.basics.language import counted
 from cs_desk.basics.money import plain
 from cs_desk.billing.meter import convert
 from cs_desk.tariffs.model import RESIDENTIAL, Schedule
@@ -19,7 +20,7 @@ def date_doubts(start: date, end: date, issued: date) -> list[str]:
     days, wait = (end - start).days, (issued - end).days
     if days not in USUAL_DAYS:
         doubts.append(
-            f"The period is {days} day{'s' * (days != 1)}, where {USUAL_DAYS[0]} to "
+            f"The period is {counted(days, 'day')}, where {USUAL_DAYS[0]} to "
             f"{USUAL_DAYS[-1]} is usual. Check the dates."
         )
     if wait > LATE_ISSUE_DAYS:

@@ -42,10 +42,6 @@ def day_text(day: date) -> str:
     return f"{weekday_name(day)[:3]}, {short_date(day)}"
 
 
-def counted(number: int, noun: str) -> str:
-    return f"{number} {noun}{'' if number == 1 else 's'}"
-
-
 def check_money(amount: Decimal, what: str, field: str, *, zero: bool = False) -> None:
     if amount < 0 or not (amount or zero):
         wanted = "zero or more" if zero else "an amount above zero"

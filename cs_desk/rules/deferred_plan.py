@@ -8,9 +8,9 @@ from msgspec import Struct
 
 from cs_desk.basics.dates import add_months
 from cs_desk.basics.errors import Refusal
-from cs_desk.basics.language import Phrase, phrase
+from cs_desk.basics.language import Phrase, counted, phrase
 from cs_desk.basics.money import ZERO, dollars, from_cents, round_cents, to_cents
-from cs_desk.rules.answer import Answer, Reason, check_money, counted
+from cs_desk.rules.answer import Answer, Reason, check_money
 
 PENALTY = Decimal("0.05")
 MOST_INSTALLMENTS = 120

@@ -5,9 +5,9 @@ from decimal import ROUND_DOWN, Decimal
 from msgspec import Struct
 
 from cs_desk.basics.errors import Refusal
-from cs_desk.basics.language import phrase
+from cs_desk.basics.language import counted, phrase
 from cs_desk.basics.money import CENT, ZERO, dollars, plain, round_cents
-from cs_desk.rules.answer import Answer, Reason, check_age, check_money, counted
+from cs_desk.rules.answer import Answer, Reason, check_age, check_money
 from cs_desk.tariffs.model import DepositTerms
 
 CREDIT_BY_AGE_FROM = 65

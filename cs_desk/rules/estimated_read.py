@@ -7,9 +7,9 @@ from msgspec import Struct
 
 from cs_desk.basics.dates import add_months
 from cs_desk.basics.errors import Refusal
-from cs_desk.basics.language import phrase
+from cs_desk.basics.language import counted, phrase
 from cs_desk.basics.money import plain
-from cs_desk.rules.answer import Answer, Reason, counted, day_text
+from cs_desk.rules.answer import Answer, Reason, day_text
 from cs_desk.rules.like_periods import LikeUse, use_for_days
 
 POSTCARD_FROM = 2

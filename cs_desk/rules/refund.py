@@ -7,9 +7,9 @@ from decimal import Decimal
 from msgspec import Struct
 
 from cs_desk.basics.errors import Refusal
-from cs_desk.basics.language import Phrase, phrase
+from cs_desk.basics.language import Phrase, counted, phrase
 from cs_desk.basics.money import ZERO, dollars, percent_text
-from cs_desk.rules.answer import Answer, Outcome, Reason, check_money, counted
+from cs_desk.rules.answer import Answer, Outcome, Reason, check_money
 from cs_desk.rules.deposit_interest import FREE_DAYS, Interest, deposit_interest
 
 BILLS_NEEDED = 12

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from cs_desk.basics.dates import add_months
 from cs_desk.basics.errors import Refusal
-from cs_desk.basics.language import short_date
+from cs_desk.basics.language import counted, short_date
 from cs_desk.basics.money import ZERO, dollars
 from cs_desk.billing.care.case import Case
 from cs_desk.billing.care.records import Agreement
@@ -17,7 +17,6 @@ from cs_desk.desk.care.cases import headings, load_case, locked_case
 from cs_desk.desk.ledger import money, schedule
 from cs_desk.desk.ledger.outcome import Outcome, Posting, posting
 from cs_desk.desk.opening import Desk
-from cs_desk.rules.answer import counted
 from cs_desk.rules.deferred_plan import PlanFacts, make_plan
 from cs_desk.rules.refund import BILLS_NEEDED
 from cs_desk.store.care.records import AGREEMENTS

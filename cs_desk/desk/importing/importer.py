@@ -8,6 +8,7 @@ from msgspec import Struct
 from msgspec.structs import replace
 
 from cs_desk.basics.errors import Refusal, Refusals
+from cs_desk.basics.language import counted
 from cs_desk.basics.progress import Progress
 from cs_desk.desk.importing.accounts import AccountLoader
 from cs_desk.desk.importing.loading import Loader, Rejected
@@ -53,7 +54,7 @@ class ImportResult(Struct, frozen=True):
 
     @property
     def summary(self) -> str:
-        rows = f"{self.ready:,} {self.kind[:-1] if self.ready == 1 else self.kind}"
+        rows = counted(self.ready, self.kind.removesuffix("s"))
         if not self.ready:
             parts = ["Nothing can be imported." if self.rejected else "Nothing is new."]
         elif self.applied:
@@ -65,7 +66,7 @@ class ImportResult(Struct, frozen=True):
         if self.skipped:
             parts.append(f"{self.skipped:,} skipped as already on file.")
         if self.rejected:
-            parts.append(f"{self.rejected:,} {'row' if self.rejected == 1 else 'rows'} rejected.")
+            parts.append(f"{counted(self.rejected, 'row')} rejected.")
         return " ".join(parts)
 
 

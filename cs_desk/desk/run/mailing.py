@@ -13,6 +13,7 @@ from msgspec import Struct
 from msgspec.structs import astuple
 
 from cs_desk.basics.errors import Refusal
+from cs_desk.basics.language import counted
 from cs_desk.basics.names import fold
 from cs_desk.basics.progress import Progress
 from cs_desk.basics.report import Column, Report, Row, Streamed, Table
@@ -50,7 +51,7 @@ class Printed(Struct):
     @property
     def summary(self) -> str:
         counts = (self.envelopes, "envelope"), (self.pages, "page"), (len(self.files), "PDF file")
-        envelopes, pages, files = (f"{n:,} {what}{'s' * (n != 1)}" for n, what in counts)
+        envelopes, pages, files = (counted(n, what) for n, what in counts)
         return (
             f"{envelopes}: {pages} in {files} in {self.folder}. "
             f"{self.envelope_list} says which pages go in each envelope."

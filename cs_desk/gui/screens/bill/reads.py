@@ -5,6 +5,7 @@ from decimal import Decimal
 from msgspec.structs import replace
 
 from cs_desk.basics.errors import Refusal
+from cs_desk.basics.language import counted
 from cs_desk.basics.money import plain
 from cs_desk.billing.bill import MeterSpan
 from cs_desk.billing.meter import MAX_DIALS, measure
@@ -71,7 +72,7 @@ class Reads:
             return refusal
         quantity = sum((measure(span, unit).quantity for span in spans), Decimal(0))
         days = (spans[-1].end - spans[0].start).days
-        self.use.setText(f"{plain(quantity, True)} {unit} in {days:,} day{'s' * (days != 1)}")
+        self.use.setText(f"{plain(quantity, True)} {unit} in {counted(days, 'day')}")
         return None
 
     def spans(self, unit: str) -> tuple[MeterSpan, ...]:

@@ -5,7 +5,7 @@ from pathlib import Path
 from PySide6.QtCore import QUrl
 from PySide6.QtWidgets import QWidget
 
-from cs_desk.basics.language import short_month
+from cs_desk.basics.language import counted, short_month
 from cs_desk.desk.run import inserts
 from cs_desk.desk.run.inserts import AUDIENCES, Insert
 from cs_desk.desk.run.mailing import Printed
@@ -93,7 +93,7 @@ class PrintStep(QWidget):
         job, billing = self.job, self.job.billing
         count = bills_posted(job.desk, billing) if billing else 0
         month = f" for {short_month(billing.month)}" if billing else ""
-        self.count.setText(f"{count:,} bill{'s' * (count != 1)} posted{month}")
+        self.count.setText(f"{counted(count, 'bill')} posted{month}")
         job.shell.allow(self.print, "supervisor", job.barred or "Post the run first." * (not count))
         warnings = inserts.insert_warnings(job.desk, billing.month) if billing else []
         self.warnings.say("\n".join(warnings))

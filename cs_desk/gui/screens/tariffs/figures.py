@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QApplication, QHeaderView, QTableView, QWidget
 
 from cs_desk.basics.dates import Month
 from cs_desk.basics.errors import Refusal
-from cs_desk.basics.language import short_month
+from cs_desk.basics.language import counted, short_month
 from cs_desk.basics.typed import FIRST_YEAR, LAST_YEAR
 from cs_desk.desk.rates import monthly_figures
 from cs_desk.desk.rates.figures import FigureRecord, entered_figures, figure_history, figure_scope
@@ -125,7 +125,7 @@ class FiguresTab(QWidget):
         self._discard.setEnabled(bool(typed))
         self.utility.setEnabled(not typed)
         if typed:
-            self.notice.say(f"Not saved yet: {typed} figure{'s' * (typed > 1)}.", "info")
+            self.notice.say(f"Not saved yet: {counted(typed, 'figure')}.", "info")
         elif not self._any_area:
             self.notice.say(
                 "Choose an area here, or the areas served in Settings, to see what its bills need.",

@@ -7,6 +7,7 @@ from typing import Any
 from PySide6.QtWidgets import QWidget
 
 from cs_desk.basics.errors import Refusal
+from cs_desk.basics.language import counted
 from cs_desk.basics.money import ZERO, dollars
 from cs_desk.desk.care import deposits, meter_tests, notes, weather, yearly
 from cs_desk.desk.care.cases import chunks
@@ -18,7 +19,6 @@ from cs_desk.gui.widgets.dialogs import ActionDialog, Effects
 from cs_desk.gui.widgets.document import DocumentDialog
 from cs_desk.gui.widgets.fields import TextField
 from cs_desk.gui.widgets.tasks import Progress, TaskBar, Work
-from cs_desk.rules.answer import counted
 
 Items = Sequence[Item]
 

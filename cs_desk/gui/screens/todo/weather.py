@@ -4,7 +4,7 @@ from decimal import Decimal
 
 from PySide6.QtWidgets import QWidget
 
-from cs_desk.basics.language import long_date
+from cs_desk.basics.language import counted, long_date
 from cs_desk.billing.care.records import WeatherDay
 from cs_desk.desk.care import weather
 from cs_desk.gui.screen import Shell
@@ -16,7 +16,6 @@ from cs_desk.gui.widgets.layout import column, row
 from cs_desk.gui.widgets.table import Column, Table
 from cs_desk.gui.widgets.tasks import TaskBar
 from cs_desk.gui.widgets.text import Label, Notice
-from cs_desk.rules.answer import counted
 
 _EVERY_COUNTY = "Every county"
 _ADVICE = (
