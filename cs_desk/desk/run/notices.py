@@ -3,14 +3,13 @@
 from collections.abc import Sequence
 from datetime import date
 from decimal import Decimal
-from itertools import islice
 from pathlib import Path
 
 from msgspec import Struct
 
 from cs_desk.basics.errors import Refusal
 from cs_desk.basics.language import long_date
-from cs_desk.basics.progress import Progress, unwatched
+from cs_desk.basics.progress import Progress, batches, unwatched
 from cs_desk.billing.care.records import Notice
 from cs_desk.desk.care import collection
 from cs_desk.desk.care.cases import CHUNK, chunks
@@ -98,7 +97,7 @@ def _print(desk: Desk, mailed: date | None, folder: Path, progress: Progress) ->
         # Its first notice tells a batch from another of the same day.
         stem = f"notices-{mailed or f'{desk.today()}-from-{next(spool.as_added())[1]}'}"
         printed = print_spool(desk, spool, "Termination notice", folder, stem, progress)
-        while chunk := list(islice(ids, 10 * CHUNK)):
+        for chunk in batches(ids, 10 * CHUNK):
             with desk.db.transaction():
                 mail.mark_printed(desk.db, chunk)
     return printed

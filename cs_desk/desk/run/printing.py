@@ -1,13 +1,12 @@
 """Printing a month's bills, each with what else belongs in its envelope."""
 
 from collections.abc import Iterator, Sequence
-from itertools import islice
 from pathlib import Path
 
 from cs_desk.basics.dates import Month
 from cs_desk.basics.errors import Refusal
 from cs_desk.basics.files import safe_file_name
-from cs_desk.basics.progress import Progress, unwatched
+from cs_desk.basics.progress import Progress, batches, unwatched
 from cs_desk.desk.opening import Desk
 from cs_desk.desk.run import yearly
 from cs_desk.desk.run.inserts import (
@@ -87,7 +86,7 @@ def _enclosed(
 
 def _note_rule_sent(desk: Desk, month: Month, spool: Spool, bit: int) -> None:
     sent = ((account, bill) for _, bill, account, enclosed in spool.as_added() if enclosed & bit)
-    while chunk := dict(islice(sent, _AT_ONCE)):
+    for chunk in map(dict, batches(sent, _AT_ONCE)):
         with desk.db.transaction():
             desk.db.lock_name(WEATHER_RULE)
             had = mail.carried(desk.db, WEATHER_RULE, month.year, chunk.keys())

@@ -7,6 +7,7 @@ from cs_desk.basics.errors import Refusal
 from cs_desk.basics.language import long_date, say, short_date
 from cs_desk.basics.money import dollars
 from cs_desk.basics.parties import Addressee, Letterhead
+from cs_desk.basics.progress import batches
 from cs_desk.documents.kit.flow import BLANKS_HEIGHT
 from cs_desk.documents.kit.font import leading, wrap
 from cs_desk.documents.kit.head import TITLE_SIZE
@@ -58,7 +59,7 @@ def _installments(letter: Letter, plan: Plan) -> None:
         for number, part in enumerate(plan.installments, 1)
     ]
     depth = max(4, -(-len(cells) // 3))
-    runs = [cells[start : start + depth] for start in range(0, len(cells), depth)]
+    runs = list(batches(cells, depth))
     rows = [Row(tuple(chain(*across))) for across in zip_longest(*runs, fillvalue=("", ""))]
     pair = [Column(letter.say("due")), Column(say(letter.language, "bill.amount"), True)]
     letter.heading(letter.say("installments"), keep=40)

@@ -3,13 +3,12 @@
 from collections.abc import Iterable, Iterator
 from decimal import Decimal
 from hashlib import blake2b
-from itertools import islice
 
 import msgspec
 from msgspec import Struct
 
 from cs_desk.basics.money import from_cents
-from cs_desk.basics.progress import Progress, unwatched
+from cs_desk.basics.progress import Progress, batches, unwatched
 from cs_desk.store.connecting import tools
 from cs_desk.store.database import Database, Row
 from cs_desk.store.errors import Unusable
@@ -92,7 +91,7 @@ def _rows(db: Database, holder: Table | SearchIndex, columns: list[str]) -> Iter
 
 
 def _batches(rows: Iterator[Row]) -> Iterator[list[Row]]:
-    while batch := list(islice(rows, _BATCH)):
+    for batch in batches(rows, _BATCH):
         yield batch
 
 

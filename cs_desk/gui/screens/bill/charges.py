@@ -10,6 +10,7 @@ from PySide6.QtCore import Qt
 
 from cs_desk.basics.errors import Refusal
 from cs_desk.basics.money import dollars
+from cs_desk.basics.progress import batches
 from cs_desk.billing.bill import ChargeRequest
 from cs_desk.billing.service_charges import ChargeMenu, Detail
 from cs_desk.gui.widgets import fields
@@ -81,8 +82,8 @@ class _Charge:
         made = list(self._fields.values())
         across = 4 if len(made) == 4 else 3
         with self._form.inside(self.group):
-            for first in range(0, len(made), across):
-                some = made[first : first + across]
+            for abreast in batches(made, across):
+                some = abreast
                 self._rows.append(self._form.row(*some, *[None] * (len(some) == 1)))
                 self._rows[-1].setContentsMargins(14, 0, 0, 0)
 

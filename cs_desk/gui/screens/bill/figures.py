@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from decimal import Decimal
 
+from cs_desk.basics.progress import batches
 from cs_desk.billing.rates import Need
 from cs_desk.gui.widgets.buttons import Button
 from cs_desk.gui.widgets.fields import LineField
@@ -83,7 +84,7 @@ class Figures:
             fields = [field for field in self._fields if field.optional != missing]
             group.setVisible(bool(fields))
             with self._form.inside(group):
-                self._rows += [self._form.row(*fields[n : n + 2]) for n in range(0, len(fields), 2)]
+                self._rows += [self._form.row(*pair) for pair in batches(fields, 2)]
         if focused in self._form.fields:
             self._form.fields[focused].setFocus()
 

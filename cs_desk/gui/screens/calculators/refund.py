@@ -5,6 +5,7 @@ from functools import partial
 from typing import ClassVar
 
 from cs_desk.basics.errors import Refusal
+from cs_desk.basics.progress import batches
 from cs_desk.desk.calculators import deposits
 from cs_desk.desk.rates.figures import deposit_rates
 from cs_desk.gui.screens.calculators.calculator import Calculator
@@ -104,8 +105,8 @@ class RefundCalculator(Calculator[Refund]):
             field.settled.connect(partial(self._keep_new, year))
         fields = list(self._rates.values())
         with self.form.inside(self._rate_group):
-            for first in range(0, len(fields), _RATES_IN_A_ROW):
-                self._rate_rows.append(self.form.row(*fields[first : first + _RATES_IN_A_ROW]))
+            for abreast in batches(fields, _RATES_IN_A_ROW):
+                self._rate_rows.append(self.form.row(*abreast))
 
     def _unkept(self) -> dict[int, Decimal]:
         typed = {year: field.peek() for year, field in self._rates.items()}

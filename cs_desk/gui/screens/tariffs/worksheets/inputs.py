@@ -6,6 +6,7 @@ from itertools import groupby
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
 
+from cs_desk.basics.progress import batches
 from cs_desk.desk.worksheets.form import Known, Typed
 from cs_desk.desk.worksheets.sheet import Sheet
 from cs_desk.gui.screens.tariffs.worksheets.grid import GridView
@@ -36,8 +37,8 @@ class SheetInputs(QWidget):
                 self.fields[box.name] = field
                 fields.append(field)
             width = len(fields) if len(fields) == across + 1 and across > 1 else across
-            for start in range(0, len(fields), width):
-                line = fields[start : start + width]
+            for abreast in batches(fields, width):
+                line = abreast
                 self.form.row(*line, *[STRETCH] * (width - len(line)))
         self.form.changed.connect(self.changed)
         self.views = {grid.name: GridView(grid) for grid in sheet.grids}

@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QWidget
 
 from cs_desk.basics.errors import Refusal
 from cs_desk.basics.language import long_date
+from cs_desk.basics.progress import batches
 from cs_desk.billing.worksheets.degree_days import Day, Run, every_day, named
 from cs_desk.desk.care.weather import record_weather
 from cs_desk.desk.worksheets.freezes import FreezeOffer, freeze_offers, zone_counties
@@ -196,8 +197,8 @@ class TemperaturesPage(QWidget):
         ticks = [CheckField(county, county) for county in counties]
         for tick in ticks:
             tick.set(True)
-        for start in range(0, len(ticks), _COUNTIES_ACROSS):
-            line = ticks[start : start + _COUNTIES_ACROSS]
+        for abreast in batches(ticks, _COUNTIES_ACROSS):
+            line = abreast
             dialog.form.row(*((t, 1) for t in line), *[STRETCH] * (_COUNTIES_ACROSS - len(line)))
 
         def chosen() -> list[str]:
