@@ -1,5 +1,6 @@
 """Matching names whatever their case, accents or spacing."""
 
+import re
 import unicodedata
 from collections.abc import Iterable
 from difflib import get_close_matches
@@ -16,6 +17,11 @@ def fold(text: str) -> str:
         letters = unicodedata.normalize("NFKD", text).casefold().translate(_STROKED)
         text = "".join(c for c in letters if not unicodedata.combining(c))
     return " ".join(text.lower().split())
+
+
+def bare_county(name: str) -> str:
+    """`Harris County` as `Harris`."""
+    return re.sub(r"(?i)\s+county$", "", name.strip())
 
 
 def unknown(what: str, name: str, known: Iterable[str], field: str = "") -> Refusal:

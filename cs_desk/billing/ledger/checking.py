@@ -8,7 +8,7 @@ from msgspec.structs import replace
 
 from cs_desk.basics.errors import Refusal, blame, quoted
 from cs_desk.basics.language import LANGUAGES, short_date
-from cs_desk.basics.names import fold
+from cs_desk.basics.names import bare_county
 from cs_desk.basics.typed import check_amount, check_date, check_number
 from cs_desk.billing.ledger.accounts import Customer, Meter, NewAccount, Premises, Terms
 from cs_desk.billing.ledger.metering import check_reading
@@ -37,9 +37,8 @@ def checked_customer(customer: Customer) -> Customer:
 def checked_premises(premises: Premises, book: RateBook) -> Premises:
     area = book.area(premises.area).name
     county = clean(premises.county, "county", 40) or area * area.endswith(" County")
-    if fold(county).endswith(" county"):
-        county = county[: -len(" county")]
-    return Premises(_address(premises.address, "service_address", "the address"), area, county)
+    address = _address(premises.address, "service_address", "the address")
+    return Premises(address, area, bare_county(county))
 
 
 def _address(text: str, field: str, required: str = "") -> str:

@@ -6,7 +6,7 @@ from decimal import Decimal
 
 from cs_desk.basics.errors import Refusal
 from cs_desk.basics.language import say
-from cs_desk.basics.names import fold, pick
+from cs_desk.basics.names import bare_county, fold, pick
 from cs_desk.billing.care.records import WeatherDay
 from cs_desk.billing.ledger.checking import check_day
 from cs_desk.billing.ledger.entries import DueMove
@@ -60,7 +60,9 @@ def record_weather(
     desk.require("supervisor", "enter the weather")
     emergency = weather_verdict(desk, day, yesterday_high, forecast_high)
     known = counties(desk)
-    if not (names := sorted({pick("county", _bare(name), known, "county") for name in where})):
+    if not (
+        names := sorted({pick("county", bare_county(name), known, "county") for name in where})
+    ):
         raise Refusal("No county is chosen. Choose where these highs were taken.", "county")
     with desk.action("weather", needs="supervisor") as action:
         desk.db.lock_name("weather")
@@ -98,7 +100,3 @@ def offer_schedules(desk: Desk, account_ids: Sequence[int]) -> None:
     numbers = [account.number for account in accounts.load(desk.db, account_ids).values()]
     with desk.action("payment schedule offered", *notes.about(numbers)):
         notes.keep(desk, account_ids, "offer", "For a bill deferred in extreme weather, 7.460(c).")
-
-
-def _bare(county: str) -> str:
-    return fold(county).removesuffix(" county")

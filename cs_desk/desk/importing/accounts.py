@@ -1,6 +1,5 @@
 """Importing accounts, with the balance, deposit and past use that an earlier system kept."""
 
-import re
 from collections.abc import Callable, Iterable
 from datetime import date
 from decimal import Decimal
@@ -11,7 +10,7 @@ from cs_desk.basics.dates import Month, add_months
 from cs_desk.basics.errors import Refusal, Refusals, quoted
 from cs_desk.basics.language import Language
 from cs_desk.basics.money import ZERO, dollars
-from cs_desk.basics.names import fold
+from cs_desk.basics.names import bare_county, fold
 from cs_desk.basics.typed import parse_month
 from cs_desk.billing.ledger.accounts import Customer, Meter, NewAccount, Period, Premises, Terms
 from cs_desk.billing.meter import parse_unit
@@ -94,7 +93,7 @@ class AccountLoader:
             premises=Premises(
                 _address(values, "service_address", get("address_2", ""), "", ", "),
                 named["area"],
-                re.sub(r"(?i) county$", "", values["county"]) if "county" in values else "",
+                bare_county(values.get("county", "")),
             ),
             terms=Terms(
                 customer_class=named["class"],
