@@ -7,7 +7,7 @@ import click
 
 from cs_desk.basics.dates import Month
 from cs_desk.basics.report import Column, Report, Table
-from cs_desk.cli.output import DATE, FILE, MONTH, WHOLE, Typed, json_flag, show
+from cs_desk.cli.output import DATE, FILE, FOLDER, MONTH, WHOLE, json_flag, show
 from cs_desk.cli.place import current_desk
 from cs_desk.cli.report_text import report_text
 from cs_desk.cli.run import cycle_flag, month_flag
@@ -15,8 +15,6 @@ from cs_desk.desk.run import inserts as enclosing
 from cs_desk.desk.run.inserts import AUDIENCES
 from cs_desk.desk.run.mailing import Printed
 from cs_desk.desk.run.notices import delinquents, reprint_notices, send_and_print
-
-FOLDER = Typed("folder", Path)
 
 
 def _show(printed: Printed, as_json: bool) -> None:

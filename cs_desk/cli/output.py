@@ -34,12 +34,11 @@ class Typed(click.ParamType[_Value]):
 DATE = Typed("date", typed.parse_date)
 MONTH = Typed("month", typed.parse_month)
 AMOUNT = Typed("amount", typed.parse_amount)
-SIGNED_AMOUNT = Typed("amount", lambda text: typed.parse_amount(text, signed=True))
 NUMBER = Typed("number", typed.parse_number)
 SIGNED_NUMBER = Typed("number", lambda text: typed.parse_number(text, signed=True))
 WHOLE = Typed("n", typed.parse_whole)
-PERCENT = Typed("percent", typed.parse_percent)
 FILE = Typed("file", Path)
+FOLDER = Typed("folder", Path)
 LANGUAGE = click.Choice(list(LANGUAGES), case_sensitive=False)
 
 json_flag = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")

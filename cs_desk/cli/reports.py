@@ -5,7 +5,7 @@ from typing import Any
 
 import click
 
-from cs_desk.cli.output import DATE, FILE, MONTH, WHOLE, Typed, json_flag, show
+from cs_desk.cli.output import DATE, FILE, FOLDER, MONTH, WHOLE, json_flag, show
 from cs_desk.cli.place import existing_desk
 from cs_desk.cli.progress import progress_line
 from cs_desk.cli.report_text import report_json, report_lines
@@ -64,7 +64,7 @@ for _name in REPORTS:
 
 
 @click.command()
-@click.argument("folder", type=Typed("folder", Path))
+@click.argument("folder", type=FOLDER)
 @json_flag
 def export(folder: Path, as_json: bool) -> None:
     """Write all the data to a new or empty FOLDER, as CSV, TOML and JSON.

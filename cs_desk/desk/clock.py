@@ -21,5 +21,5 @@ class StoppedClock:
             moment if isinstance(moment, datetime) else datetime.combine(moment, _OPENING)
         )
 
-    def advance(self, days: int = 0, hours: int = 0, minutes: int = 0) -> None:
-        self._moment += timedelta(days=days, hours=hours, minutes=minutes)
+    def advance(self, days: int) -> None:
+        self._moment += timedelta(days)

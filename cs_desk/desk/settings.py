@@ -12,14 +12,14 @@ from cs_desk.basics.errors import Refusal, Refusals, blame, quoted
 from cs_desk.basics.language import LANGUAGES, Language
 from cs_desk.basics.parties import Letterhead
 from cs_desk.basics.typed import check_date
+from cs_desk.rules.payment_terms import LEAST_DUE_DAYS
 from cs_desk.store import settings as stored
 from cs_desk.store import stamps
 
 if TYPE_CHECKING:
     from cs_desk.desk.opening import Desk
 
-LEAST_DUE_DAYS = 15  # 16 TAC 7.45(4)(A)
-MOST_DUE_DAYS = 90
+LONGEST_TERMS = 90  # days to pay
 MOST_WINDOW_OFFSET = 36  # points
 MOST_ADDRESS_LINES = 4
 MOST_LISTED_DAYS = 1000
@@ -154,10 +154,10 @@ def _letterhead_problems(letterhead: Letterhead) -> Iterator[Refusal]:
 
 
 def _option_problems(settings: Settings) -> Iterator[Refusal]:
-    if not LEAST_DUE_DAYS <= settings.due_days <= MOST_DUE_DAYS:
+    if not LEAST_DUE_DAYS <= settings.due_days <= LONGEST_TERMS:
         yield Refusal(
             f"A bill cannot be due {settings.due_days} days after it is issued. Enter from "
-            f"{LEAST_DUE_DAYS}, the least that 16 TAC 7.45(4)(A) allows, to {MOST_DUE_DAYS}.",
+            f"{LEAST_DUE_DAYS}, the least that 16 TAC 7.45(4)(A) allows, to {LONGEST_TERMS}.",
             "due_days",
         )
     if settings.language not in LANGUAGES:

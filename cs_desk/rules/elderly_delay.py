@@ -22,7 +22,6 @@ class DelayFacts(Struct, frozen=True, kw_only=True):
 class DelayDecision(Answer, frozen=True, kw_only=True):
     eligible: bool
     due_date: date  # moved if eligible, else the usual one
-    usual_due_date: date
 
 
 def decide_delay(facts: DelayFacts) -> DelayDecision:
@@ -43,7 +42,6 @@ def decide_delay(facts: DelayFacts) -> DelayDecision:
             script=(phrase("answers.delay_terms"), phrase("answers.delay_stays", due=usual)),
             eligible=False,
             due_date=usual,
-            usual_due_date=usual,
         )
     due = delayed_due_date(facts.issued, usual)
     moved = (
@@ -66,5 +64,4 @@ def decide_delay(facts: DelayFacts) -> DelayDecision:
         script=(phrase("answers.delay_granted", due=due),),
         eligible=True,
         due_date=due,
-        usual_due_date=usual,
     )

@@ -3,7 +3,7 @@
 import codecs
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
-from io import BytesIO, IncrementalNewlineDecoder
+from io import IncrementalNewlineDecoder
 from itertools import islice, takewhile
 from pathlib import Path
 from tempfile import SpooledTemporaryFile
@@ -179,12 +179,6 @@ def open_table(
         file = stack.enter_context(open_to_read(path, MAX_FILE_BYTES))
         scratch = stack.enter_context(SpooledTemporaryFile(_IN_MEMORY))
         yield TableFile(file, scratch, headings, layout or Layout())
-
-
-def pasted_table(text: str, headings: Headings = _NO_HEADINGS) -> TableFile:
-    """Cells copied from a spreadsheet, or lines of CSV."""
-    layout = Layout(encoding="utf-8", delimiter="\t" if "\t" in text else "")
-    return TableFile(BytesIO(text.encode(errors="replace")), BytesIO(), headings, layout)
 
 
 def _best(headings: Headings, rows: Iterator[Row]) -> tuple[int, int]:

@@ -5,7 +5,7 @@ import pytest
 from cs_desk.basics.errors import Refusal
 from cs_desk.exchange.tables import reader
 from cs_desk.exchange.tables.fixed_width import parse_spans
-from cs_desk.exchange.tables.reader import open_table, pasted_table
+from cs_desk.exchange.tables.reader import open_table
 from cs_desk.exchange.tables.rows import MAX_FILE_BYTES, Headings, Layout
 from tests.support.workbooks import shared_text_workbook, with_sheet_xml, workbook
 
@@ -97,11 +97,6 @@ def test_a_value_across_a_guessed_cut_is_a_fault(file):
 def test_bad_positions_are_refused(text):
     with pytest.raises(Refusal, match="not a position"):
         parse_spans(text)
-
-
-def test_pasted_cells_keep_their_columns():
-    rows = pasted_table("\t1,200.50\nJul 2026\t0.61\r\n").rows()
-    assert [row.cells for row in rows] == [["", "1,200.50"], ["Jul 2026", "0.61"]]
 
 
 def test_workbook_cells_read_as_excel_shows_them(tmp_path):

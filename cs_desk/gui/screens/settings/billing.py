@@ -5,12 +5,13 @@ from typing import Any
 from msgspec.structs import replace
 
 from cs_desk.basics.language import LANGUAGES
-from cs_desk.desk.settings import LEAST_DUE_DAYS, Settings
+from cs_desk.desk.settings import Settings
 from cs_desk.gui.screen import Shell
 from cs_desk.gui.screens.settings.page import SettingsPage
 from cs_desk.gui.widgets.choice import ChoiceField
 from cs_desk.gui.widgets.fields import CheckField, WholeField
 from cs_desk.gui.widgets.layout import STRETCH
+from cs_desk.rules.payment_terms import LEAST_DUE_DAYS
 
 
 class BillingPage(SettingsPage):

@@ -8,7 +8,7 @@ from cs_desk.gui.screen import Screen, Shell, load
 from cs_desk.gui.widgets.layout import Tabs, add
 from cs_desk.gui.widgets.text import Label
 
-# Each tab's "module:Class" under cs_desk.gui, made with the shell when first shown.
+# Each tab's "module:Class" in this folder, made with the shell when first shown.
 TABS = {
     "Rates": "rates:RatesTab",
     "Monthly figures": "figures:FiguresTab",
