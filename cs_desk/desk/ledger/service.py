@@ -27,13 +27,13 @@ from cs_desk.desk.ledger import deposits, finding, money
 from cs_desk.desk.ledger.accounts import check_open
 from cs_desk.desk.ledger.bills import bill_next_period
 from cs_desk.desk.ledger.charges import menu_for, post_pending, queue
-from cs_desk.desk.ledger.corrections import correct_estimates
 from cs_desk.desk.ledger.creating import NUMBERS_LOCK, create_accounts
 from cs_desk.desk.ledger.drafting import Draft, Factors, draft_bills
 from cs_desk.desk.ledger.estimating import premises_history
 from cs_desk.desk.ledger.outcome import Outcome, Posting, posting
 from cs_desk.desk.ledger.overview import standings
 from cs_desk.desk.ledger.schedule import live_deferral
+from cs_desk.desk.ledger.true_reads import correct_estimates
 from cs_desk.desk.opening import Desk
 from cs_desk.rules.deposit import DepositDecision, DepositFacts, decide_deposit
 from cs_desk.store.ledger import accounts, bills, meters

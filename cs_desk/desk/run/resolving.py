@@ -14,9 +14,9 @@ from cs_desk.billing.ledger.metering import opening_of
 from cs_desk.desk.care import notes
 from cs_desk.desk.care.cases import CHUNK
 from cs_desk.desk.ledger import reads
-from cs_desk.desk.ledger.corrections import true_up
 from cs_desk.desk.ledger.drafting import draft_bills
 from cs_desk.desk.ledger.estimating import estimate_reads
+from cs_desk.desk.ledger.true_reads import true_up
 from cs_desk.desk.opening import Desk
 from cs_desk.desk.run.review import KINDS, Billing, HeldAccount, drafts, exception_of
 from cs_desk.store.ledger import accounts, bills, meters

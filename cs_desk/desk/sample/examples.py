@@ -18,7 +18,15 @@ from cs_desk.desk.care import (
     plans,
     weather,
 )
-from cs_desk.desk.ledger import accounts, charges, corrections, meter_faults, money, service
+from cs_desk.desk.ledger import (
+    accounts,
+    charges,
+    corrections,
+    meter_faults,
+    money,
+    service,
+    true_reads,
+)
 from cs_desk.desk.opening import Desk
 from cs_desk.desk.sample.town import DIALS, MONTHS, UNBILLED, Household, Town
 from cs_desk.rules.deposit import DepositFacts
@@ -208,7 +216,7 @@ def _meters(town: Town) -> None:
     _example(town, "postcard due", "Yolanda Fitch", "3").estimated = {1, 0}
     away = home = _example(town, "true read after estimates", "Ingrid Halvorsen", "2")
     home.estimated, home.use = {3, 2}, {3: 40, 2: 40}
-    home.after(2, 0, lambda desk, key: corrections.true_up(desk, key, desk.today(), away.reading))
+    home.after(2, 0, lambda desk, key: true_reads.true_up(desk, key, desk.today(), away.reading))
 
     misread = home = _example(town, "canceled and rebilled", "Samuel Adeyemi", "3")
     home.misread[2] = 100

@@ -20,7 +20,7 @@ from cs_desk.billing.bill import ChargeRequest
 from cs_desk.billing.ledger.accounts import Meter
 from cs_desk.desk.admin.audit import audit_trail
 from cs_desk.desk.care.summary import care_summary
-from cs_desk.desk.ledger import corrections, deposits, finding, money, schedule, service
+from cs_desk.desk.ledger import corrections, deposits, finding, money, schedule, service, true_reads
 from cs_desk.desk.ledger.accounts import change_meter
 from cs_desk.desk.ledger.bills import Posted, post_bill, post_bills
 from cs_desk.desk.ledger.books import check_books
@@ -109,7 +109,7 @@ class RandomCalls(RuleBasedStateMachine):
 
     @rule(days=st.integers(0, 20))
     def true_up(self, days):
-        self.do(corrections.true_up, self.id, *self.flow(days, 0))
+        self.do(true_reads.true_up, self.id, *self.flow(days, 0))
 
     @rule(pick=PICKS)
     def cancel(self, pick):

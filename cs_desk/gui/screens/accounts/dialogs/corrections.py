@@ -7,7 +7,7 @@ from msgspec.structs import replace
 from cs_desk.basics.money import plain
 from cs_desk.billing.ledger.truing import first_true_read
 from cs_desk.billing.rates import Need
-from cs_desk.desk.ledger import corrections, meter_faults
+from cs_desk.desk.ledger import corrections, meter_faults, true_reads
 from cs_desk.desk.ledger.outcome import Outcome
 from cs_desk.desk.ledger.statements import kept_bills
 from cs_desk.desk.opening import Desk
@@ -102,9 +102,7 @@ def true_read(visit: Visit) -> None:
         day.set(known.day)
     dialog.beside(*_SIZE)
     dialog.post(
-        lambda desk: corrections.true_up(
-            desk, visit.id, day.value(), reading.value(), dialog.token
-        ),
+        lambda desk: true_reads.true_up(desk, visit.id, day.value(), reading.value(), dialog.token),
         "Corrected the estimates.",
     )
 
