@@ -1,5 +1,6 @@
 """Labeled inputs that give typed values. A field keeps whatever was typed, right or wrong."""
 
+from abc import abstractmethod
 from collections.abc import Callable
 from datetime import date, time
 from decimal import Decimal
@@ -51,15 +52,15 @@ class Field(QWidget, Generic[T]):
         self.caption.setText(label)
         self.control.setAccessibleName(label)
 
-    def text(self) -> str:
-        raise NotImplementedError
+    @abstractmethod
+    def text(self) -> str: ...
 
+    @abstractmethod
     def value(self) -> T:
         """What was entered. Refused when blank or wrong."""
-        raise NotImplementedError
 
-    def set(self, value: T | None) -> None:
-        raise NotImplementedError
+    @abstractmethod
+    def set(self, value: T | None) -> None: ...
 
     @property
     def blank(self) -> bool:

@@ -1,5 +1,6 @@
 """What every calculator is: a form on the left, and its answer on the right as the clerk types."""
 
+from abc import abstractmethod
 from collections.abc import Callable
 from typing import Any, ClassVar, Generic, TypeVar
 
@@ -48,12 +49,12 @@ class Calculator(Screen, Generic[A]):
         add(self.body, (row((left, 45), (self.pane, 55), gap=12), 1))
         self.form.changed.connect(self.refresh)
 
+    @abstractmethod
     def build(self) -> None:
         """Lay out the form."""
-        raise NotImplementedError
 
-    def work(self) -> A:
-        raise NotImplementedError
+    @abstractmethod
+    def work(self) -> A: ...
 
     def arrange(self) -> None:
         """Show the fields that the answers so far call for."""

@@ -1,5 +1,6 @@
 """A page that edits some of the utility's settings."""
 
+from abc import abstractmethod
 from typing import Any
 
 from cs_desk.desk.settings import Settings, save_settings
@@ -28,13 +29,13 @@ class SettingsPage(Screen):
         add(self.body, (card, 1))
         self.form.changed.connect(self._changed)
 
+    @abstractmethod
     def values(self, settings: Settings) -> dict[str, Any]:
         """This page's part of the settings, by the keys of its fields."""
-        raise NotImplementedError
 
+    @abstractmethod
     def applied(self, settings: Settings) -> Settings:
         """`settings` with what this page now shows."""
-        raise NotImplementedError
 
     def fill(self, values: dict[str, Any]) -> None:
         for key, value in values.items():
