@@ -16,32 +16,38 @@ from cs_desk.cli.place import Place
 
 # Each command's "module:name" under cs_desk.cli, imported only when it is used.
 COMMANDS = {
-    "regulator-report": "worksheets.reports:regulator_report",
-    "temperatures": "worksheets.temperatures:temperatures",
-    "init": "setup:init",
-    "menu-entry": "menu_entry:menu_entry",
-    "factor": "figures:factor",
-    "account": "account:account",
-    "check": "upkeep:check",
-    "backup": "upkeep:backup",
-    "restore": "upkeep:restore",
-    "move": "upkeep:move",
-    "server": "server:server",
+    # At the counter
     "quote": "quote:quote",
+    "account": "account:account",
     "document": "calculators.documents:document",
+    # Prices
+    "tariff": "tariff:tariff",
+    "factor": "figures:factor",
+    "temperatures": "worksheets.temperatures:temperatures",
+    # The month
     "import": "importing:import_",
     "run": "run:run",
     "exceptions": "run:exceptions",
     "runs": "run:runs",
     "reverse-run": "run:reverse_run",
     "print": "mail:print_",
-    "notices": "mail:notices",
     "insert": "mail:insert",
-    "tariff": "tariff:tariff",
+    "notices": "mail:notices",
+    # Reports
     "report": "reports:report",
+    "regulator-report": "worksheets.reports:regulator_report",
     "export": "reports:export",
+    # Setting up and upkeep
+    "init": "admin.setup:init",
+    "menu-entry": "admin.menu_entry:menu_entry",
+    "check": "admin.upkeep:check",
+    "backup": "admin.upkeep:backup",
+    "restore": "admin.upkeep:restore",
+    "move": "admin.upkeep:move",
+    "server": "admin.server:server",
 }
 CALCULATORS = {
+    # The rules
     "deposit": "calculators.deposits:deposit",
     "added-deposit": "calculators.deposits:added_deposit",
     "refund": "calculators.deposits:refund",
@@ -54,6 +60,7 @@ CALCULATORS = {
     "stopped-meter": "calculators.meters:stopped_meter",
     "refusal": "calculators.applicants:refusal",
     "new-service": "calculators.applicants:new_service",
+    # The worksheets
     "gas-cost": "worksheets.sheets:gas_cost",
     "gas-review": "worksheets.sheets:gas_review",
     "gas-recovery": "worksheets.sheets:gas_recovery",

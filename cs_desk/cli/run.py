@@ -103,7 +103,13 @@ def _table(listed: list[HeldAccount]) -> Table:
 @month_flag
 @issued_flag
 @cycle_flag
-@click.option("--kind", "kinds", type=click.Choice(list(KINDS), False), multiple=True)
+@click.option(
+    "--kind",
+    "kinds",
+    type=click.Choice(list(KINDS), False),
+    multiple=True,
+    help="Only this kind of exception. Repeatable.",
+)
 @click.option("--account", "numbers", multiple=True, help="An account's number. Repeatable.")
 @click.option("--resolve", "remedy", type=click.Choice(list(REMEDIES), False), help="Clear them.")
 @click.option("--reason", default="", help="With an estimate: why the meter was not read.")

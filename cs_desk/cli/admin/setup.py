@@ -18,7 +18,7 @@ from cs_desk.cli.place import current_desk
 @click.option("--hours", help="When the office is open.")
 @click.option("--emergency-phone", help="The number for gas emergencies.")
 @click.option("--remit-to", help="Where payments go, if not the office.")
-@click.option("--website")
+@click.option("--website", help="The utility's web address, as it is printed.")
 @click.option("--due-days", type=WHOLE, help="Days from issue to due date: 15 or more.")
 @click.option("--prompt-discount/--no-prompt-discount", default=None, help="Offer the discount.")
 @click.option("--prorate/--no-prorate", default=None, help="Prorate short first and final bills.")

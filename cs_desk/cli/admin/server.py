@@ -49,7 +49,12 @@ def setup(as_json: bool) -> None:
 
 @server.command("add-user")
 @click.argument("name")
-@click.option("--role", type=click.Choice(users.ROLES, case_sensitive=False), required=True)
+@click.option(
+    "--role",
+    type=click.Choice(users.ROLES, case_sensitive=False),
+    required=True,
+    help="What the user may do.",
+)
 @_from_stdin
 @click.option("--no-password", is_flag=True, help="The server checks a certificate or directory.")
 @json_flag

@@ -1,0 +1,1 @@
+"""The commands that set a desk up and look after its database."""
