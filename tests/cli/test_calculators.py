@@ -6,10 +6,9 @@ import sys
 from pathlib import Path
 
 import pytest
-from click.testing import CliRunner
 
-from cs_desk.cli.main import cli
 from cs_desk.desk.calculators.deposits import keep_rates
+from tests.support.commands import attempt
 from tests.support.desks import set_up
 from tests.support.printed import words
 from tests.support.rules import D, day
@@ -25,12 +24,8 @@ DISPUTE = "dispute --issued 2023-07-07 --raised 2023-07-12 --billed 240"
 ESTIMATE = "estimate --from 2026-11-05 --to 2026-12-05 --like 62/31 --like 58/29"
 
 
-def run(line):
-    return CliRunner().invoke(cli, shlex.split(line), catch_exceptions=False)
-
-
 def calc(line):
-    result = run(f"calc {line} --json")
+    result = attempt(f"calc {line} --json")
     assert result.exit_code == 0, result.stderr
     answer = json.loads(result.stdout)
     assert answer["reasons"] and all(each["rule"] and each["text"] for each in answer["reasons"])
@@ -134,7 +129,7 @@ def test_answers_with_no_set_up_and_stores_nothing(line, expected):
     ],
 )
 def test_bad_input_gets_a_message_and_no_result(line, message):
-    result = run(f"calc {line} --json")
+    result = attempt(f"calc {line} --json")
     assert (result.exit_code, result.stdout) == (1, "")
     assert message in result.stderr
 
@@ -156,7 +151,7 @@ def test_a_figure_may_be_given_for_each_month():
 
 
 def test_text_gives_the_verdict_first_and_the_sentence_in_spanish():
-    text = run("calc delay --issued 2023-07-07 --age 60 --language es").stdout
+    text = attempt("calc delay --issued 2023-07-07 --age 60 --language es").stdout
     assert text.startswith("Qualifies: due Tue, Aug 1, 2023\n")
     assert "[7.45(2)(E)(iv)]" in text and "1 de agosto de 2023" in text
 
@@ -177,7 +172,7 @@ def test_text_gives_the_verdict_first_and_the_sentence_in_spanish():
 )
 def test_every_document_is_saved(line, printed, tmp_path):
     path = tmp_path / "out.pdf"
-    result = run(f'{line} --name "Peña & Sons" --pdf "{path.as_posix()}"')
+    result = attempt(f'{line} --name "Peña & Sons" --pdf "{path.as_posix()}"')
     assert result.exit_code == 0, result.stderr
     text = words(path.read_bytes())
     assert printed in text and "Peña & Sons" in text
@@ -186,7 +181,7 @@ def test_every_document_is_saved(line, printed, tmp_path):
 @pytest.mark.parametrize("more", ["--on 2026-11-25", "--notice-states 2026-11-24", "--plan-kept"])
 def test_no_notice_is_made_with_an_unlawful_date(more, tmp_path):
     path = tmp_path / "notice.pdf"
-    result = run(f'calc {CUT} {more} --pdf "{path.as_posix()}"')
+    result = attempt(f'calc {CUT} {more} --pdf "{path.as_posix()}"')
     assert result.exit_code == 1 and "unlawful" in result.stderr and not path.exists()
 
 

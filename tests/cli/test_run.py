@@ -1,18 +1,13 @@
-import json
 from datetime import date
 
 import pytest
 
-from tests.support.commands import run
+from tests.support.commands import answer, run
 from tests.support.ledger import bill_month, open_account, set_up_books
 from tests.support.printed import words
 from tests.support.run import leaflet
 
 JULY = ("--month", "2026-07", "--issued", "2026-07-07")
-
-
-def answer(*arguments):
-    return json.loads(run(*arguments, "--json").stdout)
 
 
 def counts(*arguments):

@@ -1,13 +1,11 @@
 import json
-import shlex
 from datetime import date
 
 import openpyxl
 import pdfplumber
 import pytest
-from click.testing import CliRunner
 
-from cs_desk.cli.main import cli
+from tests.support.commands import attempt
 from tests.support.ledger import bill_month, open_account, set_up_books
 
 ENERTEX = "calc gas-cost --utility enertex --month 2026-07 --cost 5.00 --purchased 100000"
@@ -19,12 +17,8 @@ FACTOR = f"{WEATHER} --month 2026-01 --zone South --normal 366 --actual 300"
 HEAT = f"{WEATHER} --month 2023-01 --area Mansfield --normal 582 --volume 90000 --base-load 15"
 
 
-def run(line):
-    return CliRunner().invoke(cli, shlex.split(line), catch_exceptions=False)
-
-
 def answer(line):
-    result = run(f"{line} --json")
+    result = attempt(f"{line} --json")
     assert result.exit_code == 0, result.output
     return json.loads(result.stdout)
 
@@ -62,20 +56,20 @@ def test_worked_examples_need_no_set_up(line, field, expected, tmp_path):
     ],
 )
 def test_bad_input_names_its_flag(line, message):
-    result = run(line)
+    result = attempt(line)
     assert result.exit_code == 1 and message in result.stderr
 
 
 def test_a_kept_worksheet_is_carried_on_and_feeds_the_next(sqlite_desk, tmp_path):
-    assert "Kept. Still needed" in run(f"{REVIEW} --keep").stdout
+    assert "Kept. Still needed" in attempt(f"{REVIEW} --keep").stdout
     assert answer(f"calc gas-review --utility sienergy --year 2026 {REST} --keep")["lost"] == "7000"
     rows = tmp_path / "months.csv"
     rows.write_text("Month,Estimated Mcf\n9/2026,8,000\n")
-    assert "stray comma" in run(f"{RECOVERY} --months-file {rows}").stderr
+    assert "stray comma" in attempt(f"{RECOVERY} --months-file {rows}").stderr
     rows.write_text('Estimated Mcf,Month\n"8,000",9/2026\n')
     answer(f"{RECOVERY} --months-file {rows} --keep")
-    run("calc gas-cost --utility sienergy --month 2026-09 --cost 5 --adopt")
-    assert "0.5250" in run("factor list --utility sienergy").stdout
+    attempt("calc gas-cost --utility sienergy --month 2026-09 --cost 5 --adopt")
+    assert "0.5250" in attempt("factor list --utility sienergy").stdout
 
 
 def test_degree_days_and_imported_days(sqlite_desk, tmp_path):
@@ -84,7 +78,7 @@ def test_degree_days_and_imported_days(sqlite_desk, tmp_path):
     fields = answer(f"calc degree-days {file} --to 2026-01-02")
     assert (fields["degree_days"], fields["missing"]) == ("49.5", ["2026-01-03"])
     assert fields["freezes"] == [{"first": "2026-01-01", "last": "2026-01-01"}]
-    assert "no temperature for Jan 3, 2026" in run(f"calc degree-days {file}").stderr
+    assert "no temperature for Jan 3, 2026" in attempt(f"calc degree-days {file}").stderr
     assert answer(f"temperatures import {file} --zone south --utility sienergy")["imported"] == 3
     cycle = "--month 2026-01 --zone South --from 1/1/26 --to 1/2/26 --normal 40 --volume 5000"
     assert answer(f"{WEATHER} {cycle}")["inputs"]["actual"]["value"] == "49.5"
@@ -94,9 +88,9 @@ def test_a_report_is_saved_as_xlsx_and_pdf(sqlite_desk, tmp_path):
     desk = set_up_books(sqlite_desk)
     bill_month(desk, open_account(desk), date(2026, 7, 6), 2200)
     report = "regulator-report surcharge --rider uri-2025"
-    assert "not filed" in run(report).stderr
-    run(f"{report} --balance 1000 --earlier 100 --docket OS-1 --keep --out {tmp_path}/uri.xlsx")
-    run(f"{report} --out {tmp_path}/uri.pdf")
+    assert "not filed" in attempt(report).stderr
+    attempt(f"{report} --balance 1000 --earlier 100 --docket OS-1 --keep --out {tmp_path}/uri.xlsx")
+    attempt(f"{report} --out {tmp_path}/uri.pdf")
     book = openpyxl.load_workbook(tmp_path / "uri.xlsx")
     assert 892.7 in [cell for sheet in book for row in sheet.values for cell in row]
     with pdfplumber.open(tmp_path / "uri.pdf") as pdf:
