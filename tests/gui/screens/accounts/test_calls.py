@@ -130,7 +130,7 @@ def test_move_out(clerk):
     assert "This account is closed" in clerk.window.status.text()
 
     clerk.keys("Ctrl+N")
-    type_text("Lee Next\t\t\t\t9 inv\t")
+    type_text("Lee Next\t\t\t9 inv\t")
     press("Down", "Tab")
     tab_to("Age")
     type_text("70")
