@@ -200,6 +200,8 @@ def tab_stops(widget: QWidget) -> Iterator[QWidget]:
         if stops and not isinstance(child, QTabWidget):
             if child.isEnabled():
                 yield child
+                if isinstance(child, QScrollArea):  # a stop only so that keys can scroll it
+                    yield from tab_stops(child)
         else:
             yield from tab_stops(child)
 
@@ -210,7 +212,7 @@ def step_focus(window: QWidget, forward: bool) -> bool:
     False if the focus is on no stop.
     """
     stops, focused = list(tab_stops(window)), window.focusWidget()
-    for index, stop in enumerate(stops):
+    for index, stop in reversed(list(enumerate(stops))):  # the innermost first
         if focused and stop.isAncestorOf(focused):
             reason = Qt.FocusReason.TabFocusReason if forward else Qt.FocusReason.BacktabFocusReason
             stops[(index + (1 if forward else -1)) % len(stops)].setFocus(reason)
