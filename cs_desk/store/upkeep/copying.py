@@ -56,7 +56,7 @@ def copy_rows(source: Database, target: Database, progress: Progress = unwatched
             for done, holder in enumerate(holders):
                 tally = tallies[holder.name] = _Tally()
                 columns = _columns(source, holder)
-                for batch in _batches(_rows(source, holder, columns)):
+                for batch in batches(_rows(source, holder, columns), _BATCH):
                     progress(done, 2 * len(holders), f"Copying {holder.name}")
                     tally.add(batch)
                     if isinstance(holder, SearchIndex):
@@ -88,11 +88,6 @@ def _rows(db: Database, holder: Table | SearchIndex, columns: list[str]) -> Iter
     # In id order, so that a row comes after the one that it reverses.
     order = " ORDER BY id" if holder.numbered else ""
     return db.stream(f"SELECT {', '.join(columns)} FROM {holder.name}{order}")
-
-
-def _batches(rows: Iterator[Row]) -> Iterator[list[Row]]:
-    for batch in batches(rows, _BATCH):
-        yield batch
 
 
 def _differs(what: str) -> Unusable:

@@ -82,8 +82,7 @@ class _Charge:
         made = list(self._fields.values())
         across = 4 if len(made) == 4 else 3
         with self._form.inside(self.group):
-            for abreast in batches(made, across):
-                some = abreast
+            for some in batches(made, across):
                 self._rows.append(self._form.row(*some, *[None] * (len(some) == 1)))
                 self._rows[-1].setContentsMargins(14, 0, 0, 0)
 

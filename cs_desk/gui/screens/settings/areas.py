@@ -5,6 +5,7 @@ from typing import Any
 from msgspec.structs import replace
 from PySide6.QtWidgets import QWidget
 
+from cs_desk.basics.progress import batches
 from cs_desk.desk.settings import Settings
 from cs_desk.gui.screen import Shell
 from cs_desk.gui.screens.settings.page import SettingsPage
@@ -34,8 +35,8 @@ class AreasPage(SettingsPage):
             self._names = list(values)
             while self._rows:
                 self.form.remove(self._rows.pop())
-            for first in range(0, len(values), _ACROSS):
-                boxes = [(CheckField(n, n), 1) for n in self._names[first : first + _ACROSS]]
+            for abreast in batches(values, _ACROSS):
+                boxes = [(CheckField(n, n), 1) for n in abreast]
                 self._rows.append(self.form.row(*boxes, *[STRETCH] * (_ACROSS - len(boxes))))
         super().fill(values)
 

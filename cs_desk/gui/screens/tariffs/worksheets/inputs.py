@@ -37,8 +37,7 @@ class SheetInputs(QWidget):
                 self.fields[box.name] = field
                 fields.append(field)
             width = len(fields) if len(fields) == across + 1 and across > 1 else across
-            for abreast in batches(fields, width):
-                line = abreast
+            for line in batches(fields, width):
                 self.form.row(*line, *[STRETCH] * (width - len(line)))
         self.form.changed.connect(self.changed)
         self.views = {grid.name: GridView(grid) for grid in sheet.grids}

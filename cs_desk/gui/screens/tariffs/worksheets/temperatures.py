@@ -197,8 +197,7 @@ class TemperaturesPage(QWidget):
         ticks = [CheckField(county, county) for county in counties]
         for tick in ticks:
             tick.set(True)
-        for abreast in batches(ticks, _COUNTIES_ACROSS):
-            line = abreast
+        for line in batches(ticks, _COUNTIES_ACROSS):
             dialog.form.row(*((t, 1) for t in line), *[STRETCH] * (_COUNTIES_ACROSS - len(line)))
 
         def chosen() -> list[str]:
