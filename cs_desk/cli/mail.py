@@ -116,12 +116,15 @@ def list_(as_json: bool) -> None:
     cs-desk insert list
     """
     names = "insert", "title", "month", "to", "pages"
-    rows = [
-        (each.id, each.title, enclosing.goes_with(each), each.audience, each.pages)
-        for each in enclosing.all_inserts(current_desk())
-    ]
+    found = enclosing.all_inserts(current_desk())
+    rows = [(e.id, e.title, enclosing.goes_with(e), e.audience, e.pages) for e in found]
     table = Table(tuple(Column(name.title()) for name in names), rows)
-    fields = {"inserts": [dict(zip(names, row, strict=True)) for row in rows]}
+    fields = {
+        "inserts": [
+            dict(zip(names, row, strict=True)) | {"month": each.month and str(each.month)}
+            for row, each in zip(rows, found, strict=True)
+        ]
+    }
     show(as_json, fields, report_text(Report("Inserts", (table,))) if rows else "None is on file.")
 
 
