@@ -1,7 +1,7 @@
 """What every command shares: typed flags, and printing an answer as text or JSON."""
 
 import json
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from datetime import date
 from decimal import Decimal
 from pathlib import Path
@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 import click
 
 from cs_desk.basics import typed
-from cs_desk.basics.errors import Refusal
+from cs_desk.basics.errors import Refusal, quoted
 from cs_desk.basics.language import LANGUAGES
 
 _Value = TypeVar("_Value")
@@ -42,6 +42,14 @@ FOLDER = Typed("folder", Path)
 LANGUAGE = click.Choice(list(LANGUAGES), case_sensitive=False)
 
 json_flag = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
+
+
+def pairs(name: str, given: Iterable[str], example: str) -> Iterator[tuple[str, str]]:
+    for text in given:
+        key, equals, value = text.partition("=")
+        if not equals:
+            raise Refusal(f"{name} {quoted(text)} has no value. Write it as {example}.")
+        yield key.strip(), value
 
 
 def _jsonable(value: object) -> str:

@@ -13,7 +13,7 @@ from cs_desk.basics.files import write_bytes
 from cs_desk.basics.language import Language
 from cs_desk.basics.names import fold
 from cs_desk.billing.rates import MissingFigures
-from cs_desk.cli.output import DATE, FILE, LANGUAGE, NUMBER, WHOLE, json_flag, show
+from cs_desk.cli.output import DATE, FILE, LANGUAGE, NUMBER, WHOLE, json_flag, pairs, show
 from cs_desk.cli.place import place
 from cs_desk.desk import quotes
 
@@ -96,7 +96,7 @@ def quote(
         facts["meter_change"] = quotes.MeterChange(on=on, old_read=old, new_read=new)
     try:
         priced = quotes.quote(
-            factors=_pairs(factors), db=place().location, demo=place().demo, **facts
+            factors=_factors(factors), db=place().location, demo=place().demo, **facts
         )
     except MissingFigures as missing:
         flags = (
@@ -110,12 +110,9 @@ def quote(
     show(as_json, priced.as_dict(), f"{priced.explain(sources=explain)}\n{warnings}".rstrip())
 
 
-def _pairs(factors: Iterable[str]) -> dict[str, str]:
-    pairs: dict[str, str] = {}
-    for factor in factors:
-        key, equals, value = factor.partition("=")
-        if not equals:
-            raise Refusal(f"--factor {quoted(factor)} has no value. Write it as gas-cost=0.61.")
-        if pairs.setdefault(fold(key), value) != value:
+def _factors(given: Iterable[str]) -> dict[str, str]:
+    factors: dict[str, str] = {}
+    for key, value in pairs("--factor", given, "gas-cost=0.61"):
+        if factors.setdefault(fold(key), value) != value:
             raise Refusal(f"--factor {quoted(key)} is given two values. Keep one.")
-    return pairs
+    return factors

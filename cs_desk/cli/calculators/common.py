@@ -9,13 +9,13 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 import click
 
-from cs_desk.basics.errors import Refusal, quoted
+from cs_desk.basics.errors import Refusal
 from cs_desk.basics.files import write_bytes
 from cs_desk.basics.language import Language
 from cs_desk.basics.parties import Addressee
 from cs_desk.basics.typed import parse_month, parse_number, parse_whole
 from cs_desk.billing.rates import MissingFigures
-from cs_desk.cli.output import FILE, LANGUAGE, Typed, json_flag, show
+from cs_desk.cli.output import FILE, LANGUAGE, Typed, json_flag, pairs, show
 from cs_desk.cli.place import current_desk
 from cs_desk.desk.calculators.rating import Rating
 from cs_desk.rules.answer import Answer
@@ -106,14 +106,6 @@ def take_rating(flags: Flags) -> Rating:
         dated = f"{kind.key}@{parse_month(month)}" if at else kind.key
         one_value(rating.factors, dated, kind.parse(text), "--factor")
     return rating
-
-
-def pairs(name: str, given: Iterable[str], example: str) -> Iterator[tuple[str, str]]:
-    for text in given:
-        key, equals, value = text.partition("=")
-        if not equals:
-            raise Refusal(f"{name} {quoted(text)} has no value. Write it as {example}.")
-        yield key.strip(), value
 
 
 def one_value(values: dict[Any, Decimal], key: object, value: Decimal, name: str) -> None:
