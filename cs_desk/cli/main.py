@@ -126,7 +126,7 @@ def cli(ctx: click.Context, db: str | None, demo: bool) -> None:
     """
     ctx.obj = Place(db, demo)
     if ctx.invoked_subcommand is None:
-        from cs_desk.gui.app import run_window
+        from cs_desk.gui.start.app import run_window
 
         ctx.exit(run_window(db, demo))
 

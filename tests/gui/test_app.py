@@ -7,7 +7,7 @@ import sys
 
 import pytest
 
-from cs_desk.gui import system_libraries
+from cs_desk.gui.start import system_libraries
 
 MAIN = "from cs_desk.cli.main import main; main()"
 linux = pytest.mark.skipif(sys.platform != "linux", reason="other systems always have a display")
@@ -56,7 +56,7 @@ def test_it_runs_with_no_console():
 
 
 def test_an_error_before_the_window_opens_is_logged(tmp_path):
-    broken = "from cs_desk.gui import startup; startup.MainWindow = lambda _: {}['Ana']; "
+    broken = "from cs_desk.gui.start import startup; startup.MainWindow = lambda _: {}['Ana']; "
     assert run(program=broken + MAIN, QT_QPA_PLATFORM="offscreen").returncode == 1
     log = (tmp_path / "home" / "cs-desk.log").read_text(encoding="utf-8")
     assert "KeyError" in log and "Ana" not in log

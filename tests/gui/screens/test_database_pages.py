@@ -5,7 +5,7 @@ import pytest
 from cs_desk.desk.admin import upkeep
 from cs_desk.desk.opening import Damaged, open_desk
 from cs_desk.gui.housekeeping import Housekeeper
-from cs_desk.gui.sign_in import SignInDialog
+from cs_desk.gui.start.sign_in import SignInDialog
 from cs_desk.store.engines import sqlite_files
 from tests.support.desks import set_up, sign_in
 from tests.support.gui import (

@@ -7,7 +7,7 @@ from typing import Any
 from cs_desk.desk.admin import upkeep
 from cs_desk.desk.admin.upkeep import Backup
 from cs_desk.gui.screen import Screen, Shell
-from cs_desk.gui.sign_in import BACKUP_FILES
+from cs_desk.gui.start.sign_in import BACKUP_FILES
 from cs_desk.gui.widgets.buttons import Button, bar
 from cs_desk.gui.widgets.dialogs import ActionDialog
 from cs_desk.gui.widgets.files import ask_open, ask_save

@@ -3,7 +3,7 @@
 from cs_desk.desk.locations import choose_location, default_file
 from cs_desk.desk.opening import Desk, open_desk
 from cs_desk.gui.screen import Screen, Shell
-from cs_desk.gui.sign_in import SignInDialog
+from cs_desk.gui.start.sign_in import SignInDialog
 from cs_desk.gui.widgets.buttons import Button, bar
 from cs_desk.gui.widgets.layout import STRETCH, Card, add, row
 from cs_desk.gui.widgets.text import Facts

@@ -80,7 +80,7 @@ def _dress() -> None:
 
 def _first_desk(location: str | None, demo: bool) -> Desk:
     if demo and location is None and not demo_file().exists():
-        from cs_desk.gui.sample_splash import make_sample
+        from cs_desk.gui.start.sample_splash import make_sample
 
         _dress()
         make_sample()
@@ -89,7 +89,7 @@ def _first_desk(location: str | None, demo: bool) -> Desk:
     except Refusal as refusal:
         if demo or QApplication.platformName() == "offscreen":
             raise
-        from cs_desk.gui.sign_in import ask_for_desk
+        from cs_desk.gui.start.sign_in import ask_for_desk
 
         _dress()
         if desk := ask_for_desk(location, refusal):

@@ -5,8 +5,8 @@ import os
 import sys
 
 from cs_desk.basics.errors import Refusal
-from cs_desk.gui import system_libraries
 from cs_desk.gui.example import example_command
+from cs_desk.gui.start import system_libraries
 
 
 def run_window(location: str | None, demo: bool) -> int:
@@ -15,7 +15,7 @@ def run_window(location: str | None, demo: bool) -> int:
         raise Refusal(_no_display())
     gc.disable()  # until the window is up: nothing made before then is garbage
     try:
-        from cs_desk.gui.startup import start
+        from cs_desk.gui.start.startup import start
     except ImportError:
         if missing := system_libraries.missing_packages():
             raise Refusal(system_libraries.advice(missing)) from None
