@@ -45,7 +45,7 @@ def prepare(extra):
 
 def install_qt_libraries():
     """Install what Qt lacks on Linux. Returns advice if that could not be done."""
-    libraries = runpy.run_path(str(ROOT / "cs_desk" / "gui" / "system_libraries.py"))
+    libraries = runpy.run_path(str(ROOT / "cs_desk" / "gui" / "start" / "system_libraries.py"))
     missing = libraries["missing_packages"]()
     return libraries["advice"](missing) if missing and not _apt_install(missing) else ""
 

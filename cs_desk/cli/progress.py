@@ -1,14 +1,16 @@
 """How far a long command has come."""
 
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 
 import click
 
+from cs_desk.basics.progress import Progress
+
 
 @contextmanager
-def progress_line() -> Iterator[Callable[[int, int, str], None]]:
+def progress_line() -> Iterator[Progress]:
     """One line that rewrites itself, if a person is watching. A total of 0 is not known."""
 
     def say(text: str) -> None:

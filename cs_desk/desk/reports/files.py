@@ -1,6 +1,6 @@
 """A report as a file: xlsx, CSV or PDF."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 
@@ -9,6 +9,7 @@ from msgspec.structs import replace
 from cs_desk.basics.errors import Refusal, quoted
 from cs_desk.basics.files import write_bytes
 from cs_desk.basics.parties import Letterhead
+from cs_desk.basics.progress import Progress
 from cs_desk.basics.report import Report, Row, Streamed, Table
 from cs_desk.exchange.writing import SUFFIXES, save_report
 
@@ -23,7 +24,7 @@ def write_report(
     report: Report,
     letterhead: Letterhead,
     path: Path,
-    progress: Callable[[int, int, str], None] | None = None,
+    progress: Progress | None = None,
 ) -> None:
     """The kind of file that the name ends in. To cancel, raise from `progress`."""
     if progress:
@@ -40,7 +41,7 @@ def write_report(
         save_report(replace(report, subtitle=subtitle, warnings=(*marks, *report.warnings)), path)
 
 
-def _watched(table: Table, progress: Callable[[int, int, str], None]) -> Iterator[Row]:
+def _watched(table: Table, progress: Progress) -> Iterator[Row]:
     total = table.rows.count if isinstance(table.rows, Streamed) else len(table.rows)
     for done, row in enumerate(table.rows):
         if not done % 500:

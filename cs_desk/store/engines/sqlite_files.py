@@ -4,9 +4,9 @@ import re
 import sqlite3
 import subprocess
 import sys
-from collections.abc import Callable
 from pathlib import Path
 
+from cs_desk.basics.progress import Progress
 from cs_desk.store.database import Database
 from cs_desk.store.engines.sqlite import SqliteDatabase, damaged
 from cs_desk.store.errors import Damaged
@@ -24,9 +24,7 @@ class _NeverQuiet(Exception):
     """Another connection's writes keep restarting the copy."""
 
 
-def copy_pages(
-    source: SqliteDatabase, target: SqliteDatabase, progress: Callable[[int, int, str], None]
-) -> None:
+def copy_pages(source: SqliteDatabase, target: SqliteDatabase, progress: Progress) -> None:
     """Make `target` a copy of `source`, in one transaction.
 
     It goes in steps, so that a clerk's payment need not wait for it. Each such write restarts
