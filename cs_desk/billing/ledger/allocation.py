@@ -159,7 +159,7 @@ def _due_again(paid_out: Entry, live: Sequence[Entry], moved: dict[int, date]) -
 
 def replaced(bill: Entry, known: Mapping[int, Entry]) -> Iterator[Entry]:
     """The bills that this one corrects, back to the original."""
-    while bill.kind == "bill" and bill.about in known:
+    while bill.kind == "bill" and bill.about is not None and bill.about in known:
         bill = known[bill.about]
         yield bill
 

@@ -11,7 +11,7 @@ from cs_desk.basics.errors import Refusal
 from cs_desk.basics.typed import FIRST_YEAR, LAST_YEAR, parse_percent, parse_whole
 from cs_desk.cli.calculators import common
 from cs_desk.cli.calculators.common import Reply, flag
-from cs_desk.cli.output import AMOUNT, DATE, NUMBER, WHOLE
+from cs_desk.cli.output import AMOUNT, DATE, NUMBER, WHOLE, pairs
 from cs_desk.cli.place import current_desk
 from cs_desk.desk.calculators import deposits
 from cs_desk.desk.calculators.rating import is_residential
@@ -130,7 +130,7 @@ def refund(rates: tuple[str, ...], customer_class: str, **flags: Any) -> None:
         **flags,
     )
     given: dict[int, Decimal] = {}
-    for year, text in common.pairs("--rate", rates, "2026=3%"):
+    for year, text in pairs("--rate", rates, "2026=3%"):
         number = parse_whole(year, FIRST_YEAR, LAST_YEAR)
         common.one_value(given, number, parse_percent(text), "--rate")
     try:

@@ -63,13 +63,12 @@ def estimate_read(
     day: date,
     reason: str = "",
     quantity: Decimal | None = None,
-    replace: bool = False,
 ) -> Read:
     """`quantity` is the clerk's own figure for the use, such as that of similar customers."""
     with desk.action("estimate") as action:
         action.account = finding.locked(desk, account_id).number
         given = {} if quantity is None else {account_id: quantity}
-        read = estimate_reads(desk, {account_id: day}, reason, given, replace)[account_id]
+        read = estimate_reads(desk, {account_id: day}, reason, given)[account_id]
         if isinstance(read, Refusal):
             raise read
         action.detail = f"{plain(read.reading)} on {day}. {read.note}".strip()

@@ -184,6 +184,11 @@ def past_field(heading: str) -> Field | None:
     return Field(f"{what}_{when}", title, "number" if what == "use" else "amount", "")
 
 
+def need_in_words(need: tuple[str, ...]) -> str:
+    """One of `NEEDED` as a message names it. A last name only stands in for the name."""
+    return " or ".join(key for key in need if key != "last_name")
+
+
 def find_field(kind: Kind, key: str) -> Field | None:
     listed = next((field for field in FIELDS[kind] if field.key == key), None)
     return listed or (past_field(key) if kind == "accounts" else None)

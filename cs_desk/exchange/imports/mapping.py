@@ -7,7 +7,15 @@ from msgspec.structs import replace
 
 from cs_desk.basics.errors import Refusal, quoted
 from cs_desk.basics.names import unknown
-from cs_desk.exchange.imports.fields import FIELDS, NEEDED, Field, Kind, find_field, past_field
+from cs_desk.exchange.imports.fields import (
+    FIELDS,
+    NEEDED,
+    Field,
+    Kind,
+    find_field,
+    need_in_words,
+    past_field,
+)
 from cs_desk.exchange.tables.cells import Notation
 from cs_desk.exchange.tables.reader import TableFile
 from cs_desk.exchange.tables.rows import (
@@ -125,11 +133,7 @@ class Columns:
 
     def _check_needed(self, table: TableFile) -> None:
         have = {field.key for field in self.found} | self._unsettled
-        lacking = [
-            " or ".join(key for key in need if key != "last_name")
-            for need in NEEDED[self.kind]
-            if have.isdisjoint(need)
-        ]
+        lacking = [need_in_words(need) for need in NEEDED[self.kind] if have.isdisjoint(need)]
         if not lacking:
             return
         if table.header:

@@ -8,7 +8,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFrame, QGridLayout, QHBoxLayout, QLabel, QSizePolicy, QWidget
 
 from cs_desk.gui.icons import pixmap
-from cs_desk.gui.theme import Tone, restyle, theme
+from cs_desk.gui.theme import Tone, color, restyle, theme
 
 Kind = Literal["body", "strong", "muted", "small", "heading", "title", "big"]
 
@@ -16,6 +16,11 @@ Kind = Literal["body", "strong", "muted", "small", "heading", "title", "big"]
 def tip(text: str) -> str:
     """A tooltip that shows `text` as typed, wrapped."""
     return "<qt>" + escape(text).replace("\n", "<br>") + "</qt>" if text else ""
+
+
+def muted_html(text: str) -> str:
+    """`text` as typed, in the muted color, for a page of rich text."""
+    return f'<span style="color: {color("muted").name()}">{escape(text)}</span>'
 
 
 def literal(text: str) -> str:

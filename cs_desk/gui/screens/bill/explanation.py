@@ -9,6 +9,7 @@ from cs_desk.basics.money import dollars
 from cs_desk.billing.bill import Bill
 from cs_desk.billing.explain import Step, explain
 from cs_desk.gui.theme import color, theme
+from cs_desk.gui.widgets.text import muted_html
 
 
 class Explanation(QTextBrowser):
@@ -37,7 +38,7 @@ class Explanation(QTextBrowser):
         )
         if self._readings:
             page += "<h4>Where the filings are silent or disagree</h4>"
-            page += "".join(f"<p>{_quiet(reading)}</p>" for reading in self._readings)
+            page += "".join(f"<p>{muted_html(reading)}</p>" for reading in self._readings)
         self.setHtml(page)
         self.verticalScrollBar().setValue(top)
 
@@ -47,13 +48,9 @@ def _row(step: Step) -> str:
     if step.subtotal:
         cell += f"background: {color('hover').name()};"
     amount = "" if step.amount is None else dollars(step.amount)
-    source = _quiet(f"{step.source}. {step.note}")
+    source = muted_html(f"{step.source}. {step.note}")
     return (
         f'<tr><td style="{cell}"><b>{escape(step.title)}</b> &nbsp; {escape(step.working)}'
         f'<br>{source}</td><td style="{cell} white-space: pre" align="right">'
         f"{f'<b>{amount}</b>' if step.subtotal else amount}</td></tr>"
     )
-
-
-def _quiet(text: str) -> str:
-    return f'<span style="color: {color("muted").name()}">{escape(text)}</span>'

@@ -11,7 +11,7 @@ from cs_desk.basics.errors import Refusal
 from cs_desk.desk.importing import mappings
 from cs_desk.desk.importing.importer import ImportResult, Options, import_file
 from cs_desk.desk.importing.mappings import Preview
-from cs_desk.exchange.imports.fields import NEEDED, Kind
+from cs_desk.exchange.imports.fields import NEEDED, Kind, need_in_words
 from cs_desk.exchange.imports.mapping import Mapping
 from cs_desk.exchange.imports.template import save_template
 from cs_desk.exchange.writing import save_report
@@ -121,10 +121,7 @@ class ImportPanel(QWidget):
         self._kind, self._chosen_mapping = kind, ""
         self.kind.set(kind)
         self.saved.set("")
-        needed = ", ".join(
-            " or ".join(key.replace("_", " ") for key in need if key != "last_name")
-            for need in NEEDED[kind]
-        )
+        needed = ", ".join(need_in_words(need).replace("_", " ") for need in NEEDED[kind])
         self.empty.title.setText(f"Choose a file of {kind}")
         self.empty.text.setText(
             f"It can be CSV, TSV, Excel or fixed-width. It needs these columns: {needed}. "

@@ -11,7 +11,7 @@ from cs_desk.billing.worksheets.working import Step
 from cs_desk.desk.worksheets.form import Result
 from cs_desk.gui.theme import color, theme
 from cs_desk.gui.widgets.layout import column
-from cs_desk.gui.widgets.text import Label, Notice
+from cs_desk.gui.widgets.text import Label, Notice, muted_html
 
 _MOST_ROWS = 200
 
@@ -55,7 +55,7 @@ class Answer(QWidget):
 
 def _steps(steps: Iterable[Step]) -> str:
     return _framed(
-        _cell(f"{escape(step.title)}<br>{_quiet(step.arithmetic)}")
+        _cell(f"{escape(step.title)}<br>{muted_html(step.arithmetic)}")
         + _cell(f"<b>{escape(step.result)}</b>", right=True)
         for step in steps
     )
@@ -63,7 +63,7 @@ def _steps(steps: Iterable[Step]) -> str:
 
 def _table(table: Table) -> str:
     columns = table.columns
-    rows = ["".join(_cell(f"<b>{_quiet(c.title)}</b>", c.numeric) for c in columns)]
+    rows = ["".join(_cell(f"<b>{muted_html(c.title)}</b>", c.numeric) for c in columns)]
     for cells, is_total in islice(table.lines(), _MOST_ROWS):
         texts = (escape(format_cell(x, c.kind)) for x, c in zip(cells, columns, strict=True))
         rows.append(
@@ -74,8 +74,8 @@ def _table(table: Table) -> str:
         )
     title = f"<h4>{escape(table.title)}</h4>" if table.title else "<p></p>"
     if len(rows) == 1:
-        return f"{title}<p>{_quiet('Nothing to report.')}</p>"
-    more = _quiet("Save it to see every row.") if len(rows) > _MOST_ROWS else ""
+        return f"{title}<p>{muted_html('Nothing to report.')}</p>"
+    more = muted_html("Save it to see every row.") if len(rows) > _MOST_ROWS else ""
     return title + _framed(rows) + more
 
 
@@ -89,7 +89,3 @@ def _cell(content: str, right: bool = False) -> str:
     if right:
         return f'<td align="right" style="{style}; white-space: pre">{content}</td>'
     return f'<td style="{style}">{content}</td>'
-
-
-def _quiet(text: str) -> str:
-    return f'<span style="color: {color("muted").name()}">{escape(text)}</span>'
