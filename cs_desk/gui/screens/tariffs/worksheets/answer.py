@@ -46,7 +46,7 @@ class Answer(QWidget):
         if result := self._result:
             parts = [_steps(result.steps)] if result.steps else []
             page = "".join(parts + [_table(table) for table in result.tables])
-            page += f"<p>{'<br>'.join(map(_quiet, self._notes))}</p>"
+            page += f"<p>{'<br>'.join(map(muted_html, self._notes))}</p>"
         else:
             page = "".join(f"<p>{escape(note)}</p>" for note in self._notes)
         self.working.setHtml(page)
