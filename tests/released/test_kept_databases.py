@@ -86,8 +86,9 @@ def test_work_goes_on(kept):
     assert json.loads(command("reverse-run 4 --reason Wrong --leave-rebilled --json"))["canceled"]
     assert json.loads(command("calc gas-review --year 2026 --keep --json"))["lost"] == "7000"
     Path("more.csv").write_text(
-        "Kept as,name,service_address,area,class,meter,dials,start_date,start_read\n"
-        "0030,Hal Sample,30 Invented Lane,Fort Bend County,residential,M30,4,2026-10-05,0\n",
+        "Kept as,name,service_address,area,class,meter,dials,start_date,start_read,language,"
+        "opening_balance,deposit,deposit_date,use 1,master_meter\n"
+        "0030,Hal Sample,30 Invented Lane,Fort Bend County,residential,M30,4,2026-10-05,0,,,,,,\n",
         encoding="utf-8",
     )
     assert "Imported 1" in command("import accounts more.csv --mapping old-system")
