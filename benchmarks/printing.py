@@ -1,4 +1,4 @@
-"""Print a posted month on all cores, beside one process of bare reportlab canvas.
+"""Print a posted month on up to four cores, beside one process of bare reportlab canvas.
 
     python benchmarks/printing.py --accounts 100000
 

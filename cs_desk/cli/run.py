@@ -16,7 +16,15 @@ from cs_desk.desk.ledger.finding import account_by_number
 from cs_desk.desk.opening import Desk
 from cs_desk.desk.run import posting, resolving, reversing
 from cs_desk.desk.run.resolving import REMEDIES, Remedy, Resolved
-from cs_desk.desk.run.review import KINDS, Billing, HeldAccount, Review, billing_for, review_run
+from cs_desk.desk.run.review import (
+    KINDS,
+    Billing,
+    HeldAccount,
+    Review,
+    billing_for,
+    over_collections,
+    review_run,
+)
 from cs_desk.desk.run.totals import totals_table
 
 _SHOWN = 20  # exceptions, in a run's own output
@@ -33,8 +41,11 @@ issued_flag = click.option("--issued", type=DATE, help="The date on the bills. D
 @issued_flag
 @cycle_flag
 @click.option("--post", is_flag=True, help="Post the bills. Without it, nothing changes.")
+@click.option("--over-collect", is_flag=True, help="Post though a surcharge passes its balance.")
 @json_flag
-def run(month: Month, issued: date | None, cycle: str, post: bool, as_json: bool) -> None:
+def run(
+    month: Month, issued: date | None, cycle: str, post: bool, over_collect: bool, as_json: bool
+) -> None:
     """Price a month's bills, and with --post, post them.
 
     An account with an exception is held, and the rest are billed. The same command resumes a run
@@ -46,6 +57,8 @@ def run(month: Month, issued: date | None, cycle: str, post: bool, as_json: bool
     desk = current_desk()
     billing = billing_for(desk, month, issued, cycle)
     if post:
+        if not over_collect and (over := over_collections(desk, billing)):
+            raise Refusal(" ".join([*over, "Or give --over-collect to post all the same."]))
         result = posting.post_run(desk, billing)
         review, made = result.review, result.run
     else:

@@ -90,3 +90,12 @@ def test_notices_are_listed_sent_and_then_barred(sqlite_desk, tmp_path):
 )
 def test_bad_requests_are_refused(priced, arguments, exit_code):
     run(*arguments, exit_code=exit_code)
+
+
+def test_posting_does_not_pass_a_surcharges_balance_unasked(priced):
+    balance = "--rider", "uri-2025", "--balance", "100", "--earlier", "99.90", "--keep"
+    run("regulator-report", "surcharge", *balance)
+    refused = run("run", *JULY, "--post", exit_code=1).stderr
+    assert "$0.10 left, and these bills charge $0.33" in refused  # 45 Ccf at 0.0073
+    assert answer("runs") == {"runs": []}
+    assert counts("--post", "--over-collect") == (1, 2, "71.84")

@@ -68,9 +68,8 @@ def missing_figures(desk: Desk, month: Month) -> list[str]:
     return [slot.label for slot, (cell,) in rows if cell.missing and slot.kind.holds != "year"]
 
 
-def read_cells(desk: Desk, utility: str, cells: Mapping[Place, str]) -> list[Typed]:
-    """Typed cells as figures, each with any doubt about it. Refuses all that are wrong at once."""
-    unit, on_file = desk.tariff(utility).unit, desk.figures(utility)
+def parse_cells(cells: Mapping[Place, str]) -> dict[Place, Decimal | None]:
+    """Refuses all that are wrong at once."""
     values: dict[Place, Decimal | None] = {}
     wrong = []
     for (slot, month), text in cells.items():
@@ -80,6 +79,12 @@ def read_cells(desk: Desk, utility: str, cells: Mapping[Place, str]) -> list[Typ
             wrong.append(Refusal(f"{_label(slot, month)}: {refusal.message}"))
     if wrong:
         raise Refusals(wrong)
+    return values
+
+
+def read_cells(desk: Desk, utility: str, cells: Mapping[Place, str]) -> list[Typed]:
+    """Typed cells as figures, each with any doubt about it."""
+    unit, on_file, values = desk.tariff(utility).unit, desk.figures(utility), parse_cells(cells)
     new = FigureBook(s.figure(m, value) for (s, m), value in values.items() if value is not None)
     typed = []
     for (slot, month), value in values.items():

@@ -1,4 +1,4 @@
-"""Turning stacks of mail into PDF files, on every core."""
+"""Turning stacks of mail into PDF files, on several cores."""
 
 import multiprocessing
 import os
@@ -29,7 +29,7 @@ from cs_desk.tariffs.model import Area
 
 PACKET = 1  # the lowest bit of what is enclosed; each insert has one of the next
 _AT_ONCE = 100
-_MOST_WORKERS = 61  # Windows can wait on no more
+_MOST_WORKERS = 4  # each takes about 60 MB, and with the window all must stay under 500
 _LOOK_SECONDS = 0.1
 
 

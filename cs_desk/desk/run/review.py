@@ -20,7 +20,7 @@ from cs_desk.desk.care.cases import chunks
 from cs_desk.desk.ledger.drafting import Draft, Held, draft_bills
 from cs_desk.desk.opening import Desk
 from cs_desk.desk.run.inserts import insert_warnings
-from cs_desk.desk.worksheets.balances import collection_warnings
+from cs_desk.desk.worksheets.balances import collection_warnings, may_run_out
 from cs_desk.store.run import runs
 
 CHUNK = 500  # accounts: about a tenth of a second, which is as long as a payment waits
@@ -151,9 +151,13 @@ class Review:
             ):
                 self.needs.setdefault(need, 0)
 
+    @property
+    def by_key(self) -> dict[str, Decimal]:
+        return {key: amount for (_, key), (_, amount) in self.lines.items()}
+
     def warn(self, desk: Desk) -> None:
-        coming = {key: amount for (_, key), (_, amount) in self.lines.items()}
-        collected = [w.text for w in collection_warnings(desk, coming) if w.kind != "unwatched"]
+        watched = collection_warnings(desk, self.by_key)
+        collected = [w.text for w in watched if w.kind != "unwatched"]
         self.warnings += [*collected, *insert_warnings(desk, self.billing.month)]
         if self.billed and self.billing.issued < desk.today():
             self.warnings.append(
@@ -209,6 +213,17 @@ def drafts(desk: Desk, billing: Billing, progress: Progress) -> Iterator[list[Dr
         progress(done, count, "Pricing")
         yield draft_bills(desk, ids, billing.issued, billing.month)
         done += len(ids)
+
+
+def over_collections(desk: Desk, billing: Billing) -> list[str]:
+    """The surcharges that posting would take past their balances."""
+    if not may_run_out(desk):
+        return []
+    coming = review_run(desk, billing).by_key
+    found = collection_warnings(desk, coming)
+    return [
+        w.text for w in found if w.kind == "over" and coming.get(w.surcharge.rpartition("-")[0])
+    ]
 
 
 def review_run(desk: Desk, billing: Billing, progress: Progress = unwatched) -> Review:

@@ -99,6 +99,13 @@ def nearing(
     return None
 
 
+def may_run_out(desk: Desk) -> bool:
+    """Whether a month's bills could pass a balance. It is quick, and pricing them is not."""
+    if ledger.first_month(desk.db) is None:  # no earlier month to go by
+        return bool(sheets.drafts(desk.db, desk.settings().utility, REPORT))
+    return any(warning.kind != "unwatched" for warning in collection_warnings(desk))
+
+
 def collection_warnings(
     desk: Desk, about_to_bill: Mapping[str, Decimal] | None = None
 ) -> list[CollectionWarning]:

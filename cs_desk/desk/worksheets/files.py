@@ -8,22 +8,25 @@ from cs_desk.basics.report import Column, Report, Table
 from cs_desk.desk.worksheets.form import MAX_ROWS, Grid, Result, Row
 from cs_desk.desk.worksheets.reports.filing import working_table
 from cs_desk.desk.worksheets.sheet import Sheet
+from cs_desk.exchange.imports.records import TOTAL
 from cs_desk.exchange.tables.reader import open_table
 from cs_desk.exchange.tables.rows import Headings
 
 
 def read_rows(grid: Grid, path: Path) -> list[Row]:
-    """The file's header names the grid's columns, in any order."""
+    """The file's header names the grid's columns, in any order. A row of totals is left out."""
     needed = [box.name for box in grid.columns if not box.optional]
     headings = Headings({box.name: [box.label] for box in grid.columns}, needed)
     with open_table(path, headings) as table:
         header = table.header.cells if table.header else []
         found = headings.candidates(header)
         if not set(needed) <= found.keys() or any(len(each) > 1 for each in found.values()):
-            names = ", ".join(box.name for box in grid.columns)
+            names = ", ".join(needed)
             raise Refusal(f"{path} needs a header with one column each for {names}.", grid.name)
         rows = []
         for number, cells, fault in islice(table.rows(), MAX_ROWS + 1):
+            if TOTAL.fullmatch(str(next(filter(None, cells), ""))):
+                continue
             if any(cells[len(header) :]):
                 fault = "It has more cells than the header. Check it for a stray comma."
             if fault:

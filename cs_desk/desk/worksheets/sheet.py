@@ -37,6 +37,10 @@ from cs_desk.tariffs.model import Rider
 Rows = dict[str, list[dict[str, Any]]]
 
 
+class ChangedElsewhere(Refusal):
+    """Keeping a worksheet would overwrite typing that this desk has not seen."""
+
+
 class Sheet(ABC):
     """One worksheet, with all that the desk knows for it. Once open it needs no database."""
 
@@ -65,7 +69,7 @@ class Sheet(ABC):
         self.has_ledger = desk.settings().utility == self.utility
         self.picked = self._checked(desk, picked)
         self.scope = scope_of(self.picked)
-        self.kept = stored.draft(desk.db, self.utility, self.name, self.scope) or Typed()
+        self.kept = on_file(desk, self)
         self.source = ""
         self.known: dict[str, Known] = {}
         self.known_rows: dict[str, list[Row]] = {}
@@ -178,6 +182,11 @@ def as_kept(sheet: Sheet) -> Result:
         raise Refusal(f"The {which} worksheet {cause}{problems}.") from None
 
 
+def on_file(desk: Desk, sheet: Sheet) -> Typed:
+    """What is kept for it just now, by whichever desk."""
+    return stored.draft(desk.db, sheet.utility, sheet.name, sheet.scope) or Typed()
+
+
 def keep(desk: Desk, sheet: Sheet, typed: Typed) -> None:
     """Save a worksheet as it stands. It changes no bill, so it leaves no audit row."""
     desk.require("supervisor", "keep a worksheet")
@@ -188,6 +197,11 @@ def keep(desk: Desk, sheet: Sheet, typed: Typed) -> None:
     for text in (*typed.values.values(), *cells):
         clean(text, "", MAX_TEXT)
     with desk.db.transaction():
+        desk.db.lock_name("worksheets")
+        if on_file(desk, sheet) not in (sheet.kept, typed):
+            raise ChangedElsewhere(
+                "Another desk has changed this worksheet. Choose which version stands."
+            )
         stored.save_draft(
             desk.db, sheet.utility, sheet.name, sheet.scope, typed, desk.clerk, desk.now()
         )

@@ -17,7 +17,7 @@ from cs_desk.exchange.tables.reader import TableFile
 
 _BATCH_ROWS = 2_000
 _BATCH_CHARACTERS = 2_000_000
-_TOTAL = re.compile(r"(?:grand |sub-? ?|batch )?totals?:?", re.IGNORECASE)
+TOTAL = re.compile(r"(?:grand |sub-? ?|batch )?totals?:?", re.IGNORECASE)
 _BEFORE_COMMA = re.compile(r"[-(]?\$? ?-?\d{1,3}")
 _AFTER_COMMA = re.compile(r"\d{3}\.\d\d\)?")
 _MAYBE_AFTER_COMMA = re.compile(r"\d{2,3}(?:\.\d+)?")
@@ -118,7 +118,7 @@ class Records:
                     failed[need[0]] = Refusal(_blank(need))
         if not failed:
             return Record(number, cells, values)
-        if _TOTAL.fullmatch(next(filter(None, cells))) and not self._dated(values):
+        if TOTAL.fullmatch(next(filter(None, cells))) and not self._dated(values):
             self.totals_rows = [*self.totals_rows[:9], number]
             return None
         problems = (Problem(number, self._label(k), r.message, r.field) for k, r in failed.items())

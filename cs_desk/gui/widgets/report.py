@@ -31,7 +31,7 @@ class _Heavy(QStyledItemDelegate):
         option.font.setWeight(QFont.Weight.DemiBold)
 
 
-def report_table(whole: reports.Table, name: str) -> QWidget:
+def report_table(whole: reports.Table, name: str, repeat_totals: bool = True) -> QWidget:
     def cell(index: int, kind: reports.ColumnKind) -> Callable[[Row], str]:
         return lambda line: format_cell(line[index], kind)
 
@@ -51,7 +51,7 @@ def report_table(whole: reports.Table, name: str) -> QWidget:
         for index in range(len(columns)):
             header.resizeSection(index, min(header.sectionSize(index), _WIDEST_OF_MANY))
     layout = column((view, 1), gap=6)
-    if table.totals and count > _IN_SIGHT:
+    if repeat_totals and table.totals and count > _IN_SIGHT:
         sums = (
             f"{each.title}: {format_cell(total, each.kind)}".replace(" ", "\N{NO-BREAK SPACE}")
             for each, total in zip(table.columns, table.totals, strict=True)

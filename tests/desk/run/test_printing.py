@@ -212,3 +212,8 @@ def test_notices_of_a_stopped_batch_are_printed_by_the_next(books, desk_as, out)
     printed = send_and_print(clerk, [], out)
     assert (printed.envelopes, unprinted_notices(clerk)) == (1, 0)
     assert "five working days" in printed.warnings[-1]
+
+
+def test_many_cores_do_not_mean_many_workers(monkeypatch):
+    monkeypatch.setattr("os.sched_getaffinity", lambda _: range(64), raising=False)
+    assert press.cores() == 4

@@ -10,6 +10,7 @@ from cs_desk.desk.ledger.corrections import cancel_bill
 from cs_desk.desk.ledger.reads import key_read
 from cs_desk.desk.opening import Forbidden
 from cs_desk.desk.rates.figures import set_figure
+from cs_desk.desk.worksheets.files import read_rows
 from cs_desk.desk.worksheets.form import Incomplete
 from cs_desk.desk.worksheets.gas_cost import GasCostSheet
 from cs_desk.desk.worksheets.gas_review import RecoverySheet, ReviewSheet
@@ -162,3 +163,9 @@ def test_the_annual_report_agrees_with_the_ledger(books):
 @pytest.mark.parametrize("text", ["2025-07", "7/2025", "Jul-25", "july 2025", "7/1/2025"])
 def test_a_month_as_a_spreadsheet_rewrites_it(text):
     assert ReviewSheet.GRIDS[0].columns[0].parse(text) == Month(2025, 7)
+
+
+def test_a_files_row_of_totals_is_not_a_purchase(tmp_path):
+    path = tmp_path / "purchases.csv"
+    path.write_text("month,supplier,volume,cost\n2025-07,Acme,100,500\nTotal,,100,500\n")
+    assert [row["month"] for row in read_rows(ReviewSheet.GRIDS[0], path)] == ["2025-07"]

@@ -209,3 +209,13 @@ def test_comparing_two_versions_and_a_proposal(sqlite_desk, billed, open_window)
     rows = control(dialog(window), "Effect of proposed rates").texts()
     assert rows[0][:6] == ["Fort Bend County", "Residential", "1", "$49.34", "$50.34", "$1.00"]
     assert sqlite_desk.tariff() == before
+
+
+def test_a_cell_that_cannot_be_read_says_why_at_once(sqlite_desk, open_window):
+    set_up(sqlite_desk, areas=("Harris County",))
+    window = open_window(sqlite_desk)
+    tab = window.go("tariffs", "Monthly figures").tabs.page()
+    settle()
+    tab.grid.setFocus()
+    type_text("o.61\n")
+    assert 'Gas cost, Jul 2026: "o.61" is not a price' in visible_text(window)

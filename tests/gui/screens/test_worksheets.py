@@ -218,3 +218,40 @@ def test_a_clerk_can_work_a_figure_out_but_not_adopt_it(office, open_window):
     finish_tasks(window)
     fill(page, {"Average cost per Mcf": "5"})
     assert page.result and not control(page, "Adopt as the month's figure").isEnabled()
+
+
+def company_use(desk):
+    return opened(desk, ReviewSheet, year=2026).kept.values["company-use"]
+
+
+def test_another_desks_typing_shows_and_is_never_overwritten_unasked(go, office):
+    def elsewhere(use):
+        keep(office, opened(office, ReviewSheet, year=2026), typed(company_use=use))
+
+    def both_type(mine, theirs):
+        elsewhere(theirs)
+        fill(page, {"Company use, Mcf": mine})
+        page.keep()
+        page.reload()
+        finish_tasks(page)
+        assert "Another desk has changed" in visible_text(page)
+        assert (control(page, "Company use, Mcf").text(), company_use(office)) == (mine, theirs)
+
+    page = go("Gas cost", "Annual review")
+    pick(page, {"Year ending June 30": "2026"})
+    elsewhere("100")
+    page.reload()
+    finish_tasks(page)
+    assert control(page, "Company use, Mcf").text() == "100"
+    both_type("200", "300")
+    click(page, "Use the other desk's")
+    assert control(page, "Company use, Mcf").text() == company_use(office) == "300"
+    both_type("400", "500")
+    click(page, "Keep mine")
+    assert company_use(office) == "400"
+    assert "Another desk" not in visible_text(page)
+
+
+def test_tables_never_shown_still_belong_to_the_window(go):
+    page = go("Gas cost", "Annual review")
+    assert all(page.isAncestorOf(view) for view in page.inputs.views.values())

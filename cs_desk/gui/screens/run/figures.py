@@ -16,6 +16,8 @@ from cs_desk.gui.widgets.layout import STRETCH, Card, Scrolling, column, row
 from cs_desk.gui.widgets.table import Column, Table
 from cs_desk.gui.widgets.text import Label, Notice
 
+_NO_READS = "No read is waiting to be billed. Import the reads to see which figures they need."
+
 
 def _value(need: Need) -> str:
     return need.kind.show(need.on_file.value) if need.on_file else ""
@@ -30,14 +32,14 @@ class FiguresStep(QWidget):
             Column("Figure", lambda need: need.label, stretch=True),
             Column("Value", _value, "number"),
         ]
-        self.table = Table("Figures on file", columns, "None is in use yet.")
+        self.table = Table("Figures on file", columns, "They are listed once a bill can be priced.")
         self.form = Form()
         self._rows = self.form.group()
         self._fields: dict[Need, LineField[Decimal]] = {}
         self.checked = CheckField("checked", "I have checked these, and they are right")
         self._confirming = self.form.row(self.checked)
         self.save = Button("Save figures", self._save, "primary")
-        self._none = Label("Nothing is left to enter.", "muted")
+        self._none = Label(kind="muted", wrap=True)
         self._shown: Review | None = None
         grid = Button("Change a figure", lambda: job.shell.open("tariffs", "Monthly figures"))
         entering = Scrolling(column(self._none, self.form, STRETCH))
@@ -63,6 +65,7 @@ class FiguresStep(QWidget):
         blank = sorted((n for n in needs if not n.on_file), key=lambda n: (not n.missing, n.label))
         if blank != list(self._fields):
             self._ask_for(blank)
+        self._none.say("Nothing is left to enter." if needs else _NO_READS)
         self._none.setVisible(bool(review) and not blank)
         self.warnings.say("\n".join(review.warnings) if review else "")
         if review and review.missing:
@@ -82,7 +85,7 @@ class FiguresStep(QWidget):
         with self.form.inside(self._rows), self.form.filling():
             for need in needs:
                 kind = need.kind
-                unneeded = "Only if it is to be billed this month." * kind.optional
+                unneeded = "Optional." * kind.optional
                 field = LineField(
                     need.label,
                     need.label,

@@ -35,7 +35,7 @@ _COLUMNS: list[Column[Delinquent]] = [
         tone=lambda each: "warn" if each.reason else "neutral",
     ),
 ]
-_START = "Choose Find accounts past due. Each is put to 7.45(4) and 7.460."
+_START = "Choose Find accounts past due. Each is checked against rules 7.45(4) and 7.460."
 
 
 class NoticesStep(QWidget):

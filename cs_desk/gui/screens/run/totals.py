@@ -59,7 +59,8 @@ class TotalsStep(QWidget):
             for label in (self.outcome, self.warnings, self.total):
                 label.say("")
             return
-        add(self._table, (report_table(totals_table(self.job.desk, review), "Totals"), 1))
+        totals = totals_table(self.job.desk, review)
+        add(self._table, (report_table(totals, "Totals", repeat_totals=False), 1))
         self.total.say(dollars(review.total))
         counts = {"Bills": review.billed, "Held": review.held, "Already billed": review.already}
         self.facts.set((name, f"{count:,}") for name, count in counts.items())
@@ -77,6 +78,7 @@ class TotalsStep(QWidget):
             ("Held, and not billed", f"{review.held:,}"),
             "Deposit refunds and interest that are due are credited first.",
             *review.warnings,
+            *review.cautions,
         ]
         ActionDialog(self, "Post the run", "Post", intro).start(
             lambda: None,
@@ -84,16 +86,17 @@ class TotalsStep(QWidget):
             lambda _: self.job.act(
                 "Posting",
                 lambda desk, progress: post_run(desk, billing, progress),
-                self._posted,
+                lambda result: self._posted(result, review),
                 bills=True,
             ),
         )
 
-    def _posted(self, result: RunResult) -> None:
+    def _posted(self, result: RunResult, confirmed: Review) -> None:
         if (run := result.run) and run.state in ("reversing", "reversed"):
             self.outcome.say(f"Run {run.id} was reversed at another desk: {run.reason}", "warn")
         elif run:
-            warnings = result.review.warnings[:_MOST_WARNINGS]
+            news = [each for each in result.review.warnings if each not in confirmed.warnings]
+            warnings = news[:_MOST_WARNINGS]
             told = f"Run {run.id} is posted. Bills: {run.billed:,}, for {dollars(run.total)}."
             told += f" Held: {run.held:,}. Print them in the next step."
             self.outcome.say("\n".join([told, *warnings]), "warn" if warnings else "good")

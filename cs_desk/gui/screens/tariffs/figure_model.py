@@ -10,7 +10,7 @@ from cs_desk.basics.dates import Month
 from cs_desk.basics.errors import Refusal
 from cs_desk.basics.language import month_name, short_date
 from cs_desk.billing.figure_grid import Cell, Slot
-from cs_desk.desk.rates.monthly_figures import Place
+from cs_desk.desk.rates.monthly_figures import Place, parse_cells
 from cs_desk.gui.theme import color
 from cs_desk.gui.widgets.table import Index
 from cs_desk.gui.widgets.text import tip
@@ -56,6 +56,13 @@ class FigureModel(QAbstractTableModel):
             corner = self.index(len(self.slots) - 1, len(self.months) - 1)
             self.dataChanged.emit(self.index(0, 0), corner)
         self.edited.emit()
+
+    def problems(self) -> list[str]:
+        try:
+            parse_cells(self.typed)
+        except Refusal as refusal:
+            return refusal.message.splitlines()
+        return []
 
     def place(self, index: Index) -> Place:
         return self.slots[index.row()], self.months[index.column()]

@@ -124,7 +124,9 @@ class FiguresTab(QWidget):
         self._shell.allow(self._save, "supervisor", "" if typed else "Type a figure first.")
         self._discard.setEnabled(bool(typed))
         self.utility.setEnabled(not typed)
-        if typed:
+        if problems := self.model.problems():
+            self.notice.say("\n".join(problems[:_NAMED]), "bad")
+        elif typed:
             self.notice.say(f"Not saved yet: {counted(typed, 'figure')}.", "info")
         elif not self._any_area:
             self.notice.say(

@@ -50,10 +50,12 @@ class SheetInputs(QWidget):
             hint = Label(f"{grid.hint} Ctrl+V pastes from a spreadsheet.", "small", wrap=True)
             pages[grid.title] = panel(column((view, 1), hint, gap=4))
         if len(pages) > 1:
-            self._pages = pages
+            # Each gets its parent now. One left to Python could be freed on a task's thread.
             tabs = Tabs("Tables")
             for title in pages:
                 tabs.add(title, partial(pages.__getitem__, title))
+                tabs.open(title)
+            tabs.setCurrentIndex(0)
             add(body, (tabs, 1))
         elif pages:
             add(body, (next(iter(pages.values())), 1))

@@ -17,7 +17,7 @@ from cs_desk.desk.reports.files import write_report
 from cs_desk.desk.worksheets.files import as_report
 from cs_desk.desk.worksheets.form import Incomplete, Result
 from cs_desk.desk.worksheets.reports.filing import Filing
-from cs_desk.desk.worksheets.sheet import Sheet, adopt, keep
+from cs_desk.desk.worksheets.sheet import ChangedElsewhere, Sheet, adopt, keep, on_file
 from cs_desk.gui.screen import Shell
 from cs_desk.gui.screens.tariffs.affected import offer_rebills
 from cs_desk.gui.screens.tariffs.where import utility_field
@@ -29,7 +29,7 @@ from cs_desk.gui.widgets.dialogs import ActionDialog, Effects
 from cs_desk.gui.widgets.fields import Field, LineField
 from cs_desk.gui.widgets.files import ask_save
 from cs_desk.gui.widgets.form import Form
-from cs_desk.gui.widgets.layout import STRETCH, Card, add, clear, column, row
+from cs_desk.gui.widgets.layout import STRETCH, Card, add, clear, column, panel, row
 from cs_desk.gui.widgets.tasks import TaskBar
 from cs_desk.gui.widgets.text import Label
 
@@ -59,10 +59,14 @@ class SheetPage(QWidget):
             Button(f"Save as {n}…", partial(self._save, end)) for end, n in _FORMATS.items()
         ]
         self._adopt = Button("Adopt as the month's figure", self._ask_to_adopt, "primary")
-        self.buttons = row(*self._saves, STRETCH, gap=8)
-        if kind.adoptable:
-            add(self.buttons, self._adopt)
-        self._card = Card((self._holder, 1), self.kept_note, margin=12)
+        self.buttons = row(*self._saves, STRETCH, self._adopt, gap=8)
+        if not kind.adoptable:
+            self._adopt.hide()
+        self.theirs = Button("Use the other desk's", partial(self._settle, mine=False))
+        self.mine = Button("Keep mine", partial(self._settle, mine=True))
+        self._versions = panel(row(self.theirs, self.mine, STRETCH, gap=8))
+        self._versions.hide()
+        self._card = Card((self._holder, 1), self.kept_note, self._versions, margin=12)
         shares = (1, 3) if self._filing else (4, 3)
         right = column((self.answer, 1), self.buttons, gap=8)
         halves = row((self._card, shares[0]), (right, shares[1]), gap=14)
@@ -75,6 +79,9 @@ class SheetPage(QWidget):
         fields: list[Field[Any]] = []
         if kind.needs_tariff and not (self._filing and desk.settings().utility):
             fields.append(self._utility)
+        else:
+            self._utility.setParent(self)
+            self._utility.hide()
         listed = kind.choices(desk, desk.pricer(self._utility.value()).book)
         for box in kind.PICKS:
             if box.name in listed:
@@ -150,17 +157,34 @@ class SheetPage(QWidget):
     def _open(self, sheet: Sheet) -> None:
         if self._showing is None:  # the picks were spoiled while it loaded
             return
-        if self.inputs and self.sheet and self.sheet.boxes == sheet.boxes:
+        # This desk may have kept more while it loaded. Unkept typing stays on its own base.
+        old = self.sheet
+        sheet.kept = old.kept if old and self._unkept else on_file(self._desk, sheet)
+        if self.inputs and old and (old.boxes, old.kept) == (sheet.boxes, sheet.kept):
             self.inputs.offer_rows(sheet, self.inputs.typed())
         else:
-            clear(self._holder)
-            self.inputs = SheetInputs(sheet, 1 if self._filing else 3)
-            self.inputs.changed.connect(self._edited)
-            add(self._holder, (self.inputs, 1))
+            self._fill(sheet)
         self.sheet = sheet
         self._card.setVisible(bool(sheet.boxes or sheet.grids))
         if not self._unkept:
             self._tell_kept("")
+        self._work()
+
+    def _fill(self, sheet: Sheet) -> None:
+        clear(self._holder)
+        self.inputs = SheetInputs(sheet, 1 if self._filing else 3)
+        self.inputs.changed.connect(self._edited)
+        add(self._holder, (self.inputs, 1))
+
+    def _settle(self, mine: bool) -> None:
+        assert self.sheet
+        self.sheet.kept = on_file(self._desk, self.sheet)
+        if mine:
+            self.keep()
+            return
+        self._unkept = False
+        self._fill(self.sheet)
+        self._tell_kept("")
         self._work()
 
     def _edited(self) -> None:
@@ -212,11 +236,13 @@ class SheetPage(QWidget):
                 keep(self._desk, sheet, inputs.typed())
             except Refusal as refusal:
                 self._tell_kept(refusal.message)
+                self._versions.setVisible(isinstance(refusal, ChangedElsewhere))
             else:
                 self._unkept = False
                 self._tell_kept("")
 
     def _tell_kept(self, problem: str) -> None:
+        self._versions.hide()
         if problem:
             self.kept_note.say(f"Not kept. {problem}", "bad")
         else:
