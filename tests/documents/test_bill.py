@@ -230,6 +230,13 @@ def test_the_address_and_nothing_else_shows_in_the_envelopes_window(right, down)
             assert page.within_bbox(window).extract_text() == f"{to.name}\n{to.mailing_address}"
 
 
+def test_an_address_on_one_line_is_mailed_with_its_town_on_the_last():
+    to = replace(CUSTOMER, service_address="1 Oak St, Apt 2, Katy, TX 77494", mailing_address="")
+    with opened(bill_pdf(statement(to=to))) as (page,):
+        window = page.within_bbox((0, 147, 387, 228)).extract_text()
+    assert window == f"{to.name}\n1 Oak St, Apt 2\nKaty, TX 77494"
+
+
 def test_the_stub_is_the_bottom_three_and_a_half_inches():
     with opened(bill_pdf(statement())) as (page,):
         stub = page.within_bbox((0, 540, 612, 792)).extract_text()

@@ -1,5 +1,6 @@
 """Importing accounts, with the balance, deposit and past use that an earlier system kept."""
 
+import re
 from collections.abc import Callable, Iterable
 from datetime import date
 from decimal import Decimal
@@ -155,8 +156,11 @@ def _dials(count: Decimal) -> int:
 
 def _address(values: dict[str, Any], key: str, more: str, prefix: str, joint: str) -> str:
     get = values.get
-    region = f"{get(prefix + 'state', '')} {get(prefix + 'zip', '')}".strip()
-    town = ", ".join(filter(None, (get(prefix + "city"), region)))
+    city, state = get(prefix + "city", ""), get(prefix + "state", "")
+    if city and get("zip") and not (prefix or state):  # only a mailing address may be out of state
+        city, state = re.sub(r"(?i)[, ]+(?:TX|Texas)$", "", city), "TX"
+    region = f"{state} {get(prefix + 'zip', '')}".strip()
+    town = ", ".join(filter(None, (city, region)))
     return joint.join(filter(None, (f"{get(key, '')} {more}".strip(), town)))
 
 

@@ -21,6 +21,7 @@ from cs_desk.desk.ledger.drafting import Draft, Held, draft_bills
 from cs_desk.desk.opening import Desk
 from cs_desk.desk.run.inserts import insert_warnings
 from cs_desk.desk.worksheets.balances import collection_warnings, may_run_out
+from cs_desk.rules.payment_terms import LEAST_DUE_DAYS
 from cs_desk.store.run import runs
 
 CHUNK = 500  # accounts: about a tenth of a second, which is as long as a payment waits
@@ -162,8 +163,8 @@ class Review:
         if self.billed and self.billing.issued < desk.today():
             self.warnings.append(
                 f"The bill date, {long_date(self.billing.issued)}, has passed. "
-                "The due date on each bill counts from it, so "
-                "customers are shown less time to pay."
+                "The due date printed on each bill counts from it, but none is treated as late "
+                f"until {LEAST_DUE_DAYS} days from today."
             )
 
     def without(self, account_ids: set[int]) -> "Review":

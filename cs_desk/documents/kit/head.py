@@ -1,5 +1,6 @@
 """The top third of a first page: who it is from, what it is, and the envelope's window."""
 
+import re
 from collections.abc import Sequence
 from functools import lru_cache
 
@@ -17,6 +18,8 @@ SIDE_X, SIDE_WIDTH = 400.0, 176.0
 _WINDOW_X, _WINDOW_WIDTH = 68.0, 243.0
 _WINDOW_TOP, _WINDOW_BOTTOM = 150.0, 222.0
 TITLE_SIZE = 14.0  # the largest print in a head, but for the panel's figure
+# The Postal Service wants the city, state and ZIP code on a line of their own.
+_TOWN = re.compile(r", +([^,\d]+, *[A-Z]{2} +\d{5}(?:-\d{4})?)$")
 
 
 def one_line(address: str) -> str:
@@ -66,6 +69,8 @@ def draw_marks(page: Page, x: float, top: float, width: float, marks: Sequence[s
 def _mailing_address(page: Page, letterhead: Letterhead, to: Addressee, clear: float) -> float:
     """It sits low in the window, where it stays in view if the sheet rides up."""
     address = to.mailing_address or to.service_address
+    if "\n" not in address:
+        address = _TOWN.sub(r"\n\1", address)
     text = "\n".join(line for line in (to.name, *address.splitlines()) if line.strip())
     x = max(MARGIN / 2, _WINDOW_X + letterhead.window_right)
     top = max(clear + 3, _WINDOW_TOP + letterhead.window_down)

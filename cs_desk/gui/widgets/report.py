@@ -22,7 +22,7 @@ from cs_desk.gui.widgets.text import Label, Notice
 MOST_ROWS = 5000  # on screen; a saved file has them all
 _IN_SIGHT = 10  # rows; a longer table has its totals repeated below it
 _MANY_COLUMNS, _WIDEST_OF_MANY = 10, 190  # one long name must not push the figures out of sight
-_KINDS = {"xlsx": "Excel workbook", "CSV": "CSV", "PDF": "PDF"}
+_KINDS = {"Excel": "xlsx", "CSV": "csv", "PDF": "pdf"}
 
 
 class _Heavy(QStyledItemDelegate):
@@ -121,9 +121,9 @@ class ReportSaver(QWidget):
         if self.tasks.busy:
             self._shell.toast("A report is still being saved. Wait for it, or cancel it.", "warn")
             return
-        suffix = kind.lower()
+        suffix = _KINDS[kind]
         name = f"{safe_file_name(f'{report.title} {report.subtitle}')}.{suffix}"
-        if path := ask_save(self, "Save the report", name, f"{_KINDS[kind]} (*.{suffix})"):
+        if path := ask_save(self, "Save the report", name, f"{kind} (*.{suffix})"):
             letterhead = self._shell.desk.settings().letterhead
             self.tasks.start(
                 f"Saving {path.name}",

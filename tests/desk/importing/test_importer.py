@@ -290,3 +290,9 @@ def test_a_clerk_may_import_and_a_reader_may_not(books, desk_as, table_file):
     assert import_file(desk_as("clerk"), "payments", table_file(PAYMENTS)).imported == 3
     with pytest.raises(Refusal, match="clerk"):
         import_file(desk_as("read-only"), "reads", table_file(READS))
+
+
+@pytest.mark.parametrize("city", ["Katy", '"Katy, TX"'])
+def test_a_service_address_with_no_state_is_in_texas(desk, bring_in, city):
+    bring_in("accounts", f"{HEADER},City,Zip\n{ANA},{city},77494")
+    assert seen(desk).account.premises.address == "12 Sample St, Katy, TX 77494"

@@ -54,7 +54,7 @@ def test_choosing_reading_and_saving_by_keyboard(screen, qtbot, pick_file, tmp_p
     type_text("aged\t")
     press("Ctrl+A")
     type_text("7/31/2026")
-    assert not control(screen, "Save as xlsx…").isEnabled()  # it would be the last report
+    assert not control(screen, "Save as Excel…").isEnabled()  # it would be the last report
     qtbot.waitUntil(lambda: "At the end of July 31, 2026" in visible_text(screen))
     assert rows(screen)[0][:4] == ["0010", "Ana Peña", "", "$91.84"]  # $20 was brought in
     assert rows(screen)[1][1] == FORMULA

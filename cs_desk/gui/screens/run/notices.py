@@ -86,7 +86,10 @@ class NoticesStep(QWidget):
         )
 
     def _found(self, found: list[Delinquent]) -> None:
-        self.table.empty = "No account is past due."
+        self.table.empty = (
+            "No account is past due. A bill that was dated back, or a balance imported with no "
+            "due date, has its full time to pay from the day it was entered."
+        )
         self.table.set_rows(sorted(found, key=lambda each: not each.disconnect_on))
         self.table.selectAll()
         self.refresh()

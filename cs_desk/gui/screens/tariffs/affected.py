@@ -65,7 +65,8 @@ class AffectedDialog(Dialog):
         changes = [bill.change for bill in bills if bill.change is not None]
         self.summary.setText(
             f"Bills that differ at the rates and figures now on file: {len(bills):,}. Rebilling "
-            f"cancels each and posts a corrected one, for {dollars(sum(changes, ZERO))} in all."
+            "cancels each and posts a corrected one. "
+            f"The change is {dollars(sum(changes, ZERO))} in all."
             if bills
             else "Every posted bill agrees with the rates and figures now on file."
         )
@@ -79,7 +80,11 @@ class AffectedDialog(Dialog):
             self.tasks.start(
                 "Rebilling",
                 lambda desk, progress: rebill_affected(desk, bills, reason, progress),
-                lambda refused: self.notice.say("\n".join(refused[:5])),
+                self._rebilled,
                 ended=self._look,
                 changes_data=True,
             )
+
+    def _rebilled(self, refused: list[str]) -> None:
+        done = "Rebilled. To mail the corrected bills, print their month again in Billing run."
+        self.notice.say("\n".join(refused[:5]) or done, "warn" if refused else "good")
