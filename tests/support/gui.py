@@ -85,8 +85,10 @@ def finish_tasks(inside):
     from cs_desk.gui.widgets.tasks import task_bars
 
     for _ in range(6000):
+        # What a task builds as it ends is shown only on the next turn, so it takes a quiet one.
+        was_busy = any(bar.busy for bar in task_bars(inside))
         settle()
-        if not any(bar.busy for bar in task_bars(inside)):
+        if not (was_busy or any(bar.busy for bar in task_bars(inside))):
             return
         time.sleep(0.01)  # not Qt's sleep, which would hold up the working thread
     raise AssertionError("a task never ended")
