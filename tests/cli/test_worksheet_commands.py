@@ -68,7 +68,7 @@ def test_a_kept_worksheet_is_carried_on_and_feeds_the_next(sqlite_desk, tmp_path
     assert "stray comma" in attempt(f"{RECOVERY} --months-file {rows}").stderr
     rows.write_text('Estimated Mcf,Month\n"8,000",9/2026\n')
     answer(f"{RECOVERY} --months-file {rows} --keep")
-    attempt("calc gas-cost --utility sienergy --month 2026-09 --cost 5 --adopt")
+    attempt("calc gas-cost --utility sienergy --month 2026-09 --cost 5 --relief 0 --adopt")
     assert "0.5250" in attempt("factor list --utility sienergy").stdout
 
 

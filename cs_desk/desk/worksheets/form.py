@@ -219,5 +219,6 @@ class Result(Struct, frozen=True, kw_only=True):
     warnings: tuple[str, ...] = ()
     fields: dict[str, Any] = {}  # the answer, for scripts and for other worksheets
     figure: Figure | None = None  # what adopting it would enter
+    left_out: tuple[str, ...] = ()  # warnings of missing terms, which bar adopting it
     report: Report | None = None
     inputs: dict[str, Known] = {}

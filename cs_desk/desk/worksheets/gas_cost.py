@@ -128,11 +128,12 @@ class GasCostSheet(Sheet):
         else:
             year = given["purchased"], given["sold"], lost_gas_limit(self._rider)
             worked = by_lost_gas_factor(cost, *year, self.unit, correction, relief)
-        source = f"{self.title} worksheet"
+        source, left_out = f"{self.title} worksheet", tuple(self._terms_left_out(given))
         return Result(
             headline=f"{rate_text(worked.rate)} per {self.unit}",
             steps=worked.steps,
-            warnings=(*worked.notes, *filter(None, self._warnings(given, worked.rate))),
+            warnings=(*worked.notes, *filter(None, self._warnings(given, worked.rate)), *left_out),
+            left_out=left_out,
             fields={"rate": worked.rate, "unit": self.unit, "formula": self._rider.worksheet},
             figure=Figure(self._rider.key, worked.rate, self.month.first, source=source),
         )
@@ -141,14 +142,14 @@ class GasCostSheet(Sheet):
         yield figure_doubt(kind_of(self._rider), self.unit, rate, self._last_rate)
         if given.get("last-estimate") is not None and given.get("last-actual") is None:
             yield "Last month's estimate is not corrected. Enter its actual cost."
-        if self._reviewed and given.get("reconciliation") is None:
-            why = self.known.get("reconciliation", Known("", "Enter it, even if it is 0."))
-            yield f"No reconciliation adjustment is included. {why.source}"
-        relief, on_file = self._relief, self.known.get("relief")
-        if relief is None:
-            return
-        if given.get("relief") is None:
-            if relief.expected_from and relief.expected_from <= self.month.last:
-                yield f"No {relief.title} is included. Enter its figure, even if it is 0."
-        elif given["relief"] != Decimal(on_file.text if on_file else 0):
+        relief, typed, on_file = self._relief, given.get("relief"), self.known.get("relief")
+        if relief and typed is not None and typed != Decimal(on_file.text if on_file else 0):
             yield f"Bills show {relief.title} from the monthly figures. Enter this one there too."
+
+    def _terms_left_out(self, given: Inputs) -> Iterable[str]:
+        if self._reviewed and given.get("reconciliation") is None:
+            yield self._left_out("reconciliation", "reconciliation adjustment")
+        relief = self._relief
+        expected = relief and relief.expected_from and relief.expected_from <= self.month.last
+        if relief and expected and given.get("relief") is None:
+            yield self._left_out("relief", relief.title)

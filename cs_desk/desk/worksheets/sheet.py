@@ -139,6 +139,12 @@ class Sheet(ABC):
     def pairs(self, grid: Grid, typed: Typed) -> list[tuple[Row, Row]]:
         return grid.paired(self.known_rows.get(grid.name, ()), typed.rows.get(grid.name, ()))
 
+    def _left_out(self, name: str, what: str) -> str:
+        why = self.known[name].source if name in self.known else ""
+        return " ".join(
+            filter(None, (f"No {what} is included.", why, "Enter it, even if it is 0."))
+        )
+
     def _rows(self, typed: Typed) -> Rows:
         return {grid.name: parse_rows(grid, self.pairs(grid, typed)) for grid in self.grids}
 
@@ -214,6 +220,8 @@ def adopt(desk: Desk, sheet: Sheet, typed: Typed) -> str:
     result = sheet.work(typed)
     figure = result.figure
     assert figure is not None  # only an `adoptable` sheet comes here
+    if result.left_out:
+        raise Refusal(f"This figure cannot be adopted yet. {' '.join(result.left_out)}")
     inputs = {name: known.text for name, known in result.inputs.items()}
     with desk.action("worksheet adopted", needs="supervisor") as action:
         keep(desk, sheet, typed)

@@ -169,16 +169,17 @@ class WeatherSheet(Sheet):
         rider, picked = self._terms.rider, self.picked
         warnings = [figure_doubt(kind_of(rider), self.unit, worked.rate, None)]
         name = "component-rate" if "component" in self.unused else "component"
+        left_out = []
         if given.get(name) is None:
-            why = self.known.get(name, Known("", "Enter it, even if it is 0."))
-            warnings.append(f"No reconciliation component is included. {why.source}")
+            left_out.append(self._left_out(name, "reconciliation component"))
         if given.used["volume"] is self.known.get("volume"):
             warnings += self._doubts
         where = picked["area"], self.zone, picked["class"], picked["cycle"]
         return Result(
             headline=f"{rate_text(worked.rate)} per {self.unit}",
             steps=worked.steps,
-            warnings=tuple(filter(None, warnings)),
+            warnings=(*filter(None, warnings), *left_out),
+            left_out=tuple(left_out),
             fields={
                 "rate": worked.rate,
                 "unit": self.unit,

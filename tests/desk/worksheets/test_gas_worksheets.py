@@ -69,6 +69,17 @@ def test_the_adopted_figure_is_billed_with_rate_relief_inside_it(books):
     assert august.work(typed(cost=5, last_actual="5.50", volume=20)).fields["rate"] == D("0.63")
 
 
+@pytest.mark.parametrize(
+    ("given", "named"),
+    [({"relief": "0.11"}, "reconciliation adjustment"), ({"reconciliation": 0}, "Rate Relief")],
+)
+def test_a_term_left_out_is_never_adopted_as_zero(books, given, named):
+    sheet, before = opened(books, GasCostSheet, month="2026-07"), books.stamp()
+    with pytest.raises(Refusal, match=f"cannot be adopted yet.*{named}.*even if it is 0"):
+        adopt(books, sheet, typed(cost="5.10", **given))
+    assert books.stamp() == before
+
+
 def test_a_price_per_ccf_typed_for_a_price_per_mcf_is_questioned(books):
     result = opened(books, GasCostSheet, month="2026-07").work(typed(cost="0.50"))
     assert "far from the last value" in result.warnings[0]
@@ -104,7 +115,7 @@ def test_a_year_of_real_bills_recovers_the_imbalance_and_rolls_the_rest_forward(
         desk.clock.set(month.first)
         rows.append({"month": month, "estimated": 8000 if month.month == 9 else mcf - 250})
         keep(desk, opened(desk, RecoverySheet, year=2026), typed({"months": rows}))
-        adopt(desk, opened(desk, GasCostSheet), typed(cost=5))
+        adopt(desk, opened(desk, GasCostSheet), typed(cost=5, relief=0))
         reading += mcf * 10
         billed = line(bill_month(desk, account, month.first.replace(day=5), reading), "gas-cost")
         recovered += billed.amount - mcf * 5

@@ -67,7 +67,9 @@ def test_a_cycle_comes_from_reads_temperatures_and_normals(books, tmp_path):
     sheet = opened(books, WeatherSheet, **picked)
     assert sheet.work(typed()).fields["rate"] == D("0.1422")  # 366, 300, and 70 Ccf a customer
 
-    adopt(books, sheet, typed())
+    with pytest.raises(Refusal, match="No reconciliation component is included"):
+        adopt(books, sheet, typed())
+    adopt(books, sheet, typed(component=0))
     bills = [post_bill(books, account).statements[0].bill for account in (1, 2, 3)]
     billed = [sum(line.amount for line in bill.lines if line.key == "wna") for bill in bills]
     assert billed == [D("9.95"), 0, 0]
@@ -93,7 +95,7 @@ def test_a_season_in_the_ledger_sets_the_next_seasons_component(books):
         key_read(books, account, month.first.replace(day=5), D(140 * (step + 1)), accept=True)
         # Worked for 70 Ccf but billed on 140: 19.91 against the 9.95 that is due.
         sheet = opened(books, WeatherSheet, zone="South")
-        adopt(books, sheet, typed(normal=366, actual=300, volume=70))
+        adopt(books, sheet, typed(normal=366, actual=300, volume=70, component=0))
         if step == 6:
             with pytest.raises(Incomplete, match="Apr 2026"):
                 opened(books, SeasonSheet, year=2026).work(typed())

@@ -69,7 +69,8 @@ def test_gas_cost_answers_as_it_is_typed_and_is_adopted(go, office):
     control(page, "Average cost per Mcf").setFocus()
     type_text("5.1")
     assert page.answer.verdict.text() == "$0.5100 per Ccf"
-    fill(page, {"Reconciliation per Ccf": "0.0250"})
+    assert not control(page, "Adopt as the month's figure").isEnabled()
+    fill(page, {"Reconciliation per Ccf": "0.0250", "Customer Rate Relief per Ccf": "0"})
     click(page, "Adopt as the month's figure")
     assert "$0.50 per Ccf" in visible_text(dialog(page.window()))
     click(dialog(page.window()), "Adopt")

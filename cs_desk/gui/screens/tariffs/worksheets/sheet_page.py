@@ -226,7 +226,8 @@ class SheetPage(QWidget):
         reason = "" if result else "Complete the worksheet first."
         for button in self._saves:
             bar(button, reason)
-        self._shell.allow(self._adopt, "supervisor", reason)
+        left_out = " ".join(result.left_out) if result else ""
+        self._shell.allow(self._adopt, "supervisor", reason or left_out)
 
     def keep(self) -> None:
         self._keeper.stop()
