@@ -3,7 +3,7 @@
 import re
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import AbstractContextManager, contextmanager, suppress
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from datetime import date, datetime
 from decimal import Decimal
 from functools import lru_cache
@@ -48,6 +48,7 @@ class Database(ABC):
         self.location = location
         self.read_only = False
         self._depth = 0
+        self._outermost: Mode = "read"
         self._rehearsing = False
 
     def __enter__(self) -> Self:
@@ -173,6 +174,8 @@ class Database(ABC):
 
     def snapshot(self) -> AbstractContextManager[None]:
         """Reads that all see the same moment."""
+        if self._depth and self._outermost == "read":
+            return nullcontext()  # there is nothing to undo, so no savepoint need be sent
         return self._block("read", keep=True)
 
     @contextmanager
@@ -180,7 +183,9 @@ class Database(ABC):
         outermost = not self._depth
         savepoint = f"part{self._depth}"
         undo = ["ROLLBACK"] if outermost else [f"ROLLBACK TO {savepoint}", f"RELEASE {savepoint}"]
-        if not outermost:
+        if outermost:
+            self._outermost = mode
+        else:
             self.execute(f"SAVEPOINT {savepoint}")
         kept = False
         try:

@@ -12,6 +12,7 @@ from cs_desk.desk.care import deposits
 from cs_desk.desk.care.counter import whole_account
 from cs_desk.desk.clock import StoppedClock
 from cs_desk.desk.ledger.finding import account_by_number, search
+from cs_desk.desk.ledger.overview import overview
 from cs_desk.desk.ledger.statements import statements
 from cs_desk.desk.opening import open_desk
 from cs_desk.documents.bill import bill_pdf
@@ -63,7 +64,8 @@ def test_it_opens_whole(kept, then):
     assert shown["bills"].keys() == then["shown"]["bills"].keys()
     assert [match.number for match in search(kept, "pena")] == ["0011"]
     for account in shown["accounts"]:
-        assert whole_account(kept, account_by_number(kept, account).id)
+        key = account_by_number(kept, account).id
+        assert whole_account(kept, key)[0] == overview(kept, key)
 
 
 def test_its_papers_print_again(kept, then):

@@ -166,6 +166,8 @@ class TestOnAServer:
     def test_a_snapshot_does_not_see_later_work(self, db, desk):
         with desk.twin() as twin, db.snapshot():
             twin.db.insert("jars", label="a")
+            with db.snapshot():
+                assert labels(db) == []
             assert labels(db) == []
         assert labels(db) == ["a"]
 

@@ -14,7 +14,7 @@ from cs_desk.desk.care.cases import load_case
 from cs_desk.desk.care.summary import CareSummary, care_summary
 from cs_desk.desk.ledger import finding
 from cs_desk.desk.ledger.accounts import edit_account
-from cs_desk.desk.ledger.overview import Overview, overview
+from cs_desk.desk.ledger.overview import Overview, overview_of
 from cs_desk.desk.ledger.service import Place, place_of
 from cs_desk.desk.opening import Desk
 
@@ -24,8 +24,8 @@ _LOOKED_AT, _OFFERED = 200, 8
 def whole_account(desk: Desk, account_id: int) -> tuple[Overview, CareSummary, Case]:
     """The books and what the rules make of them, as of one moment."""
     with desk.db.snapshot():
-        found, case = overview(desk, account_id), load_case(desk, account_id)
-        return found, care_summary(desk, account_id, case), case
+        case = load_case(desk, account_id)
+        return overview_of(desk, case), care_summary(desk, account_id, case), case
 
 
 @contextmanager

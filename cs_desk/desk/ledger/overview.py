@@ -7,6 +7,7 @@ from decimal import Decimal
 from msgspec import Struct
 
 from cs_desk.basics.money import ZERO
+from cs_desk.billing.care.case import Case
 from cs_desk.billing.ledger.accounts import (
     Account,
     BillHead,
@@ -22,6 +23,7 @@ from cs_desk.billing.ledger.entries import Deferral, Deposit, Entry
 from cs_desk.billing.ledger.metering import Opening, opening_of
 from cs_desk.desk.ledger import finding
 from cs_desk.desk.opening import Desk
+from cs_desk.store.database import Database
 from cs_desk.store.ledger import accounts, bills, deposits, entries, meters, waiting
 
 
@@ -78,20 +80,47 @@ def overview(desk: Desk, account_id: int) -> Overview:
         ledger = entries.of_account(db, account_id)
         plans = waiting.deferrals(db, ids).get(account_id, [])
         moves = waiting.due_moves(db, ids).get(account_id, [])
-        return Overview(
+        return _around(
+            db,
             account,
             standing(ledger, desk.today(), moves, plans, ahead=True),
             ledger,
-            bills.heads(db, account_id),
             bills.periods(db, ids).get(account_id, []),
-            meters.reads(db, account_id),
-            meters.installations(db, ids)[account_id],
-            waiting.charges(db, ids).get(account_id, []),
-            deposits.of_accounts(db, ids)[account_id],
             plans,
             accounts.events(db, ids).get(account_id, []),
-            [a for a in accounts.of_customer(db, account.customer_id) if a.id != account_id],
         )
+
+
+def overview_of(desk: Desk, case: Case) -> Overview:
+    """For a caller that has loaded the case in the same snapshot."""
+    history = case.entries, case.periods, case.deferrals, case.events
+    return _around(desk.db, case.account, case.standing, *history)
+
+
+def _around(
+    db: Database,
+    account: Account,
+    stands: Standing,
+    ledger: Sequence[Entry],
+    periods: Sequence[Period],
+    plans: Sequence[Deferral],
+    events: Sequence[ServiceEvent],
+) -> Overview:
+    key, ids = account.id, [account.id]
+    return Overview(
+        account,
+        stands,
+        list(ledger),
+        bills.heads(db, key),
+        list(periods),
+        meters.reads(db, key),
+        meters.installations(db, ids)[key],
+        waiting.charges(db, ids).get(key, []),
+        deposits.of_accounts(db, ids)[key],
+        list(plans),
+        list(events),
+        [other for other in accounts.of_customer(db, account.customer_id) if other.id != key],
+    )
 
 
 def standing_of(desk: Desk, account_id: int, on: date | None = None) -> Standing:
