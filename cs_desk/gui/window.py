@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QApplication, QStackedWidget, QWidget
 from cs_desk.basics.errors import Refusal
 from cs_desk.desk.opening import Desk, open_desk
 from cs_desk.gui import screens
+from cs_desk.gui.collector import Collector
 from cs_desk.gui.screen import Screen, Shell, load
 from cs_desk.gui.set_up_progress import SetUpProgress
 from cs_desk.gui.side_bar import SideBar
@@ -32,6 +33,7 @@ class MainWindow(QWidget):
         self._owned: list[Desk] = []
         self._watcher: Watcher | None = None
         self._watch_seconds = 0.0
+        self._collector = Collector(self)
 
         self.side_bar = SideBar(self.go, self.show_manual)
         self.banner = Notice(tone="warn")
@@ -146,6 +148,7 @@ class MainWindow(QWidget):
 
     def shut_down(self) -> None:
         self._stop_threads()
+        self._collector.stop()
         while self._owned:
             self._owned.pop().close()
 

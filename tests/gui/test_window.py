@@ -25,6 +25,27 @@ from tests.support.gui import (
 )
 
 
+def test_garbage_is_freed_on_the_windows_thread_and_never_on_a_tasks(window, qtbot):
+    freed_on = []
+
+    class Knot:
+        def __init__(self):
+            self.itself = self
+
+        def __del__(self):
+            freed_on.append(threading.current_thread())
+
+    def work():
+        for _ in range(20_000):
+            Knot()
+
+    task = threading.Thread(target=work)
+    task.start()
+    task.join()
+    qtbot.waitUntil(lambda: len(freed_on) == 20_000)
+    assert set(freed_on) == {threading.main_thread()}
+
+
 def test_screens_are_built_only_when_opened(window):
     assert list(window.screens) == ["bill"]
 

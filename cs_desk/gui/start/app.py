@@ -13,7 +13,7 @@ def run_window(location: str | None, demo: bool) -> int:
     screens = ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM")
     if sys.platform == "linux" and not any(map(os.environ.get, screens)):
         raise Refusal(_no_display())
-    gc.disable()  # until the window is up: nothing made before then is garbage
+    gc.disable()  # nothing made before the window is garbage, and the window does its own
     try:
         from cs_desk.gui.start.startup import start
     except ImportError:

@@ -44,7 +44,6 @@ def _run(app: QApplication, location: str | None, demo: bool) -> int:
         _show(window)
         window.watch()
         gc.freeze()
-        gc.enable()
         housekeeper = Housekeeper(window.shell)
         status = app.exec()
         housekeeper.stop()
