@@ -24,10 +24,9 @@ _PRAGMAS = (
     "synchronous = EXTRA",
     "fullfsync = ON",  # macOS flushes no further than the drive's cache without it
     "recursive_triggers = ON",  # or REPLACE would delete a row without asking its guard
-    "cache_size = -32768",
-    # Spilling locks readers out, so a long write puts it off for this many pages.
-    # SQLite takes any multiple of 256 to mean never, which holds the whole write in memory.
-    "cache_spill = 9000",
+    # A long write spills to the file, locking readers out, once it fills nine tenths of this.
+    # Putting that off with `cache_spill` leaves no room for the pages that it reads.
+    "cache_size = -40960",
 )
 
 for _kind, _as_text in AS_TEXT.items():
