@@ -4,6 +4,7 @@ from datetime import date
 from decimal import Decimal
 
 import pytest
+from PySide6.QtCore import QEvent, QObject
 from PySide6.QtWidgets import QApplication
 
 from cs_desk.desk.rates.figures import entered_figures, set_figure
@@ -90,6 +91,28 @@ def test_the_example_and_its_explanation(screen):
     assert "31162" in screen.explanation.toPlainText()
     fill(screen, {"Closing read": ""})
     assert "$" not in screen.explanation.toPlainText()
+
+
+@pytest.mark.parametrize("name", ["Area", "Closing read", "Minutes worked"])
+def test_a_text_box_leaves_the_explain_keys_alone(screen, name):
+    fill(screen, {"Service charge": "exped"})
+    tab_to(name)
+    box = QApplication.focusWidget()
+
+    class Claim(QObject):
+        """What a text box does under X11, and not on the tests' platform."""
+
+        def eventFilter(self, watched, event):
+            if event.type() == QEvent.Type.ShortcutOverride:
+                event.accept()
+                return True
+            return False
+
+    box.installEventFilter(Claim(box))
+    box.clearFocus()
+    box.setFocus()  # the last filter to be installed goes first
+    press("Ctrl+E")
+    assert "45 Ccf × $0.4739" in screen.explanation.toPlainText()
 
 
 @pytest.mark.parametrize(
