@@ -237,6 +237,13 @@ def test_an_address_on_one_line_is_mailed_with_its_town_on_the_last():
     assert window == f"{to.name}\n1 Oak St, Apt 2\nKaty, TX 77494"
 
 
+def test_a_remit_to_address_on_one_line_keeps_its_town_whole():
+    office = replace(UTILITY, remit_to="13215 Invented Pkwy, Suite B-250, Bee Cave, TX 78738")
+    with opened(bill_pdf(statement(letterhead=office))) as (page,):
+        remit = page.within_bbox((400, 660, 612, 750)).extract_text()
+    assert remit.splitlines()[-1] == "Bee Cave, TX 78738"
+
+
 def test_the_stub_is_the_bottom_three_and_a_half_inches():
     with opened(bill_pdf(statement())) as (page,):
         stub = page.within_bbox((0, 540, 612, 792)).extract_text()

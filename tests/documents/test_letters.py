@@ -274,6 +274,12 @@ def test_the_postcard_has_a_box_for_each_dial_and_the_utilitys_address():
         self_read_postcard(UTILITY, CUSTOMER, DAY, date(2026, 11, 16))
 
 
+def test_the_postcard_is_addressed_with_its_town_on_the_last_line():
+    office = replace(UTILITY, address="13215 Invented Pkwy, Suite B-250, Bee Cave, TX 78738")
+    with opened(self_read_postcard(office, CUSTOMER, DAY, DAY)) as (page,):
+        assert "Bee Cave, TX 78738" in page.extract_text().splitlines()
+
+
 def test_the_packet_covers_the_eleven_topics_in_both_languages():
     printed = words(information_packet(UTILITY, CLIENTE, due_days=20, prompt_discount=True))
     topics = (

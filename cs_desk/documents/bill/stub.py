@@ -9,7 +9,7 @@ from cs_desk.basics.language import Language, say, short_date
 from cs_desk.basics.money import ZERO, dollars, to_cents
 from cs_desk.basics.parties import Letterhead
 from cs_desk.documents.kit.font import size_to_fit, wrap_to_fit
-from cs_desk.documents.kit.head import SIDE_WIDTH, SIDE_X, draw_marks, one_line
+from cs_desk.documents.kit.head import SIDE_WIDTH, SIDE_X, draw_marks, for_mail, one_line
 from cs_desk.documents.kit.page import ACCENT, INK, LETTER, MARGIN, MUTED, TINT, Page
 from cs_desk.documents.statement import Statement
 
@@ -53,7 +53,7 @@ def _blank_stub(letterhead: Letterhead, language: Language, name: str) -> Page:
         part.text(x + 8, _BOXES_TOP + 12, say(language, key), 8, color=MUTED)
     part.text(MARGIN + 3 * _BOX_WIDTH + 8, _BOXES_TOP + 31, "$", 13, True)
     part.text(SIDE_X, _ADDRESSES_TOP, say(language, "bill.remit"), 8, color=MUTED)
-    address = letterhead.remit_to or letterhead.address or say(language, "bill.no_remit")
+    address = for_mail(letterhead.remit_to or letterhead.address) or say(language, "bill.no_remit")
     remit = address if address.startswith(name) else f"{name}\n{address}"
     lines, size = wrap_to_fit(remit.strip(), SIDE_WIDTH, 70, 10.5, 5)
     part.lines(SIDE_X, _ADDRESSES_TOP + 4, lines, size)

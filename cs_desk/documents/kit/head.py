@@ -26,6 +26,11 @@ def one_line(address: str) -> str:
     return ", ".join(part for line in address.splitlines() if (part := line.strip(" ,")))
 
 
+def for_mail(address: str) -> str:
+    """An address typed on one line gets its town, state and ZIP code on a line of their own."""
+    return address if "\n" in address else _TOWN.sub(r"\n\1", address)
+
+
 def standing_marks(letterhead: Letterhead, language: Language) -> tuple[str, ...]:
     """What every document from this letterhead must admit to."""
     marks = [("page.sample", letterhead.sample), ("page.preview", not letterhead.complete)]
@@ -68,9 +73,7 @@ def draw_marks(page: Page, x: float, top: float, width: float, marks: Sequence[s
 
 def _mailing_address(page: Page, letterhead: Letterhead, to: Addressee, clear: float) -> float:
     """It sits low in the window, where it stays in view if the sheet rides up."""
-    address = to.mailing_address or to.service_address
-    if "\n" not in address:
-        address = _TOWN.sub(r"\n\1", address)
+    address = for_mail(to.mailing_address or to.service_address)
     text = "\n".join(line for line in (to.name, *address.splitlines()) if line.strip())
     x = max(MARGIN / 2, _WINDOW_X + letterhead.window_right)
     top = max(clear + 3, _WINDOW_TOP + letterhead.window_down)

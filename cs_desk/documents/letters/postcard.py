@@ -7,7 +7,7 @@ from cs_desk.basics.language import say, short_date
 from cs_desk.basics.parties import Addressee, Letterhead
 from cs_desk.documents.kit.flow import Flow
 from cs_desk.documents.kit.font import size_to_fit, wrap_to_fit
-from cs_desk.documents.kit.head import SIDE_WIDTH, SIDE_X, draw_marks, one_line
+from cs_desk.documents.kit.head import SIDE_WIDTH, SIDE_X, draw_marks, for_mail, one_line
 from cs_desk.documents.kit.page import ACCENT, INK, MARGIN, MUTED, Document, Page
 from cs_desk.documents.letters.letter import Letter
 
@@ -89,7 +89,7 @@ def _address_side(letter: Letter, page: Page, top: float) -> None:
     stamp = _LEFT + _WIDTH - _PAD - 56
     page.frame(stamp, top + _PAD, 56, 64, MUTED, 0.5)
     page.centered(stamp + 28, top + _PAD + 35, letter.say("stamp"), 8, color=MUTED)
-    address = letterhead.address or say(letter.language, "bill.no_remit")
+    address = for_mail(letterhead.address) or say(letter.language, "bill.no_remit")
     text = "\n".join(filter(None, (letterhead.name, letter.say("attention"), address)))
     lines, size = wrap_to_fit(text, 220, 100, 12, 5)
     page.lines(_LEFT + 115, top + 112, lines, size)
