@@ -53,12 +53,13 @@ def decide_refusal(ground: str, *, incorporated: bool) -> ServiceRefusal:
             regulator=authority,
         )
     basis = phrase(f"answers.ground_{ground.replace('-', '_')}")
+    heard_by = "the city" if incorporated else authority.text()
     return ServiceRefusal(
         outcome="yes",
         verdict="May refuse service",
         reasons=(
             Reason(found.rule, f"{found.title}: service may wait until this is put right."),
-            Reason("7.45(3)(B)", f"Say why, and that they may complain to {authority.text()}."),
+            Reason("7.45(3)(B)", f"Say why, and that they may complain to {heard_by}."),
         ),
         script=(phrase("answers.refusal_made"), basis, phrase("answers.complain", to=authority)),
         ground=found,

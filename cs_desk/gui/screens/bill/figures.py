@@ -101,7 +101,7 @@ class Figures:
             right=True,
             optional=not need.missing,
             placeholder=measure,
-            hint=f"{kind.title}: {'; '.join(kind.suggestions)}." if kind.suggestions else "",
+            hint=f"{kind.title}: {'. '.join(kind.suggestions)}." if kind.suggestions else "",
         )
         field.setToolTip(tip(need.label))
         field.set_text(self._typed.get(self._scope(need), ""))
