@@ -36,6 +36,11 @@ from cs_desk.desk.importing.importer import Options, import_file
 from cs_desk.desk.opening import open_desk
 from cs_desk.desk.rates import monthly_figures
 from cs_desk.desk.settings import Settings, save_settings
+from cs_desk.desk.worksheets.files import as_report, pasted_rows, read_rows
+from cs_desk.desk.worksheets.form import Typed
+from cs_desk.desk.worksheets.gas_review import RecoverySheet, ReviewSheet
+from cs_desk.desk.worksheets.shortfall import ShortfallSheet
+from cs_desk.desk.worksheets.weather_season import SeasonSheet
 from cs_desk.documents.bill.layout import bill_pdf
 from cs_desk.documents.kit.writer import pdf
 from cs_desk.documents.letters.rate_schedule import rate_schedule
@@ -66,6 +71,30 @@ WEATHER = [
 ]
 NORMALS = "DATE,DLY-HTDD-NORMAL\n01-01,13.2\n02-29,8\n07-01,-7777\n"
 PASTED = ["0.61\t0.62\n\t0.11", "Jul-26\t0.61\nAugust 2026\t0.62", "2026-07\t8/1/26\n0.61\t$0.60"]
+REVIEWED = {
+    "purchased": "100000",
+    "cost": "500000",
+    "billed": "92500",
+    "company-use": "500",
+    "revenue": "466000",
+}
+SEASON = "".join(f"{Month(2025, 10).plus(n)},South,1,9,500,30,-20\n" for n in range(7))
+# A worksheet's table: the worksheet, its boxes, and the table's rows.
+GRIDS = {
+    "purchases": (ReviewSheet, REVIEWED, "Month,Supplier,Mcf,Cost\nJul-25,A&M,100,$500.00\n"),
+    "sales": (ReviewSheet, REVIEWED, "month,class,volume,revenue\n8/1/25,Residential,90,450\n"),
+    "months": (
+        RecoverySheet,
+        {"imbalance": "24000"},
+        "month,estimated,billed,rate\n2026-09,8000,7600,0.025\n2026-10,9000,,\n",
+    ),
+    "cycles": (SeasonSheet, {}, f"month,zone,cycle,bills,volume,due,billed\n{SEASON}"),
+    "deliveries": (
+        ShortfallSheet,
+        {"shortfall": "130"},
+        "customer,priority,scheduled\nHomes,A,500\nLaundry,D,200\nKiln,interruptible,80\n",
+    ),
+}
 # What the shipped tariffs leave out: blocks, seasons, a minimum, proration and fixed taxes.
 WRITTEN = b"""format = 1
 utility = "example"
@@ -214,6 +243,18 @@ def try_pasted(desk, path):
     monthly_figures.read_cells(desk, desk.tariff().utility, cells)
 
 
+def try_grid(sheet, name, pasted, path):
+    """Rows that are read must also be worked and saved."""
+    grid = next(grid for grid in sheet.grids if grid.name == name)
+    if pasted:
+        rows = pasted_rows(grid, path.read_bytes().decode(errors="replace"), 0)
+    else:
+        rows = read_rows(grid, path)
+    typed = Typed(GRIDS[name][1], {name: rows})
+    sheet.suggestions(typed)
+    save_report(as_report(sheet, sheet.work(typed)), path.with_name("worksheet.csv"))
+
+
 def try_import(desk, kind, path):
     result = import_file(desk, kind, path, Options(dry_run=True))
     save_report(result.problems.to_fix(), path.with_name("problems.csv"))
@@ -245,6 +286,13 @@ def targets(desk):
         run = partial(try_import, desk, kind)
         found[f"{kind}-text"] = partial(damaged_text, text), run
         found[f"{kind}-xlsx"] = partial(damaged_workbook, workbook_parts(text)), run
+    for name, (kind, _, text) in GRIDS.items():
+        run = partial(try_grid, kind(desk, "", {"year": "2026"}), name)
+        copied = text.replace(",", "\t").encode()
+        book = workbook_parts(text, mixed_row=False)
+        found[f"grid-{name}-pasted"] = partial(damage, copied), partial(run, True)
+        found[f"grid-{name}-text"] = partial(damaged_text, text), partial(run, False)
+        found[f"grid-{name}-xlsx"] = partial(damaged_workbook, book), partial(run, False)
     return found
 
 
@@ -288,7 +336,7 @@ def fuzz(desk, path, options):
             finally:
                 alarm(0)
     for name, count in tally.items():
-        print(f"{name:18} {count:7,} cases, {results[name]:7,} ended in a result")
+        print(f"{name:22} {count:7,} cases, {results[name]:7,} ended in a result")
     print(f"{tally.total():,} cases on {len(tally)} readers, {len(faults)} faults")
     return bool(faults)
 

@@ -1,6 +1,7 @@
 """The grid of monthly figures: what is missing, and entering many at once."""
 
 import re
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from decimal import Decimal
@@ -129,6 +130,8 @@ def pasted_cells(
         block, columns = block[1:], [head for head in heads if head]
     else:
         columns = list(months[column:])
+    if twice := [month for month, count in Counter(columns).items() if count > 1]:
+        raise Refusal(f"{short_month(twice[0])} is there twice. Copy one figure for each month.")
     if len(block) > len(slots) - row or any(len(line) > len(columns) for line in block):
         raise Refusal(
             "The pasted cells run past the edge of the grid. Start further up or left, "

@@ -117,7 +117,11 @@ def test_a_paste_from_a_spreadsheet(text, column):
     }
 
 
-@pytest.mark.parametrize("text", ["1\t2", "1\n2\n3", "2025-07\t0.61", "1" * 200_000], ids=len)
+@pytest.mark.parametrize(
+    "text",
+    ["1\t2", "1\n2\n3", "2025-07\t0.61", "7/1/26\t0.61\n7/15/26\t0.7", "1" * 200_000],
+    ids=len,
+)
 def test_a_paste_that_does_not_fit_is_refused(text):
     with pytest.raises(Refusal):
         monthly_figures.pasted_cells(text, [GAS, WNA], YEAR, 0, 11)

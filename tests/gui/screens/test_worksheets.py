@@ -90,7 +90,7 @@ def test_the_other_formula_has_its_own_boxes_and_a_zero_is_explained(go):
 def test_a_half_filled_worksheet_is_there_on_coming_back(go, office, qtbot):
     page = go("Gas cost", "Annual review")
     fill(page, {"Company use, Mcf": "5oo"})
-    paste(page, "Purchases", "Month\tSupplier\n2025-07\tA&M <b>\t\t\t100\t$500.00")
+    paste(page, "Purchases", "2025-07\tA&M <b>\t\t\t100\t$500.00")
     pick(page, {"Year ending June 30": "2027"})
     assert control(page, "Company use, Mcf").text() == ""
     pick(page, {"Year ending June 30": "2026"})
@@ -115,6 +115,36 @@ def test_recovery_starts_from_the_review_and_takes_typed_and_pasted_months(go, o
     assert page.answer.verdict.text() == "$0.0250 per Ccf for Sep 2026"
     paste(page, "Months", "10/2026\t5000\n9/2026\t8000\t6000")
     assert page.answer.verdict.text() == "$0.0500 per Ccf for Oct 2026"
+
+
+def test_a_pasted_column_keeps_its_empty_cells_in_place(go):
+    page = go("Gas cost", "Twelve-month recovery")
+    pick(page, {"Year ending June 30": "2026"})
+    paste(page, "Months", "8000\r\n\r\n9000\r\n", column=1)
+    assert control(page, "Months").cells.typed() == [
+        {"month": "2026-09", "estimated": "8000"},
+        {"month": "2026-11", "estimated": "9000"},
+    ]
+
+
+def test_pasted_columns_go_by_their_headings(go):
+    page = go("Gas cost", "Twelve-month recovery")
+    pick(page, {"Year ending June 30": "2026"})
+    fill(page, {"Imbalance": "24000"})
+    paste(page, "Months", "Month\tBilled Mcf\tEstimated Mcf\nSep-26\t4000\t8000\nTotal\t4000")
+    assert page.answer.verdict.text() == "$0.0250 per Ccf for Sep 2026"  # 2,000.00 / 80,000 Ccf
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [("Month\tActual\nSep-26\t8000", "Actual"), ("Sep-26\t1\t2\t3\t4", "past the last column")],
+)
+def test_a_paste_that_does_not_fit_is_refused(go, text, cause):
+    page = go("Gas cost", "Twelve-month recovery")
+    paste(page, "Months", text)
+    assert cause in visible_text(page) and not control(page, "Months").cells.typed()
+    paste(page, "Months", "8000", column=1)
+    assert cause not in visible_text(page)
 
 
 def test_the_grid_is_a_sound_model(qtmodeltester):

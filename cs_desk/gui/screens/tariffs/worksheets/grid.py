@@ -7,8 +7,8 @@ from PySide6.QtGui import QFont, QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QApplication, QHeaderView, QTableView
 
 from cs_desk.basics.errors import Refusal
-from cs_desk.basics.names import fold
-from cs_desk.desk.worksheets.form import MAX_ROWS, Grid, Row
+from cs_desk.desk.worksheets.files import pasted_rows
+from cs_desk.desk.worksheets.form import Grid, Row
 from cs_desk.gui.theme import color
 from cs_desk.gui.widgets.table import Index
 from cs_desk.gui.widgets.text import tip
@@ -65,16 +65,27 @@ class GridModel(QAbstractTableModel):
         self.dataChanged.emit(self.index(0, 0), corner)
         self.edited.emit()
 
-    def merge(self, rows: list[Row]) -> None:
-        """Each row goes over the one with its keys, or at the end."""
-        places = {self.grid.key(known or typed): n for n, (known, typed) in enumerate(self._pairs)}
-        cells: dict[tuple[int, int], str] = {}
-        end = len(self._pairs)
-        for row in rows:
-            place = places.pop(self.grid.key(row), end)
-            end += place == end
-            cells |= {(place, column): text for column, text in enumerate(row.values())}
-        self.enter(cells)
+    def paste(self, rows: list[Row], top: int) -> None:
+        """Rows that start with a key go over the ones with their keys, or at the end.
+
+        Others go down from `top`.
+        """
+        names = [box.name for box in self.grid.columns]
+        placed = dict(enumerate(rows, top))
+        if self.grid.keys and any(names[0] in row for row in rows):
+            known = {self.grid.key(own or typed): n for n, (own, typed) in enumerate(self._pairs)}
+            placed, end = {}, len(self._pairs)
+            for row in (row for row in rows if any(row.values())):
+                place = known.pop(self.grid.key(row), end)
+                end += place == end
+                placed[place] = row
+        self.enter(
+            {
+                (n, names.index(name)): text
+                for n, row in placed.items()
+                for name, text in row.items()
+            }
+        )
 
     def _fixed(self, row: int, column: int) -> bool:
         return column < self.grid.keys and row < len(self._pairs) and bool(self._pairs[row][0])
@@ -146,6 +157,8 @@ class GridModel(QAbstractTableModel):
 class GridView(QTableView):
     """Type in a cell to change it. Ctrl+V pastes a block of cells, and Delete clears some."""
 
+    refused = Signal(str)
+
     def __init__(self, grid: Grid) -> None:
         super().__init__()
         self.cells = GridModel(grid)
@@ -176,21 +189,10 @@ class GridView(QTableView):
             super().keyPressEvent(event)
 
     def _paste(self, text: str) -> None:
-        lines = [line.split("\t") for line in text.splitlines()[: MAX_ROWS + 2] if line.strip()]
-        columns = self.cells.grid.columns
-        if lines and fold(lines[0][0]) in {
-            fold(n) for box in columns for n in (box.name, box.label)
-        }:
-            del lines[0]
         at = self.currentIndex()
-        top, left = max(at.row(), 0), max(at.column(), 0)
-        if left == 0 and self.cells.grid.keys:  # whole rows go by their keys, not by position
-            self.cells.merge([dict(zip((b.name for b in columns), c, strict=False)) for c in lines])
-            return
-        self.cells.enter(
-            {
-                (top + row, left + column): cell
-                for row, line in enumerate(lines)
-                for column, cell in enumerate(line)
-            }
-        )
+        try:
+            rows = pasted_rows(self.cells.grid, text, max(at.column(), 0))
+        except Refusal as refusal:
+            self.refused.emit(f"Nothing was pasted. {refusal.message}")
+        else:
+            self.cells.paste(rows, max(at.row(), 0))

@@ -14,7 +14,7 @@ from cs_desk.gui.theme import restyle
 from cs_desk.gui.widgets.fields import LineField
 from cs_desk.gui.widgets.form import Form
 from cs_desk.gui.widgets.layout import STRETCH, Tabs, add, column, panel
-from cs_desk.gui.widgets.text import Label, tip
+from cs_desk.gui.widgets.text import Label, Notice, tip
 
 _EXAMPLES = {"date": "m/d/yyyy", "month": "yyyy-mm"}
 
@@ -48,7 +48,10 @@ class SheetInputs(QWidget):
             view = self.views[grid.name]
             view.cells.edited.connect(self.changed)
             hint = Label(f"{grid.hint} Ctrl+V pastes from a spreadsheet.", "small", wrap=True)
-            pages[grid.title] = panel(column((view, 1), hint, gap=4))
+            problem = Notice(tone="bad")
+            view.refused.connect(problem.say)
+            view.cells.edited.connect(problem.hide)
+            pages[grid.title] = panel(column((view, 1), problem, hint, gap=4))
         if len(pages) > 1:
             # Each gets its parent now. One left to Python could be freed on a task's thread.
             tabs = Tabs("Tables")
