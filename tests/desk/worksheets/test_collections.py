@@ -75,6 +75,12 @@ def test_pipeline_fee_billed_and_collected(books):
     assert "$0.55 more was billed" in result.warnings[0]
 
 
+def test_a_report_cites_only_the_filings_of_its_period(books):
+    filings = "RRC tariffs 39668, 39669, 39670, 39671, "
+    assert opened(books, ReliefReport, month="2026-07").source.startswith(filings)
+    assert opened(books, PipelineFeeReport, year=2026).source.startswith(filings)
+
+
 def test_rate_relief_is_collected_first(books):
     set_figure(books, "", Figure("crr", D("0.11"), date(2026, 1, 1)))
     account = bill_two_months(books)

@@ -101,7 +101,7 @@ class PipelineFeeReport(Filing):
         fees = [r for r in self.riders(first.first, last.last) if r.exempts_state_agencies]
         if not fees:
             raise Refusal(f"{self.book.tariff.name} has no pipeline fee on file for {year}.")
-        key, self.source = fees[0].key, self.book.source(fees[0])
+        key, self.source = fees[0].key, self.cite(fees[0], first.first, last.last)
         self._sales = ledger.sales(desk.db, [key], first, last)
         in_debt = ledger.fee_bills_in_debt(desk.db, key, year)
         self._unpaid = ZERO
@@ -181,7 +181,7 @@ class ReliefReport(Filing):
         riders = [rider for rider in self.riders(date.min, last.last) if rider.inside]
         if not riders:
             raise Refusal(f"The tariff of {self.book.tariff.name} has no Customer Rate Relief.")
-        self.source = self.book.source(riders[0])
+        self.source = self.cite(riders[0], first.first, last.last)
         sales = ledger.sales(desk.db, {rider.key for rider in riders})
         self._sales = [sale for sale in sales if first <= Month.of(sale.day) <= last]
         self._opening = self._closing = self._collected = ZERO

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
+from datetime import date
 from decimal import Decimal
 
 from cs_desk.basics.dates import Month
@@ -14,6 +15,7 @@ from cs_desk.desk.opening import Desk
 from cs_desk.desk.worksheets.form import Box, Inputs, Known, Result, total
 from cs_desk.desk.worksheets.sheet import Sheet
 from cs_desk.store.worksheets import sheets
+from cs_desk.tariffs.model import Rider
 
 DOCKET = Box("docket", "Docket number", "text", optional=True)
 
@@ -28,6 +30,15 @@ class Filing(Sheet):
         earlier = (typed.values for typed in sheets.drafts(desk.db, self.utility, self.name))
         if docket := next(filter(None, (values.get("docket") for values in earlier)), ""):
             self.known["docket"] = Known(docket, "as on the last report")
+
+    def cite(self, rider: Rider, first: date, last: date) -> str:
+        """The filings of these days only, since an undated rider goes with every schedule."""
+        in_force = (
+            schedule
+            for schedule in self.book.tariff.schedules
+            if self.book.first_day(schedule) <= last and first <= (schedule.until or date.max)
+        )
+        return self.book.source(rider, *in_force)
 
     def filed(
         self,
