@@ -73,6 +73,8 @@ def bar(control: QWidget, reason: str) -> None:
     """Disable `control` and say why, or enable it again when `reason` is empty."""
     if control.property("usual_tip") is None:
         control.setProperty("usual_tip", control.toolTip())
+    if reason and control is control.window().focusWidget():
+        control.focusPreviousChild()  # Qt would pass the focus on, and round to the side bar
     control.setEnabled(not reason)
     control.setToolTip(tip(reason) or control.property("usual_tip"))
     control.setAccessibleDescription(reason)

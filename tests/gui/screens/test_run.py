@@ -137,6 +137,18 @@ def test_a_changed_month_cannot_post_the_old_totals(ready, open_window):
     assert past_runs(ready) == []
 
 
+def test_the_focus_stays_on_the_screen_after_posting(ready, open_window):
+    town(ready, 1)
+    window = open_window(ready)
+    screen = window.go("run", "Totals and post")
+    finish_tasks(window)
+    tab_to("Post the run")
+    press("Enter")
+    confirm(window, "Post")
+    finish_tasks(window)
+    assert past_runs(ready) and screen.isAncestorOf(window.focusWidget())
+
+
 def test_a_hundred_thousand_exceptions_are_listed_and_selected(ready, open_window):
     window = open_window(ready)
     screen = window.go("run", "Exceptions")

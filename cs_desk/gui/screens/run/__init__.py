@@ -120,7 +120,7 @@ class RunScreen(Screen):
         self._typing.start()
 
     def _show(self) -> None:
-        job, priced = self.job, self.step in _PRICED
+        job, priced, focused = self.job, self.step in _PRICED, self._has_focus()
         self.form.setEnabled(not job.working)
         self.again.setVisible(priced)
         self.shell.allow(self.again, "supervisor", job.barred)
@@ -138,6 +138,12 @@ class RunScreen(Screen):
             status = job.unpriced if priced else ""
         self.status.setText(status)
         self.steps.refresh()
+        if focused and not self._has_focus():  # its control was replaced or disabled
+            (self.next if self.next.isVisible() else self.steps.tabBar()).setFocus()
+
+    def _has_focus(self) -> bool:
+        focused = self.window().focusWidget()
+        return focused is not None and self.isAncestorOf(focused) and focused.isVisibleTo(self)
 
     def _price_again(self) -> None:
         self.job.outdate()
