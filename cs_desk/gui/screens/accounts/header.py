@@ -104,7 +104,9 @@ class Header(QWidget):
             if case.past_due != balance:
                 figures.append(("Past due", case.past_due))
         elif next_due:
-            due = f"Due {short_date(case.due(next_due))}", "neutral"
+            # On a plan the day is an installment's, and not that of the balance above it.
+            word = "Due" if overview.due_now == balance else "Next due"
+            due = f"{word} {short_date(case.due(next_due))}", "neutral"
         self.due.say(*due)
         if overview.due_now != balance:
             figures = [("Due now, on the plan", max(overview.due_now, Decimal(0)))]

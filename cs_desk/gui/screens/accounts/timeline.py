@@ -1,9 +1,10 @@
 """All that has happened on an account, as one list."""
 
-from collections.abc import Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
 from datetime import date
 from decimal import Decimal
-from itertools import pairwise
+from itertools import groupby, pairwise
 from typing import NamedTuple
 
 from cs_desk.basics.language import short_date
@@ -13,6 +14,7 @@ from cs_desk.billing.care.records import HOLD_TITLES, Complaint, Hold, Notice, P
 from cs_desk.billing.ledger.accounts import BillHead, PendingCharge, Read, ReadKind
 from cs_desk.billing.ledger.allocation import Item
 from cs_desk.billing.ledger.entries import METHODS, Entry
+from cs_desk.desk.admin.audit import AuditEntry
 from cs_desk.desk.care.summary import CareSummary, Event
 from cs_desk.desk.ledger.money import reversible
 from cs_desk.desk.ledger.overview import Overview
@@ -28,6 +30,32 @@ _OFF_REASONS = {
     "request": "At the customer's request",
     "danger": "For a dangerous condition",
 }
+# The lines whose action has another name in the audit trail.
+_AUDITED_AS = {
+    **{f"{title} ended": "hold ended" for title in HOLD_TITLES.values()},
+    HOLD_TITLES["excluded"]: "debt excluded",
+    HOLD_TITLES["estimate"]: "estimate cleared",
+    "Complaint through the regulator": "complaint",
+    "Gas turned off": "gas off",
+    "Meter changed": "change meter",
+    "Meter read": "read",
+    "Meter tested": "meter test result",
+    "Reconnected": "reconnect",
+    "Self-read postcard sent": "self-read postcard",
+    "Service stopped": "stop service",
+}
+_ALIKE = {
+    "elderly delay ended": "elderly delay",
+    "estimate": "read",
+    "transfer out": "stop service",
+}
+_CHARGING = (
+    "start service",
+    "transfer in",
+    "reconnect",
+    "returned payment",
+    "meter test asked for",
+)
 _Open = PlanState | Notice | Complaint | TestRecord | Hold
 
 
@@ -49,8 +77,14 @@ class Line(NamedTuple):
         return isinstance(entry, Entry) and entry.kind == "bill" and not entry.reverses
 
 
-def timeline(overview: Overview, care: CareSummary, case: Case, unit: str) -> list[Line]:
-    """Newest first."""
+def timeline(
+    overview: Overview,
+    care: CareSummary,
+    case: Case,
+    unit: str,
+    trail: Callable[[], list[AuditEntry]],
+) -> list[Line]:
+    """Newest first. The account's audit trail is read only if a day's order depends on it."""
     account = overview.account
     started = "Brought in" if account.brought_in else "Service started"
     lines = [
@@ -64,7 +98,42 @@ def timeline(overview: Overview, care: CareSummary, case: Case, unit: str) -> li
         served = (each for each in overview.other_accounts if not each.stopped_on)
         now = "; ".join(f"Now on account {a.number}, {a.premises.address}" for a in served)
         lines.append(Line(account.stopped_on, "Service stopped", now))
-    return sorted(lines, key=lambda line: line.day)[::-1]
+    lines.sort(key=lambda line: line.day)
+    if any(
+        a.day == b.day and not (isinstance(a.source, Entry) and isinstance(b.source, Entry))
+        for a, b in pairwise(lines)
+        if a.title != started
+    ):
+        lines = _as_done(lines, trail())
+    return lines[::-1]
+
+
+def _as_done(lines: list[Line], trail: list[AuditEntry]) -> list[Line]:
+    """Each day's lines in the order of the work. Only an entry carries its own time."""
+    done = defaultdict[tuple[date, str], list[AuditEntry]](list)
+    for row in reversed(trail):
+        done[row.at.date(), _ALIKE.get(row.action, row.action)].append(row)
+        if row.action in _CHARGING:
+            done[row.at.date(), "service charge"].append(row)
+    audited = {}
+    for place, line in reversed(list(enumerate(lines))):
+        rows = done[line.day, _AUDITED_AS.get(line.title, line.title.lower())]
+        if rows and not isinstance(line.source, Entry):
+            audited[place] = rows.pop()
+    moments = {}
+    for day, places in groupby(range(len(lines)), lambda place: lines[place].day):
+        posted = ""
+        latest = (posted, 0)  # a line with no time of its own follows those listed before it
+        for place in places:
+            moment, source = latest, lines[place].source
+            if isinstance(source, Entry):
+                # Desks' clocks differ, and the running balance needs the entries in their order.
+                posted = max(posted, source.at)
+                moment = (posted, 0)
+            elif place in audited:
+                moment = (audited[place].at.isoformat(" "), audited[place].id)
+            moments[place], latest = (day, moment), max(latest, moment)
+    return [lines[place] for place in sorted(moments, key=moments.__getitem__)]
 
 
 def period_text(start: date, end: date) -> str:

@@ -8,6 +8,7 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QKeyEvent, QKeySequence, QShortcut
 from PySide6.QtWidgets import QWidget
 
+from cs_desk.desk.admin.audit import audit_trail
 from cs_desk.desk.care.counter import whole_account
 from cs_desk.gui.screen import load
 from cs_desk.gui.screens.accounts import records
@@ -113,7 +114,7 @@ class AccountView(QWidget):
         seen, care, case = whole_account(desk, account_id)
         self.visit = visit = Visit(counter.shell, counter.parent, counter.open, seen, care)
         unit = desk.tariff().unit
-        lines = timeline(seen, care, case, unit)
+        lines = timeline(seen, care, case, unit, partial(audit_trail, desk, seen.account.number))
         self.header.show_account(seen, case, unit)
         self.alerts.show_alerts(care.alerts)
         why = reasons(visit, lines)

@@ -257,7 +257,7 @@ def test_holds(billed):
     billed.do("doctor")
     assert "No disconnection through Jul 27, 2026" in billed.reads()
     billed.do("record a pledge", {"Assistance provider": "Invented Aid", "Amount": "40"})
-    billed.do("exclude", {"It is for": "merch", "Amount": "20"})
+    billed.do("exclude", {"Kind of debt": "merch", "Amount": "20"})
     billed.go_to_line("Assistance pledge")
     click(billed.window, "End the hold")
     fill(billed.dialog, {"What was found or agreed": "Withdrawn"})

@@ -1,5 +1,5 @@
 from contextlib import closing
-from datetime import date
+from datetime import date, datetime, time
 from decimal import Decimal
 
 import pytest
@@ -15,6 +15,7 @@ from cs_desk.desk.opening import open_desk
 from cs_desk.desk.sample.build import build_sample
 from cs_desk.gui.screens.accounts.actions import ACTIONS, FOR_A_LINE
 from cs_desk.rules.deposit import DepositFacts
+from cs_desk.store import database
 from tests.support.calls import JULY, Clerk, next_bill
 from tests.support.gui import assert_usable, click, control, fill, press, type_text
 from tests.support.ledger import bill_month, new_account, open_account
@@ -224,6 +225,56 @@ def test_typing_does_not_wait_for_another_writer(billed, qtbot):
         type_text(".50")
     billed.confirm()
     assert billed.account.balance == Decimal("51.34")
+
+
+def test_a_dialog_opens_behind_long_work_and_catches_up(billed, qtbot, monkeypatch):
+    monkeypatch.setattr(database, "WAIT_SECONDS", 0.05)
+    with billed.desk.twin() as other, other.db.transaction():
+        billed.keys("F2")
+        assert "Waiting for other work" in billed.reads() and "locked" not in billed.reads()
+        assert "locked" in billed.refused()
+    qtbot.waitUntil(lambda: billed.figures().get("Balance after") == "$0.00")
+    billed.confirm()
+    assert billed.account.balance == 0
+
+
+def test_what_was_never_previewed_is_shown_before_it_is_posted(billed):
+    with billed.desk.twin() as other, other.db.transaction():
+        billed.keys("F2")
+    assert "Check what this will do" in billed.refused()
+    assert billed.account.balance == Decimal("71.84")
+
+
+@pytest.mark.parametrize("action", ["F6", "service charge"])
+def test_a_dialog_opens_with_nothing_marked_wrong(billed, action):
+    form = billed.begin(action).form
+    assert not any(field.problem for field in form.fields.values())
+    assert "Still needed" in billed.reads()
+    billed.refused()
+    assert any(field.problem for field in form.fields.values())
+
+
+def test_a_plans_balance_is_not_said_to_be_due_with_its_first_installment(billed):
+    billed.do("F6", {"Installments": "4"})
+    assert billed.view.header.due.text() == "Next due Aug 7, 2026"
+
+
+def test_one_days_lines_are_in_the_order_of_the_work(billed):
+    desk, key, day = billed.desk, billed.view.visit.id, date(2026, 7, 10)
+    work = {
+        "Note": lambda: billed.do("F3", {"What was said or done": "Will pay today."}),
+        "Gas turned off": lambda: service.shut_off(desk, key, day, "request"),
+        "Payment": lambda: billed.do("F2", {"Amount": "20"}),
+        "Reconnected": lambda: service.reconnect(desk, key, day),
+        "Complaint": lambda: billed.do("record a complaint", {"The complaint": "Too slow."}),
+        "Adjustment": lambda: billed.do("adjustment", {"Amount": "5", "Reason": "Goodwill"}),
+    }
+    for hour, act in enumerate(work.values(), 9):
+        desk.clock = lambda hour=hour: datetime.combine(day, time(hour))
+        act()
+    titles = [*work]
+    titles.insert(titles.index("Reconnected") + 1, "Service charge")
+    assert [line[0] for line in billed.lines()] == [*reversed(titles), "Bill", "Brought in"]
 
 
 def test_escape_posts_nothing_and_tabbing_past_the_last_field_loses_nothing(billed):

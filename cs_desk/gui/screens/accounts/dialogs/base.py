@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from decimal import Decimal
+from time import monotonic
 from typing import Any, NamedTuple, TypeVar
 
 from PySide6.QtCore import Qt, QTimer
@@ -34,6 +35,7 @@ from cs_desk.rules.answer import Answer
 T = TypeVar("T")
 Said = list[str | tuple[str, str]]
 _PAUSE_MS = 500
+_TURN_SECONDS = 0.2  # the longest that a preview holds up the window to see if its turn is near
 _PAID_OUT_BY = ("check", "cash", "card", "bank")
 
 
@@ -60,7 +62,8 @@ class AccountDialog(ActionDialog):
         self._side: QWidget | None = None
         self._repeat = False  # the preview found that this form has been posted
         self._pause = QTimer(self, singleShot=True, interval=_PAUSE_MS)
-        self._pause.timeout.connect(self._update)
+        self._pause.timeout.connect(self._catch_up)
+        self._previewed = False
         # Tab from the last field and Enter must confirm, not throw the typing away. Esc cancels.
         for button in self.findChildren(Button):
             if button is not self.confirm_button:
@@ -138,6 +141,8 @@ class AccountDialog(ActionDialog):
                 check()
             return action(self.desk)
 
+        for field in self.form.fields.values():
+            field.settled.connect(self._grow)  # its message shows only then, and needs room
         self.start(act, lambda: said(preview(action, self.desk)), then)
 
     def post(self, action: Callable[[Desk], Outcome], message: str) -> None:
@@ -190,16 +195,40 @@ class AccountDialog(ActionDialog):
         """While other work holds the database, the preview waits for a pause in the typing."""
         if not (self._pause.isActive() or self.desk.kept_waiting()):
             self._update()
-            return
+        else:
+            self._put_off("Working it out…")
+
+    def _catch_up(self) -> None:
+        if not self._held_up():
+            self._update()
+
+    def _held_up(self) -> bool:
+        """A run leaves gaps. Behind longer work, such as a check, the preview is put off."""
+        until = monotonic() + _TURN_SECONDS
+        while self.desk.kept_waiting():
+            if monotonic() > until:
+                self._put_off("Waiting for other work on the database to finish…")
+                return True
+        return False
+
+    def _put_off(self, why: str) -> None:
         self._pause.start()
         self._verdict.say("")
         self.figures.hide()
         if self._changes:
             self._changes.hide()
-        self.words.say("Working it out…")
+        self.words.say(why)
+        if not self._previewed:
+            self._fit_summary()
 
     def _confirm(self) -> None:
-        if self._pause.isActive():
+        if self.desk.kept_waiting():
+            try:
+                preview(lambda _: None, self.desk)  # one wait, and not one for each follower
+            except Refusal as refusal:
+                self.form.refuse(refusal)
+                return
+        if self._pause.isActive() and self._previewed:
             self._update()
         super()._confirm()
 
@@ -208,8 +237,10 @@ class AccountDialog(ActionDialog):
         return not self._repeat and super()._differs_from(seen)
 
     def _update(self) -> None:
+        if self._preview and not self.isVisible() and self._held_up():
+            return
         self._pause.stop()
-        self._repeat = False
+        self._repeat, self._previewed = False, True
         self._verdict.say("")
         with self.form.filling(announce=False):
             for follow in self.followers:

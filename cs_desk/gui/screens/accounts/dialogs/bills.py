@@ -53,7 +53,11 @@ def post(visit: Visit) -> None:
 def charge(visit: Visit) -> None:
     dialog = AccountDialog(visit, "Add a service charge", "Add")
     chosen, menu = Charges(dialog.form), charges.charge_menu(visit.desk, visit.id)
-    dialog.followers.append(lambda: chosen.follow(menu))
+
+    def follow() -> None:
+        chosen.follow(menu)
+        first, *others = dialog.form.fields.values()
+        first.optional = bool(others)  # alone, it is still needed and not yet wrong
 
     def act(desk: Desk) -> Outcome:
         for problem in chosen.problems(menu, desk.today()):
@@ -63,6 +67,7 @@ def charge(visit: Visit) -> None:
             raise Refusal("Nothing is chosen. Pick from the list.", first)
         return charges.add_charge(desk, visit.id, *wanted, token=dialog.token)
 
+    dialog.followers.append(follow)
     dialog.resize(620, 200)
     dialog.run(act, dialog.effects, lambda _: visit.done("Added the service charge."))
 

@@ -104,7 +104,7 @@ def show(visit: Visit, offers: Sequence[Offer], explain: bool) -> None:
             (Scrolling(column(_facts(line), STRETCH)), 1),
             row(*buttons, STRETCH, close),
         )
-        dialog.resize(560, min(250 + len(line.detail) // 3, 600))
+        dialog.resize(560, min(280 + len(line.detail) // 3, 600))
         close.setDefault(True)
         close.setFocus()
     dialog.open()

@@ -91,7 +91,7 @@ def exclude(visit: Visit) -> None:
     owed = [item.entry for item in visit.overview.standing.open_items]
     debt = dialog.pick_entry("entry_id", "Debt", owed)
     grounds = {key: title for key, (_, title) in EXCLUDED_DEBTS.items()}
-    ground = dialog.form.add(ChoiceField("ground", "It is for", grounds, placeholder="Choose"))
+    ground = dialog.form.add(ChoiceField("ground", "Kind of debt", grounds, placeholder="Choose"))
     amount = dialog.form.add(AmountField("amount", "Amount", optional=True, placeholder="All"))
     _add(
         visit,

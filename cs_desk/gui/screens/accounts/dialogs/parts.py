@@ -169,6 +169,7 @@ class ReadFields:
         self._rollover = CheckField("rollover", "The register passed zero")
         dialog.form.row(self.reading, self.day)
         self._asking = dialog.form.row(self._rollover)
+        self._asking.hide()
         dialog.followers.append(self._follow)
         self.reading.settled.connect(self._follow)
 
@@ -222,6 +223,7 @@ class FigureFields:
         self._figures = Figures(dialog.form, self._remember)
         self.factors = self._figures.factors
         dialog.counter.shell.allow(self._figures.remember_button, "supervisor")
+        self.ask_for([])
 
     def ask_for(self, needs: list[Need] | None) -> None:
         self._figures.follow(self._tariff.utility, self._tariff.unit, needs)
@@ -286,6 +288,7 @@ class ConnectionCharges:
         self._usual = form.add(CheckField("usual", "Make the tariff's usual connection charges"))
         self._usual.set(True)
         self._group = form.group()
+        self._group.hide()
         with form.inside(self._group):
             self._charges = Charges(form)
         dialog.followers.append(self._follow)

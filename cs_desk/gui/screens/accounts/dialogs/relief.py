@@ -32,6 +32,9 @@ def plan(visit: Visit) -> None:
     form.section("To consider in setting the terms, 7.45(2)(D)(ii)")
     form.place(Facts(plans.things_to_weigh(visit.desk, visit.id)))
 
+    def follow() -> None:
+        count.optional = not monthly.blank  # with neither, it is still needed and not yet wrong
+
     def facts() -> PlanFacts:
         # The balance on screen: if it has changed since, the plan is refused, not made on another.
         return PlanFacts(
@@ -62,6 +65,7 @@ def plan(visit: Visit) -> None:
         title = "Payment agreement" + " and receipt" * bool(paid)
         visit.done("Started the plan. Have the agreement signed.", (title, make))
 
+    dialog.followers.append(follow)
     dialog.tell_caller(lambda: make_plan(facts()))
     dialog.beside(1000, 590, 340)
     dialog.run(
