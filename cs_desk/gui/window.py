@@ -10,6 +10,7 @@ from cs_desk.gui import screens
 from cs_desk.gui.collector import Collector
 from cs_desk.gui.screen import Screen, Shell, load
 from cs_desk.gui.set_up_progress import SetUpProgress
+from cs_desk.gui.shortcut_guard import ShortcutGuard
 from cs_desk.gui.side_bar import SideBar
 from cs_desk.gui.theme import Tone
 from cs_desk.gui.watcher import ANY, Watcher
@@ -56,8 +57,8 @@ class MainWindow(QWidget):
         self.shell.toasted.connect(self.toast)
         self.shell.switching.connect(self._adopt)
         self.shell.sample_wanted.connect(self.show_sample)
-        for keys in ("Ctrl+F", "Ctrl+K"):
-            QShortcut(keys, self).activated.connect(self.search)
+        ShortcutGuard(self)
+        QShortcut("Ctrl+F", self).activated.connect(self.search)
         QShortcut("F5", self).activated.connect(self.refresh)
         QShortcut("Ctrl+Q", self).activated.connect(self.close)
         self._show_desk()

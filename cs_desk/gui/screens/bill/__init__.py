@@ -4,9 +4,8 @@ import sys
 from importlib import import_module
 from threading import Thread
 
-from PySide6.QtCore import QEvent, QObject, Qt, QTimer
-from PySide6.QtGui import QKeyEvent, QKeySequence, QPaintEvent
-from PySide6.QtWidgets import QApplication, QWidget
+from PySide6.QtCore import Qt, QTimer
+from PySide6.QtGui import QKeyEvent, QPaintEvent
 
 from cs_desk.basics.errors import Refusal
 from cs_desk.basics.language import short_date
@@ -22,7 +21,6 @@ from cs_desk.gui.widgets.layout import STRETCH, Card, Scrolling, add, column, ro
 from cs_desk.gui.widgets.text import Label, Notice
 
 _PDF_MODULE = "cs_desk.documents.bill"
-_EXPLAIN_KEYS = "Ctrl+E"
 
 
 class BillScreen(Screen):
@@ -50,7 +48,7 @@ class BillScreen(Screen):
         self.pane = DocumentPane("Bill preview")
         self.explanation = Explanation()
         self.explanation.hide()
-        self.explain_button = Button("Explain", self._update, icon="info", shortcut=_EXPLAIN_KEYS)
+        self.explain_button = Button("Explain", self._update, icon="info", shortcut="Ctrl+E")
         self.explain_button.setCheckable(True)
         self.warnings = Notice(tone="warn")
         self.total, self.due = Label(kind="big"), Label(kind="muted", wrap=True)
@@ -61,8 +59,6 @@ class BillScreen(Screen):
         add(self.body, (row((column(header, (entry, 1), gap=6), 10), (self.pane, 12), gap=14), 1))
         self.body.setContentsMargins(16, 12, 16, 12)
         self.form.changed.connect(self._update)
-        if isinstance(app := QApplication.instance(), QApplication):
-            app.focusChanged.connect(self._watch_keys)
 
     def refresh(self) -> None:
         self.form.reload()
@@ -76,23 +72,9 @@ class BillScreen(Screen):
         else:
             super().keyPressEvent(event)
 
-    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
-        """On Linux a text box claims Explain's keys for "end of line", unless it is not asked."""
-        return (
-            event.type() == QEvent.Type.ShortcutOverride
-            and isinstance(event, QKeyEvent)
-            and QKeySequence(event.keyCombination()) == QKeySequence(_EXPLAIN_KEYS)
-        )
-
     def paintEvent(self, event: QPaintEvent) -> None:
         if not self._can_draw and self._loader.ident is None:
             QTimer.singleShot(0, self, self._await_library)
-
-    def _watch_keys(self, old: QWidget | None, new: QWidget | None) -> None:
-        if old:
-            old.removeEventFilter(self)
-        if new and self.form.isAncestorOf(new):
-            new.installEventFilter(self)
 
     def _await_library(self) -> None:
         if self._loader.ident is None:
