@@ -20,6 +20,7 @@ class Spool:
     def __init__(self, title: str, *columns: Column) -> None:
         self._title, self._columns = title, columns
         self._sums: dict[int, Decimal | int] = {i: 0 for i, c in enumerate(columns) if c.summed}
+        self._incomplete: dict[int, Cell] = {}  # a sum with words in place of a figure is unknown
         self._file = SpooledTemporaryFile(_IN_MEMORY)  # noqa: SIM115 - lasts as long as the table
         weakref.finalize(self, _discard, self._file)
         self._reading = Lock()
@@ -31,6 +32,8 @@ class Spool:
         for index in self._sums:
             if isinstance(cell := row[index], Decimal | int):
                 self._sums[index] += cell
+            elif cell:
+                self._incomplete[index] = "Incomplete"
         self._batch.append(row)
         self.count += 1
         if len(self._batch) == _BATCH:
@@ -38,7 +41,8 @@ class Spool:
 
     def table(self) -> Table:
         """Call it once every row is added."""
-        totals = [self._sums.get(i, None if i else "Total") for i in range(len(self._columns))]
+        sums = {**self._sums, **self._incomplete}
+        totals = [sums.get(i, None if i else "Total") for i in range(len(self._columns))]
         rows = Streamed(self._rows, self.count)
         return Table(self._columns, rows, self._title, totals if self._sums else None)
 

@@ -113,7 +113,9 @@ def test_unpaid_interest_on_any_day_whatever_was_credited_since(books):
 def test_a_missing_interest_rate_is_never_zero(books):
     open_account(books, deposit=Decimal(75), deposit_paid_on=date(2024, 3, 1))
     assert tables(books, "deposits")["Held"][0]["Unpaid interest"] == "No rate"
-    assert "2024" in make_report(books, "deposits", Scope()).warnings[0]
+    report = make_report(books, "deposits", Scope())
+    assert "2024" in report.warnings[0]
+    assert [cell for cell in report.tables[0].totals if cell] == ["Total", 75, "Incomplete"]
 
 
 def test_a_deposit_is_unclaimed_while_its_refund_is_not_paid(books):
