@@ -93,9 +93,12 @@ def _set_up(desk: Desk, town: Town) -> None:
         if values[month.month - 1]
     ]
     figures += [Figure(key, value, first) for key, value in stock.standing.items()]
-    figures += [
-        Figure(k, value, first, area) for k, value in stock.by_area.items() for area in areas
-    ]
+    book = desk.pricer().book
+    for area in areas:
+        levied = {tax.key for each in book.classes for tax in book.taxes(area, each, first)}
+        figures += [
+            Figure(k, rate, first, area) for k, rate in stock.by_area.items() if k in levied
+        ]
     figures += [
         Figure(key, value, date(year, 1, 1))
         for key, value in stock.yearly.items()

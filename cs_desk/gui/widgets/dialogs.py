@@ -157,7 +157,8 @@ class ActionDialog(Dialog):
         if self._shown is None:
             self.form.insist()
         elif self._differs_from(seen):
-            self.form.notice.say("The facts have changed. Check what this will do, then confirm.")
+            news = "It is ready now." if seen is None else "The facts have changed."
+            self.form.notice.say(f"{news} Check what this will do, then confirm.")
         else:
             result = self.form.submit(act)
             if not self.form.problems:

@@ -95,7 +95,7 @@ class FiguresStep(QWidget):
                     placeholder={"unit": f"$ per {unit}", "bill": "$ per bill"}.get(
                         kind.measure, "%"
                     ),
-                    hint=" ".join([unneeded, "; ".join(kind.suggestions)]).strip(),
+                    hint=" ".join([unneeded, ". ".join(kind.suggestions)]).strip(),
                 )
                 self._fields[need] = self.form.add(field)
                 field.set_text(typed.get(need, ""))

@@ -143,5 +143,5 @@ class FigureModel(QAbstractTableModel):
             ink = "bad" if month == self._this_month else "muted"
             return MISSING, ink, "Needed, and not on file."
         if cell.used or slot.kind.optional:
-            return "", "muted", "; ".join(("Optional", *slot.kind.suggestions))
+            return "", "muted", ". ".join(("Optional", *slot.kind.suggestions))
         return "–", "faint", "No bill in the areas shown needs it this month."
