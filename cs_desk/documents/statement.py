@@ -6,28 +6,11 @@ from decimal import Decimal
 from msgspec import Struct
 
 from cs_desk.basics.dates import Month
-from cs_desk.basics.money import ZERO
 from cs_desk.basics.parties import Addressee, Letterhead
 from cs_desk.billing.bill import Bill
+from cs_desk.billing.ledger.summary import Summary
 
 CHART_MONTHS = 13
-
-
-class Summary(Struct, frozen=True, omit_defaults=True):
-    """The account around this bill. Only the first and `adjustments` are signed."""
-
-    previous_balance: Decimal = ZERO
-    payments: Decimal = ZERO  # received since; subtracted
-    adjustments: Decimal = ZERO  # other charges and credits since
-    deferred: Decimal = ZERO  # held under a payment plan; subtracted
-    installment: Decimal = ZERO  # the part of the plan that is due with this bill
-    deposit_applied: Decimal = ZERO  # with its interest; subtracted
-
-    @property
-    def brought_forward(self) -> Decimal:
-        """What was owed, outside any plan, before this bill."""
-        earlier = self.previous_balance - self.payments + self.adjustments
-        return earlier - self.deferred - self.deposit_applied
 
 
 class Usage(Struct, frozen=True, array_like=True, gc=False):
@@ -56,7 +39,7 @@ class Statement(Struct, frozen=True, omit_defaults=True):
         """Below zero it is a credit."""
         if (summary := self.summary) is None:
             return self.bill.total
-        return summary.brought_forward + self.bill.total + summary.installment
+        return summary.total_due(self.bill.total)
 
     @property
     def discount(self) -> tuple[date, Decimal] | None:

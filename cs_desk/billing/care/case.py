@@ -254,7 +254,7 @@ class Case:
             added = [
                 new.amount - old.amount
                 for old, new in pairwise(versions)
-                if new.reference not in _METERING
+                if new.cause not in _METERING
                 and add_months(versions[0].day, _MISAPPLIED_MONTHS) < new.day
             ]
             if added:

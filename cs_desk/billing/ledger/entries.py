@@ -7,39 +7,11 @@ from typing import Literal
 from msgspec import Struct
 
 from cs_desk.basics.money import ZERO
+from cs_desk.billing.ledger.kinds import KINDS, EntryKind
 
-Kind = Literal[
-    "opening",
-    "bill",
-    "charge",
-    "payment",
-    "discount",
-    "adjustment",
-    "penalty",
-    "refund",
-    "transfer",
-    "interest",
-    "deposit",
-    "deposit-opening",
-    "deposit-applied",
-    "deposit-transfer",
-]
-TITLES: dict[Kind, str] = {
-    "opening": "Opening balance",
-    "bill": "Bill",
-    "charge": "Service charge",
-    "payment": "Payment",
-    "discount": "Prompt-payment discount",
-    "adjustment": "Adjustment",
-    "penalty": "Payment plan penalty",
-    "refund": "Refund",
-    "transfer": "Credit transferred",
-    "interest": "Deposit interest",
-    "deposit": "Deposit received",
-    "deposit-opening": "Deposit brought in",
-    "deposit-applied": "Deposit applied",
-    "deposit-transfer": "Deposit transferred",
-}
+# Why a bill was corrected, or why a payment was reversed: it came back, or it never should
+# have been posted.
+EntryCause = Literal["", "rebill", "true-read", "meter-error", "returned", "mistake"]
 METHODS = {
     "cash": "Cash",
     "check": "Check",
@@ -57,7 +29,7 @@ class Entry(Struct, frozen=True, gc=False):
     id: int  # also the number of its bill or receipt
     account_id: int
     day: date
-    kind: Kind
+    kind: EntryKind
     amount: Decimal  # added to what the customer owes
     deposit: Decimal = ZERO  # added to the deposit held
     cash: Decimal = ZERO  # money taken in; negative when paid out
@@ -72,10 +44,14 @@ class Entry(Struct, frozen=True, gc=False):
     note: str = ""
     clerk: str = ""
     at: str = ""  # ISO date and time of posting
+    received: date | None = None  # when a credit came, if that was before `day`
+    cause: EntryCause = ""
+    correction: int | None = None  # on a corrected bill: the first entry of its correction
+    interest_from: date | None = None  # on deposit interest: the first day that it is for
 
     @property
     def title(self) -> str:
-        title = TITLES[self.kind]
+        title = KINDS[self.kind].title
         if self.reverses is None:
             return title
         return "Bill canceled" if self.kind == "bill" else f"{title} reversed"

@@ -12,7 +12,7 @@ from cs_desk.basics.money import ZERO, dollars, from_cents
 from cs_desk.billing.bill import Bill
 from cs_desk.billing.ledger.accounts import Account
 from cs_desk.billing.ledger.checking import FURTHEST_AHEAD, check_day
-from cs_desk.billing.ledger.entries import Entry
+from cs_desk.billing.ledger.entries import Entry, EntryCause
 from cs_desk.billing.ledger.packing import Kept
 from cs_desk.desk.ledger import plan_billing
 from cs_desk.desk.ledger.drafting import Draft, Factors, Held, draft_bills
@@ -143,7 +143,7 @@ def record(
     drafts: Sequence[Draft],
     run_id: int | None = None,
     notices: Notices | None = None,
-    cause: str = "",
+    cause: EntryCause = "",
     reason: str = "",
 ) -> list[Posted]:
     """Write drafts, one to an account, under their locks. A correction has a `cause`."""
@@ -171,7 +171,8 @@ def record(
             due = max(due, today + timedelta(days))
         entry = Entry(
             key, account_id, bill.issued, "bill", bill.total, ZERO, ZERO, relief, due,
-            discount, bill.discount_date, None, draft.replaces, "", cause, reason, clerk, at,
+            discount, bill.discount_date, None, draft.replaces, "", "", reason, clerk, at,
+            cause=cause,
         )  # fmt: skip
         posted.append(entry)
         stored.append(

@@ -11,6 +11,7 @@ from cs_desk.basics.money import dollars, plain
 from cs_desk.basics.names import fold
 from cs_desk.billing.bill import Bill, BillRequest, MeterSpan
 from cs_desk.billing.ledger.accounts import Installation, Read
+from cs_desk.billing.ledger.entries import EntryCause
 from cs_desk.billing.ledger.metering import check_reading
 from cs_desk.billing.ledger.text import clean
 from cs_desk.desk.ledger.bills import record
@@ -104,7 +105,7 @@ def live_bills(books: Posting, since: date = date.min) -> list[StoredBill]:
     return stored_bills(books.desk, [period.bill_id for period in periods if period.bill_id])
 
 
-def replace_bills(books: Posting, reworks: Sequence[Rework], cause: str, reason: str) -> int:
+def replace_bills(books: Posting, reworks: Sequence[Rework], cause: EntryCause, reason: str) -> int:
     """Cancel and rebill those that come out differently, and say how many did."""
     desk, account = books.desk, books.account
     pricer, due_days = desk.pricer(), desk.settings().due_days

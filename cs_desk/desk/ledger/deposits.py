@@ -175,8 +175,8 @@ def _credit_interest(books: Posting, held: Deposit, day: date) -> Deposit:
         return held
     working = ", ".join(f"{year.days} days at {percent_text(year.rate)}" for year in interest.years)
     note = f"On {dollars(held.amount)} from {short_date(held.interest_through)}: {working}"
-    since = held.interest_through.isoformat()  # the deposit register reads it for earlier days
-    entry = books.post("interest", -interest.total, about=held.id, reference=since, note=note)
+    since = held.interest_through
+    entry = books.post("interest", -interest.total, about=held.id, interest_from=since, note=note)
     grant_discounts(books.desk, [entry])
     held = replace(held, interest_through=day)
     deposits.update(books.db, held)

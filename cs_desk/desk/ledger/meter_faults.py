@@ -22,8 +22,6 @@ from cs_desk.rules import meter_test
 from cs_desk.rules.like_periods import LikeUse, PastUse, use_for_days
 from cs_desk.store.ledger import accounts, bills, meters
 
-CAUSE = "meter-error"
-
 
 class NothingToCorrect(Refusal):
     """No posted bill falls in the span, or all that do are corrected already."""
@@ -148,7 +146,7 @@ def _correct(
         if any(map(affected, uses)):
             true = sum((true_use(use) if affected(use) else use.quantity for use in uses), ZERO)
             reworks.append((stored, replace(stored.kept.request, true_quantity=true)))
-    if not replace_bills(books, reworks, CAUSE, f"Meter {faulty.meter.number} {reason}"):
+    if not replace_bills(books, reworks, "meter-error", f"Meter {faulty.meter.number} {reason}"):
         raise NothingToCorrect(
             f"No bill from {short_date(first)} to {short_date(last)} changes. "
             "If that use is not billed yet, bill it first."

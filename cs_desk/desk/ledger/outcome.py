@@ -12,7 +12,8 @@ from cs_desk.basics.errors import Refusal
 from cs_desk.basics.money import ZERO
 from cs_desk.billing.bill import Bill
 from cs_desk.billing.ledger.accounts import Account
-from cs_desk.billing.ledger.entries import Entry, Kind
+from cs_desk.billing.ledger.entries import Entry
+from cs_desk.billing.ledger.kinds import EntryKind
 from cs_desk.desk.ledger import finding
 from cs_desk.desk.ledger.statements import kept_bills, statements
 from cs_desk.desk.opening import Action, Desk, Role
@@ -70,7 +71,9 @@ class Posting:
     def balance(self) -> Decimal:
         return sum((entry.amount for entry in self.entries()), ZERO)
 
-    def post(self, kind: Kind, amount: Decimal, day: date | None = None, **fields: Any) -> Entry:
+    def post(
+        self, kind: EntryKind, amount: Decimal, day: date | None = None, **fields: Any
+    ) -> Entry:
         desk = self.desk
         entry = Entry(
             entries.reserve(self.db, 1)[0],

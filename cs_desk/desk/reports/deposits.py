@@ -112,8 +112,8 @@ def _interest_paid_to(deposit: Deposit, related: Sequence[Entry], on: date) -> d
     """As it stood on that day: the next credit of interest says where it started from."""
     for entry in related:
         later = entry.kind == "interest" and entry.about == deposit.id and entry.day > on
-        if later and entry.reference and not entry.reverses:
-            return date.fromisoformat(entry.reference)
+        if later and entry.interest_from:
+            return entry.interest_from
     return deposit.interest_through
 
 

@@ -6,7 +6,8 @@ from decimal import Decimal
 
 from cs_desk.basics.money import dollars, from_cents
 from cs_desk.basics.report import Column, Report, Row, Table
-from cs_desk.billing.ledger.entries import METHODS, TITLES, Kind
+from cs_desk.billing.ledger.entries import METHODS
+from cs_desk.billing.ledger.kinds import KINDS, SALES
 from cs_desk.desk.opening import Desk
 from cs_desk.desk.reports.revenue import amount_of, by_bill_line, line_title
 from cs_desk.desk.reports.scope import Scope, posted
@@ -14,15 +15,6 @@ from cs_desk.store.reports.books import Books, Movement, Sale
 
 RECEIVABLE, DEPOSITS, CASH = "Accounts receivable", "Customer deposits", "Cash and bank"
 _BILLING = "Bills and charges, less cancellations"
-# The other side of each kind of entry that needs one. Transfers and the rest balance themselves.
-_OTHER_SIDE: dict[Kind, str] = {
-    "opening": "Balances brought in",
-    "deposit-opening": "Balances brought in",
-    "discount": "Prompt-payment discounts",
-    "adjustment": "Adjustments",
-    "penalty": "Revenue: Payment plan penalties",
-    "interest": "Interest on deposits",
-}
 _SIDES = Column("Debit", "money", summed=True), Column("Credit", "money", summed=True)
 
 _Posting = tuple[str, str, int]  # what happened, the ledger account, cents: a debit is above zero
@@ -62,22 +54,21 @@ def journal_summary(_desk: Desk, books: Books, scope: Scope) -> Report:
 
 
 def _postings(movements: Sequence[Movement], lines: Sequence[list[Sale]]) -> Iterator[_Posting]:
-    billing = ("bill", "charge")
-    yield _BILLING, RECEIVABLE, sum(each.owed for each in movements if each.kind in billing)
+    yield _BILLING, RECEIVABLE, sum(each.owed for each in movements if each.kind in SALES)
     for line in lines:
         if (section := line[0].section) != "included":
             kind = "Payable" if section in ("tax", "fee") else "Revenue"
             yield _BILLING, f"{kind}: {line_title(line)}", -sum(sale.cents for sale in line)
-    for each in sorted(movements, key=lambda m: (list(TITLES).index(m.kind), m.reversal)):
-        if each.kind in billing:
+    for each in sorted(movements, key=lambda m: (list(KINDS).index(m.kind), m.reversal)):
+        if each.kind in SALES:
             continue
-        event = TITLES[each.kind] + " reversed" * each.reversal
+        event = KINDS[each.kind].title + " reversed" * each.reversal
         if each.cash:
             yield event, f"{CASH} ({METHODS[each.method].lower()})", each.cash
         yield event, RECEIVABLE, each.owed
         yield event, DEPOSITS, -each.deposit
-        if each.kind in _OTHER_SIDE:
-            yield event, _OTHER_SIDE[each.kind], each.deposit - each.owed
+        if other_side := KINDS[each.kind].other_side:
+            yield event, other_side, each.deposit - each.owed
 
 
 def _sides(cents: int) -> tuple[Decimal | None, Decimal | None]:

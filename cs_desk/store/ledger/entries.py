@@ -13,7 +13,7 @@ from cs_desk.store.ledger.columns import Ids, day, day_or_none, iso
 _COLUMNS = (
     "id", "account_id", "day", "kind", "cents", "deposit_cents", "cash_cents", "relief_cents",
     "due_on", "discount_cents", "discount_by", "reverses", "about", "method", "reference", "note",
-    "clerk", "at",
+    "clerk", "at", "received_on", "cause", "correction", "interest_from",
 )  # fmt: skip
 _SELECT = f"SELECT {', '.join(f'e.{column}' for column in _COLUMNS)}"
 
@@ -36,7 +36,8 @@ def _cents(amount: Decimal) -> int:
 def _entry(r: Row) -> Entry:
     return Entry(
         r[0], r[1], day(r[2]), r[3], _money(r[4]), _money(r[5]), _money(r[6]), _money(r[7]),
-        day_or_none(r[8]), _money(r[9]), day_or_none(r[10]), *r[11:],
+        day_or_none(r[8]), _money(r[9]), day_or_none(r[10]), r[11], r[12], r[13], r[14], r[15], r[16], r[17],
+        day_or_none(r[18]), r[19], r[20], day_or_none(r[21]),
     )  # fmt: skip
 
 
@@ -53,7 +54,7 @@ def add(db: Database, entries: Iterable[Entry]) -> None:
             (e.id, e.account_id, iso(e.day), e.kind, _cents(e.amount), _cents(e.deposit),
              _cents(e.cash), _cents(e.relief), e.due and iso(e.due), _cents(e.discount),
              e.discount_by and iso(e.discount_by), e.reverses, e.about, e.method, e.reference,
-             e.note, e.clerk, e.at)
+             e.note, e.clerk, e.at, e.received, e.cause, e.correction, e.interest_from)
             for e in entries
         ),
     )  # fmt: skip

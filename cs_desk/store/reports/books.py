@@ -13,7 +13,8 @@ from typing import NamedTuple
 
 from cs_desk.basics.dates import Month
 from cs_desk.basics.progress import Progress
-from cs_desk.billing.ledger.entries import Deposit, Entry, Kind
+from cs_desk.billing.ledger.entries import Deposit, Entry
+from cs_desk.billing.ledger.kinds import EntryKind
 from cs_desk.store.database import Database, Params, Row
 from cs_desk.store.ledger import deposits, entries
 from cs_desk.store.ledger.columns import Ids, day
@@ -41,7 +42,7 @@ class Movement(NamedTuple):
     """Like entries added up, in cents."""
 
     earlier: int  # 1 if dated before the period
-    kind: Kind
+    kind: EntryKind
     reversal: int
     method: str
     lowers: int  # 1 if they lower the balance or the deposit held

@@ -18,10 +18,9 @@ from cs_desk.store.engines import sqlite_files, sqlite_schema
 from cs_desk.store.engines.sqlite import SqliteDatabase, damaged
 from cs_desk.store.errors import Damaged, Forbidden, Unusable
 from cs_desk.store.location import Location
-from cs_desk.store.schema import migration_names
 from cs_desk.store.upkeep import backups
 from cs_desk.store.upkeep.copying import Proof, copy_rows
-from cs_desk.store.upkeep.upgrading import open_database
+from cs_desk.store.upkeep.upgrading import bring_up_to_date, open_database
 
 
 def restore(
@@ -76,7 +75,7 @@ def _prepared(backup: Path, location: Location, progress: Progress) -> Iterator[
             sqlite_files.copy_pages(original, copy, progress)
             if not sqlite_files.sound(copy, thorough=True):
                 raise damaged(backup)
-        sqlite_schema.migrate(copy, migration_names())
+        bring_up_to_date(copy)
         yield copy
 
 

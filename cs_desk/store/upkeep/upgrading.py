@@ -9,6 +9,7 @@ from cs_desk.store.database import Database
 from cs_desk.store.errors import Damaged, Forbidden, Unusable
 from cs_desk.store.location import Location
 from cs_desk.store.schema import migration_names
+from cs_desk.store.upgrades.fills import fill
 from cs_desk.store.upkeep import backups
 
 
@@ -58,4 +59,14 @@ def _upgrade(db: Database, has_data: bool) -> None:
             raise Unusable(
                 f"The database needs an upgrade, which waits for a backup. {refusal.message}"
             ) from None
-    tools(db).migrate(db, migration_names())
+    bring_up_to_date(db)
+
+
+def bring_up_to_date(db: Database) -> None:
+    """One transaction, so that a kill leaves the old format whole."""
+    with db.transaction():
+        db.lock_name("migrations")
+        done = tools(db).applied(db)
+        tools(db).migrate(db, migration_names())
+        if done:
+            fill(db, set(migration_names()) - set(done))

@@ -12,6 +12,7 @@ import pytest
 
 from cs_desk.basics.errors import Refusal
 from cs_desk.billing.bill import ChargeRequest
+from cs_desk.billing.ledger.summary import Summary
 from cs_desk.desk.care import collection, deposits, holds, plans
 from cs_desk.desk.care.cases import load_case
 from cs_desk.desk.care.comparing import compare_bills
@@ -25,7 +26,6 @@ from cs_desk.desk.ledger.corrections import cancel_bill, cancel_bills, rebill
 from cs_desk.desk.ledger.overview import overview
 from cs_desk.desk.ledger.reads import key_read
 from cs_desk.desk.rates.figures import set_figure
-from cs_desk.documents.statement import Summary
 from cs_desk.rules.deposit import DepositFacts
 from cs_desk.tariffs.figures import Figure
 from tests.support.care import BILL, dec, mild, nov, owing, pay_on, serve

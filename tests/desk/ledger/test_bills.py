@@ -8,6 +8,7 @@ from cs_desk.basics.dates import Month
 from cs_desk.basics.errors import Refusal
 from cs_desk.billing.bill import ChargeRequest
 from cs_desk.billing.ledger.accounts import Meter, Period, Terms
+from cs_desk.billing.ledger.summary import Summary
 from cs_desk.desk.ledger import finding, schedule
 from cs_desk.desk.ledger.accounts import change_meter, edit_account
 from cs_desk.desk.ledger.bills import Posted, Unconfirmed, post_bill, post_bills, preview_bill
@@ -22,7 +23,7 @@ from cs_desk.desk.ledger.statements import kept_bills, statement
 from cs_desk.desk.opening import Conflict
 from cs_desk.desk.rates.figures import set_figure
 from cs_desk.documents.bill import bill_pdf
-from cs_desk.documents.statement import Summary, Usage
+from cs_desk.documents.statement import Usage
 from cs_desk.tariffs.figures import Figure
 from tests.support.desks import INVENTED_LETTERHEAD, set_up
 from tests.support.ledger import bill_month, open_account

@@ -1,0 +1,42 @@
+"""The account around a bill or a correction, as its paper states it."""
+
+from datetime import date
+from decimal import Decimal
+
+from msgspec import Struct
+
+from cs_desk.basics.money import ZERO
+
+
+class DatedAmount(Struct, frozen=True, array_like=True, gc=False):
+    day: date
+    amount: Decimal
+
+
+class Summary(Struct, frozen=True, omit_defaults=True):
+    """Only the first and `adjustments` are signed.
+
+    The total due is `past_due`, plus `other_dates`, plus what is due on the paper's own date.
+    """
+
+    previous_balance: Decimal = ZERO
+    payments: Decimal = ZERO  # received since; subtracted
+    adjustments: Decimal = ZERO  # other charges and credits since
+    deferred: Decimal = ZERO  # held under a payment plan; subtracted
+    installment: Decimal = ZERO  # the part of the plan that is asked for on this paper
+    deposit_applied: Decimal = ZERO  # with its interest; subtracted
+    withheld: DatedAmount | None = None  # in a dispute, through that day; subtracted
+    past_due: Decimal = ZERO
+    notice: DatedAmount | None = None  # of `past_due`: on a live notice, and its day to disconnect
+    other_dates: tuple[DatedAmount, ...] = ()  # due before or after the paper's own date
+
+    @property
+    def brought_forward(self) -> Decimal:
+        """What is asked for, outside any plan, besides the paper's own charges."""
+        earlier = self.previous_balance - self.payments + self.adjustments
+        withheld = self.withheld.amount if self.withheld else ZERO
+        return earlier - self.deferred - self.deposit_applied - withheld
+
+    def total_due(self, charges: Decimal) -> Decimal:
+        """With the paper's own charges. Below zero it is a credit."""
+        return self.brought_forward + charges + self.installment
