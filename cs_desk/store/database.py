@@ -119,6 +119,10 @@ class Database(ABC):
         """Wait for something that has no row."""
 
     @abstractmethod
+    def share_name(self, name: str) -> None:
+        """Take turns with `lock_name`, and not with others who share it. A reader takes none."""
+
+    @abstractmethod
     def claim(self, sql: str, params: Params = ()) -> list[Row]:
         """Select and lock rows, passing over those that another desk holds."""
 

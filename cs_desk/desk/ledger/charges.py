@@ -16,7 +16,7 @@ from cs_desk.billing.service_charges import MAX_CHARGES, ChargeMenu
 from cs_desk.desk.ledger import finding
 from cs_desk.desk.ledger.outcome import Outcome, Posting, posting
 from cs_desk.desk.opening import Desk
-from cs_desk.store.ledger import bills, meters, waiting
+from cs_desk.store.ledger import meters, revenue, waiting
 
 
 def charge_menu(desk: Desk, account_id: int) -> ChargeMenu:
@@ -92,7 +92,7 @@ def post_pending(books: Posting) -> None:
     entry = books.post("charge", total, due=full.due_date, note=note)
     waiting.mark_charges(books.db, [(entry.id, each.id) for each in pending])
     alone = replace(full, lines=tuple(lines), total=total)
-    bills.add_revenue(books.db, [(today, terms.cycle, alone)], whole=False)
+    revenue.add(books.db, [(today, terms.cycle, alone)], whole=False)
 
 
 def withdraw_charge(desk: Desk, account_id: int, charge_id: int, reason: str) -> None:

@@ -9,9 +9,9 @@ from cs_desk.basics.dates import Month
 from cs_desk.basics.names import pick
 from cs_desk.basics.progress import Progress, unwatched
 from cs_desk.basics.report import Report
-from cs_desk.desk.ledger.cash import cash_report
 from cs_desk.desk.opening import Desk
 from cs_desk.desk.reports.aging import aged_balances
+from cs_desk.desk.reports.cash import cash_report
 from cs_desk.desk.reports.deposits import deposit_register
 from cs_desk.desk.reports.journal import journal_summary
 from cs_desk.desk.reports.register import billing_register

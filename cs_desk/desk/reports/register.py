@@ -11,6 +11,7 @@ from cs_desk.billing.ledger.packing import Kept
 from cs_desk.desk.opening import Desk
 from cs_desk.desk.reports.scope import Scope, billing_month, use_title
 from cs_desk.store.ledger import bills
+from cs_desk.store.ledger.revenue import TOTAL
 from cs_desk.store.reports.books import Books, Registered
 
 _AMOUNTS = ("Base bill", "Riders", "Services", "Taxes and fees", "Total")
@@ -88,7 +89,7 @@ def _without_a_bill(books: Books, scope: Scope, billed: Decimal | int) -> list[s
     if scope.run is not None:
         return []
     sales = books.sales(scope.month, date.min, date.max, scope.cycle)
-    revenue = from_cents(sum(sale.cents for sale in sales if sale.section == bills.TOTAL))
+    revenue = from_cents(sum(sale.cents for sale in sales if sale.section == TOTAL))
     if revenue == billed:
         return []
     return [

@@ -9,7 +9,7 @@ from cs_desk.basics.money import from_cents
 from cs_desk.basics.report import Column, Report, Row, Table
 from cs_desk.desk.opening import Desk
 from cs_desk.desk.reports.scope import Scope, billing_month, posted, use_title
-from cs_desk.store.ledger.bills import TOTAL
+from cs_desk.store.ledger.revenue import TOTAL
 from cs_desk.store.reports.books import Books, Sale
 from cs_desk.tariffs.lookup import class_title
 

@@ -9,7 +9,7 @@ from cs_desk.basics.report import Cell, Column, Table
 from cs_desk.billing.bill import Section
 from cs_desk.desk.opening import Desk
 from cs_desk.desk.run.review import Billing, Review
-from cs_desk.store.ledger.bills import TOTAL
+from cs_desk.store.ledger.revenue import TOTAL
 from cs_desk.store.run import runs
 
 _WHOLE = TOTAL, TOTAL

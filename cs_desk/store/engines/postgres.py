@@ -225,6 +225,10 @@ class PostgresDatabase(Database):
     def lock_name(self, name: str) -> None:
         self.execute("SELECT pg_advisory_xact_lock(hashtextextended(?, 0))", [name])
 
+    def share_name(self, name: str) -> None:
+        if self._depth and self._outermost == "write":
+            self.execute("SELECT pg_advisory_xact_lock_shared(hashtextextended(?, 0))", [name])
+
     def claim(self, sql: str, params: Params = ()) -> list[Row]:
         return self.query(f"{sql} FOR NO KEY UPDATE SKIP LOCKED", params)
 

@@ -135,6 +135,9 @@ class SqliteDatabase(Database):
     def lock_name(self, name: str) -> None:
         """A transaction already holds the whole file."""
 
+    def share_name(self, name: str) -> None:
+        """A transaction already holds the whole file."""
+
     def claim(self, sql: str, params: Params = ()) -> list[Row]:
         return self.query(sql, params)
 

@@ -1,20 +1,18 @@
-"""Posted bills, the periods that they cover, and the revenue that they add up to."""
+"""Posted bills, and the periods that they cover."""
 
 from collections.abc import Iterable, Sequence
 from datetime import date
 from decimal import Decimal
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from msgspec import Struct
 
-from cs_desk.basics.money import ZERO, from_cents, to_cents
-from cs_desk.billing.bill import Bill
+from cs_desk.basics.money import from_cents, to_cents
 from cs_desk.billing.ledger.accounts import BillHead, Period
 from cs_desk.billing.ledger.packing import Kept, Packer, unpack
 from cs_desk.store.database import Database, Row
+from cs_desk.store.ledger import revenue
 from cs_desk.store.ledger.columns import Ids, day, iso, number_or_none
-
-TOTAL = "total"  # the section and key of the revenue rows for whole bills
 
 _PERIOD = (
     "account_id", "start_on", "end_on", "quantity", "estimated", "cents", "bill_id",
@@ -25,10 +23,6 @@ _BILL = (
     "id", "account_id", "month", "start_on", "end_on", "quantity", "estimated", "area",
     "customer_class", "schedule", "cycle", "version_on", "tariff_revision", "run_id",
     "installation_id", "form", "body",
-)  # fmt: skip
-_REVENUE = (
-    "day", "month", "area", "customer_class", "schedule", "cycle", "section", "line_key", "title",
-    "lines", "thousandths", "cents",
 )  # fmt: skip
 
 
@@ -78,7 +72,7 @@ def add(db: Database, bills: Sequence[StoredBill]) -> None:
         ("account_id", "year", "line_key", "bill_id"),
         [(s.account_id, s.kept.bill.end.year, key, s.id) for s in bills for key in s.kept.yearly],
     )
-    add_revenue(db, ((s.kept.bill.issued, s.kept.request.cycle, s.kept.bill) for s in bills))
+    revenue.add(db, ((s.kept.bill.issued, s.kept.request.cycle, s.kept.bill) for s in bills))
 
 
 def release(db: Database, bills: Sequence[StoredBill], on: date) -> None:
@@ -90,38 +84,7 @@ def release(db: Database, bills: Sequence[StoredBill], on: date) -> None:
         ({s.account_id for s in bills if s.kept.yearly}, [s.id for s in bills if s.kept.yearly]),
     )
     dated = ((max(on, s.kept.bill.issued), s.kept.request.cycle, s.kept.bill) for s in bills)
-    add_revenue(db, dated, sign=-1)
-
-
-def add_revenue(
-    db: Database, bills: Iterable[tuple[date, str, Bill]], sign: int = 1, whole: bool = True
-) -> None:
-    """Each bill comes with its day and cycle. Charges alone are not `whole`, and add no count."""
-    groups: dict[Row, list[Bill]] = {}
-    for on, cycle, b in bills:
-        key = on, iso(b.end)[:7], b.area, b.customer_class, b.schedule, cycle
-        groups.setdefault(key, []).append(b)
-    rows = []
-    for (on, *where), group in groups.items():
-        volume = sum((bill.quantity for bill in group), ZERO)
-        total = sum((bill.total for bill in group), ZERO)
-        sums: dict[tuple[str, str], list[Any]] = {}
-        sums[TOTAL, TOTAL] = ["Total", len(group) * whole, volume, total]
-        for bill in group:
-            for line in bill.lines:
-                row = sums.get((line.section, line.key))
-                if row is None:
-                    sums[line.section, line.key] = [line.title, 1, line.quantity, line.amount]
-                else:
-                    row[1] += 1
-                    row[2] += line.quantity
-                    row[3] += line.amount
-        rows += [
-            (iso(on), *where, *key, title, sign * count, sign * round(quantity * 1000),
-             sign * to_cents(amount))
-            for key, (title, count, quantity, amount) in sums.items()
-        ]  # fmt: skip
-    db.insert_many("revenue", _REVENUE, rows)
+    revenue.add(db, dated, sign=-1)
 
 
 def load(db: Database, ids: Ids) -> dict[int, StoredBill]:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from cs_desk.store.database import Database, Row
-from cs_desk.store.ledger.bills import TOTAL
+from cs_desk.store.ledger.revenue import TOTAL
 
 # Counting, where NOT EXISTS would read better, keeps each look-up on its index. Just after a bulk
 # load PostgreSQL has no statistics, and would compare every row with every other.

@@ -9,7 +9,7 @@ from cs_desk.basics.errors import Refusal
 from cs_desk.desk.admin.audit import audit_trail
 from cs_desk.desk.ledger import deposits
 from cs_desk.desk.ledger.books import check_books
-from cs_desk.desk.ledger.cash import cash_report, receipt
+from cs_desk.desk.ledger.cash import receipt
 from cs_desk.desk.ledger.corrections import cancel_bill, rebill
 from cs_desk.desk.ledger.money import (
     NewPayment,
@@ -23,6 +23,7 @@ from cs_desk.desk.ledger.money import (
 from cs_desk.desk.ledger.outcome import preview
 from cs_desk.desk.ledger.overview import overview, standing_of
 from cs_desk.desk.rates.figures import set_figure
+from cs_desk.desk.reports.cash import cash_report
 from cs_desk.documents.kit.writer import pdf
 from cs_desk.tariffs.figures import Figure
 from tests.support.desks import set_up

@@ -1,7 +1,8 @@
 """Payments, adjustments, refunds, reversals and the daily cash report."""
 
 from cs_desk.desk.care.counter import amount_to_settle
-from cs_desk.desk.ledger import cash, money
+from cs_desk.desk.ledger import money
+from cs_desk.desk.reports import cash
 from cs_desk.gui.screens.accounts.dialogs.base import AccountDialog, standing_entries
 from cs_desk.gui.screens.accounts.timeline import can_come_back
 from cs_desk.gui.screens.accounts.visit import Counter, Visit
