@@ -36,7 +36,8 @@ def _cents(amount: Decimal) -> int:
 def _entry(r: Row) -> Entry:
     return Entry(
         r[0], r[1], day(r[2]), r[3], _money(r[4]), _money(r[5]), _money(r[6]), _money(r[7]),
-        day_or_none(r[8]), _money(r[9]), day_or_none(r[10]), r[11], r[12], r[13], r[14], r[15], r[16], r[17],
+        day_or_none(r[8]), _money(r[9]), day_or_none(r[10]), r[11], r[12], r[13], r[14],
+        r[15], r[16], r[17],
         day_or_none(r[18]), r[19], r[20], day_or_none(r[21]),
     )  # fmt: skip
 
