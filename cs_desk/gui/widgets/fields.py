@@ -14,6 +14,7 @@ from PySide6.QtWidgets import QCheckBox, QLineEdit, QPlainTextEdit, QWidget
 from cs_desk.basics import typed
 from cs_desk.basics.dates import Month
 from cs_desk.basics.errors import Refusal, blame
+from cs_desk.basics.inputs import checked_text, date_text
 from cs_desk.basics.money import percent_text
 from cs_desk.gui.theme import restyle
 from cs_desk.gui.widgets.layout import column
@@ -131,15 +132,6 @@ class LineField(Field[T]):
         self.typing = False
 
 
-def _checked_text(text: str, optional: bool, limit: int) -> str:
-    text = text.strip()
-    if not text and not optional:
-        raise Refusal("This is empty. Fill it in.")
-    if len(text) > limit:
-        raise Refusal(f"This has {len(text):,} characters. Shorten it to {limit:,}.")
-    return text
-
-
 class TextField(LineField[str]):
     """When optional and blank, its value is the empty string."""
 
@@ -151,7 +143,7 @@ class TextField(LineField[str]):
         secret: bool = False,
         **options: Unpack[Options],
     ) -> None:
-        parse = partial(_checked_text, optional=options.get("optional", False), limit=limit)
+        parse = partial(checked_text, optional=options.get("optional", False), limit=limit)
         super().__init__(key, label, str if secret else parse, **options)
         if secret:
             self.edit.setEchoMode(QLineEdit.EchoMode.Password)
@@ -161,10 +153,6 @@ class DateField(LineField[date]):
     def __init__(self, key: str, label: str, **options: Unpack[Options]) -> None:
         options.setdefault("placeholder", "m/d/yyyy")
         super().__init__(key, label, typed.parse_date, date_text, **options)
-
-
-def date_text(day: date) -> str:
-    return f"{day.month}/{day.day}/{day.year}"
 
 
 class MonthField(LineField[Month]):
@@ -224,11 +212,17 @@ class LinesField(Field[str]):
     """Several lines, such as an address or a note. Tab moves on."""
 
     def __init__(
-        self, key: str, label: str, lines: int = 3, limit: int = 2000, **options: Unpack[Options]
+        self,
+        key: str,
+        label: str,
+        lines: int = 3,
+        limit: int = 2000,
+        parse: Callable[[str], str] | None = None,
+        **options: Unpack[Options],
     ) -> None:
         self.edit = _Lines()
         super().__init__(key, label, self.edit, **options)
-        self._limit = limit
+        self._parse = parse or partial(checked_text, limit=limit, optional=self.optional)
         self.edit.setTabChangesFocus(True)
         self.edit.setPlaceholderText(options.get("placeholder", ""))
         self.edit.document().setDocumentMargin(2)
@@ -241,7 +235,7 @@ class LinesField(Field[str]):
 
     def value(self) -> str:
         with blame(self.key):
-            return _checked_text(self.text(), self.optional, self._limit)
+            return self._parse(self.text())
 
     def set(self, value: str | None) -> None:
         if (value or "") != self.text():

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from datetime import date
 
 from cs_desk.basics.errors import Refusal, quoted
+from cs_desk.basics.inputs import date_text
 from cs_desk.basics.language import LANGUAGES, Language
 from cs_desk.basics.parties import Addressee, Letterhead
 from cs_desk.billing.bill import Bill, BillRequest
@@ -16,7 +17,7 @@ from cs_desk.gui.screens.bill.charges import Charges
 from cs_desk.gui.screens.bill.figures import Figures
 from cs_desk.gui.screens.bill.reads import Reads
 from cs_desk.gui.widgets.choice import ChoiceField
-from cs_desk.gui.widgets.fields import CheckField, DateField, TextField, date_text
+from cs_desk.gui.widgets.fields import CheckField, DateField, TextField
 from cs_desk.gui.widgets.form import Form
 from cs_desk.gui.widgets.layout import STRETCH, Rule
 from cs_desk.gui.widgets.text import Label

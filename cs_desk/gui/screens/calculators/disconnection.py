@@ -5,6 +5,7 @@ from datetime import date
 from msgspec.structs import replace
 
 from cs_desk.basics.errors import Refusal
+from cs_desk.basics.inputs import date_text
 from cs_desk.basics.typed import parse_date
 from cs_desk.desk.calculators import calendar
 from cs_desk.gui.screens.calculators.bar_calendar import BarCalendar
@@ -19,7 +20,6 @@ from cs_desk.gui.widgets.fields import (
     DateField,
     LineField,
     NumberField,
-    date_text,
 )
 from cs_desk.gui.widgets.layout import add
 from cs_desk.gui.widgets.text import Label

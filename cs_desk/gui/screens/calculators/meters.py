@@ -7,6 +7,7 @@ from functools import partial
 from typing import ClassVar
 
 from cs_desk.basics.errors import Refusal
+from cs_desk.basics.inputs import date_text
 from cs_desk.basics.money import percent_text
 from cs_desk.basics.typed import parse_percent
 from cs_desk.desk.calculators import meters
@@ -22,7 +23,6 @@ from cs_desk.gui.widgets.fields import (
     LineField,
     NumberField,
     WholeField,
-    date_text,
 )
 from cs_desk.gui.widgets.form import Form
 from cs_desk.rules.answer import Outcome
