@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from datetime import date, timedelta
 from decimal import Decimal
 
-from msgspec import Struct
+from msgspec import Struct, convert
 
 from cs_desk.basics.dates import Month
 from cs_desk.basics.errors import Refusal
@@ -14,6 +14,7 @@ from cs_desk.billing.ledger.accounts import Account
 from cs_desk.billing.ledger.checking import FURTHEST_AHEAD, check_day
 from cs_desk.billing.ledger.entries import Entry, EntryCause
 from cs_desk.billing.ledger.packing import Kept
+from cs_desk.billing.ledger.summary import Summary
 from cs_desk.desk.ledger import plan_billing
 from cs_desk.desk.ledger.drafting import Draft, Factors, Held, draft_bills
 from cs_desk.desk.ledger.outcome import Outcome, Posting, posting, posting_time
@@ -220,7 +221,7 @@ def _compose(
         if mine := queued.get(account.id, ()):
             wording = (*(text for _, text in mine), *wording)
         kept = Kept(
-            draft.request, bill, letterhead, account.addressee, summary, wording,
+            draft.request, bill, letterhead, account.addressee, convert(summary, Summary), wording,
             draft.replaces is not None, draft.final, draft.yearly,
         )  # fmt: skip
         composed.append(_Composed(kept, ledger.balance, asked, [key for key, _ in mine]))

@@ -3,12 +3,9 @@
 from collections.abc import Iterable, Sequence
 from decimal import Decimal
 
-from msgspec import convert
-
 from cs_desk.basics.dates import Month
 from cs_desk.basics.errors import Refusal
 from cs_desk.billing.ledger.packing import Kept
-from cs_desk.billing.ledger.summary import Summary
 from cs_desk.desk.opening import Desk
 from cs_desk.documents.statement import CHART_MONTHS, Statement, Usage
 from cs_desk.store.ledger import bills
@@ -63,7 +60,7 @@ def _statement(kept: Kept, bill_id: int, bars: Iterable[Bar]) -> Statement:
         kept.letterhead,
         kept.addressee,
         "" if bill_id == _UNPOSTED else str(bill_id),
-        convert(kept.summary, Summary),
+        kept.summary,
         tuple(Usage(month, *months[month]) for month in sorted(months)),
         kept.corrected,
         kept.final,

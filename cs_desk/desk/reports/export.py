@@ -7,6 +7,8 @@ from contextlib import ExitStack
 from pathlib import Path
 
 import msgspec
+from msgspec import to_builtins
+from msgspec.structs import asdict
 
 from cs_desk import __version__
 from cs_desk.basics.files import filling_folder, safe_file_name, write_bytes
@@ -14,6 +16,7 @@ from cs_desk.basics.money import from_cents
 from cs_desk.basics.progress import Progress, unwatched
 from cs_desk.basics.report import Cell, Row
 from cs_desk.billing.ledger.packing import Kept
+from cs_desk.billing.ledger.summary import Summary
 from cs_desk.desk.opening import Desk
 from cs_desk.exchange.writing import csv_file
 from cs_desk.store import tariffs
@@ -155,9 +158,14 @@ def _suffix(content: bytes | str) -> str:
     return ".pdf" if b"%PDF-" in content[:1024] else ".bin"
 
 
+def _stated(summary: Summary) -> dict[str, object]:
+    """The summary's figures by name, without the zeros."""
+    return {name: to_builtins(value) for name, value in asdict(summary).items() if value}
+
+
 def _spelled_out(key: int, account: str, canceled: str | None, kept: Kept) -> list[list[Row]]:
     b, to = kept.bill, kept.addressee
-    summary = json.dumps({name: f"{amount:f}" for name, amount in kept.summary.items()})
+    summary = json.dumps(_stated(kept.summary))
     head: tuple[Cell, ...] = (
         key, account, to.name, to.service_address, to.mailing_address, b.area, b.customer_class,
         b.schedule, kept.request.cycle, b.start, b.end, b.issued, b.due_date, b.quantity, b.unit,
