@@ -21,7 +21,7 @@ from cs_desk.desk.care import (
     yearly,
 )
 from cs_desk.desk.clock import StoppedClock
-from cs_desk.desk.ledger import accounts, charges, corrections, money, service
+from cs_desk.desk.ledger import accounts, charges, corrections, money, rebilling, service
 from cs_desk.desk.ledger.finding import account_by_number
 from cs_desk.desk.ledger.overview import overview
 from cs_desk.desk.opening import open_desk
@@ -82,7 +82,7 @@ def make_database(path):
         _protections(desk, di)
         _meter_work(desk, shop)
         rebilled = max(bill.id for bill in overview(desk, ana).bills)
-        corrections.rebill(desk, [rebilled], "Misread", Decimal(1330))
+        rebilling.rebill(desk, [rebilled], "Misread", Decimal(1330))
         corrections.cancel_bill(desk, max(b.id for b in overview(desk, cy).bills), "To be reread")
         charges.add_charge(desk, ana, ChargeRequest("field-read"))
         deposits.refund_deposit(desk, ana, early=True)

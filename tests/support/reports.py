@@ -6,7 +6,7 @@ from decimal import Decimal
 from cs_desk.basics.dates import Month
 from cs_desk.billing.bill import ChargeRequest
 from cs_desk.billing.ledger.accounts import Terms
-from cs_desk.desk.ledger import charges, corrections, deposits, money, service
+from cs_desk.desk.ledger import charges, corrections, deposits, money, rebilling, service
 from cs_desk.desk.rates.figures import set_figures
 from cs_desk.desk.reports.catalog import make_report
 from cs_desk.desk.reports.scope import Scope
@@ -47,7 +47,7 @@ def live_a_summer(desk):
     money.pay(desk, cy, Decimal(300), "card")
     desk.clock.set(date(2026, 8, 3))
     corrections.cancel_bill(desk, bills[0].id, "Wrong meter")
-    corrections.rebill(desk, [bills[1].id], "Misread", end_read=Decimal(1300))
+    rebilling.rebill(desk, [bills[1].id], "Misread", end_read=Decimal(1300))
     money.return_payment(desk, check.id, "No funds")
     money.adjust(desk, ana, Decimal(-5), "Goodwill")
     money.adjust(desk, ana, Decimal(2), "Plan", "penalty")

@@ -17,8 +17,9 @@ from cs_desk.billing.ledger.truing import first_true_read, trued_note, trued_spa
 from cs_desk.billing.ledger.usage import SHORTEST_DAYS, expected_use, far_above
 from cs_desk.billing.meter import measure
 from cs_desk.desk.ledger.bills import Unconfirmed
-from cs_desk.desk.ledger.corrections import drop_estimates, replace_bills
+from cs_desk.desk.ledger.corrections import replace_bills
 from cs_desk.desk.ledger.outcome import Outcome, Posting, posting
+from cs_desk.desk.ledger.rebilling import drop_estimates
 from cs_desk.desk.ledger.statements import stored_bills
 from cs_desk.desk.opening import Desk
 from cs_desk.store.ledger import bills, meters

@@ -17,7 +17,7 @@ from cs_desk.basics.money import round_cents
 from cs_desk.basics.progress import Progress
 from cs_desk.basics.report import Column, Report, Table
 from cs_desk.billing.rate_comparison import MonthOfUse, effects
-from cs_desk.desk.ledger.corrections import rebill
+from cs_desk.desk.ledger.rebilling import rebill
 from cs_desk.desk.ledger.statements import kept_bills
 from cs_desk.desk.opening import Desk
 from cs_desk.desk.rates.tariff_revisions import current_revision, save_tariff

@@ -21,9 +21,9 @@ from cs_desk.desk.care import (
 from cs_desk.desk.ledger import (
     accounts,
     charges,
-    corrections,
     meter_faults,
     money,
+    rebilling,
     service,
     true_reads,
 )
@@ -221,7 +221,7 @@ def _meters(town: Town) -> None:
     misread = home = _example(town, "canceled and rebilled", "Samuel Adeyemi", "3")
     home.misread[2] = 100
     home.after(
-        2, 3, lambda d, _: corrections.rebill(d, [misread.bills[2]], "Misread", misread.reading)
+        2, 3, lambda d, _: rebilling.rebill(d, [misread.bills[2]], "Misread", misread.reading)
     )
     home = _example(town, "fast meter", "Lorraine Baptiste", "2")
     home.after(2, 5, meter_tests.request_test)

@@ -11,7 +11,7 @@ from cs_desk.billing.ledger.accounts import Period, Terms
 from cs_desk.desk.care import collection, delay, holds, weather
 from cs_desk.desk.care.collection import Barred, NoticeCase, disconnect, send_notice
 from cs_desk.desk.care.summary import care_summary
-from cs_desk.desk.ledger import corrections, finding, money, service
+from cs_desk.desk.ledger import finding, money, rebilling, service
 from cs_desk.desk.ledger.overview import standing_of
 from cs_desk.desk.opening import Forbidden
 from tests.support.care import BILL, dec, freeze, listed, mild, nov, owing, pay_on
@@ -256,7 +256,7 @@ def test_what_a_rebill_adds_after_six_months_is_no_ground(books, day, ground):
     key, bill = owing(books)
     pay_on(books, key, nov(2))
     books.clock.set(date(2027, 5, day))
-    corrections.rebill(books, [bill], "Wrong gas cost", factors={"gas-cost": Decimal("0.70")})
+    rebilling.rebill(books, [bill], "Wrong gas cost", factors={"gas-cost": Decimal("0.70")})
     books.clock.set(date(2027, 5, 24))
     [found] = collection.notice_cases(books, [key])
     assert found.amount == 9 and isinstance(found, NoticeCase) == ground

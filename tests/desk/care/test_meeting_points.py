@@ -22,9 +22,10 @@ from cs_desk.desk.ledger import money, service
 from cs_desk.desk.ledger.bills import post_bill
 from cs_desk.desk.ledger.books import check_books
 from cs_desk.desk.ledger.charges import add_charge
-from cs_desk.desk.ledger.corrections import cancel_bill, cancel_bills, rebill
+from cs_desk.desk.ledger.corrections import cancel_bill, cancel_bills
 from cs_desk.desk.ledger.overview import overview
 from cs_desk.desk.ledger.reads import key_read
+from cs_desk.desk.ledger.rebilling import rebill
 from cs_desk.desk.rates.figures import set_figure
 from cs_desk.rules.deposit import DepositFacts
 from cs_desk.tariffs.figures import Figure

@@ -14,11 +14,11 @@ from cs_desk.desk.ledger.accounts import change_meter, edit_account
 from cs_desk.desk.ledger.bills import Posted, Unconfirmed, post_bill, post_bills, preview_bill
 from cs_desk.desk.ledger.books import check_books
 from cs_desk.desk.ledger.charges import add_charge, withdraw_charge
-from cs_desk.desk.ledger.corrections import rebill
 from cs_desk.desk.ledger.drafting import Draft, draft_bills
 from cs_desk.desk.ledger.money import adjust, pay
 from cs_desk.desk.ledger.overview import overview
 from cs_desk.desk.ledger.reads import NewRead, add_reads, key_read
+from cs_desk.desk.ledger.rebilling import rebill
 from cs_desk.desk.ledger.statements import kept_bills, statement
 from cs_desk.desk.opening import Conflict
 from cs_desk.desk.rates.figures import set_figure

@@ -20,7 +20,16 @@ from cs_desk.billing.bill import ChargeRequest
 from cs_desk.billing.ledger.accounts import Meter
 from cs_desk.desk.admin.audit import audit_trail
 from cs_desk.desk.care.summary import care_summary
-from cs_desk.desk.ledger import corrections, deposits, finding, money, schedule, service, true_reads
+from cs_desk.desk.ledger import (
+    corrections,
+    deposits,
+    finding,
+    money,
+    rebilling,
+    schedule,
+    service,
+    true_reads,
+)
 from cs_desk.desk.ledger.accounts import change_meter
 from cs_desk.desk.ledger.bills import Posted, post_bill, post_bills
 from cs_desk.desk.ledger.books import check_books
@@ -118,7 +127,7 @@ class RandomCalls(RuleBasedStateMachine):
     @rule(pick=PICKS, rate=AMOUNTS, less=st.none() | st.integers(0, 60))
     def rebill(self, pick, rate, less):
         read = None if less is None else D((self.register - less) % 10_000)
-        self.do(corrections.rebill, [self.a_bill(pick)], "Test", read, {"gas-cost": rate / 100})
+        self.do(rebilling.rebill, [self.a_bill(pick)], "Test", read, {"gas-cost": rate / 100})
 
     @rule(error=st.sampled_from(["0.04", "-0.1", None]))
     def faulty_meter(self, error):

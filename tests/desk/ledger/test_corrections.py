@@ -11,13 +11,14 @@ from cs_desk.desk.ledger.accounts import change_meter, correct_meter
 from cs_desk.desk.ledger.bills import post_bill
 from cs_desk.desk.ledger.books import check_books
 from cs_desk.desk.ledger.charges import add_charge
-from cs_desk.desk.ledger.corrections import cancel_bill, cancel_bills, rebill
+from cs_desk.desk.ledger.corrections import cancel_bill, cancel_bills
 from cs_desk.desk.ledger.drafting import draft_bills
 from cs_desk.desk.ledger.meter_faults import bill_stopped_meter, correct_meter_error
 from cs_desk.desk.ledger.money import pay
 from cs_desk.desk.ledger.outcome import preview
 from cs_desk.desk.ledger.overview import overview
 from cs_desk.desk.ledger.reads import NewRead, add_reads, key_read
+from cs_desk.desk.ledger.rebilling import rebill
 from cs_desk.desk.ledger.true_reads import true_up
 from cs_desk.desk.rates.figures import set_figure
 from cs_desk.documents.bill import bill_pdf

@@ -10,7 +10,7 @@ from cs_desk.desk.admin.audit import audit_trail
 from cs_desk.desk.ledger import deposits
 from cs_desk.desk.ledger.books import check_books
 from cs_desk.desk.ledger.cash import receipt
-from cs_desk.desk.ledger.corrections import cancel_bill, rebill
+from cs_desk.desk.ledger.corrections import cancel_bill
 from cs_desk.desk.ledger.money import (
     NewPayment,
     add_payments,
@@ -22,6 +22,7 @@ from cs_desk.desk.ledger.money import (
 )
 from cs_desk.desk.ledger.outcome import preview
 from cs_desk.desk.ledger.overview import overview, standing_of
+from cs_desk.desk.ledger.rebilling import rebill
 from cs_desk.desk.rates.figures import set_figure
 from cs_desk.desk.reports.cash import cash_report
 from cs_desk.documents.kit.writer import pdf

@@ -14,12 +14,12 @@ from cs_desk.billing.ledger.accounts import Meter, Period
 from cs_desk.desk.ledger.accounts import change_meter
 from cs_desk.desk.ledger.bills import Posted, Unconfirmed, post_bill, post_bills
 from cs_desk.desk.ledger.books import check_books
-from cs_desk.desk.ledger.corrections import rebill
 from cs_desk.desk.ledger.drafting import draft_bills
 from cs_desk.desk.ledger.estimating import estimate_read
 from cs_desk.desk.ledger.meter_faults import correct_meter_error
 from cs_desk.desk.ledger.overview import overview
 from cs_desk.desk.ledger.reads import NewRead, add_reads, key_read
+from cs_desk.desk.ledger.rebilling import rebill
 from cs_desk.desk.ledger.service import start_service, stop_service
 from cs_desk.desk.ledger.true_reads import true_up
 from cs_desk.desk.rates.figures import set_figure

@@ -7,7 +7,7 @@ from msgspec.structs import replace
 from cs_desk.basics.money import plain
 from cs_desk.billing.ledger.truing import first_true_read
 from cs_desk.billing.rates import Need
-from cs_desk.desk.ledger import corrections, meter_faults, true_reads
+from cs_desk.desk.ledger import corrections, meter_faults, rebilling, true_reads
 from cs_desk.desk.ledger.outcome import Outcome
 from cs_desk.desk.ledger.statements import kept_bills
 from cs_desk.desk.opening import Desk
@@ -61,7 +61,7 @@ def rebill(visit: Visit) -> None:
     def act(desk: Desk) -> Outcome:
         one = not onward.value()
         chosen = [bill.value()] if one else bills[bills.index(bill.value()) :]
-        return corrections.rebill(
+        return rebilling.rebill(
             desk,
             [entry.id for entry in chosen],
             reason.value(),
