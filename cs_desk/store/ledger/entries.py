@@ -33,13 +33,36 @@ def _cents(amount: Decimal) -> int:
     return to_cents(amount) if amount else 0
 
 
-def _entry(r: Row) -> Entry:
+def _entry(row: Row) -> Entry:
+    (
+        key, account_id, on, kind, cents, deposit, cash, relief, due, discount, discount_by,
+        reverses, about, method, reference, note, clerk, at, received, cause, correction,
+        interest_from,
+    ) = row  # fmt: skip
     return Entry(
-        r[0], r[1], day(r[2]), r[3], _money(r[4]), _money(r[5]), _money(r[6]), _money(r[7]),
-        day_or_none(r[8]), _money(r[9]), day_or_none(r[10]), r[11], r[12], r[13], r[14],
-        r[15], r[16], r[17],
-        day_or_none(r[18]), r[19], r[20], day_or_none(r[21]),
-    )  # fmt: skip
+        id=key,
+        account_id=account_id,
+        day=day(on),
+        kind=kind,
+        amount=_money(cents),
+        deposit=_money(deposit),
+        cash=_money(cash),
+        relief=_money(relief),
+        due=day_or_none(due),
+        discount=_money(discount),
+        discount_by=day_or_none(discount_by),
+        reverses=reverses,
+        about=about,
+        method=method,
+        reference=reference,
+        note=note,
+        clerk=clerk,
+        at=at,
+        received=day_or_none(received),
+        cause=cause,
+        correction=correction,
+        interest_from=day_or_none(interest_from),
+    )
 
 
 def reserve(db: Database, count: int) -> Sequence[int]:
