@@ -16,7 +16,7 @@ from cs_desk.billing.service_charges import MAX_CHARGES, ChargeMenu
 from cs_desk.desk.ledger import finding
 from cs_desk.desk.ledger.outcome import Outcome, Posting, posting
 from cs_desk.desk.opening import Desk
-from cs_desk.store.ledger import meters, revenue, waiting
+from cs_desk.store.ledger import meters, revenue, service_charges, waiting
 
 
 def charge_menu(desk: Desk, account_id: int) -> ChargeMenu:
@@ -40,14 +40,14 @@ def queue(books: Posting, charges: Sequence[ChargeRequest], day: date) -> str:
     desk, account = books.desk, finding.account(books.desk, books.account.id)
     check_day(day, desk.today() + FURTHEST_AHEAD)
     menu = menu_for(desk, account)
-    if len(waiting.charges(books.db, [account.id]).get(account.id, ())) >= MAX_CHARGES:
+    if len(service_charges.pending(books.db, [account.id]).get(account.id, ())) >= MAX_CHARGES:
         raise Refusal(f"A bill takes at most {MAX_CHARGES} service charges.", "charges")
     said = []
     for charge in charges:
         charge = replace(charge, key=menu.find(charge.key).key)
         lines = menu.lines([charge], day)
         title, amount = " and ".join(n.title for n in lines), sum((n.amount for n in lines), ZERO)
-        waiting.add_charge(books.db, account.id, day, charge, title, amount)
+        service_charges.add(books.db, account.id, day, charge, title, amount)
         said.append(f"{title}, {dollars(amount)}")
     if account.status == "closed" and not meters.unbilled_reads(books.db, [account.id]):
         post_pending(books)
@@ -62,7 +62,7 @@ def post_pending(books: Posting) -> None:
     They are priced as what they add to a bill with no use, so taxes stack as on any other.
     """
     desk, account = books.desk, books.account
-    pending = waiting.charges(books.db, [account.id]).get(account.id)
+    pending = service_charges.pending(books.db, [account.id]).get(account.id)
     if not pending:
         return
     pricer, terms, today = desk.pricer(), account.terms, desk.today()
@@ -99,12 +99,14 @@ def withdraw_charge(desk: Desk, account_id: int, charge_id: int, reason: str) ->
     reason = clean(reason, "reason", required="why the charge is withdrawn")
     with desk.action("withdraw charge") as action:
         action.account = finding.locked(desk, account_id).number
-        pending = {c.id: c for c in waiting.charges(desk.db, [account_id]).get(account_id, ())}
+        pending = {
+            c.id: c for c in service_charges.pending(desk.db, [account_id]).get(account_id, ())
+        }
         if charge_id not in pending:
             raise Refusal(
                 "That charge has been billed or withdrawn. If it was billed in error, "
                 "make an adjustment."
             )
-        waiting.delete_charge(desk.db, charge_id)
+        service_charges.delete(desk.db, charge_id)
         charge = pending[charge_id]
         action.detail = f"{charge.title}, {dollars(charge.amount)}: {reason}"

@@ -31,7 +31,7 @@ from cs_desk.billing.rates import MissingFigures
 from cs_desk.desk.ledger import finding
 from cs_desk.desk.ledger.estimating import check_actual_read, last_actual_days
 from cs_desk.desk.opening import Desk
-from cs_desk.store.ledger import accounts, bills, meters, waiting
+from cs_desk.store.ledger import accounts, bills, meters, service_charges
 from cs_desk.tariffs.model import RESIDENTIAL
 
 _AFTER_ESTIMATES = Doubt(
@@ -151,7 +151,7 @@ class _Chunk:
                 self.reads[key] = next_reads(self.openings[key], due, self._first(key))
         ready = self.reads.keys()
         self.meters = meters.installations(db, ready)
-        self.charges = waiting.charges(db, ready)
+        self.charges = service_charges.pending(db, ready)
         reopened = bills.reopened(db, ready)
         canceled = bills.load(db, reopened.values())
         self.reopened = {key: canceled[bill_id] for key, bill_id in reopened.items()}

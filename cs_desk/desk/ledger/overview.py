@@ -24,7 +24,15 @@ from cs_desk.billing.ledger.metering import Opening, opening_of
 from cs_desk.desk.ledger import finding
 from cs_desk.desk.opening import Desk
 from cs_desk.store.database import Database
-from cs_desk.store.ledger import accounts, bills, deposits, entries, meters, waiting
+from cs_desk.store.ledger import (
+    accounts,
+    bills,
+    deposits,
+    entries,
+    meters,
+    service_charges,
+    waiting,
+)
 
 
 class Overview(Struct, frozen=True):
@@ -115,7 +123,7 @@ def _around(
         list(periods),
         meters.reads(db, key),
         meters.installations(db, ids)[key],
-        waiting.charges(db, ids).get(key, []),
+        service_charges.pending(db, ids).get(key, []),
         deposits.of_accounts(db, ids)[key],
         list(plans),
         list(events),
