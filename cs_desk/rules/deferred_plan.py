@@ -9,7 +9,7 @@ from msgspec import Struct
 from cs_desk.basics.dates import add_months
 from cs_desk.basics.errors import Refusal
 from cs_desk.basics.language import Phrase, counted, phrase
-from cs_desk.basics.money import ZERO, dollars, from_cents, round_cents, to_cents
+from cs_desk.basics.money import ZERO, dollars, from_cents, percent_text, round_cents, to_cents
 from cs_desk.rules.answer import Answer, Reason, check_money
 
 PENALTY = Decimal("0.05")
@@ -33,6 +33,7 @@ class PlanFacts(Struct, frozen=True, kw_only=True):
     down: Decimal = ZERO
     penalty: bool = False
     utility_error: bool = False  # the bill is unusually high through the utility's mistake
+    delinquent: Decimal | None = None  # how much of the balance is late; None means all of it
 
 
 class Installment(Struct, frozen=True):
@@ -42,6 +43,8 @@ class Installment(Struct, frozen=True):
 
 class Plan(Answer, frozen=True, kw_only=True):
     balance: Decimal
+    delinquent: Decimal  # the penalty is for late payment, so it is on this alone
+    penalty_rate: Decimal
     penalty: Decimal
     total: Decimal  # the balance and the penalty, which the down payment and installments repay
     down: Decimal
@@ -57,26 +60,40 @@ def make_plan(facts: PlanFacts) -> Plan:
             "debt to defer. Enter less, or take it as a payment.",
             "down",
         )
+    late = facts.balance if facts.delinquent is None else facts.delinquent
+    if not 0 <= late <= facts.balance:
+        raise Refusal(
+            f"{dollars(late)} of a {dollars(facts.balance)} debt cannot be past due. Check both.",
+            "delinquent",
+        )
     charged = facts.penalty and not facts.utility_error
-    penalty = round_cents(facts.balance * PENALTY) if charged else ZERO
+    penalty = round_cents(late * PENALTY) if charged else ZERO
     total = facts.balance + penalty
     installments = tuple(
         Installment(add_months(facts.first_due, index), from_cents(cents))
         for index, cents in enumerate(_split(facts, to_cents(total - facts.down)))
     )
-    first, last = installments[0].amount, installments[-1].amount
-    verdict = f"{counted(len(installments), 'payment')} of {dollars(first)}"
     return Plan(
         outcome="yes",
-        verdict=verdict if first == last else f"{verdict}, the last {dollars(last)}",
-        reasons=_reasons(facts, penalty),
-        script=_script(facts.down, penalty, installments),
+        verdict=payments_text(installments),
+        reasons=_reasons(facts, late, penalty),
+        script=_script(facts.down, late, penalty, installments),
         balance=facts.balance,
+        delinquent=late,
+        penalty_rate=PENALTY,
         penalty=penalty,
         total=total,
         down=facts.down,
         installments=installments,
     )
+
+
+def payments_text(installments: Sequence[Installment]) -> str:
+    """`4 payments of $30.00`, or `5 payments: 4 of $30.00, then 1 of $5.57`."""
+    count, first, last = len(installments), installments[0].amount, installments[-1].amount
+    if first == last:
+        return f"{counted(count, 'payment')} of {dollars(first)}"
+    return f"{count} payments: {count - 1} of {dollars(first)}, then 1 of {dollars(last)}"
 
 
 def _split(facts: PlanFacts, cents: int) -> list[int]:
@@ -106,10 +123,15 @@ def _split(facts: PlanFacts, cents: int) -> list[int]:
     return [each] * (count - 1) + [cents - each * (count - 1)]
 
 
-def _reasons(facts: PlanFacts, penalty: Decimal) -> tuple[Reason, ...]:
+def _reasons(facts: PlanFacts, late: Decimal, penalty: Decimal) -> tuple[Reason, ...]:
     balance = dollars(facts.balance)
     if penalty:
-        cost = f"One 5% penalty on {balance} is {dollars(penalty)}."
+        rate = percent_text(PENALTY)
+        cost = f"One {rate} penalty on the {dollars(late)} past due is {dollars(penalty)}."
+        if late < facts.balance:
+            cost += f" The other {dollars(facts.balance - late)} is not late, and takes none."
+    elif not late:
+        cost = "Nothing is past due, so no late-payment penalty is allowed."
     elif facts.utility_error:
         cost = "No penalty is allowed, as the bill is high through the utility's error."
     else:
@@ -133,7 +155,9 @@ def _reasons(facts: PlanFacts, penalty: Decimal) -> tuple[Reason, ...]:
     )
 
 
-def _script(down: Decimal, penalty: Decimal, parts: Sequence[Installment]) -> tuple[Phrase, ...]:
+def _script(
+    down: Decimal, late: Decimal, penalty: Decimal, parts: Sequence[Installment]
+) -> tuple[Phrase, ...]:
     first, last = parts[0], parts[-1]
     script = [phrase("answers.plan_down", amount=dollars(down))] if down else []
     key = "answers.plan_one" if len(parts) == 1 else "answers.plan_many"
@@ -141,5 +165,8 @@ def _script(down: Decimal, penalty: Decimal, parts: Sequence[Installment]) -> tu
     if last.amount != first.amount:
         script.append(phrase("answers.plan_last", amount=dollars(last.amount), due=last.due))
     if penalty:
-        script.append(phrase("answers.plan_penalty", amount=dollars(penalty)))
+        figures = {"amount": dollars(penalty), "rate": percent_text(PENALTY), "late": dollars(late)}
+        script.append(phrase("answers.plan_penalty", **figures))
+    elif not late:
+        script.append(phrase("answers.plan_nothing_late"))
     return (*script, phrase("answers.plan_promise"))

@@ -146,7 +146,7 @@ def test_the_agreement_states_the_plan_on_one_page():
     document = agreement()
     printed = words(document)
     assert len(document.pages) == 1
-    assert "$412.37 One-time 5% late-payment penalty $20.62" in printed
+    assert "5% late-payment penalty, on the $412.37 that is past due $20.62" in printed
     assert "-$50.00 To be paid in installments $382.99" in printed
     assert "Feb 28, 2027 $95.74 3. Mar 31, 2027 $95.74 4. Apr 30, 2027 $95.77" in printed
     assert "We will not discontinue your service" in printed and "no finance charge" in printed

@@ -7,8 +7,8 @@ from pathlib import Path
 import pytest
 
 from cs_desk.basics.money import dollars
+from cs_desk.desk import papers
 from cs_desk.desk.admin import upkeep
-from cs_desk.desk.care import deposits
 from cs_desk.desk.care.counter import whole_account
 from cs_desk.desk.clock import StoppedClock
 from cs_desk.desk.ledger.finding import account_by_number, search
@@ -72,7 +72,7 @@ def test_its_papers_print_again(kept, then):
     bills = then["shown"]["bills"]
     for each in statements(kept, list(map(int, bills))):
         assert dollars(Decimal(bills[each.number]["total"])) in words(bill_pdf(each))
-    assert "$75.00" in words(deposits.refund_pdf(kept, account_by_number(kept, "0010").id))
+    assert "$75.00" in words(papers.refund_pdf(kept, account_by_number(kept, "0010").id))
     assert json.loads(command(f"notices --reprint {LAST_DAY} --out again --json"))["envelopes"] == 1
     files = json.loads(command("print --month 2026-09 --out bills --json"))["files"]
     assert "Smell gas?" in words(Path(files[0]).read_bytes())

@@ -6,10 +6,7 @@ from typing import Literal
 
 from msgspec import Struct
 
-from cs_desk.basics.parties import Addressee, Letterhead
 from cs_desk.billing.ledger.entries import Installment
-from cs_desk.rules.deferred_plan import PlanFacts
-from cs_desk.tariffs.model import Area
 
 PlanStatus = Literal["kept", "broken", "paid"]
 NoteKind = Literal["note", "postcard", "offer", "delay", "plan-ended", "answer"]
@@ -24,29 +21,12 @@ HOLD_TITLES: dict[HoldKind, str] = {
 }
 
 
-class Heading(Struct, frozen=True):
-    """Who a document was from and to, so that a reprint says the same."""
-
-    letterhead: Letterhead
-    to: Addressee
-    area: Area
-
-
 class Note(Struct, frozen=True):
     id: int
     account_id: int
     day: date
     kind: NoteKind
     text: str
-    clerk: str
-
-
-class Agreement(Struct, frozen=True):
-    id: int  # its deferral's
-    account_id: int
-    made_on: date
-    terms: PlanFacts
-    heading: Heading
     clerk: str
 
 

@@ -1,12 +1,10 @@
 """Loading accounts' histories for the rules, one or many in the same few queries."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 
 from cs_desk.basics.names import fold
 from cs_desk.basics.progress import Progress, unwatched
 from cs_desk.billing.care.case import Case
-from cs_desk.billing.care.records import Heading
-from cs_desk.billing.ledger.accounts import Account
 from cs_desk.billing.ledger.allocation import standing
 from cs_desk.desk.ledger import finding
 from cs_desk.desk.opening import Desk
@@ -67,8 +65,3 @@ def load_case(desk: Desk, account_id: int) -> Case:
 def locked_case(desk: Desk, account_id: int) -> Case:
     desk.db.lock("accounts", [account_id])
     return load_case(desk, account_id)
-
-
-def headings(desk: Desk) -> Callable[[Account], Heading]:
-    letterhead, book = desk.settings().letterhead, desk.pricer().book
-    return lambda account: Heading(letterhead, account.addressee, book.area(account.premises.area))

@@ -3,21 +3,21 @@
 from collections.abc import Iterable, Sequence
 from datetime import date
 from decimal import Decimal
-from typing import TYPE_CHECKING
 
-from msgspec import Struct, json
+from msgspec import Struct
 from msgspec.structs import replace
 
-from cs_desk.basics.errors import Refusal, blame
-from cs_desk.basics.money import dollars, from_cents
+from cs_desk.basics.errors import Refusal
+from cs_desk.basics.money import dollars
 from cs_desk.basics.names import unknown
 from cs_desk.billing.care.case import Case
-from cs_desk.billing.care.records import Heading, Notice
+from cs_desk.billing.care.records import Notice
 from cs_desk.billing.ledger.accounts import Account, OffReason
 from cs_desk.billing.ledger.checking import FURTHEST_AHEAD, check_day
+from cs_desk.desk import papers
 from cs_desk.desk.calculators import calendar
 from cs_desk.desk.care import notes
-from cs_desk.desk.care.cases import headings, load_case, load_cases, locked_case
+from cs_desk.desk.care.cases import load_case, load_cases, locked_case
 from cs_desk.desk.ledger import service
 from cs_desk.desk.opening import Desk
 from cs_desk.rules.answer import day_text
@@ -30,11 +30,8 @@ from cs_desk.rules.disconnection.decision import (
 from cs_desk.rules.disconnection.facts import CAUSES, Cause, DisconnectionFacts
 from cs_desk.rules.disconnection.timeline import Bar, Timeline
 from cs_desk.rules.working_days import WorkingDays
-from cs_desk.store.care import candidates, records
+from cs_desk.store.care import candidates
 from cs_desk.store.care.records import NOTICES
-
-if TYPE_CHECKING:
-    from cs_desk.documents.kit.page import Document
 
 NOT_ON = {"off": "The gas is off already.", "closed": "This account is closed."}
 _OFF_REASONS: dict[Cause, OffReason] = {
@@ -58,11 +55,6 @@ class Barred(Struct, frozen=True):
     account: Account
     amount: Decimal  # past due
     reason: str
-
-
-class _Working(Struct, frozen=True):
-    facts: DisconnectionFacts
-    calendar: WorkingDays
 
 
 def lawful_notice(case: Case, days: WorkingDays, disconnect_on: date | None = None) -> NoticeCase:
@@ -148,15 +140,7 @@ def send_notices(desk: Desk, account_ids: Sequence[int]) -> list[Notice | Barred
 def _record(desk: Desk, lawful: Sequence[NoticeCase], cases: dict[int, Case]) -> list[Notice]:
     if not lawful:
         return []
-    days, heading, notices = calendar(desk), headings(desk), []
-    since = min(each.dates.due for each in lawful)
-    days = WorkingDays(
-        *(frozenset(d for d in part if d >= since) for part in (days.closed, days.open))
-    )
-    workings = [_Working(each.facts, days) for each in lawful]
-    heads = [heading(each.account) for each in lawful]
-    with blame("letterhead"):  # none is recorded that could not be printed
-        _document(lawful[0].amount, workings[0], heads[0])
+    notices = []
     for each in lawful:
         case = cases[each.account.id]
         covers = each.amount, case.spared_total, case.entries[-1].id
@@ -164,43 +148,10 @@ def _record(desk: Desk, lawful: Sequence[NoticeCase], cases: dict[int, Case]) ->
         notices.append(
             Notice(0, each.account.id, *dates, each.dates.disconnect_on, *covers, desk.clerk)
         )
-    return NOTICES.add(
-        desk.db,
-        notices,
-        working=[json.encode(each).decode() for each in workings],
-        heading=[json.encode(each).decode() for each in heads],
-    )
-
-
-def _document(amount: Decimal, working: _Working, head: Heading) -> "Document":
-    from cs_desk.documents.letters.termination import termination_notice
-
-    return termination_notice(
-        head.letterhead, head.to, working.facts, working.calendar, amount, area=head.area
-    )
-
-
-def notice_documents(desk: Desk, notice_ids: Sequence[int]) -> list["Document"]:
-    """As they first went out, in the order asked for."""
-    kept = records.notice_papers(desk.db, notice_ids)
-    if len(kept) != len(set(notice_ids)):
-        raise Refusal("That notice is not on file. Open the account again.")
-    return [
-        _document(
-            from_cents(cents), json.decode(working, type=_Working), json.decode(head, type=Heading)
-        )
-        for cents, working, head in (kept[key] for key in notice_ids)
-    ]
-
-
-def notice_pdf(desk: Desk, account_id: int, notice_id: int | None = None) -> bytes:
-    """With no `notice_id`, the account's latest."""
-    from cs_desk.documents.kit.writer import pdf
-
-    sent = [n.id for n in NOTICES.of_account(desk.db, account_id) if notice_id in (None, n.id)]
-    if not sent:
-        raise Refusal("No such notice has been sent on this account.")
-    return pdf(notice_documents(desk, sent[-1:])[0])
+    sent = NOTICES.add(desk.db, notices)
+    accounts, facts = [each.account for each in lawful], [each.facts for each in lawful]
+    papers.file_notices(desk, sent, accounts, facts, calendar(desk))
+    return sent
 
 
 def judge_disconnection(

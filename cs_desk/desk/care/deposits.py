@@ -5,7 +5,7 @@ from datetime import date
 from decimal import Decimal
 from typing import Literal
 
-from msgspec import Struct, json
+from msgspec import Struct
 from msgspec.structs import replace
 
 from cs_desk.basics.dates import add_months
@@ -13,10 +13,10 @@ from cs_desk.basics.errors import Refusal
 from cs_desk.basics.language import say
 from cs_desk.basics.money import ZERO, dollars
 from cs_desk.billing.care.case import Case, payment_record
-from cs_desk.billing.care.records import Heading
 from cs_desk.billing.ledger.accounts import Account
 from cs_desk.billing.ledger.entries import Deposit
-from cs_desk.desk.care.cases import headings, load_case, load_cases
+from cs_desk.desk import papers
+from cs_desk.desk.care.cases import load_case, load_cases
 from cs_desk.desk.ledger import deposits as ledger
 from cs_desk.desk.ledger import money, schedule
 from cs_desk.desk.ledger.outcome import Outcome, posting
@@ -31,7 +31,7 @@ from cs_desk.rules.refund import (
     refund_due,
     work_out_refund,
 )
-from cs_desk.store.care import candidates, records
+from cs_desk.store.care import candidates
 from cs_desk.store.ledger import accounts, deposits
 from cs_desk.tariffs.model import RESIDENTIAL
 
@@ -48,12 +48,6 @@ class Owed(Struct, frozen=True):
     amount: Decimal | None
     since: date  # when the deposit was paid, or interest last was
     problem: str = ""
-
-
-class _Working(Struct, frozen=True):
-    deposits: list[RefundFacts]
-    rates: dict[int, Decimal]
-    credited: bool
 
 
 def payment_records(
@@ -137,29 +131,9 @@ def refund_deposit(
             money.pay_out(books, left, method)
         elif books.account.status != "closed" and refunds[0].outcome == "yes":
             _tell(desk, books.account, "care.refunded", total)
-        working = _Working(facts, rates, credited=not method)
-        papers = (json.encode(each).decode() for each in (working, headings(desk)(books.account)))
-        records.add_refund(desk.db, account_id, *papers)
+        papers.file_refund(desk, books.account, refunds, returned, credited=not method)
         books.action.detail = f"{dollars(total)} with interest"
         return books.outcome()
-
-
-def refund_pdf(desk: Desk, account_id: int) -> bytes:
-    """The statement of the last refund: a page for each deposit."""
-    from cs_desk.documents.kit.writer import Batch
-    from cs_desk.documents.letters.refund import refund_statement
-
-    if not (kept := records.last_refund(desk.db, account_id)):
-        raise Refusal("No deposit has been refunded on this account.")
-    working, head = json.decode(kept[0], type=_Working), json.decode(kept[1], type=Heading)
-    batch, credited = Batch("Deposit refund"), working.credited
-    for refund in _worked_out(working.deposits, working.rates):
-        batch.add(
-            refund_statement(
-                head.letterhead, head.to, refund, returned=True, credited=credited, area=head.area
-            )
-        )
-    return batch.finish()
 
 
 def interest_due_on(held: Sequence[Deposit]) -> date:

@@ -2,27 +2,22 @@
 
 from datetime import date
 from decimal import Decimal
-from typing import TYPE_CHECKING
 
 from cs_desk.basics.dates import add_months
 from cs_desk.basics.errors import Refusal
 from cs_desk.basics.language import counted, short_date
 from cs_desk.basics.money import ZERO, dollars
 from cs_desk.billing.care.case import Case
-from cs_desk.billing.care.records import Agreement
 from cs_desk.billing.ledger.checking import FURTHEST_AHEAD, check_day
 from cs_desk.billing.ledger.text import clean
+from cs_desk.desk import papers
 from cs_desk.desk.care import notes
-from cs_desk.desk.care.cases import headings, load_case, locked_case
+from cs_desk.desk.care.cases import load_case, locked_case
 from cs_desk.desk.ledger import money, schedule
 from cs_desk.desk.ledger.outcome import Outcome, Posting, posting
 from cs_desk.desk.opening import Desk
 from cs_desk.rules.deferred_plan import PlanFacts, make_plan
 from cs_desk.rules.refund import BILLS_NEEDED
-from cs_desk.store.care.records import AGREEMENTS
-
-if TYPE_CHECKING:
-    from cs_desk.documents.kit.page import Document
 
 
 def why_no_plan(case: Case) -> str:
@@ -97,8 +92,7 @@ def _start(books: Posting, facts: PlanFacts, method: str) -> None:
     if plan.down:
         money.pay(desk, key, plan.down, method, "Down payment")
     plan_id = schedule.defer(desk, key, [(each.due, each.amount) for each in plan.installments])
-    heading = headings(desk)(books.account)
-    AGREEMENTS.add(desk.db, [Agreement(plan_id, key, desk.today(), facts, heading, desk.clerk)])
+    papers.file_agreement(desk, books.account, plan_id, plan)
     books.action.detail = f"{dollars(plan.total)}: {plan.verdict}"
     books.notes.append(f"{plan.verdict}, from {short_date(facts.first_due)}.")
 
@@ -116,23 +110,6 @@ def end_plan(desk: Desk, account_id: int, reason: str) -> None:
         action.account = case.account.number
         action.detail = f"{dollars(case.plan.left)} falls due. {reason}"
         notes.keep(desk, [account_id], "plan-ended", action.detail)
-
-
-def agreement_pdf(desk: Desk, account_id: int, plan_id: int | None = None) -> bytes:
-    from cs_desk.documents.kit.writer import pdf
-
-    return pdf(agreement(desk, account_id, plan_id))
-
-
-def agreement(desk: Desk, account_id: int, plan_id: int | None = None) -> "Document":
-    """As it was first printed. With no `plan_id`, the account's latest."""
-    from cs_desk.documents.letters.agreement import deferred_agreement
-
-    made = [a for a in AGREEMENTS.of_account(desk.db, account_id) if plan_id in (None, a.id)]
-    if not made:
-        raise Refusal("No such agreement is on this account. Make a plan first.")
-    head, plan = made[-1].heading, make_plan(made[-1].terms)
-    return deferred_agreement(head.letterhead, head.to, plan, made[-1].made_on, area=head.area)
 
 
 def things_to_weigh(desk: Desk, account_id: int) -> list[tuple[str, str]]:

@@ -12,16 +12,17 @@ from cs_desk.basics.language import short_date
 from cs_desk.basics.money import dollars
 from cs_desk.billing.care.case import Case
 from cs_desk.billing.care.records import Complaint, Hold, NoteKind, Notice, PlanState, TestRecord
+from cs_desk.desk import papers
 from cs_desk.desk.calculators import calendar
 from cs_desk.desk.care import collection, comparing, holds, plans
 from cs_desk.desk.care.cases import load_case
 from cs_desk.desk.care.complaints import next_answer
 from cs_desk.desk.care.deposits import owed_on_deposits
 from cs_desk.desk.opening import Desk
-from cs_desk.rules.deferred_plan import make_plan
+from cs_desk.rules.deferred_plan import payments_text
 from cs_desk.rules.disconnection.facts import EXCLUDED_DEBTS
 from cs_desk.rules.working_days import WorkingDays
-from cs_desk.store.care.records import AGREEMENTS, COMPLAINTS, NOTES, TESTS
+from cs_desk.store.care.records import COMPLAINTS, NOTES, TESTS
 from cs_desk.store.ledger import deposits
 
 Tone = Literal["bad", "warn", "info"]
@@ -189,10 +190,12 @@ def _events(
             f"disconnection from {short_date(n.disconnect_on)}."
         )
         yield Event(n.mailed, "notice", "Termination notice", text, n.clerk, n.id, n.amount)
-    for made in AGREEMENTS.of_account(desk.db, key):
-        plan = make_plan(made.terms)
-        text = f"{plan.verdict}, from {short_date(made.terms.first_due)}."
-        yield Event(made.made_on, "plan", "Payment plan", text, made.clerk, made.id, plan.total)
+    for made in papers.agreements(desk, key):
+        signed, parts = made.paper, made.paper.installments
+        text = f"{payments_text(parts)}, from {short_date(parts[0].due)}."
+        yield Event(
+            signed.dated, "plan", "Payment plan", text, made.clerk, made.about, signed.total
+        )
     for c in complaints:
         title = "Complaint through the regulator" if c.via_regulator else "Complaint"
         yield Event(c.received, "complaint", title, c.nature, c.clerk, c.id)

@@ -15,9 +15,9 @@ from msgspec import Struct
 
 from cs_desk.basics.errors import Refusal
 from cs_desk.basics.parties import Addressee
-from cs_desk.desk.care.collection import notice_documents
 from cs_desk.desk.ledger.statements import statements
 from cs_desk.desk.opening import Desk, Ticket
+from cs_desk.desk.papers import notice_documents
 from cs_desk.desk.run.inserts import Insert, insert_pdf
 from cs_desk.documents.bill import bill_document
 from cs_desk.documents.kit.page import Document

@@ -3,11 +3,12 @@
 from datetime import date
 from itertools import chain, zip_longest
 
-from cs_desk.basics.errors import Refusal
-from cs_desk.basics.language import long_date, say, short_date
-from cs_desk.basics.money import dollars
+from cs_desk.basics.language import say, short_date
+from cs_desk.basics.money import dollars, percent_text
 from cs_desk.basics.parties import Addressee, Letterhead
 from cs_desk.basics.progress import batches
+from cs_desk.billing.papers import composing
+from cs_desk.billing.papers.model import Agreement, Heading
 from cs_desk.documents.kit.flow import BLANKS_HEIGHT
 from cs_desk.documents.kit.font import leading, wrap
 from cs_desk.documents.kit.head import TITLE_SIZE
@@ -25,38 +26,46 @@ _TERMS = ("term_pay", "term_service", "term_no_charge", "term_broken")
 def deferred_agreement(
     letterhead: Letterhead, to: Addressee, plan: Plan, dated: date, *, area: Area | None = None
 ) -> Document:
-    if plan.installments[0].due < dated:
-        raise Refusal(
-            f"The first installment is due before the agreement's date, {long_date(dated)}. "
-            "Enter a later first due date.",
-            "first_due",
-        )
-    spread, count = plan.total - plan.down, len(plan.installments)
+    return draw(composing.agreement(Heading(letterhead, to, area), plan, dated))
+
+
+def draw(paper: Agreement) -> Document:
+    letterhead, to, dated = paper.heading.letterhead, paper.heading.to, paper.dated
+    spread, count = paper.total - paper.down, len(paper.installments)
     parts = say(to.language, "agreement.in_one" if count == 1 else "agreement.in_many", n=count)
     figure = dollars(spread)
     letter = Letter("agreement", letterhead, to, dated, figure, [parts], figure_size=TITLE_SIZE)
     letter.size = 9.5
     letter.section("owed")
-    rows = [(letter.say("balance"), plan.balance)]
-    if plan.penalty:
-        rows.append((letter.say("penalty"), plan.penalty))
-    if plan.down:
-        rows.append((letter.say("down"), -plan.down))
+    rows = [(letter.say("balance"), paper.balance)]
+    if paper.penalty or paper.delinquent == 0:
+        rows.append((_penalty_title(letter, paper), paper.penalty))
+    if paper.down:
+        rows.append((letter.say("down"), -paper.down))
     letter.amounts(*rows, total=(letter.say("spread"), spread))
-    _installments(letter, plan)
+    _installments(letter, paper)
     letter.section("terms")
     for number, term in enumerate(_TERMS, 1):
         letter.paragraph(letter.say(term), label=str(number))
-    letter.questions(area)
+    letter.questions(paper.heading.area)
     _statement_and_signature(letter)
     return letter.done(f"{figure} {parts}", short_date(dated, to.language))
 
 
-def _installments(letter: Letter, plan: Plan) -> None:
+def _penalty_title(letter: Letter, paper: Agreement) -> str:
+    rate = percent_text(paper.penalty_rate)
+    if paper.delinquent is None:
+        return letter.say("penalty", rate=rate)
+    if not paper.delinquent:
+        return letter.say("nothing_late")
+    return letter.say("penalty_on", rate=rate, late=dollars(paper.delinquent))
+
+
+def _installments(letter: Letter, paper: Agreement) -> None:
     """Side by side in up to three runs, each read downwards."""
     cells = [
         (f"{number}.  {short_date(part.due, letter.language)}", dollars(part.amount))
-        for number, part in enumerate(plan.installments, 1)
+        for number, part in enumerate(paper.installments, 1)
     ]
     depth = max(4, -(-len(cells) // 3))
     runs = list(batches(cells, depth))

@@ -4,11 +4,9 @@ from collections.abc import Sequence
 from datetime import date
 from decimal import Decimal
 
-from cs_desk.basics.errors import Refusal, blame
 from cs_desk.basics.language import say, short_date
 from cs_desk.basics.money import dollars
 from cs_desk.basics.parties import Addressee, Letterhead
-from cs_desk.basics.typed import check_amount
 from cs_desk.documents.kit.flow import Flow
 from cs_desk.documents.kit.head import account_facts, first_page, side_panel, standing_marks
 from cs_desk.documents.kit.page import MUTED, Document
@@ -72,9 +70,3 @@ class Letter(Flow):
         language = self.to.language
         title = say(language, f"{self.topic}.title")
         return self.finish(title, language, self.to.account, *about, *self.marks)
-
-
-def check_received(amount: Decimal) -> None:
-    with blame("amount"):
-        if not check_amount(amount):
-            raise Refusal("There is no receipt for $0.00. Enter the amount received.")

@@ -4,11 +4,13 @@ from datetime import date
 from decimal import Decimal
 
 from cs_desk.basics.language import say
-from cs_desk.basics.money import dollars
+from cs_desk.basics.money import ZERO, dollars
 from cs_desk.basics.parties import Addressee, Letterhead
 from cs_desk.billing.ledger.entries import METHODS
+from cs_desk.billing.papers import composing
+from cs_desk.billing.papers.model import DepositReceipt, Heading, PaymentReceipt
 from cs_desk.documents.kit.page import Document
-from cs_desk.documents.letters.letter import Letter, check_received
+from cs_desk.documents.letters.letter import Letter
 from cs_desk.tariffs.model import Area
 
 
@@ -22,20 +24,24 @@ def deposit_receipt(
     residential: bool = True,
     area: Area | None = None,
 ) -> Document:
-    """16 TAC 7.45(5)(E)(ii). It takes no reason for the amount, so a private one cannot leak."""
-    check_received(amount)
-    facts = [(say(to.language, "page.receipt_number"), number)]
-    letter = Letter("deposit_receipt", letterhead, to, received, dollars(amount), facts=facts)
-    letter.callout(letter.say("received", amount=dollars(amount), day=received))
+    heading = Heading(letterhead, to, area)
+    return draw_deposit(composing.deposit_receipt(heading, amount, received, number, residential))
+
+
+def draw_deposit(paper: DepositReceipt) -> Document:
+    """16 TAC 7.45(5)(E)(ii)."""
+    letter = _receipt("deposit_receipt", paper)
     letter.section("interest")
-    letter.tell("interest_text")
+    letter.tell("interest_text", days=paper.free_days)
     letter.section("return")
-    kinds = ("good_record", "service_ends", "moving") if residential else ("service_ends", "moving")
-    letter.bullets(map(letter.say, kinds))
+    grounds = [letter.say("service_ends"), letter.say("moving")]
+    if paper.residential:
+        grounds.insert(0, letter.say("good_record", bills=paper.bills_needed, late=paper.most_late))
+    letter.bullets(grounds)
     letter.section("lost")
     letter.tell("lost_text")
-    letter.blanks(letter.say("received_by"), say(to.language, "page.date"))
-    letter.questions(area)
+    letter.blanks(letter.say("received_by"), say(letter.language, "page.date"))
+    letter.questions(paper.heading.area)
     return letter.done()
 
 
@@ -49,28 +55,53 @@ def payment_receipt(
     method: str = "",
     reference: str = "",
     balance: Decimal | None = None,
-    discount: Decimal | None = None,
+    discount: Decimal = ZERO,
 ) -> Document:
     """`balance` is what is owed after the payment and any prompt-payment `discount`."""
-    check_received(amount)
-    language = to.language
+    composing.check_received(amount)
+    paper = PaymentReceipt(
+        heading=Heading(letterhead, to),
+        dated=received,
+        number=number,
+        amount=amount,
+        method=method,
+        reference=reference,
+        discount=discount,
+        recovered=ZERO,
+        balance=balance,
+    )
+    return draw_payment(paper)
+
+
+def draw_payment(paper: PaymentReceipt) -> Document:
+    language, method = paper.heading.to.language, paper.method
     if method in METHODS:
         method = say(language, f"payment_receipt.{method}")
-    facts = [
-        (say(language, "page.receipt_number"), number),
+    letter = _receipt(
+        "payment_receipt",
+        paper,
         (say(language, "payment_receipt.method"), method),
-        (say(language, "payment_receipt.reference"), reference),
-    ]
-    letter = Letter("payment_receipt", letterhead, to, received, dollars(amount), facts=facts)
-    letter.callout(letter.say("received", amount=dollars(amount), day=received))
-    if balance is not None:
-        credits = [(letter.say("payment"), -amount)]
-        if discount:
-            credits.append((letter.say("discount"), -discount))
-        before = letter.say("before"), balance - sum(credit for _, credit in credits)
+        (say(language, "payment_receipt.reference"), paper.reference),
+    )
+    if (balance := paper.balance) is not None:
+        changes = {
+            "recovered": paper.recovered,
+            "payment": -paper.amount,
+            "discount": -paper.discount,
+        }
         letter.section("account")
         letter.amounts(
-            before, *credits, total=(letter.say("credit" if balance < 0 else "after"), balance)
+            (letter.say("before"), balance - sum(changes.values())),
+            *((letter.say(name), amount) for name, amount in changes.items() if amount),
+            total=(letter.say("credit" if balance < 0 else "after"), balance),
         )
     letter.tell("keep")
     return letter.done()
+
+
+def _receipt(topic: str, paper: DepositReceipt | PaymentReceipt, *more: tuple[str, str]) -> Letter:
+    letterhead, to, amount = paper.heading.letterhead, paper.heading.to, dollars(paper.amount)
+    facts = [(say(to.language, "page.receipt_number"), paper.number), *more]
+    letter = Letter(topic, letterhead, to, paper.dated, amount, facts=facts)
+    letter.callout(letter.say("received", amount=amount, day=paper.dated))
+    return letter

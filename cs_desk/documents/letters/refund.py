@@ -2,10 +2,11 @@
 
 from cs_desk.basics.money import dollars, percent_text
 from cs_desk.basics.parties import Addressee, Letterhead
+from cs_desk.billing.papers import composing
+from cs_desk.billing.papers.model import Heading, RefundStatement, ReturnedDeposit
 from cs_desk.documents.kit.page import MUTED, Document
 from cs_desk.documents.kit.table import Column, Row, draw_table
 from cs_desk.documents.letters.letter import Letter
-from cs_desk.rules.deposit_interest import DAYS_A_YEAR, FREE_DAYS
 from cs_desk.rules.refund import Refund
 from cs_desk.tariffs.model import Area
 
@@ -23,40 +24,54 @@ def refund_statement(
 
     `credited` means that the refund goes to the account and is not paid out.
     """
-    facts, figure = refund.facts, dollars(refund.refund)
-    settled = returned or refund.outcome == "yes"
-    letter = Letter("refund_statement", letterhead, to, facts.refund_on, figure if settled else "")
-    if not settled:
-        letter.callout(letter.say("if_returned", day=facts.refund_on))
-    elif refund.refund:
-        letter.callout(letter.say("credited" if credited else "refunded", amount=figure))
+    heading = Heading(letterhead, to, area)
+    return draw(composing.refund_statement(heading, [refund], returned=returned, credited=credited))
+
+
+def draw(paper: RefundStatement) -> Document:
+    """Each deposit has a letter of its own."""
+    letters = [_letter(paper, deposit) for deposit in paper.deposits]
+    pages = tuple(page for letter in letters for page in letter.pages)
+    return Document(letters[0].title, letters[0].language, pages)
+
+
+def _letter(paper: RefundStatement, deposit: ReturnedDeposit) -> Document:
+    heading, day = paper.heading, deposit.returned_on
+    figure = dollars(deposit.refund) if paper.returned else ""
+    letter = Letter("refund_statement", heading.letterhead, heading.to, day, figure)
+    if not paper.returned:
+        letter.callout(letter.say("if_returned", day=day))
+    elif deposit.refund:
+        letter.callout(letter.say("credited" if paper.credited else "refunded", amount=figure))
     else:
         letter.callout(letter.say("all_applied"))
-    if refund.outcome == "yes":
-        letter.tell("service_ended" if facts.service_ended else "earned")
+    if deposit.ground == "service-ended":
+        letter.tell("service_ended")
+    elif deposit.ground == "earned":
+        letter.tell("earned", bills=paper.bills_needed)
 
     letter.section("sums")
     rows = [
-        (letter.say("deposit", day=facts.paid_on), facts.amount),
-        (letter.say("interest"), refund.interest.total),
+        (letter.say("deposit", day=deposit.paid_on), deposit.amount),
+        (letter.say("interest"), deposit.interest.total),
     ]
-    if refund.applied:
-        rows.append((letter.say("applied", unpaid=dollars(facts.unpaid)), -refund.applied))
-    letter.amounts(*rows, total=(letter.say("refund"), refund.refund))
-    if refund.still_owed:
-        letter.paragraph(letter.say("still_owed", amount=dollars(refund.still_owed)), bold=True)
-    _interest(letter, refund)
-    letter.questions(area)
+    if deposit.applied:
+        rows.append((letter.say("applied", unpaid=dollars(deposit.unpaid)), -deposit.applied))
+    letter.amounts(*rows, total=(letter.say("refund"), deposit.refund))
+    if deposit.still_owed:
+        letter.paragraph(letter.say("still_owed", amount=dollars(deposit.still_owed)), bold=True)
+    _interest(letter, paper, deposit)
+    letter.questions(heading.area)
     return letter.done()
 
 
-def _interest(letter: Letter, refund: Refund) -> None:
-    facts, interest = refund.facts, refund.interest
+def _interest(letter: Letter, paper: RefundStatement, deposit: ReturnedDeposit) -> None:
+    interest = deposit.interest
     letter.section("working")
-    if facts.interest_paid_to:
-        letter.tell("paid_to", day=facts.interest_paid_to)
-    if (facts.refund_on - facts.paid_on).days <= FREE_DAYS:
-        letter.tell("no_interest")
+    if deposit.interest_paid_to:
+        letter.tell("paid_to", day=deposit.interest_paid_to)
+    if (deposit.returned_on - deposit.paid_on).days <= paper.free_days:
+        letter.tell("no_interest", days=paper.free_days)
     if not interest.years:
         return
     titles = (Column(letter.say(key), True) for key in ("held", "rate", "share", "interest"))
@@ -64,9 +79,9 @@ def _interest(letter: Letter, refund: Refund) -> None:
         Row(
             (
                 str(year.year),
-                f"{dollars(facts.amount)}  ×",
+                f"{dollars(deposit.amount)}  ×",
                 f"{percent_text(year.rate)}  ×",
-                f"{year.days}/{DAYS_A_YEAR}  =",
+                f"{year.days}/{paper.days_a_year}  =",
                 f"${year.amount:,}",
             )
         )

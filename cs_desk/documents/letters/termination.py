@@ -2,19 +2,18 @@
 
 from decimal import Decimal
 
-from cs_desk.basics.errors import Refusal, blame
 from cs_desk.basics.language import LANGUAGES, Phrase, phrase, say, short_date
 from cs_desk.basics.money import dollars
 from cs_desk.basics.parties import Addressee, Letterhead
-from cs_desk.basics.typed import check_amount
+from cs_desk.billing.papers import composing
+from cs_desk.billing.papers.model import Heading, TerminationNotice
 from cs_desk.documents.kit.font import size_to_fit
 from cs_desk.documents.kit.head import one_line
 from cs_desk.documents.kit.page import ACCENT, INK, WHITE, Document
 from cs_desk.documents.letters.letter import Letter
 from cs_desk.documents.notices import regulator
-from cs_desk.rules.disconnection.decision import NoticeDates, notice_dates
+from cs_desk.rules.disconnection.decision import notice_dates
 from cs_desk.rules.disconnection.facts import DisconnectionFacts
-from cs_desk.rules.disconnection.timeline import debt_dates
 from cs_desk.rules.working_days import WorkingDays
 from cs_desk.tariffs.model import Area
 
@@ -34,20 +33,16 @@ def termination_notice(
     Without the office's details there is no proper notice: only a marked `preview` is made.
     """
     dates = notice_dates(facts, calendar)
-    with blame("past_due"):
-        if past_due is not None and not check_amount(past_due):
-            raise Refusal("Nothing is past due, so there is no ground. Enter the amount unpaid.")
-    proper = letterhead.complete and bool(letterhead.hours)
-    if not (proper or preview):
-        raise Refusal(
-            "A termination notice must give the utility's name and the hours, address and phone "
-            "for payment, 7.45(4)(C). Enter them in Settings.",
-            "letterhead",
-        )
-    language, amount = to.language, dollars(past_due) if past_due else ""
-    pay_by = say(language, "termination.by", day=short_date(dates.last_day_to_pay, language))
-    marks = [] if proper else [say(language, "page.preview")]
-    letter = Letter("termination", letterhead, to, dates.mailed, amount, [pay_by], marks=marks)
+    heading = Heading(letterhead, to, area)
+    return draw(composing.termination_notice(heading, dates, facts, calendar, past_due, preview))
+
+
+def draw(paper: TerminationNotice) -> Document:
+    letterhead, to, area = paper.heading.letterhead, paper.heading.to, paper.heading.area
+    language, amount = to.language, dollars(paper.amount) if paper.amount else ""
+    pay_by = say(language, "termination.by", day=short_date(paper.last_day_to_pay, language))
+    marks = [say(language, "page.preview")] if paper.preview else []
+    letter = Letter("termination", letterhead, to, paper.dated, amount, [pay_by], marks=marks)
     letter.size = 9.5
     languages = sorted(LANGUAGES, key=lambda each: each != language)
 
@@ -55,11 +50,11 @@ def termination_notice(
         return [say(each, f"termination.{name}", **values) for each in languages]
 
     _banner(letter, [title.upper() for title in both("title")])
-    if not proper:
+    if paper.preview:
         letter.side_by_side(both("not_proper"), bold=True)
-    letter.side_by_side(both("date", day=dates.disconnect_on), 12, bold=True)
-    unpaid = facts.cause if amount else f"{facts.cause}_no_amount"
-    letter.side_by_side(both(unpaid, amount=amount, due=dates.due, by=dates.last_day_to_pay))
+    letter.side_by_side(both("date", day=paper.disconnect_on), 12, bold=True)
+    unpaid = paper.cause if amount else f"{paper.cause}_no_amount"
+    letter.side_by_side(both(unpaid, amount=amount, due=paper.due, by=paper.last_day_to_pay))
     office = {"address": letterhead.address, "hours": letterhead.hours, "phone": letterhead.phone}
     lacking = say(language, "page.not_entered")
     lines = (
@@ -68,7 +63,7 @@ def termination_notice(
     letter.callout("\n".join(lines))
     letter.side_by_side(both("emergency_title"), bold=True, color=ACCENT, after=1)
     letter.side_by_side(both("emergency"))
-    for name, said in _protections(facts, calendar, dates):
+    for name, said in _protections(paper):
         letter.side_by_side(both(f"{name}_title"), bold=True, color=ACCENT, after=1)
         letter.side_by_side([said.text(each) for each in languages])
     letter.side_by_side(
@@ -91,14 +86,12 @@ def _banner(letter: Letter, titles: list[str]) -> None:
     letter.y += 42
 
 
-def _protections(
-    facts: DisconnectionFacts, calendar: WorkingDays, dates: NoticeDates
-) -> list[tuple[str, Phrase]]:
+def _protections(paper: TerminationNotice) -> list[tuple[str, Phrase]]:
     """What else can keep a home's gas on."""
-    if not facts.residential:
-        return []
-    found = [("help", phrase("termination.help"))]
-    deadline = debt_dates(facts, calendar).grace_ends
-    if dates.mailed <= deadline and not (facts.holds and facts.holds.medical_received):
-        found.insert(0, ("illness", phrase("termination.illness", by=deadline)))
+    found = []
+    if paper.illness_by:
+        illness = phrase("termination.illness", by=paper.illness_by, days=paper.illness_days)
+        found.append(("illness", illness))
+    if paper.residential:
+        found.append(("help", phrase("termination.help")))
     return found

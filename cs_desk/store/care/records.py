@@ -9,7 +9,7 @@ from msgspec import Struct, json
 from msgspec.structs import astuple, fields, replace
 
 from cs_desk.basics.money import from_cents, to_cents
-from cs_desk.billing.care.records import Agreement, Complaint, Hold, Note, Notice, TestRecord
+from cs_desk.billing.care.records import Complaint, Hold, Note, Notice, TestRecord
 from cs_desk.store.database import Database, Row
 from cs_desk.store.ledger.columns import Ids, day
 
@@ -19,17 +19,18 @@ _Record = TypeVar("_Record", bound=Struct)
 class Records(Generic[_Record]):
     """One table. Its first two columns are the record's id and its account's."""
 
-    def __init__(self, table: str, record: type[_Record], columns: str) -> None:
-        self._table, self._record = table, record
+    def __init__(self, table: str, record: type[_Record], columns: str, retired: str = "") -> None:
+        """`retired` names columns that only an older format filled. They are left empty."""
+        self._table, self._record, self._retired = table, record, retired.split()
         self._columns = ("id", "account_id", *columns.split())
         self._types = [(*get_args(field.type), field.type)[0] for field in fields(record)]
 
-    def add(self, db: Database, records: Sequence[_Record], **more: Sequence[str]) -> list[_Record]:
-        """Number those with no id and keep them. `more` holds each one's other columns."""
+    def add(self, db: Database, records: Sequence[_Record]) -> list[_Record]:
+        """Number those with no id and keep them."""
         ids = iter(db.reserve_ids(self._table, sum(not astuple(each)[0] for each in records)))
         numbered = [replace(each, id=astuple(each)[0] or next(ids)) for each in records]
-        rows = zip(map(self._row, numbered), *more.values(), strict=True)
-        db.insert_many(self._table, (*self._columns, *more), [(*row, *rest) for row, *rest in rows])
+        rows = [(*self._row(each), *("" for _ in self._retired)) for each in numbered]
+        db.insert_many(self._table, (*self._columns, *self._retired), rows)
         return numbered
 
     def update(self, db: Database, record: _Record) -> None:
@@ -77,12 +78,12 @@ def _value(column: str, kind: Any, stored: Any) -> Any:
 
 
 NOTES = Records("notes", Note, "day kind body clerk")
-AGREEMENTS = Records("plans", Agreement, "made_on terms heading clerk")
 HOLDS = Records("holds", Hold, "kind first_on last_on entry_id cents detail clerk ended_on outcome")
 NOTICES = Records(
     "termination_notices",
     Notice,
     "mailed_on due_on last_day_on disconnect_on cents spared_cents through_entry clerk",
+    retired="working heading",
 )
 COMPLAINTS = Records(
     "complaints",
@@ -112,21 +113,6 @@ def open_tests(db: Database) -> list[TestRecord]:
 
 def tests_of_meter(db: Database, meter: str) -> list[TestRecord]:
     return TESTS.where(db, "meter = ? AND tested_on IS NOT NULL", meter)
-
-
-def notice_papers(db: Database, ids: Ids) -> dict[int, tuple[int, str, str]]:
-    """Each notice's cents, working and heading."""
-    sql = "SELECT id, cents, working, heading FROM termination_notices WHERE id IN ?"
-    return {row[0]: row[1:] for row in db.query(sql, [ids])}
-
-
-def add_refund(db: Database, account_id: int, working: str, heading: str) -> None:
-    db.insert("deposit_refunds", account_id=account_id, working=working, heading=heading)
-
-
-def last_refund(db: Database, account_id: int) -> tuple[str, str] | None:
-    sql = "SELECT working, heading FROM deposit_refunds WHERE account_id = ? ORDER BY id DESC"
-    return db.one(sql, [account_id])
 
 
 def charge_entry(db: Database, charge_id: int) -> tuple[int | None] | None:

@@ -8,6 +8,7 @@ from msgspec.structs import replace
 
 from cs_desk.basics.errors import Refusal
 from cs_desk.billing.ledger.accounts import Period, Terms
+from cs_desk.desk import papers
 from cs_desk.desk.care import collection, delay, holds, weather
 from cs_desk.desk.care.collection import Barred, NoticeCase, disconnect, send_notice
 from cs_desk.desk.care.summary import care_summary
@@ -63,10 +64,10 @@ def test_a_notice_waits_for_delinquency_and_states_the_first_lawful_day(books):
 
 def test_a_notice_reprints_unchanged_and_is_never_recorded_unprintable(books):
     key = noticed(books)
-    first = collection.notice_pdf(books, key)
+    first = papers.notice_pdf(books, key)
     assert "November 30, 2026" in words(first) and "$71.84" in words(first)
     set_up(books, letterhead=replace(INVENTED_LETTERHEAD, hours=""), closed_days=(nov(30),))
-    assert collection.notice_pdf(books, key) == first
+    assert papers.notice_pdf(books, key) == first
     other, _ = owing(books, "0011")
     with pytest.raises(Refusal, match="Enter them in Settings"):
         notice_on(books, other, nov(17))
@@ -319,4 +320,4 @@ def test_the_batch_finds_only_lawful_notices_and_sends_each_once(books, desk_as)
     sent, barred = collection.send_notices(desk_as("clerk"), ids)
     assert (sent.account_id, barred.account.id) == (late, guessed)
     assert all(isinstance(each, Barred) for each in collection.send_notices(books, ids))
-    assert "November 30, 2026" in words(collection.notice_documents(books, [sent.id])[0])
+    assert "November 30, 2026" in words(papers.notice_documents(books, [sent.id])[0])

@@ -6,6 +6,7 @@ from decimal import Decimal
 import pytest
 
 from cs_desk.basics.errors import Refusal
+from cs_desk.desk import papers
 from cs_desk.desk.care import collection, delay, deposits, plans
 from cs_desk.desk.care.summary import care_summary
 from cs_desk.desk.ledger import money, service
@@ -101,7 +102,7 @@ def test_a_plan_voids_a_notice_and_its_breach_needs_a_new_one(books):
 
 def test_ending_a_plan_and_making_another(books, desk_as):
     key, clerk = on_a_plan(books), desk_as("clerk")
-    first = plans.agreement_pdf(books, key)
+    first = papers.agreement_pdf(books, key)
     assert "$95.77" in words(first)
     with pytest.raises(Forbidden):
         plans.end_plan(clerk, key, "No reason")
@@ -117,7 +118,7 @@ def test_ending_a_plan_and_making_another(books, desk_as):
         plans.start_plan(books, key, terms)
     plans.start_plan(books, key, plans.plan_terms(books, key, installments=2))
     old = [event.id for event in care_summary(books, key).events if event.kind == "plan"][-1]
-    assert plans.agreement_pdf(books, key, old) == first != plans.agreement_pdf(books, key)
+    assert papers.agreement_pdf(books, key, old) == first != papers.agreement_pdf(books, key)
 
 
 def with_deposit(desk, number="0010"):
@@ -141,7 +142,7 @@ def test_the_refund_comes_with_the_twelfth_bill_paid_and_two_late(books, desk_as
     assert len(deposits.settle_deposits(desk_as("clerk"), [key])) == 1
     assert deposits.settle_deposits(books, [key]) == []
     assert (overview(books, key).balance, overview(books, key).deposit) == (Decimal("-154.50"), 0)
-    assert "$154.50" in words(deposits.refund_pdf(books, key))
+    assert "$154.50" in words(papers.refund_pdf(books, key))
     assert "$154.50" in bill_month(books, key, nov(1), 1785).statements[0].notices[0]
     assert check_books(books) == []
 

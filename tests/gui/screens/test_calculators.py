@@ -140,10 +140,10 @@ def test_a_clerk_may_use_a_rate_but_not_keep_it(sqlite_desk, open_window):
 
 def test_a_plan_by_count_or_by_amount(ask, window):
     terms = PLAN | {"Installments": "4", "Add the one-time 5% penalty": True}
-    assert ask("Payment plan", terms) == "4 payments of $95.74, the last $95.77"
+    assert ask("Payment plan", terms) == "4 payments: 3 of $95.74, then 1 of $95.77"
     assert shown(window).table.texts()[1] == ["2", "Feb 28, 2027", "$95.74"]
     by_amount = {"Installments": "", "Or can pay a month": "200"}
-    assert ask("Payment plan", by_amount) == "2 payments of $200.00, the last $182.99"
+    assert ask("Payment plan", by_amount) == "2 payments: 1 of $200.00, then 1 of $182.99"
 
 
 @pytest.mark.parametrize(

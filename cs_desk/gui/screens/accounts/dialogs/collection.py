@@ -3,6 +3,7 @@
 from cs_desk.basics.money import dollars
 from cs_desk.billing.care.records import Notice
 from cs_desk.desk.care import collection
+from cs_desk.desk.papers import notice_pdf
 from cs_desk.gui.screens.accounts.dialogs.base import AccountDialog, Said, name_caller
 from cs_desk.gui.screens.accounts.visit import Visit
 from cs_desk.gui.screens.calculators.answer_pane import AnswerPane
@@ -37,7 +38,7 @@ def notice(visit: Visit) -> None:
         ]
 
     def sent(made: Notice) -> None:
-        paper = "Termination notice", lambda: collection.notice_pdf(visit.desk, visit.id, made.id)
+        paper = "Termination notice", lambda: notice_pdf(visit.desk, visit.id, made.id)
         visit.done("Recorded the notice. Mail it or hand it over today.", paper)
 
     dialog.run(lambda desk: collection.send_notice(desk, visit.id, stated.maybe()), said, sent)

@@ -3,6 +3,7 @@
 from cs_desk.desk.care import deposits as refunds
 from cs_desk.desk.ledger import deposits
 from cs_desk.desk.ledger.outcome import Outcome
+from cs_desk.desk.papers import refund_pdf
 from cs_desk.gui.screens.accounts.dialogs.base import AccountDialog, Said
 from cs_desk.gui.screens.accounts.visit import Visit
 from cs_desk.gui.widgets.choice import ChoiceField
@@ -54,7 +55,7 @@ def refund(visit: Visit) -> None:
 
     dialog.tell_caller(lambda: decision)
     dialog.beside(920, 560, 480)
-    statement = "Deposit refund", lambda: refunds.refund_pdf(visit.desk, visit.id)
+    statement = "Deposit refund", lambda: refund_pdf(visit.desk, visit.id)
     dialog.run(
         lambda desk: refunds.refund_deposit(
             desk, visit.id, method.value(), early.value(), dialog.token

@@ -12,13 +12,11 @@ from cs_desk.basics.money import dollars
 from cs_desk.billing.bill import Bill
 from cs_desk.billing.ledger.accounts import Account
 from cs_desk.billing.ledger.entries import Entry
-from cs_desk.desk.care.collection import notice_pdf
-from cs_desk.desk.care.deposits import refund_pdf
-from cs_desk.desk.care.plans import agreement_pdf
 from cs_desk.desk.care.summary import Event
 from cs_desk.desk.ledger.cash import receipt
 from cs_desk.desk.ledger.statements import statement
 from cs_desk.desk.opening import Desk
+from cs_desk.desk.papers import agreement_pdf, notice_pdf, refund_pdf
 from cs_desk.documents.bill import bill_pdf, draft_pdf
 from cs_desk.documents.statement import Statement
 from cs_desk.gui.screens.accounts.timeline import Line
@@ -140,12 +138,9 @@ def _pane(visit: Visit, line: Line, title: str) -> DocumentPane | None:
 
 
 def _refund_statement(visit: Visit, entry: Entry) -> bytes:
-    """Only the last refund has one. A deposit applied at move-out is on the final bill."""
-    applied = [each for each in visit.overview.entries if each.kind == entry.kind]
-    stopped = visit.account.stopped_on
-    if entry.at == applied[-1].at and not (stopped and entry.day >= stopped):
-        with suppress(Refusal):
-            return refund_pdf(visit.desk, visit.id)
+    """A deposit applied at move-out has none: it is on the final bill."""
+    with suppress(Refusal):
+        return refund_pdf(visit.desk, visit.id, entry.id)
     return b""
 
 

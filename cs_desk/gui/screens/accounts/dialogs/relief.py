@@ -7,6 +7,7 @@ from cs_desk.desk.care import delay as delays
 from cs_desk.desk.care import plans
 from cs_desk.desk.ledger.cash import receipt
 from cs_desk.desk.ledger.outcome import Outcome
+from cs_desk.desk.papers import agreement
 from cs_desk.gui.screens.accounts.dialogs.base import AccountDialog, Said, receipted
 from cs_desk.gui.screens.accounts.visit import Visit, bound
 from cs_desk.gui.widgets.fields import AmountField, CheckField, DateField, WholeField
@@ -60,7 +61,7 @@ def plan(visit: Visit) -> None:
         desk, paid = visit.desk, receipted(outcome)
 
         def make() -> bytes:
-            return bound([plans.agreement(desk, visit.id), *(receipt(desk, e.id) for e in paid)])
+            return bound([agreement(desk, visit.id), *(receipt(desk, e.id) for e in paid)])
 
         title = "Payment agreement" + " and receipt" * bool(paid)
         visit.done("Started the plan. Have the agreement signed.", (title, make))

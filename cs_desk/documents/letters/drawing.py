@@ -1,0 +1,20 @@
+"""Each kind of paper, and the function that draws it."""
+
+from collections.abc import Callable
+from typing import Any
+
+from cs_desk.billing.papers import model
+from cs_desk.documents.kit.page import Document
+from cs_desk.documents.letters import agreement, receipts, refund, termination
+
+DRAWINGS: dict[type[model.Paper], Callable[[Any], Document]] = {
+    model.Agreement: agreement.draw,
+    model.TerminationNotice: termination.draw,
+    model.RefundStatement: refund.draw,
+    model.PaymentReceipt: receipts.draw_payment,
+    model.DepositReceipt: receipts.draw_deposit,
+}
+
+
+def draw(paper: model.Paper) -> Document:
+    return DRAWINGS[type(paper)](paper)
