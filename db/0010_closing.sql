@@ -13,6 +13,23 @@ CREATE TABLE closings (
   at TEXT NOT NULL
 );
 
+-- What the reports say of an account, as it stood at a closing. A later closing adds a row only
+-- for an account that is new or has changed.
+-- access: append-only, written by supervisor
+CREATE TABLE closed_accounts (
+  account_id INTEGER NOT NULL REFERENCES accounts (id),
+  closing_id INTEGER NOT NULL REFERENCES closings (id),
+  name TEXT NOT NULL,
+  phone TEXT NOT NULL,
+  mailing_address TEXT NOT NULL,
+  address TEXT NOT NULL,
+  area TEXT NOT NULL,
+  customer_class TEXT NOT NULL,
+  cycle TEXT NOT NULL,
+  stopped_on TEXT,
+  PRIMARY KEY (account_id, closing_id)
+) WITHOUT ROWID;
+
 -- only sqlite
 CREATE TRIGGER entries_in_open_month BEFORE INSERT ON entries
 WHEN NEW.day <= (SELECT max(through) FROM closings)

@@ -35,6 +35,7 @@ COMMANDS = {
     "notices": "mail:notices",
     # Reports
     "report": "reports:report",
+    "close-month": "reports:close_month",
     "regulator-report": "worksheets.reports:regulator_report",
     "export": "reports:export",
     # Setting up and upkeep

@@ -1,15 +1,18 @@
-"""`report` and `export`."""
+"""`report`, `close-month` and `export`."""
 
+import sys
 from pathlib import Path
 from typing import Any
 
 import click
 
+from cs_desk.basics.dates import Month
 from cs_desk.cli.output import DATE, FILE, FOLDER, MONTH, WHOLE, json_flag, show
 from cs_desk.cli.place import existing_desk
 from cs_desk.cli.progress import progress_line
-from cs_desk.cli.report_text import report_json, report_lines
+from cs_desk.cli.report_text import report_json, report_lines, report_text
 from cs_desk.desk.reports.catalog import REPORTS, make_report
+from cs_desk.desk.reports.closing import check_month, close_checked
 from cs_desk.desk.reports.export import export_all
 from cs_desk.desk.reports.files import check_report_name, write_report
 from cs_desk.desk.reports.scope import Scope
@@ -61,6 +64,50 @@ def _command(name: str) -> click.Command:
 
 for _name in REPORTS:
     report.add_command(_command(_name))
+
+
+@click.command("close-month")
+@click.argument("month", type=MONTH)
+@click.option("--preview", is_flag=True, help="Show the check, and close nothing.")
+@click.option("--yes", is_flag=True, help="Do not ask first. Only a terminal is ever asked.")
+@json_flag
+def close_month(month: Month, preview: bool, yes: bool, as_json: bool) -> None:
+    """Check that a MONTH's reports tie, then close it and all before it.
+
+    A closed month is never reopened.
+
+    \b
+    cs-desk close-month 2026-07
+    """
+    desk = existing_desk()
+    if not preview:
+        desk.require("supervisor", "close a month")
+    with progress_line() as progress:
+        check = check_month(desk, month, progress)
+    if not as_json:
+        click.echo(f"{report_text(check.report())}\n")
+    check.refuse_unless_tied()
+    if not as_json:
+        click.echo(f"The reports tie. {check.consequence}")
+    if not preview:
+        if not (yes or as_json) and _at_a_terminal():
+            click.confirm(f"Close {check.span}?", abort=True)
+        close_checked(desk, check)
+    fields = {
+        "month": str(month),
+        "from": check.first,
+        "through": month.last,
+        "closed": not preview,
+        "ties": [
+            {"key": tie.key, "journal": tie.journal, "other": tie.other} for tie in check.tied.ties
+        ],
+        "warnings": check.tied.warnings,
+    }
+    show(as_json, fields, "Nothing was closed." if preview else f"Closed {check.span}.")
+
+
+def _at_a_terminal() -> bool:
+    return sys.stdin.isatty() and sys.stdout.isatty()
 
 
 @click.command()

@@ -3,6 +3,7 @@ import json
 import pdfplumber
 import pytest
 
+from cs_desk.cli import reports
 from cs_desk.desk.reports.catalog import REPORTS
 from tests.support.commands import run
 from tests.support.ledger import set_up_books
@@ -49,3 +50,36 @@ def test_export(summer, tmp_path):
     fields = json.loads(run("export", str(tmp_path / "out"), "--json").stdout)
     assert fields["rows"]["accounts.csv"] == 5
     assert "not empty" in run("export", str(tmp_path / "out"), exit_code=1).stderr
+
+
+def test_closing_a_month(summer):
+    shown = run("close-month", "2026-07", "--preview").stdout
+    assert "Daily cash reports" in shown and "never reopened" in shown
+    assert shown.endswith("Nothing was closed.\n")
+    fields = json.loads(run("close-month", "2026-07", "--json").stdout)
+    assert (fields["closed"], fields["from"], fields["through"]) == (
+        True,
+        "2026-06-01",
+        "2026-07-31",
+    )
+    assert fields["ties"][-1] == {"key": "cash", "journal": "550.00", "other": "550.00"}
+    assert "closed already" in run("close-month", "2026-07", exit_code=1).stderr
+    assert "has not ended" in run("close-month", "2099-01", exit_code=1).stderr
+    assert "(month closed)" in run("report", "taxes", "--month", "2026-07").stdout
+
+
+def test_a_terminal_is_asked_before_a_month_closes(summer, monkeypatch):
+    monkeypatch.setattr(reports, "_at_a_terminal", lambda: True)
+    asked = run("close-month", "2026-07", input="n\n", exit_code=1).stdout
+    assert asked.index("never reopened") < asked.index("through July 2026?")
+    assert run("close-month", "2026-07", input="y\n").stdout.endswith(
+        "Closed June 2026 through July 2026.\n"
+    )
+    assert "?" not in run("close-month", "2026-08", "--yes").stdout
+
+
+def test_a_month_that_does_not_tie_is_shown_and_refused(summer):
+    summer.db.execute("UPDATE deposits SET cents = cents + 100")
+    refused = run("close-month", "2026-07", "--preview", exit_code=1)
+    assert "-$2.00" in refused.stdout
+    assert "in the deposit register, a difference of $2.00" in refused.stderr

@@ -86,6 +86,7 @@ LINES = [
     "regulator-report surcharge --rider uri-2025 --balance 900000 --earlier 0",
     "regulator-report weather-annual --year 2026 --zone South",
     "regulator-report weather-monthly --month 2026-01",
+    "close-month 2026-07",
     "export exported",
     "check",
     "backup copy.db",

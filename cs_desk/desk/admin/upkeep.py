@@ -122,12 +122,14 @@ def move(
 def check(desk: Desk) -> list[str]:
     """All that is wrong with the database or the books. It changes nothing."""
     from cs_desk.desk.ledger.books import check_books
+    from cs_desk.desk.reports.closing import closed_month_faults
 
     found: list[str] = []
     try:
         with desk.db.snapshot():
             found += tools(desk.db).problems(desk.db)
             found += check_books(desk)
+            found += closed_month_faults(desk)
     except Damaged as damage:
         return found or [damage.message]
     return found

@@ -22,6 +22,7 @@ from cs_desk.desk.care.summary import hold_text
 from cs_desk.desk.opening import Desk
 from cs_desk.desk.rates.figures import deposit_rates
 from cs_desk.desk.rates.monthly_figures import missing_figures
+from cs_desk.desk.reports.closing import months_to_close
 from cs_desk.desk.worksheets import balances, interruptions
 from cs_desk.rules.estimated_read import POSTCARD_FROM, actual_read_due
 from cs_desk.store.care import candidates, records
@@ -97,6 +98,7 @@ class _Finder:
             ("postcards", "Postcards", self.postcards),
             ("tests", "Meter tests", self.tests),
             ("yearly", "Yearly notices", self.yearly),
+            ("closing", "Months to close", self.closing),
         ]
 
     def _cases(self, ids: Sequence[int], text: str) -> Iterator[Case]:
@@ -212,6 +214,10 @@ class _Finder:
             if test.unfinished:
                 text = f"Meter {test.meter} was faulty: correct the bill posted since its test."
             yield Item(text, None, account, about=CORRECTION if test.unfinished else test.id)
+
+    def closing(self) -> Iterator[Item]:
+        for month in months_to_close(self.desk) if self.desk.may("supervisor") else ():
+            yield Item(f"{short_month(month)} has ended and is still open.", about=str(month))
 
     def yearly(self) -> Iterator[Item]:
         return (Item(n.title, n.due, about=n.key) for n in yearly.notices_owed(self.desk))

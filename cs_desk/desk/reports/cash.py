@@ -4,19 +4,24 @@ from collections.abc import Callable, Sequence
 from datetime import date
 
 from cs_desk.basics.language import long_date
-from cs_desk.basics.money import ZERO
+from cs_desk.basics.money import ZERO, dollars
+from cs_desk.basics.progress import unwatched
 from cs_desk.basics.report import Column, Report, Row, Table
 from cs_desk.billing.ledger.entries import METHODS, Entry
+from cs_desk.billing.ledger.kinds import KINDS
 from cs_desk.desk.opening import Desk
-from cs_desk.store.ledger import entries
+from cs_desk.desk.reports.scope import Scope, marked
+from cs_desk.store.reports.books import Books, reading
 
+_PAYMENTS, _DEPOSITS, _REFUNDS, _UNDONE = _HEADS = (
+    "Payments",
+    "Deposits",
+    "Refunds",
+    "Returned or reversed",
+)
 _TOTALS = (
     Column("Entries", "count", summed=True),
-    Column("Payments", "money", summed=True),
-    Column("Deposits", "money", summed=True),
-    Column("Refunds", "money", summed=True),
-    Column("Returned or reversed", "money", summed=True),
-    Column("Net", "money", summed=True),
+    *(Column(title, "money", summed=True) for title in (*_HEADS, "Net")),
 )
 _DETAIL = (
     Column("No."),
@@ -32,15 +37,26 @@ _DETAIL = (
 
 def cash_report(desk: Desk, day: date, clerk: str = "") -> Report:
     """The money in and out that is dated that day, for one clerk's drawer or for all."""
-    found = [row for row in entries.cash_on(desk.db, day) if clerk in ("", row[0].clerk)]
-    moved = [entry for entry, _, _ in found]
-    detail = [
-        (str(e.id), number, name, e.title, METHODS[e.method], e.reference, e.clerk, e.cash)
-        for e, number, name in found
-    ]
-    notes = () if found else ("No money was taken or paid out on this day.",)
+    with reading(desk.db, unwatched, day) as books:
+        return marked(daily_cash(desk, books, Scope(on=day, clerk=clerk)), books.closed)
+
+
+def daily_cash(desk: Desk, books: Books, scope: Scope) -> Report:
+    day, clerk = scope.on or desk.today(), scope.clerk
+    moved = [entry for entry in books.cash_on(day) if clerk in ("", entry.clerk)]
+    holders = books.holders({entry.account_id for entry in moved})
+    detail = []
+    for e in moved:
+        who = holders[e.account_id].number, holders[e.account_id].customer.name
+        detail.append((str(e.id), *who, e.title, _method(e), e.reference, e.clerk, e.cash))
+    notes = [] if moved else ["No money was taken or paid out on this day."]
     if late := sum(entry.at[:10] > day.isoformat() for entry in moved):
-        notes = (f"{late:,} of these were entered on a later day, such as from a bank's file.",)
+        notes.append(f"{late:,} of these were entered on a later day, such as from a bank's file.")
+    if earlier := [entry.cash for entry in moved if entry.received and entry.received < day]:
+        notes.append(
+            f"{len(earlier):,} of these, for {dollars(sum(earlier, ZERO))}, came on an earlier "
+            "day, such as one in a closed month."
+        )
     return Report(
         "Daily cash report",
         (
@@ -49,12 +65,21 @@ def cash_report(desk: Desk, day: date, clerk: str = "") -> Report:
             Table(_DETAIL, detail, "Entries"),
         ),
         ", ".join(filter(None, (long_date(day), clerk))),
-        notes,
+        tuple(notes),
     )
 
 
 def _method(entry: Entry) -> str:
     return METHODS[entry.method]
+
+
+def _head(entry: Entry) -> str:
+    effect = KINDS[entry.kind].effect
+    if entry.reverses:
+        return _UNDONE
+    if effect.cash < 0:
+        return _REFUNDS
+    return _DEPOSITS if effect.deposit else _PAYMENTS
 
 
 def _sums(moved: Sequence[Entry], group: Callable[[Entry], str]) -> list[Row]:
@@ -63,8 +88,8 @@ def _sums(moved: Sequence[Entry], group: Callable[[Entry], str]) -> list[Row]:
         groups.setdefault(group(entry), []).append(entry)
     rows: list[Row] = []
     for name, members in sorted(groups.items()):
-        sums = dict.fromkeys(("payment", "deposit", "refund", "reversed"), ZERO)
+        sums = dict.fromkeys(_HEADS, ZERO)
         for entry in members:
-            sums["reversed" if entry.reverses else entry.kind] += entry.cash
+            sums[_head(entry)] += entry.cash
         rows.append((name, len(members), *sums.values(), sum(sums.values(), ZERO)))
     return rows

@@ -1,6 +1,7 @@
 """The reports by name. The window and the command line both work from this table."""
 
 from collections.abc import Callable
+from datetime import date
 from typing import NamedTuple
 
 from msgspec.structs import replace
@@ -11,12 +12,12 @@ from cs_desk.basics.progress import Progress, unwatched
 from cs_desk.basics.report import Report
 from cs_desk.desk.opening import Desk
 from cs_desk.desk.reports.aging import aged_balances
-from cs_desk.desk.reports.cash import cash_report
+from cs_desk.desk.reports.cash import daily_cash
 from cs_desk.desk.reports.deposits import deposit_register
 from cs_desk.desk.reports.journal import journal_summary
 from cs_desk.desk.reports.register import billing_register
 from cs_desk.desk.reports.revenue import revenue_report, tax_report
-from cs_desk.desk.reports.scope import Scope
+from cs_desk.desk.reports.scope import Scope, marked
 from cs_desk.store.reports import books
 
 
@@ -25,10 +26,6 @@ class Offered(NamedTuple):
     about: str
     asks: tuple[str, ...]  # the fields of `Scope` that it reads
     make: Callable[[Desk, books.Books, Scope], Report]
-
-
-def _daily_cash(desk: Desk, _books: books.Books, scope: Scope) -> Report:
-    return cash_report(desk, scope.on or desk.today(), scope.clerk)
 
 
 REPORTS = {
@@ -72,7 +69,7 @@ REPORTS = {
         "Daily cash",
         "One day's money in and out, by method and by clerk.",
         ("on", "clerk"),
-        _daily_cash,
+        daily_cash,
     ),
 }
 
@@ -82,8 +79,17 @@ def make_report(desk: Desk, name: str, scope: Scope, progress: Progress = unwatc
     offered = REPORTS[pick("report", name, REPORTS)]
     if scope.cycle:
         scope = replace(scope, cycle=pick("cycle", scope.cycle, books.cycles(desk.db), "cycle"))
-    with books.reading(desk.db, progress) as read:
-        return offered.make(desk, read, scope)
+    with books.reading(desk.db, progress, _last_day(offered, scope)) as read:
+        return marked(offered.make(desk, read, scope), read.closed)
+
+
+def _last_day(offered: Offered, scope: Scope) -> date | None:
+    """None for today or for a run, which are never closed."""
+    if "on" in offered.asks:
+        return scope.on
+    if scope.month:
+        return scope.month.last
+    return scope.last if "last" in offered.asks else None
 
 
 def latest_month(desk: Desk) -> Month:

@@ -11,13 +11,13 @@ from cs_desk.basics.report import Column, Report, Row
 from cs_desk.basics.spool import Spool
 from cs_desk.billing.ledger.accounts import Account
 from cs_desk.billing.ledger.allocation import in_force
+from cs_desk.billing.ledger.deposit_history import held_on
 from cs_desk.billing.ledger.entries import Deposit, Entry
 from cs_desk.desk.ledger.finding import account_by_number
 from cs_desk.desk.opening import Desk
 from cs_desk.desk.rates.figures import deposit_rates
 from cs_desk.desk.reports.scope import Scope
 from cs_desk.rules.deposit_interest import MissingRates, deposit_interest
-from cs_desk.store.ledger import accounts
 from cs_desk.store.reports.books import Books
 
 KEPT_MONTHS = 48  # 7.45(5)(E)(iii)
@@ -30,7 +30,8 @@ _NOTES = (
 
 
 def deposit_register(desk: Desk, books: Books, scope: Scope) -> Report:
-    on, rates = scope.on or desk.today(), deposit_rates(desk)
+    on = scope.on or desk.today()
+    rates = books.closed.deposit_rates if books.closed else deposit_rates(desk)
     held = Spool(
         "Held",
         *_WHO,
@@ -64,22 +65,17 @@ def deposit_register(desk: Desk, books: Books, scope: Scope) -> Report:
     one = [[account_by_number(desk, scope.account).id]] if scope.account else None
     for step in one or books.accounts():
         found = books.deposits(step)
-        holders = accounts.load(desk.db, found.keys())
+        holders = books.holders(found.keys())
         gone = books.ledgers([k for k, a in holders.items() if a.stopped_on and a.stopped_on <= on])
         for key in filter(found.__contains__, step):
             account, (records, related) = holders[key], found[key]
             who, address = (account.number, account.customer.name), _address(account)
-            arrived = {entry.id for entry in related if entry.day <= on}
             total = ZERO
-            for each in records:
-                if each.id in arrived and not (each.ended_on and each.ended_on <= on):
-                    paid_to = _interest_paid_to(each, related, on)
-                    interest = _unpaid_interest(each, paid_to, on, rates, unrated)
-                    shown = paid_to if paid_to > each.paid_on else None
-                    held.add(
-                        *who, address, each.paid_on, each.amount, shown, interest, str(each.id)
-                    )
-                    total += each.amount
+            for each in held_on(records, related, on):
+                interest = _unpaid_interest(each, on, rates, unrated)
+                paid_to = each.interest_through if each.interest_through > each.paid_on else None
+                held.add(*who, address, each.paid_on, each.amount, paid_to, interest, str(each.id))
+                total += each.amount
             for row in _transactions(related, on):
                 transactions.add(*who, *row, address)
             if key in gone and account.stopped_on:
@@ -88,13 +84,16 @@ def deposit_register(desk: Desk, books: Books, scope: Scope) -> Report:
                     until = add_months(max(account.stopped_on, since), KEPT_MONTHS)
                     left = account.customer.phone, account.stopped_on, total or None, credit or None
                     unclaimed.add(*who, address, *left, until)
-    warnings = [f"The unpaid interest is incomplete. {MissingRates(sorted(unrated)).message}"]
+    cause = MissingRates(sorted(unrated)).message
+    if books.closed:
+        years = ", ".join(map(str, sorted(unrated)))
+        cause = f"No deposit interest rate was on file for {years} when the month was closed."
     return Report(
         "Deposit register",
         (held.table(), transactions.table(), unclaimed.table()),
         scope.subtitle(f"At the end of {long_date(on)}"),
         _NOTES,
-        tuple(warnings) if unrated else (),
+        (f"The unpaid interest is incomplete. {cause}",) if unrated else (),
     )
 
 
@@ -108,19 +107,11 @@ def _address(account: Account) -> str:
     return ", ".join((account.customer.mailing_address or served).splitlines())
 
 
-def _interest_paid_to(deposit: Deposit, related: Sequence[Entry], on: date) -> date:
-    """As it stood on that day: the next credit of interest says where it started from."""
-    for entry in related:
-        later = entry.kind == "interest" and entry.about == deposit.id and entry.day > on
-        if later and entry.interest_from:
-            return entry.interest_from
-    return deposit.interest_through
-
-
 def _unpaid_interest(
-    deposit: Deposit, paid_to: date, on: date, rates: Mapping[int, Decimal], unrated: set[int]
+    deposit: Deposit, on: date, rates: Mapping[int, Decimal], unrated: set[int]
 ) -> Decimal | str:
     """Years that have no rate on file are added to `unrated`."""
+    paid_to = deposit.interest_through
     if paid_to >= on:
         return ZERO
     try:

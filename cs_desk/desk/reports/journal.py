@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from datetime import date
 from decimal import Decimal
 
 from cs_desk.basics.money import dollars, from_cents
@@ -11,6 +12,8 @@ from cs_desk.billing.ledger.kinds import KINDS, SALES
 from cs_desk.desk.opening import Desk
 from cs_desk.desk.reports.revenue import amount_of, by_bill_line, line_title
 from cs_desk.desk.reports.scope import Scope, posted
+from cs_desk.store.ledger.closing import Totals
+from cs_desk.store.ledger.revenue import LEVIES
 from cs_desk.store.reports.books import Books, Movement, Sale
 
 RECEIVABLE, DEPOSITS, CASH = "Accounts receivable", "Customer deposits", "Cash and bank"
@@ -23,7 +26,7 @@ _Posting = tuple[str, str, int]  # what happened, the ledger account, cents: a d
 def journal_summary(_desk: Desk, books: Books, scope: Scope) -> Report:
     first, last = scope.days()
     movements = books.movements(first, last)
-    lines = by_bill_line(books.sales(None, first, last))
+    lines = by_bill_line(books.sales(first, last))
     detail: Counter[tuple[str, str, bool]] = Counter()
     net: Counter[str] = Counter()
     for event, account, cents in _postings([m for m in movements if not m.earlier], lines):
@@ -53,16 +56,36 @@ def journal_summary(_desk: Desk, books: Books, scope: Scope) -> Report:
     return Report("Journal summary", tables, posted(first, last), tuple(notes), warnings)
 
 
+def journal_totals(books: Books, first: date, last: date) -> tuple[Totals, Decimal, Decimal]:
+    """What the other reports must agree with, then the summary's debits and its credits."""
+    movements = books.movements(first, last)
+    within = [each for each in movements if not each.earlier]
+    sales = books.sales(first, last)
+    net: Counter[str] = Counter()
+    for _, account, cents in _postings(within, by_bill_line(sales)):
+        net[account] += cents
+    totals = Totals(
+        receivable=from_cents(sum(each.owed for each in movements)),
+        deposits=from_cents(sum(each.deposit for each in movements)),
+        billed=from_cents(sum(each.owed for each in within if each.kind in SALES)),
+        taxes=amount_of(sale for sale in sales if sale.section in LEVIES),
+        cash=from_cents(sum(each.cash for each in within)),
+    )
+    debits = sum(cents for cents in net.values() if cents > 0)
+    return totals, from_cents(debits), from_cents(debits - sum(net.values()))
+
+
 def _postings(movements: Sequence[Movement], lines: Sequence[list[Sale]]) -> Iterator[_Posting]:
     yield _BILLING, RECEIVABLE, sum(each.owed for each in movements if each.kind in SALES)
     for line in lines:
         if (section := line[0].section) != "included":
-            kind = "Payable" if section in ("tax", "fee") else "Revenue"
+            kind = "Payable" if section in LEVIES else "Revenue"
             yield _BILLING, f"{kind}: {line_title(line)}", -sum(sale.cents for sale in line)
     for each in sorted(movements, key=lambda m: (list(KINDS).index(m.kind), m.reversal)):
         if each.kind in SALES:
             continue
-        event = KINDS[each.kind].title + " reversed" * each.reversal
+        title = KINDS[each.kind].title
+        event = f"{title} reversed" if each.reversal else title
         if each.cash:
             yield event, f"{CASH} ({METHODS[each.method].lower()})", each.cash
         yield event, RECEIVABLE, each.owed

@@ -1,20 +1,25 @@
 """The billing register: every bill of a month or a run, and every cancellation of one."""
 
-from datetime import date
 from decimal import Decimal
+from operator import add
 
+from cs_desk.basics.dates import Month
 from cs_desk.basics.errors import Refusal
 from cs_desk.basics.money import ZERO, dollars, from_cents
 from cs_desk.basics.report import Column, Report, Table
 from cs_desk.basics.spool import Spool
 from cs_desk.billing.ledger.packing import Kept
 from cs_desk.desk.opening import Desk
-from cs_desk.desk.reports.scope import Scope, billing_month, use_title
+from cs_desk.desk.reports.scope import Scope, billing_month, month_title, use_title
 from cs_desk.store.ledger import bills
 from cs_desk.store.ledger.revenue import TOTAL
 from cs_desk.store.reports.books import Books, Registered
 
 _AMOUNTS = ("Base bill", "Riders", "Services", "Taxes and fees", "Total")
+_LATE = (
+    "A bill or a cancellation that was posted after its own month was closed is listed here, in "
+    "the month in which it was posted, and counts in these totals."
+)
 
 
 def billing_register(desk: Desk, books: Books, scope: Scope) -> Report:
@@ -35,6 +40,7 @@ def billing_register(desk: Desk, books: Books, scope: Scope) -> Report:
         *map(Column, ("Cycle", "Schedule", "Area", "Note")),
     )
     by_cycle: dict[str, list[Decimal | int]] = {}
+    any_late = False
     for step in books.bills(scope.month, scope.cycle, scope.run):
         stored = bills.load(desk.db, step.keys())
         for key, fate in step.items():
@@ -46,18 +52,21 @@ def billing_register(desk: Desk, books: Books, scope: Scope) -> Report:
             )  # fmt: skip
             who = fate.account, kept.addressee.name
             what = b.start, b.end, cycle, b.schedule, b.area
-            note = f"Replaces No. {fate.replaces}" if fate.replaces else ""
-            listed.add(*who, str(key), b.issued, _status(kept, fate), *amounts, *what, note)
             sums = by_cycle.setdefault(cycle, [0] * (2 + len(amounts)))
+            late = ""
+            if scope.month and Month.of(b.end) != scope.month:
+                late, any_late = f"For {month_title(Month.of(b.end))}", True
+            if fate.issued:
+                replaces = f"Replaces No. {fate.replaces}" if fate.replaces else ""
+                note = ". ".join(filter(None, (late, replaces)))
+                listed.add(*who, str(key), b.issued, _status(kept, fate), *amounts, *what, note)
+                sums[:] = map(add, sums, (1, 0, *amounts))
             if fate.canceled_by:
-                sums[1] += 1
                 undone = str(fate.canceled_by), fate.canceled_on, "Cancellation"
-                note = f"Cancels No. {key}: {fate.reason}"
-                listed.add(*who, *undone, *(-amount for amount in amounts), *what, note)
-            else:
-                sums[0] += 1
-                for index, amount in enumerate(amounts, 2):
-                    sums[index] += amount
+                note = ". ".join(filter(None, (late, f"Cancels No. {key}: {fate.reason}")))
+                taken_back = [-amount for amount in amounts]
+                listed.add(*who, *undone, *taken_back, *what, note)
+                sums[:] = map(add, sums, (-1, 1, *taken_back))
     counts = (Column(title, "count", summed=True) for title in ("Bills standing", "Canceled"))
     in_order = sorted(by_cycle, key=lambda cycle: (len(cycle), cycle))
     summary = Table(
@@ -72,6 +81,7 @@ def billing_register(desk: Desk, books: Books, scope: Scope) -> Report:
         (
             "A canceled bill is followed by its cancellation, so the totals are of the bills that "
             "stand. A bill's month is that of its closing read.",
+            *([_LATE] if any_late else []),
             *_without_a_bill(books, scope, sum((sums[-1] for sums in by_cycle.values()), ZERO)),
         ),
     )
@@ -86,9 +96,9 @@ def _status(kept: Kept, fate: Registered) -> str:
 
 def _without_a_bill(books: Books, scope: Scope, billed: Decimal | int) -> list[str]:
     """Says why the month's revenue is more than its register, if it is."""
-    if scope.run is not None:
+    if scope.month is None or scope.run is not None:
         return []
-    sales = books.sales(scope.month, date.min, date.max, scope.cycle)
+    sales = books.booked_sales(scope.month, scope.cycle)
     revenue = from_cents(sum(sale.cents for sale in sales if sale.section == TOTAL))
     if revenue == billed:
         return []

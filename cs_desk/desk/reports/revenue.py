@@ -1,15 +1,14 @@
 """Revenue by schedule and rider, and taxes by city."""
 
 from collections.abc import Callable, Iterable
-from datetime import date
 from decimal import Decimal
 from typing import TypeVar
 
-from cs_desk.basics.money import from_cents
+from cs_desk.basics.money import dollars, from_cents
 from cs_desk.basics.report import Column, Report, Row, Table
 from cs_desk.desk.opening import Desk
 from cs_desk.desk.reports.scope import Scope, billing_month, posted, use_title
-from cs_desk.store.ledger.revenue import TOTAL
+from cs_desk.store.ledger.revenue import LEVIES, TOTAL
 from cs_desk.store.reports.books import Books, Sale
 from cs_desk.tariffs.lookup import class_title
 
@@ -38,7 +37,7 @@ _LINE = (
 
 
 def revenue_report(desk: Desk, books: Books, scope: Scope) -> Report:
-    sales, period, note = _sales(books, scope)
+    sales, period, notes = _sales(books, scope)
     use = Column(use_title(desk), "quantity", summed=True)
     amounts = [Column(SECTIONS[section], "money", summed=True) for section in _ADDED]
     by_schedule = Table(
@@ -73,12 +72,12 @@ def revenue_report(desk: Desk, books: Books, scope: Scope) -> Report:
         "By schedule and line",
     )
     tables = by_schedule, by_line, by_both
-    return Report("Revenue by schedule and rider", tables, scope.subtitle(period), (note,))
+    return Report("Revenue by schedule and rider", tables, scope.subtitle(period), tuple(notes))
 
 
 def tax_report(_desk: Desk, books: Books, scope: Scope) -> Report:
-    sales, period, note = _sales(books, scope)
-    levies = by_bill_line(_within(sales, "tax", "fee"))
+    sales, period, notes = _sales(books, scope)
+    levies = by_bill_line(_within(sales, *LEVIES))
     areas = _by(sales, lambda sale: sale.area)
     by_city = Table(
         (
@@ -94,7 +93,7 @@ def tax_report(_desk: Desk, books: Books, scope: Scope) -> Report:
                 _count(_within(group, TOTAL)),
                 amount_of(_within(group, "base", "adjustment", "service")),
                 *(amount_of(sale for sale in levy if sale.area == area) for levy in levies),
-                amount_of(_within(group, "tax", "fee")),
+                amount_of(_within(group, *LEVIES)),
             )
             for area, group in areas
         ],
@@ -116,8 +115,8 @@ def tax_report(_desk: Desk, books: Books, scope: Scope) -> Report:
         ],
         "By tax",
     )
-    notes = note, "These are the amounts billed, whether or not they have been paid."
-    return Report("Taxes by city", (by_city, by_tax), scope.subtitle(period), notes)
+    notes.append("These are the amounts billed, whether or not they have been paid.")
+    return Report("Taxes by city", (by_city, by_tax), scope.subtitle(period), tuple(notes))
 
 
 def by_bill_line(sales: Iterable[Sale]) -> list[list[Sale]]:
@@ -135,15 +134,24 @@ def amount_of(sales: Iterable[Sale]) -> Decimal:
     return from_cents(sum(sale.cents for sale in sales))
 
 
-def _sales(books: Books, scope: Scope) -> tuple[list[Sale], str, str]:
+def _sales(books: Books, scope: Scope) -> tuple[list[Sale], str, list[str]]:
     """With the period in words, and how it treats a canceled bill."""
     first, last = scope.days()
-    if scope.month:
-        note = "A canceled bill is taken out of its own month, whenever it was canceled."
-        sales = books.sales(scope.month, date.min, date.max, scope.cycle)
-        return sales, billing_month(scope.month), note
-    note = "A bill counts on the day it was issued, and is taken back on the day it was canceled."
-    return books.sales(None, first, last, scope.cycle), posted(first, last), note
+    if not scope.month:
+        note = (
+            "A bill counts on the day it was issued, and is taken back on the day it was canceled."
+        )
+        return books.sales(first, last, scope.cycle), posted(first, last), [note]
+    sales = books.booked_sales(scope.month, scope.cycle)
+    notes = [
+        "A bill or a cancellation counts in the bill's own month until that is closed, and from "
+        "then on in the month in which it is posted."
+    ]
+    if late := [sale for sale in _within(sales, TOTAL) if sale.late]:
+        notes.append(
+            f"Bills and cancellations for closed months come to {dollars(amount_of(late))} here."
+        )
+    return sales, billing_month(scope.month), notes
 
 
 def _line(group: list[Sale]) -> Row:

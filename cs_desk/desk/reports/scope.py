@@ -3,11 +3,14 @@
 from datetime import date
 
 from msgspec import Struct
+from msgspec.structs import replace
 
 from cs_desk.basics.dates import Month
 from cs_desk.basics.errors import Refusal
 from cs_desk.basics.language import long_date, month_name
+from cs_desk.basics.report import Report
 from cs_desk.desk.opening import Desk
+from cs_desk.store.ledger.closing import Closing
 
 
 class Scope(Struct, frozen=True, kw_only=True):
@@ -45,8 +48,29 @@ class Scope(Struct, frozen=True, kw_only=True):
         return text[:1].upper() + text[1:]
 
 
+def month_title(month: Month) -> str:
+    return f"{month_name(month.month)} {month.year}"
+
+
 def billing_month(month: Month) -> str:
-    return f"Billing month {month_name(month.month)} {month.year}"
+    return f"Billing month {month_title(month)}"
+
+
+def closed_by(closed: Closing) -> str:
+    return (
+        f"The books were closed through {month_title(closed.month)} by {closed.clerk} on "
+        f"{long_date(closed.made_on)}."
+    )
+
+
+def marked(report: Report, closed: Closing | None) -> Report:
+    """A report on closed days says so."""
+    if closed is None:
+        return report
+    note = f"{closed_by(closed)} These figures will not change."
+    return replace(
+        report, subtitle=f"{report.subtitle} (month closed)", notes=(*report.notes, note)
+    )
 
 
 def posted(first: date, last: date) -> str:

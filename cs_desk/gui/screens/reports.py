@@ -1,4 +1,4 @@
-"""Reports on the books, and the export of all data."""
+"""Reports on the books, closing a month, and the export of all data."""
 
 from pathlib import Path
 from typing import Any
@@ -11,6 +11,7 @@ from cs_desk.desk.reports.catalog import REPORTS, latest_month, make_report
 from cs_desk.desk.reports.export import export_all
 from cs_desk.desk.reports.scope import Scope
 from cs_desk.gui.screen import Screen, Shell
+from cs_desk.gui.screens.close_month import CloseMonthDialog
 from cs_desk.gui.widgets.buttons import Button
 from cs_desk.gui.widgets.choice import ChoiceField
 from cs_desk.gui.widgets.fields import DateField, Field, MonthField, TextField, WholeField
@@ -55,6 +56,7 @@ class ReportsScreen(Screen):
         self.view, self.saver = ReportView(), ReportSaver(shell)
         self.tasks, self.exporting = TaskBar(self.desk), TaskBar(self.desk)
         self.export_button = Button("Export all data…", self._export, icon="save")
+        self.close_button = Button("Close the month…", self._close_month)
         update = Button("Update", self._insist, icon="refresh", shortcut="Ctrl+R")
         add(
             self.body,
@@ -64,7 +66,7 @@ class ReportsScreen(Screen):
             (Card((self.view, 1)), 1),
             self.saver.tasks,
             self.exporting,
-            row(self.saver, update, self.made, STRETCH, self.export_button),
+            row(self.saver, update, self.made, STRETCH, self.close_button, self.export_button),
         )
         self._pause = QTimer(self, singleShot=True, interval=_PAUSE)
         self._pause.timeout.connect(self._make)
@@ -75,6 +77,7 @@ class ReportsScreen(Screen):
 
     def refresh(self) -> None:
         """A report stays as it was made, so that its figures hold still while they are read."""
+        self.shell.allow(self.close_button, "supervisor")
         self.shell.allow(self.export_button, "supervisor")
 
     def open(self, argument: tuple[str, Scope]) -> None:
@@ -150,6 +153,9 @@ class ReportsScreen(Screen):
     def _refused(self, refusal: Refusal) -> None:
         self.view.show_report(None)
         self.form.attempt(lambda: None, [refusal])  # without taking the keyboard
+
+    def _close_month(self) -> None:
+        CloseMonthDialog(self.shell, self, self._make).open()
 
     def _export(self) -> None:
         if parent := ask_folder(self, "Choose where to put the export's folder"):

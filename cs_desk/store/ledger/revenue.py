@@ -10,6 +10,7 @@ from cs_desk.store.database import Database, Row
 from cs_desk.store.ledger.columns import iso
 
 TOTAL = "total"  # the section and key of the revenue rows for whole bills
+LEVIES = ("tax", "fee")  # the sections that are collected for others
 
 _COLUMNS = (
     "day", "month", "area", "customer_class", "schedule", "cycle", "section", "line_key", "title",

@@ -6,11 +6,13 @@ from decimal import Decimal
 import pytest
 
 from cs_desk.basics.errors import Refusal
+from cs_desk.billing.ledger.entries import Entry
 from cs_desk.desk.ledger import deposits, money, schedule, service
 from cs_desk.desk.ledger.bills import post_bills
 from cs_desk.desk.ledger.reads import key_read
 from cs_desk.desk.reports.catalog import make_report
 from cs_desk.desk.reports.scope import Scope
+from cs_desk.store.ledger import entries
 from tests.support.ledger import STARTED, bill_month, open_account
 from tests.support.reports import AUGUST, JULY, live_a_summer, tables
 
@@ -167,3 +169,20 @@ def test_an_unclear_scope_is_refused(sqlite_desk, name, scope, field):
     with pytest.raises(Refusal) as refused:
         make_report(sqlite_desk, name, scope)
     assert refused.value.field == field
+
+
+def test_a_write_off_and_its_recovery_are_bad_debt_and_no_cash(books):
+    key = open_account(books)
+    bill_month(books, key, ISSUED, 1245)
+    postings = [("write-off", ISSUED, -BILL), ("recovery", AUGUST.first, Decimal(30))]
+    for kind, day, amount in postings:
+        [number] = entries.reserve(books.db, 1)
+        entries.add(books.db, [Entry(id=number, account_id=key, day=day, kind=kind, amount=amount)])
+    rows = tables(books, "journal", first=JULY.first, last=AUGUST.last)["By kind of entry"]
+    assert [tuple(row.values()) for row in rows[-4:]] == [
+        ("Write-off", "Bad debt", BILL, None),
+        ("Write-off", "Accounts receivable", None, BILL),
+        ("Bad debt recovered", "Accounts receivable", 30, None),
+        ("Bad debt recovered", "Bad debt", None, 30),
+    ]
+    assert tables(books, "cash", on=ISSUED)["Entries"] == []

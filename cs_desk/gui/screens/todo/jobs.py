@@ -9,12 +9,14 @@ from PySide6.QtWidgets import QWidget
 from cs_desk.basics.errors import Refusal
 from cs_desk.basics.language import counted
 from cs_desk.basics.money import ZERO, dollars
+from cs_desk.basics.typed import parse_month
 from cs_desk.desk.care import deposits, meter_tests, notes, weather, yearly
 from cs_desk.desk.care.cases import chunks
 from cs_desk.desk.care.todo import CORRECTION, Item
 from cs_desk.desk.ledger.outcome import preview
 from cs_desk.desk.opening import Desk, Role, new_token
 from cs_desk.gui.screen import Shell
+from cs_desk.gui.screens.close_month import CloseMonthDialog
 from cs_desk.gui.widgets.dialogs import ActionDialog, Effects
 from cs_desk.gui.widgets.document import DocumentDialog
 from cs_desk.gui.widgets.fields import TextField
@@ -89,6 +91,10 @@ class Jobs:
                 f"The notices wait for the next bill of {count:,} accounts."
             ),
         )
+
+    def close_month(self, items: Items) -> None:
+        month = parse_month(str(items[0].about))
+        CloseMonthDialog(self.shell, self._parent, self._changed, month).open()
 
     def mark_sent(self, items: Items) -> None:
         dialog = ActionDialog(self._parent, "Yearly notice sent", "Record", items[0].text)
@@ -221,6 +227,10 @@ KINDS = {
                 barred=lambda item: "This test has no result yet." * (item.about != CORRECTION),
             ),
         ),
+    ),
+    "closing": Kind(
+        "Until a month is closed, a late payment or a correction can still change its reports.",
+        (Job("Close the month", Jobs.close_month, role="supervisor"),),
     ),
     "yearly": Kind(
         "Each is owed once a year.",

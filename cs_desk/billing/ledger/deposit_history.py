@@ -1,0 +1,39 @@
+"""The deposits held on a past day, read from the entries, which never change."""
+
+from collections.abc import Sequence
+from datetime import date
+
+from msgspec.structs import replace
+
+from cs_desk.billing.ledger.allocation import in_force
+from cs_desk.billing.ledger.entries import Deposit, Entry
+
+
+def held_on(records: Sequence[Deposit], entries: Sequence[Entry], on: date) -> list[Deposit]:
+    """One account's deposits as they stood at the end of a day.
+
+    `entries` are all of its deposit and interest entries to date, in order.
+    """
+    standing = in_force(entry for entry in entries if entry.day <= on)
+    arrived = {entry.id for entry in standing}
+    # A partial return ends the whole record, and is itself the arrival of what is left.
+    ended = {entry.about for entry in standing if entry.deposit < 0}
+    return [
+        replace(each, interest_through=_paid_to(each, entries, arrived), ended_on=None, outcome="")
+        for each in records
+        if each.id in arrived and each.id not in ended
+    ]
+
+
+def _paid_to(deposit: Deposit, entries: Sequence[Entry], standing: set[int]) -> date:
+    """A credit of interest says where it starts, which is where the one before it stopped."""
+    credits = [
+        entry
+        for entry in entries
+        if entry.kind == "interest" and entry.about == deposit.id and entry.reverses is None
+    ]
+    last = next((entry for entry in reversed(credits) if entry.id in standing), None)
+    if last and any(entry.reverses == last.id for entry in entries):
+        return last.day  # only a run's credit is ever taken back, and it runs to its own day
+    later = (entry.interest_from for entry in credits if last is None or entry.id > last.id)
+    return next(later, None) or deposit.interest_through

@@ -1,0 +1,98 @@
+"""Whether a period's reports agree, read from the reports themselves."""
+
+from datetime import date
+from decimal import Decimal
+
+from msgspec import Struct
+
+from cs_desk.basics.money import ZERO, dollars
+from cs_desk.basics.progress import Progress
+from cs_desk.basics.report import Report
+from cs_desk.desk.opening import Desk
+from cs_desk.desk.reports.aging import aged_balances
+from cs_desk.desk.reports.cash import daily_cash
+from cs_desk.desk.reports.deposits import deposit_register
+from cs_desk.desk.reports.journal import journal_totals
+from cs_desk.desk.reports.revenue import revenue_report, tax_report
+from cs_desk.desk.reports.scope import Scope
+from cs_desk.store.ledger.closing import Totals
+from cs_desk.store.reports.books import reading
+
+# By the names of the fields of `Totals`.
+FIGURES = {
+    "receivable": "Closing receivables",
+    "deposits": "Closing deposits",
+    "billed": "Billing",
+    "taxes": "Taxes payable",
+    "cash": "Cash",
+}
+
+
+class Tie(Struct, frozen=True, kw_only=True):
+    """One figure of the journal, and the same figure from somewhere else."""
+
+    key: str
+    title: str
+    journal: Decimal
+    against: str
+    other: Decimal
+
+    @property
+    def difference(self) -> Decimal:
+        return self.journal - self.other
+
+    @property
+    def fault(self) -> str:
+        return (
+            f"{self.title}: {dollars(self.journal)} in the journal and {dollars(self.other)} in "
+            f"the {self.against}, a difference of {dollars(abs(self.difference))}."
+        )
+
+
+class TieOut(Struct, frozen=True):
+    totals: Totals  # the journal's
+    ties: tuple[Tie, ...]
+    warnings: tuple[str, ...]
+
+    @property
+    def faults(self) -> list[str]:
+        return [tie.fault for tie in self.ties if tie.difference]
+
+
+def tie_out(desk: Desk, first: date, last: date, progress: Progress) -> TieOut:
+    days, end = Scope(first=first, last=last), Scope(on=last)
+    with reading(desk.db, progress, last) as books:
+        totals, debits, credits = journal_totals(books, first, last)
+        register = deposit_register(desk, books, end)
+        drawers = (daily_cash(desk, books, Scope(on=on)) for on in books.cash_days(first, last))
+        others = {
+            "receivable": ("aged balances", _total(aged_balances(desk, books, end), "Balance")),
+            "deposits": ("deposit register", _total(register, "Deposit")),
+            "billed": ("revenue report", _total(revenue_report(desk, books, days), "Total")),
+            "taxes": ("tax report", _total(tax_report(desk, books, days), "Amount")),
+            "cash": ("daily cash reports", sum((_total(each, "Net") for each in drawers), ZERO)),
+        }
+    ties = [
+        Tie(
+            key="debits", title="Debits", journal=debits, against="journal's credits", other=credits
+        )
+    ]
+    ties += [
+        Tie(key=key, title=FIGURES[key], journal=getattr(totals, key), against=name, other=other)
+        for key, (name, other) in others.items()
+    ]
+    return TieOut(totals, tuple(ties), register.warnings)
+
+
+def _total(report: Report, title: str) -> Decimal:
+    """What is printed at the foot of the first column with this title."""
+    table, index = next(
+        (table, index)
+        for table in report.tables
+        for index, column in enumerate(table.columns)
+        if column.title == title and column.summed
+    )
+    totals = table.excerpt(0)[0].totals or ()
+    total = totals[index]
+    assert isinstance(total, Decimal | int)
+    return total + ZERO
