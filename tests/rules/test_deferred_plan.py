@@ -4,6 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from cs_desk.basics.errors import Refusal
 from cs_desk.rules.deferred_plan import PlanFacts, make_plan
 from tests.support.rules import D, cited, day, refused
 
@@ -33,6 +34,31 @@ def test_penalty_then_down_payment_then_equal_installments_that_keep_day_31():
 def test_no_penalty_unless_asked_and_never_for_the_utilitys_error():
     assert plan(installments=1).penalty == 0
     assert plan(installments=1, penalty=True, utility_error=True).total == D("412.37")
+
+
+def test_the_penalty_is_only_on_what_is_late():
+    answer = plan("207.95", installments=2, penalty=True, delinquent=D("136.11"))
+    assert (answer.penalty, answer.total) == (D("6.81"), D("214.76"))
+    assert "on the $136.11 past due is $6.81. The other $71.84 is not late" in answer.explained()
+    assert "$6.81, which is 5% of the $136.11 that is past due" in answer.sentence()
+    assert "$6.81, que es el 5% del saldo vencido de $136.11" in answer.sentence("es")
+
+
+def test_there_is_no_penalty_when_nothing_is_late():
+    answer = plan("71.84", installments=2, penalty=True, delinquent=D(0))
+    assert (answer.penalty, answer.total) == (0, D("71.84"))
+    assert "Nothing is past due" in answer.explained()
+    assert "there is no late penalty" in answer.sentence()
+
+
+@pytest.mark.parametrize("late", ["-0.01", "412.38"])
+def test_what_is_late_is_part_of_the_balance(late):
+    with pytest.raises(Refusal, match="cannot be past due"):
+        plan(installments=2, delinquent=D(late))
+
+
+def test_the_verdict_counts_an_odd_last_payment_once():
+    assert plan("125.57", monthly=D(30)).verdict == "5 payments: 4 of $30.00, then 1 of $5.57"
 
 
 def test_by_what_the_caller_can_pay():

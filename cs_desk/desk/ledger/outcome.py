@@ -15,6 +15,7 @@ from cs_desk.billing.ledger.accounts import Account
 from cs_desk.billing.ledger.entries import Entry
 from cs_desk.billing.ledger.kinds import EntryKind
 from cs_desk.desk.ledger import finding
+from cs_desk.desk.ledger.receipts import receipting
 from cs_desk.desk.ledger.statements import kept_bills, statements
 from cs_desk.desk.opening import Action, Desk, Role
 from cs_desk.documents.statement import Statement
@@ -131,7 +132,9 @@ def posting(
 ) -> Iterator[Posting]:
     """End the block with `return books.outcome()`, and do nothing else if `books.repeat`."""
     with desk.action(name, needs=needs, token=token) as action:
-        yield Posting(desk, action, finding.locked(desk, account_id))
+        books = Posting(desk, action, finding.locked(desk, account_id))
+        with receipting(desk, account_id):
+            yield books
 
 
 def preview(

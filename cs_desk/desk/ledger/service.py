@@ -32,6 +32,7 @@ from cs_desk.desk.ledger.drafting import Draft, Factors, draft_bills
 from cs_desk.desk.ledger.estimating import premises_history
 from cs_desk.desk.ledger.outcome import Outcome, Posting, posting
 from cs_desk.desk.ledger.overview import standings
+from cs_desk.desk.ledger.receipts import receipting
 from cs_desk.desk.ledger.schedule import live_deferral
 from cs_desk.desk.ledger.true_reads import correct_estimates
 from cs_desk.desk.opening import Desk
@@ -160,7 +161,8 @@ def _opening(
                     "account",
                 )
             key = made
-        yield Posting(desk, action, finding.account(desk, key))
+        with receipting(desk, key):
+            yield Posting(desk, action, finding.account(desk, key))
 
 
 def _check_old_debts(desk: Desk, account: Account) -> None:
