@@ -15,7 +15,7 @@ from tempfile import TemporaryDirectory
 
 sys.path.insert(0, str(Path(__file__).resolve().parent.parent))
 
-from cs_desk.billing.ledger.entries import TITLES
+from cs_desk.billing.ledger.kinds import KINDS
 from cs_desk.desk.clock import StoppedClock
 from cs_desk.desk.opening import open_desk
 from tests.released import history, interfaces, pins
@@ -32,7 +32,7 @@ def pin_database(scratch: Path) -> None:
     with open_desk(path, clock=StoppedClock(pins.LAST_DAY)) as desk:
         rows, shown = pins.row_counts(desk), pins.values_shown(desk)
         missing = [table for table, count in rows.items() if not count]
-        missing += TITLES.keys() - desk.db.column("SELECT kind FROM entries")
+        missing += KINDS.keys() - desk.db.column("SELECT kind FROM entries")
     if missing:
         sys.exit(f"Add these to tests/released/history.py: {', '.join(missing)}")
     (pins.FOLDER / f"{name}.db.xz").write_bytes(lzma.compress(path.read_bytes()))

@@ -65,6 +65,7 @@ class CloseMonthDialog(Dialog):
         self._offer(None)
         self.view.show_report(None)
         self.verdict.say("")
+        self.tasks.notice.say("")
 
     def _changed(self) -> None:
         self._forget()
@@ -80,7 +81,6 @@ class CloseMonthDialog(Dialog):
                 f"Checking {month_title(month)}",
                 lambda desk, progress: check_month(desk, month, progress),
                 self._checked,
-                self._refused,
             )
 
     def _checked(self, check: MonthCheck) -> None:

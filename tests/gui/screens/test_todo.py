@@ -7,6 +7,8 @@ import pytest
 from cs_desk.desk.clock import StoppedClock
 from cs_desk.desk.ledger.overview import overview, standing_of
 from cs_desk.desk.opening import open_desk
+from cs_desk.basics.dates import Month
+from cs_desk.desk.reports.closing import close_month
 from cs_desk.desk.sample.build import build_sample
 from cs_desk.gui.screens import todo
 from cs_desk.gui.screens.todo.jobs import KINDS
@@ -131,6 +133,7 @@ def test_the_search_runs_off_the_windows_thread_and_is_not_restarted(window, mon
 def test_every_button_leads_somewhere_in_the_demo(tmp_path, open_window):
     build_sample(tmp_path / "demo.db", dec(21), accounts=0)
     with open_desk(tmp_path / "demo.db", clock=StoppedClock(dec(21))) as desk:
+        close_month(desk, Month(2026, 10))
         window = open_window(desk)
         for key, kind in KINDS.items():
             item = shown(window, key).work.table.current()
