@@ -10,7 +10,7 @@ from cs_desk.basics.report import Column, Report, Table
 from cs_desk.cli.output import DATE, FILE, FOLDER, MONTH, WHOLE, json_flag, show
 from cs_desk.cli.place import current_desk
 from cs_desk.cli.report_text import report_text
-from cs_desk.cli.run import cycle_flag, month_flag
+from cs_desk.cli.run import cycle_flag
 from cs_desk.desk.run import inserts as enclosing
 from cs_desk.desk.run.inserts import AUDIENCES
 from cs_desk.desk.run.mailing import Printed
@@ -29,20 +29,41 @@ def _show(printed: Printed, as_json: bool) -> None:
 
 
 @click.command("print")
-@month_flag
+@click.option("--month", type=MONTH, help="The month in which the bills' periods close.")
 @cycle_flag
 @click.option("--run", "run_id", type=WHOLE, help="Only this run's bills, as after a rerun.")
+@click.option("--corrections", is_flag=True, help="Corrected bills instead, whatever their month.")
+@click.option("--from", "first", type=DATE, help="Corrections made from this day. Default: --to.")
+@click.option("--to", "last", type=DATE, help="Corrections made through this day. Default: today.")
 @click.option("--out", type=FOLDER, required=True, help="The folder for the PDF files.")
 @json_flag
-def print_(month: Month, cycle: str, run_id: int | None, out: Path, as_json: bool) -> None:
+def print_(
+    month: Month | None,
+    cycle: str,
+    run_id: int | None,
+    corrections: bool,
+    first: date | None,
+    last: date | None,
+    out: Path,
+    as_json: bool,
+) -> None:
     """Write a month's bills as PDF files in mailing order, with their packets and inserts.
 
     \b
     cs-desk print --month 2026-07 --out july
+    cs-desk print --corrections --from 2026-07-01 --out corrections
     """
-    from cs_desk.desk.run.printing import print_bills
+    from cs_desk.desk.run.printing import print_bills, print_corrections
 
-    _show(print_bills(current_desk(), month, out, cycle, run_id or 0), as_json)
+    if corrections and not (month or cycle or run_id):
+        _show(print_corrections(current_desk(), out, first, last), as_json)
+    elif month and not (corrections or first or last):
+        _show(print_bills(current_desk(), month, out, cycle, run_id or 0), as_json)
+    else:
+        raise click.UsageError(
+            "Give either --month, with any --cycle or --run, or --corrections, with any --from "
+            "or --to."
+        )
 
 
 @click.command()

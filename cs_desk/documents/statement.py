@@ -9,6 +9,7 @@ from cs_desk.basics.dates import Month
 from cs_desk.basics.parties import Addressee, Letterhead
 from cs_desk.billing.bill import Bill
 from cs_desk.billing.ledger.summary import Summary
+from cs_desk.documents.payable import AmountDue, Payable, payable
 
 CHART_MONTHS = 13
 
@@ -33,6 +34,7 @@ class Statement(Struct, frozen=True, omit_defaults=True):
     corrected: bool = False
     final: bool = False
     notices: tuple[str, ...] = ()  # in the addressee's language
+    earlier_undated: bool = False  # from format 1, whose summaries set no amount apart
 
     @property
     def total_due(self) -> Decimal:
@@ -40,6 +42,16 @@ class Statement(Struct, frozen=True, omit_defaults=True):
         if (summary := self.summary) is None:
             return self.bill.total
         return summary.total_due(self.bill.total)
+
+    @property
+    def amounts_due(self) -> list[AmountDue]:
+        """Each amount as printed, with its date, or with none if it is past due."""
+        return self.payable.amounts
+
+    @property
+    def payable(self) -> Payable:
+        bill = self.bill
+        return payable(self.summary or Summary(), bill.total, bill.due_date, self.discount)
 
     @property
     def discount(self) -> tuple[date, Decimal] | None:

@@ -146,7 +146,9 @@ def test_the_account_summary_adds_up_and_the_discount_is_on_current_charges_alon
         "Deposit and interest applied -$20.00 Total due $196.02 "
         "Discount if paid by Jul 17, 2023 -$3.80 Total after discount $192.22"
     ) in printed
-    assert "$70.00 of the total is from before this bill" in printed
+    earlier = "$70.00 of the total is from before this bill"
+    assert earlier not in printed
+    assert earlier in text(bill, summary=summary, earlier_undated=True)
 
 
 def test_a_credit_says_do_not_pay_and_the_stub_asks_for_nothing():

@@ -14,7 +14,7 @@ class DatedAmount(Struct, frozen=True, array_like=True, gc=False):
 
 
 class Summary(Struct, frozen=True, omit_defaults=True):
-    """Only the first and `adjustments` are signed.
+    """Only the first, `adjustments` and `with_correction` are signed.
 
     The total due is `past_due`, plus `other_dates`, plus what is due on the paper's own date.
     """
@@ -29,13 +29,19 @@ class Summary(Struct, frozen=True, omit_defaults=True):
     past_due: Decimal = ZERO
     notice: DatedAmount | None = None  # of `past_due`: on a live notice, and its day to disconnect
     other_dates: tuple[DatedAmount, ...] = ()  # due before or after the paper's own date
+    # Of `adjustments`, on a corrected bill: the discounts and penalties that changed with it.
+    with_correction: Decimal = ZERO
 
     @property
     def brought_forward(self) -> Decimal:
         """What is asked for, outside any plan, besides the paper's own charges."""
-        earlier = self.previous_balance - self.payments + self.adjustments
         withheld = self.withheld.amount if self.withheld else ZERO
-        return earlier - self.deferred - self.deposit_applied - withheld
+        return self.balance(ZERO) - self.deferred - withheld
+
+    def balance(self, charges: Decimal) -> Decimal:
+        """All that is owed with the paper's own charges, asked for or not."""
+        earlier = self.previous_balance - self.payments + self.adjustments
+        return earlier - self.deposit_applied + charges
 
     def total_due(self, charges: Decimal) -> Decimal:
         """With the paper's own charges. Below zero it is a credit."""

@@ -15,15 +15,15 @@ from msgspec import Struct
 
 from cs_desk.basics.errors import Refusal
 from cs_desk.basics.parties import Addressee
-from cs_desk.desk.ledger.statements import statements
+from cs_desk.desk.ledger.statements import as_issued
 from cs_desk.desk.opening import Desk, Ticket
 from cs_desk.desk.papers import notice_documents
 from cs_desk.desk.run.inserts import Insert, insert_pdf
-from cs_desk.documents.bill import bill_document
+from cs_desk.documents.bill import statement_document
+from cs_desk.documents.correction_statement import CorrectionStatement
 from cs_desk.documents.kit.page import Document
 from cs_desk.documents.kit.writer import Batch
 from cs_desk.documents.letters.packet import information_packet
-from cs_desk.documents.statement import Statement
 from cs_desk.store.ledger import accounts
 from cs_desk.tariffs.model import Area
 
@@ -64,8 +64,8 @@ def print_stack(desk: Desk, stack: Stack, check: Callable[[], object]) -> list[E
         check()
         mail = stack.mail[start : start + _AT_ONCE]
         made = (_bills if stack.kind == "Bill" else _notices)(desk, mail)
-        for (_, _, enclosed), (to, documents) in zip(mail, made, strict=True):
-            first, contents = batch.pages + added + 1, [str(stack.kind)]
+        for (_, _, enclosed), (to, title, documents) in zip(mail, made, strict=True):
+            first, contents = batch.pages + added + 1, [title]
             for document in documents:
                 batch.add(document)
             if enclosed & PACKET:
@@ -92,27 +92,35 @@ def insert_bit(index: int) -> int:
     return PACKET << (index + 1)
 
 
-Made = Iterator[tuple[Addressee, list[Document]]]
+Made = Iterator[tuple[Addressee, str, list[Document]]]  # with what the envelope list calls it
 
 
 def _bills(desk: Desk, mail: Sequence[tuple[int, int, int]]) -> Made:
-    for (_, _, enclosed), bill in zip(mail, statements(desk, [m[0] for m in mail]), strict=True):
+    papers = as_issued(desk, [key for key, _, _ in mail])
+    for key, _, enclosed in mail:
+        paper = papers[key]
+        if isinstance(paper, CorrectionStatement):
+            title, bill = "Correction statement", paper.last_bill
+        else:
+            title, bill = "Bill", paper.bill
         try:
-            documents = [bill_document(bill)]
+            documents = [statement_document(paper)]
         except Refusal as refusal:
             raise Refusal(
-                f"Bill {bill.number}, of account {bill.addressee.account}, cannot be printed. "
+                f"{title} {paper.number}, of account {paper.addressee.account}, cannot be printed. "
                 f"{refusal.message}"
             ) from None
-        yield bill.addressee, [*documents, _packet(desk, bill)] if enclosed & PACKET else documents
+        if enclosed & PACKET:
+            documents.append(_packet(desk, paper.addressee, Area(bill.area, bill.incorporated)))
+        yield paper.addressee, title, documents
 
 
-def _packet(desk: Desk, statement: Statement) -> Document:
+def _packet(desk: Desk, to: Addressee, area: Area) -> Document:
     settings = desk.settings()
     return information_packet(
         settings.letterhead,
-        statement.addressee,
-        area=Area(statement.bill.area, statement.bill.incorporated),
+        to,
+        area=area,
         due_days=settings.due_days,
         prompt_discount=settings.prompt_discount,
     )
@@ -121,7 +129,7 @@ def _packet(desk: Desk, statement: Statement) -> Document:
 def _notices(desk: Desk, mail: Sequence[tuple[int, int, int]]) -> Made:
     found = accounts.load(desk.db, [m[1] for m in mail])
     for (_, key, _), notice in zip(mail, notice_documents(desk, [m[0] for m in mail]), strict=True):
-        yield found[key].addressee, [notice]
+        yield found[key].addressee, "Termination notice", [notice]
 
 
 def print_stacks(

@@ -1,12 +1,14 @@
-"""Printing a month's bills, each with what else belongs in its envelope."""
+"""Printing a month's bills, each with what else belongs in its envelope, and corrections."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from datetime import date
 from pathlib import Path
 
 from cs_desk.basics.dates import Month
 from cs_desk.basics.errors import Refusal
 from cs_desk.basics.files import safe_file_name
 from cs_desk.basics.progress import Progress, batches, unwatched
+from cs_desk.desk.ledger.statements import corrections_of, stored_bills
 from cs_desk.desk.opening import Desk
 from cs_desk.desk.run import yearly
 from cs_desk.desk.run.inserts import (
@@ -41,7 +43,7 @@ def print_bills(
         raise Refusal(f"Run {run_id} billed {run.month}, not {month}. Check both.", "run")
     which = f"{month}" + f" cycle {cycle}" * bool(cycle) + f" run {run_id}" * bool(run_id)
     with Spool() as spool:
-        for pieces in mail.bills_to_print(db, month, cycle, run_id):
+        for pieces in _one_to_a_paper(desk, mail.bills_to_print(db, month, cycle, run_id)):
             progress(0, 0, "Sorting the mail")
             spool.add(_enclosed(desk, month, pieces, inserts))
         if not spool.count:
@@ -65,6 +67,53 @@ def print_bills(
     with desk.action("bills printed", needs="supervisor") as action:
         action.detail = f"{which}: {printed.envelopes:,} bills, {printed.pages:,} pages"
     return printed
+
+
+def print_corrections(
+    desk: Desk,
+    folder: Path,
+    first: date | None = None,
+    last: date | None = None,
+    progress: Progress = unwatched,
+) -> Printed:
+    """The corrections made from `first` through `last`, whichever months they correct.
+
+    `last` is today unless given, and `first` is `last`.
+    """
+    desk.require("supervisor", "print corrected bills")
+    last = last or desk.today()
+    first, last = check_days(first or last, last)
+    which = f"{first}" if first == last else f"{first} to {last}"
+    with Spool() as spool:
+        for pieces in _one_to_a_paper(desk, mail.corrected_bills_to_print(desk.db, first, last)):
+            progress(0, 0, "Sorting the mail")
+            spool.add((mailing_place(each), each.id, each.account_id, 0) for each in pieces)
+        if not spool.count:
+            raise Refusal(f"No corrected bills stand for {which}. Check the dates.")
+        stem = f"corrections-{safe_file_name(which)}"
+        printed = print_spool(desk, spool, "Bill", folder, stem, progress)
+    with desk.action("corrections printed", needs="supervisor") as action:
+        action.detail = f"{which}: {printed.envelopes:,} envelopes, {printed.pages:,} pages"
+    return printed
+
+
+def check_days(first: date, last: date) -> tuple[date, date]:
+    if first > last:
+        raise Refusal(f"The first day, {first}, is after the last, {last}. Check both.", "from")
+    return first, last
+
+
+def _one_to_a_paper(desk: Desk, pages: Iterable[list[mail.Piece]]) -> Iterator[list[mail.Piece]]:
+    """Of the bills that share a correction statement, only the first."""
+    seen: set[int] = set()
+    for pieces in pages:
+        corrected = stored_bills(desk, [piece.id for piece in pieces if piece.correction])
+        repeats = set()
+        for bill_id, correction in sorted(corrections_of(desk, corrected).items()):
+            if correction in seen:
+                repeats.add(bill_id)
+            seen.add(correction)
+        yield [piece for piece in pieces if piece.id not in repeats]
 
 
 def _enclosed(

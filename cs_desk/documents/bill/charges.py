@@ -90,7 +90,9 @@ def _line_row(line: Line, unit: str, language: Language) -> Row:
     return Row((title, f"{quantity}  ×", f"{rate}  =", amount))
 
 
-def draw_charges(flow: Flow, bill: Bill, language: Language) -> None:
+def draw_charges(
+    flow: Flow, bill: Bill, language: Language, total_key: str = "bill.current_total"
+) -> None:
     def lines(*sections: str) -> list[Row]:
         return [_line_row(ln, bill.unit, language) for ln in bill.lines if ln.section in sections]
 
@@ -111,7 +113,7 @@ def draw_charges(flow: Flow, bill: Bill, language: Language) -> None:
     rows += taxes
     if len(taxes) > 1:
         rows.append(total("bill.taxes_total", bill.taxes_total))
-    rows.append(total("bill.current_total", bill.total, "total"))
+    rows.append(total(total_key, bill.total, "total"))
     title = bill.schedule_title_es if language == "es" else ""
     schedule = f"{bill.schedule} {title or bill.schedule_title}".strip()
     flow.heading(say(language, "bill.charges", schedule=schedule), keep=40)

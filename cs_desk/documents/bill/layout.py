@@ -4,11 +4,19 @@ from collections.abc import Sequence
 from functools import lru_cache
 
 from cs_desk.basics.language import Language, say, short_date
-from cs_desk.basics.money import dollars
+from cs_desk.basics.money import ZERO, dollars
 from cs_desk.basics.parties import Addressee, Letterhead
+from cs_desk.billing.bill import Bill
+from cs_desk.documents.bill.amount_due import date_notices, draw_panel
 from cs_desk.documents.bill.charges import draw_charges, draw_meters
 from cs_desk.documents.bill.check import check_bill
-from cs_desk.documents.bill.sidebar import CHART_HEIGHT, chart_bars, draw_chart, draw_summary
+from cs_desk.documents.bill.sidebar import (
+    CHART_HEIGHT,
+    account_rows,
+    chart_bars,
+    draw_chart,
+    draw_summary,
+)
 from cs_desk.documents.bill.stub import STUB_TOP, draw_stub
 from cs_desk.documents.kit.flow import Flow
 from cs_desk.documents.kit.head import (
@@ -29,7 +37,6 @@ from cs_desk.tariffs.model import Area
 _ROOMY, _USUAL, _TIGHT = 9.6, 8.8, 7.8  # sizes for the main column
 _FEW_LINES = 7
 _NOTICE_SIZE = 7.5
-_TALLEST_SUMMARY = 190.0
 
 
 def bill_pdf(statement: Statement) -> bytes:
@@ -50,12 +57,12 @@ def bill_document(statement: Statement) -> Document:
 
 def _laid_out(statement: Statement, size: float) -> Document:
     bill, to = statement.bill, statement.addressee
-    language = to.language
-    marks = _marks(statement)
-    page, top = first_page(statement.letterhead, to, marks, bill.company)
-    draw_stub(page, statement, marks)
+    language, letterhead, payable = to.language, statement.letterhead, statement.payable
+    marks = bill_marks(letterhead, language, bill.estimated, statement.corrected, statement.final)
+    page, top = first_page(letterhead, to, marks, bill.company)
+    draw_stub(page, payable, letterhead, to, bill.company, marks)
 
-    side = _amount_due(page, statement, language)
+    side = draw_panel(page, payable, language)
     side.stop_above(STUB_TOP)
     account_facts(
         side,
@@ -70,45 +77,45 @@ def _laid_out(statement: Statement, size: float) -> Document:
     draw_charges(main, bill, language)
 
     # Whatever the narrow column has no room for follows the charges.
-    draw_summary(side if side.fits(_TALLEST_SUMMARY) else main, statement, language)
+    draw_summary(side, main, account_rows(statement, language), payable, language)
     if bars := chart_bars(statement):
         draw_chart(side if side.fits(CHART_HEIGHT) else main, statement, bars, language)
-    area = Area(bill.area, bill.incorporated)
-    part, height = _standing_notices(language, area, statement.letterhead)
-    notices = _own_notices(statement, language)
-    if side.fits(height):
-        page.place(part, side.y)
-        side.y += height + 4
-    else:
-        notices += standing_notices(language, area, statement.letterhead)
-    main.y += 2
-    for notice in notices:
-        if main.holds(notice, size - 0.3) or not side.holds(notice, _NOTICE_SIZE):
-            main.paragraph(notice, size - 0.3)
-        else:
-            side.paragraph(notice, _NOTICE_SIZE)
+    notices = [*date_notices(payable, language), *_own_notices(statement, language)]
+    draw_notices(main, side, notices, bill, letterhead, language)
     return main.finish(say(language, "bill.title"), language, to.account, statement.number, *marks)
 
 
-def _marks(statement: Statement) -> tuple[str, ...]:
-    language = statement.addressee.language
+def draw_notices(
+    main: Flow, side: Flow, own: list[str], bill: Bill, letterhead: Letterhead, language: Language
+) -> None:
+    """The paper's own notices and those that every bill carries, wherever there is room."""
+    area = Area(bill.area, bill.incorporated)
+    part, height = _standing_notices(language, area, letterhead)
+    notices = list(own)
+    if side.fits(height):
+        side.page.place(part, side.y)
+        side.y += height + 4
+    else:
+        notices += standing_notices(language, area, letterhead)
+    main.y += 2
+    size = main.size - 0.3
+    for notice in notices:
+        if main.holds(notice, size) or not side.holds(notice, _NOTICE_SIZE):
+            main.paragraph(notice, size)
+        else:
+            side.paragraph(notice, _NOTICE_SIZE)
+
+
+def bill_marks(
+    letterhead: Letterhead, language: Language, estimated: bool, corrected: bool, final: bool
+) -> tuple[str, ...]:
     kinds = (
-        ("bill.mark_estimated", statement.bill.estimated),
-        ("bill.mark_corrected", statement.corrected),
-        ("bill.mark_final", statement.final),
+        ("bill.mark_estimated", estimated),
+        ("bill.mark_corrected", corrected),
+        ("bill.mark_final", final),
     )
     own = (say(language, key) for key, applies in kinds if applies)
-    return (*own, *standing_marks(statement.letterhead, language))
-
-
-def _amount_due(page: Page, statement: Statement, language: Language) -> Flow:
-    due = statement.total_due
-    if due < 0:
-        below = say(language, "bill.do_not_pay")
-        return side_panel(page, say(language, "bill.credit"), dollars(-due), [below])
-    key = "bill.due_by" if due else "bill.nothing_due"
-    below = say(language, key, day=short_date(statement.bill.due_date, language))
-    return side_panel(page, say(language, "bill.due"), dollars(due), [below])
+    return (*own, *standing_marks(letterhead, language))
 
 
 @lru_cache(maxsize=256)
@@ -130,7 +137,8 @@ def _own_notices(statement: Statement, language: Language) -> list[str]:
         notices.append(say(language, "notice.corrected"))
     if bill.elderly_delay:
         notices.append(say(language, "notice.delayed"))
-    if summary and (earlier := min(summary.brought_forward, statement.total_due)) > 0:
+    earlier = min(summary.brought_forward, statement.total_due) if summary else ZERO
+    if statement.earlier_undated and earlier > 0:
         notices.append(say(language, "notice.earlier", amount=dollars(earlier)))
     return [*notices, *statement.notices]
 

@@ -1,22 +1,26 @@
 """The bill's narrow column: the account summary and the usage chart."""
 
+from collections.abc import Callable
 from decimal import Decimal
-from functools import lru_cache
+from functools import lru_cache, partial
 
 from cs_desk.basics.dates import Month
-from cs_desk.basics.language import Language, month_name, say, short_date, short_month
+from cs_desk.basics.language import Language, month_name, say, short_month
 from cs_desk.basics.money import dollars, plain, round_places
+from cs_desk.documents.bill.amount_due import total_rows
 from cs_desk.documents.kit.flow import Flow
-from cs_desk.documents.kit.font import size_to_fit
+from cs_desk.documents.kit.font import leading, size_to_fit
 from cs_desk.documents.kit.page import ACCENT, MUTED, SOFT, Page
 from cs_desk.documents.kit.table import Column, Row, draw_table
+from cs_desk.documents.payable import Payable
 from cs_desk.documents.statement import CHART_MONTHS, Statement, Usage
 
 CHART_HEIGHT = 92.0
 _TALLEST_BAR = 38.0
+_TALLEST_PLAIN_SUMMARY = 190.0
 
 
-def draw_summary(flow: Flow, statement: Statement, language: Language) -> None:
+def account_rows(statement: Statement, language: Language) -> list[Row]:
     amounts = [("current", statement.bill.total)]
     if summary := statement.summary:
         before = (("adjustments", summary.adjustments), ("deferred", -summary.deferred))
@@ -31,18 +35,30 @@ def draw_summary(flow: Flow, statement: Statement, language: Language) -> None:
             *amounts,
             *(pair for pair in after if pair[1]),
         ]
-    rows = [Row((say(language, f"bill.{key}"), dollars(amount))) for key, amount in amounts]
-    due = statement.total_due
-    label = say(language, "bill.credit" if due < 0 else "bill.total_due")
-    rows.append(Row((label, dollars(due)), "total"))
-    if discount := statement.discount:
-        day, after_discount = discount
-        by = say(language, "bill.discount", day=short_date(day, language))
-        rows.append(Row((by, dollars(after_discount - due))))
-        rows.append(Row((say(language, "bill.discounted"), dollars(after_discount)), "subtotal"))
+    return [Row((say(language, f"bill.{key}"), dollars(amount))) for key, amount in amounts]
+
+
+def draw_summary(
+    side: Flow, main: Flow, rows: list[Row], payable: Payable, language: Language
+) -> None:
+    """`rows` lead up to the total. It goes in `main` if `side` has no room."""
+    draw = partial(_draw_summary, rows=rows, payable=payable, language=language)
+    longer = payable.set_apart or payable.withheld
+    draw(side if side.fits(height_of(draw, side) if longer else _TALLEST_PLAIN_SUMMARY) else main)
+
+
+def height_of(draw: Callable[[Flow], None], like: Flow) -> float:
+    """Measured on a spare page with no end."""
+    trial = Flow(Page(), 0, like.size)
+    trial.width, trial.bottom = like.width, float("inf")
+    draw(trial)
+    return trial.y + leading(like.size)
+
+
+def _draw_summary(flow: Flow, rows: list[Row], payable: Payable, language: Language) -> None:
     flow.heading(say(language, "bill.summary"))
-    draw_table(flow, (Column(), Column(figures=True)), rows)
-    if not discount:
+    draw_table(flow, (Column(), Column(figures=True)), rows + total_rows(payable, language))
+    if not payable.discount:
         flow.paragraph(say(language, "bill.no_discount"), 7.5, color=MUTED)
     flow.y -= 3
 

@@ -27,18 +27,31 @@ class Piece(NamedTuple):
     language: str
     home: int = 0  # or a master meter
     first: int = 0  # a new customer's first bill
+    correction: int | None = None
 
 
 def bills_to_print(db: Database, month: Month, cycle: str, run_id: int) -> Iterator[list[Piece]]:
     """Those that stand, a page at a time so that no lock is held for long."""
     chosen = {"b.month": month, "b.cycle": cycle, "b.run_id": run_id}
     chosen = {column: value for column, value in chosen.items() if value}
+    return _bills(db, " AND ".join(f"{column} = ?" for column in chosen), *chosen.values())
+
+
+def corrected_bills_to_print(db: Database, first: date, last: date) -> Iterator[list[Piece]]:
+    """Those posted on these days that stand. A period that a run billed again goes with the run."""
+    where = """e.about IS NOT NULL AND (e.correction IS NOT NULL OR b.run_id IS NULL)
+               AND substr(e.at, 1, 10) BETWEEN ? AND ?"""
+    return _bills(db, where, first, last)
+
+
+def _bills(db: Database, where: str, *params: object) -> Iterator[list[Piece]]:
     sql = f"""SELECT b.id, {_WHO}, CASE WHEN {_HOME} THEN 1 ELSE 0 END,
-                CASE WHEN a.brought_in = 0 AND b.start_on = a.started_on THEN 1 ELSE 0 END
-              FROM bills b JOIN accounts a ON a.id = b.account_id {_JOINS}
-              WHERE {" AND ".join(f"{column} = ?" for column in chosen)} AND b.id > ?
-              AND {_STANDS.format("b.id")} ORDER BY b.id LIMIT {_PAGE}"""
-    return _pages(db, sql, *chosen.values())
+                CASE WHEN a.brought_in = 0 AND b.start_on = a.started_on THEN 1 ELSE 0 END,
+                e.correction
+              FROM bills b JOIN entries e ON e.id = b.id
+              JOIN accounts a ON a.id = b.account_id {_JOINS}
+              WHERE {where} AND b.id > ? AND {_STANDS.format("b.id")} ORDER BY b.id LIMIT {_PAGE}"""
+    return _pages(db, sql, *params)
 
 
 def notices_to_print(db: Database, mailed: date | None) -> Iterator[list[Piece]]:

@@ -1,5 +1,6 @@
-"""Printing the month's bills, and the inserts that go with them."""
+"""Printing the month's bills and the corrected ones, and the inserts that go with them."""
 
+from datetime import date
 from pathlib import Path
 
 from PySide6.QtCore import QUrl
@@ -9,7 +10,7 @@ from cs_desk.basics.language import counted, short_month
 from cs_desk.desk.run import inserts
 from cs_desk.desk.run.inserts import AUDIENCES, Insert
 from cs_desk.desk.run.mailing import Printed
-from cs_desk.desk.run.printing import print_bills
+from cs_desk.desk.run.printing import check_days, print_bills, print_corrections
 from cs_desk.desk.run.review import Billing
 from cs_desk.desk.run.totals import bills_posted
 from cs_desk.gui.screens.run.job import Job
@@ -17,7 +18,7 @@ from cs_desk.gui.widgets.buttons import Button
 from cs_desk.gui.widgets.choice import ChoiceField
 from cs_desk.gui.widgets.dialogs import ActionDialog
 from cs_desk.gui.widgets.document import DocumentDialog
-from cs_desk.gui.widgets.fields import CheckField, MonthField, TextField
+from cs_desk.gui.widgets.fields import CheckField, DateField, MonthField, TextField
 from cs_desk.gui.widgets.files import ask_folder, ask_open, open_outside
 from cs_desk.gui.widgets.layout import STRETCH, Card, column, row
 from cs_desk.gui.widgets.table import Column, Table
@@ -67,6 +68,7 @@ class PrintStep(QWidget):
         self.job = job
         self.count = Label(kind="heading")
         self.print = Button("Print to a folder", self._print, "primary", "print")
+        self.corrections = Button("Print corrected bills", self._ask_days, icon="print")
         self.outcome, self.warnings = PrintedNotice(), Notice(tone="warn")
         about = Label(
             "PDF files in order of ZIP code, route and street, with a list of the pages for each "
@@ -80,9 +82,13 @@ class PrintStep(QWidget):
         self.add = Button("Add an insert", self._add, icon="add")
         self.view, self.remove = Button("View", self._view), Button("Remove", self._remove)
         buttons = row(self.add, self.view, self.remove, STRETCH)
+        printing = column(self.print, self.corrections, STRETCH, gap=6)
         self.setLayout(
             column(
-                Card(row((column(self.count, about, gap=4), 1), self.print, gap=24), self.outcome),
+                Card(
+                    row((column(self.count, about, STRETCH, gap=4), 1), printing, gap=24),
+                    self.outcome,
+                ),
                 (Card(self.warnings, (self.table, 1), buttons, title="Inserts"), 1),
             )
         )
@@ -95,6 +101,7 @@ class PrintStep(QWidget):
         month = f" for {short_month(billing.month)}" if billing else ""
         self.count.setText(f"{counted(count, 'bill')} posted{month}")
         job.shell.allow(self.print, "supervisor", job.barred or "Post the run first." * (not count))
+        job.shell.allow(self.corrections, "supervisor", job.barred if job.working else "")
         warnings = inserts.insert_warnings(job.desk, billing.month) if billing else []
         self.warnings.say("\n".join(warnings))
         if set(found := inserts.all_inserts(job.desk)) != set(self.table.rows):
@@ -110,6 +117,25 @@ class PrintStep(QWidget):
     def _print(self) -> None:
         assert self.job.billing
         print_to_folder(self.job, self.outcome, self.job.billing)
+
+    def _ask_days(self) -> None:
+        intro = "One statement for each correction made on these days, whatever its months."
+        dialog = ActionDialog(self, "Print corrected bills", "Choose a folder and print", intro)
+        first, last = DateField("from", "Made from"), DateField("to", "Through")
+        dialog.form.row(first, last)
+        for field in (first, last):
+            field.set(self.job.desk.today())
+        dialog.start(lambda: check_days(first.value(), last.value()), then=self._print_corrections)
+
+    def _print_corrections(self, days: tuple[date, date]) -> None:
+        if folder := ask_folder(self, "Folder for the corrected bills"):
+            self.outcome.say("")
+            self.job.act(
+                "Printing",
+                lambda desk, step: print_corrections(desk, folder, *days, step),
+                self.outcome.tell,
+                bills=False,
+            )
 
     def _add(self) -> None:
         if not (path := ask_open(self, "Choose the insert", "PDF (*.pdf)")):

@@ -18,6 +18,7 @@ from cs_desk.billing.ledger.accounts import Account
 from cs_desk.billing.ledger.entries import METHODS, Entry
 from cs_desk.desk.ledger.cash import receipt
 from cs_desk.desk.ledger.outcome import Change, Outcome, preview
+from cs_desk.desk.ledger.statements import bill_papers
 from cs_desk.desk.opening import Desk, new_token
 from cs_desk.documents.statement import Statement
 from cs_desk.gui.screens.accounts.header import OneLine
@@ -368,12 +369,12 @@ def papers(desk: Desk, outcome: Outcome) -> Paper | None:
     taken = receipted(outcome)
 
     def make() -> bytes:
-        from cs_desk.documents.bill import bill_document
-
-        return bound([*map(bill_document, statements), *(receipt(desk, e.id) for e in taken)])
+        bills = bill_papers(desk, [int(each.number) for each in statements])
+        return bound([*bills, *(receipt(desk, e.id) for e in taken)])
 
     if statements:
         last = statements[-1]
         kind = "Final bill" if last.final else "Corrected bill" if last.corrected else "Bill"
-        return f"{kind} {last.number}" if len(statements) == 1 else "Bills", make
+        several = "Corrected bills" if last.corrected else "Bills"
+        return f"{kind} {last.number}" if len(statements) == 1 else several, make
     return (f"Receipt {taken[0].id}", make) if taken else None

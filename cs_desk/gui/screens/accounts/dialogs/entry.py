@@ -14,7 +14,7 @@ from cs_desk.billing.ledger.accounts import Account
 from cs_desk.billing.ledger.entries import Entry
 from cs_desk.desk.care.summary import Event
 from cs_desk.desk.ledger.cash import receipt
-from cs_desk.desk.ledger.statements import statement
+from cs_desk.desk.ledger.statements import bill_papers, statement
 from cs_desk.desk.opening import Desk
 from cs_desk.desk.papers import agreement_pdf, notice_pdf, refund_pdf
 from cs_desk.documents.bill import bill_pdf, draft_pdf
@@ -51,6 +51,12 @@ class BillPane(DocumentPane):
         self._bill = shown.bill
         barred = "" if shown.number else "Post the bill first."
         self.show_pdf(bill_pdf(shown), f"Bill {shown.number}", barred)
+        self._turn()
+
+    def show_posted(self, bill_id: int) -> None:
+        """A corrected bill is shown in its correction's statement."""
+        self._bill = statement(self._desk, bill_id).bill
+        self.show_pdf(bound(bill_papers(self._desk, [bill_id])), f"Bill {bill_id}")
         self._turn()
 
     def show_draft(self, needs: str, account: Account) -> None:
@@ -123,7 +129,7 @@ def _pane(visit: Visit, line: Line, title: str) -> DocumentPane | None:
         )
     elif isinstance(source, Entry) and line.is_bill:
         bill = BillPane(desk)
-        bill.show_statement(statement(desk, source.id))
+        bill.show_posted(source.id)
         return bill
     elif isinstance(source, Entry) and not source.reverses and line.status != "Reversed":
         if source.kind in ("payment", "deposit"):
