@@ -7,6 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 from datetime import date
 from decimal import Decimal as D
 from threading import Barrier
+from types import SimpleNamespace
 
 import pytest
 
@@ -319,8 +320,11 @@ def test_only_an_accounts_own_bills_are_compared(books):
         compare_bills(books, key, bill, other)
 
 
-def test_a_family_violence_waiver_reads_like_any_other_in_every_table(sqlite_desk):
+def test_a_family_violence_waiver_reads_like_any_other_in_every_table(sqlite_desk, monkeypatch):
     """Two accounts differ only in the ground of their waiver, and so must nothing else."""
+    # The audit trail also notes the machine's own time, which would tick between the two.
+    machine = SimpleNamespace(now=lambda zone: sqlite_desk.now())
+    monkeypatch.setattr("cs_desk.store.audit.datetime", machine)
     books, seen = set_up_books(sqlite_desk), []
     for facts in (DepositFacts(family_violence_letter=True), DepositFacts(guarantee=True)):
         with books.db.rehearsal():

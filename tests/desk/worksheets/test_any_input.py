@@ -1,4 +1,4 @@
-"""Whatever is typed, a worksheet answers or refuses in words."""
+"""Whatever is typed, a worksheet answers or refuses in words. Plain figures get an answer."""
 
 from contextlib import suppress
 
@@ -17,6 +17,7 @@ from cs_desk.desk.worksheets.weather import WeatherSheet
 from cs_desk.desk.worksheets.weather_season import SeasonSheet
 from tests.support.worksheets import opened
 
+# The first of each kind is a plain one.
 AMOUNTS = ["1", "0", "9999999999", "0.01"]
 TEXTS = {
     "number": [*AMOUNTS, "0.0000000001"],
@@ -47,17 +48,24 @@ SEASON = ["2025-10", "2025-11", "2025-12", "2026-01", "2026-02", "2026-03", "202
 def test_extreme_figures(sqlite_desk, kind, utility, picked, months):
     sheet = opened(sqlite_desk, kind, utility, **picked)
 
+    def printed(choose):
+        def filled(boxes, month=""):
+            return {box.name: choose(TEXTS.get(box.kind, [month])) for box in boxes}
+
+        rows = {grid.name: [filled(grid.columns, m) for m in months] for grid in sheet.grids}
+        return [
+            format_cell(cell, column.kind)
+            for table in as_report(sheet, sheet.work(Typed(filled(sheet.boxes), rows))).tables
+            for row, _ in table.lines()
+            for cell, column in zip(row, table.columns, strict=True)
+        ]
+
+    assert any(printed(lambda texts: texts[0]))
+
     @settings(suppress_health_check=list(HealthCheck))
     @given(st.data())
     def check(data):
-        def filled(boxes, month=""):
-            return {b.name: data.draw(st.sampled_from(TEXTS.get(b.kind, [month]))) for b in boxes}
-
-        rows = {grid.name: [filled(grid.columns, m) for m in months] for grid in sheet.grids}
         with suppress(Refusal):
-            for table in as_report(sheet, sheet.work(Typed(filled(sheet.boxes), rows))).tables:
-                for row, _ in table.lines():
-                    for cell, column in zip(row, table.columns, strict=True):
-                        format_cell(cell, column.kind)
+            assert any(printed(lambda texts: data.draw(st.sampled_from(texts))))
 
     check()
