@@ -171,7 +171,7 @@ def test_a_receipt_waits_for_the_end_of_the_whole_action(books):
             whole.post("recovery", D(50))
     printed = words(receipt(books, paid.id))
     assert "$0.00 Earlier unpaid debt, paid now $50.00 This payment -$50.00" in printed
-    assert "Balance now $0.00" in printed
+    assert "Balance now $0.00 Apart from this balance, $21.84 of an earlier debt" in printed
 
 
 def test_a_deposit_receipt_keeps_the_terms_that_it_promised(books, reprinted):

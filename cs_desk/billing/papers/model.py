@@ -90,6 +90,7 @@ class PaymentReceipt(Paper, frozen=True, kw_only=True, tag="payment-receipt"):
     reference: str
     discount: Decimal
     recovered: Decimal  # a debt that had been written off, and is put back to be paid
+    written_off: Decimal  # what is left of such debts: owed, though no part of the balance
     balance: Decimal | None  # once the whole action was done
 
 

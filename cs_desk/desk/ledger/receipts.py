@@ -8,7 +8,7 @@ from itertools import takewhile
 
 from cs_desk.basics.money import ZERO
 from cs_desk.billing.ledger.entries import Entry
-from cs_desk.billing.ledger.kinds import KINDS, EntryKind
+from cs_desk.billing.ledger.kinds import KINDS, WRITING_OFF, EntryKind
 from cs_desk.billing.papers import composing
 from cs_desk.billing.papers.model import DepositReceipt, Heading, Paper, PaymentReceipt
 from cs_desk.desk import papers
@@ -83,6 +83,7 @@ def _compose(desk: Desk, entry: Entry, posted: Sequence[Entry], ledger: Sequence
     def total(kind: EntryKind) -> Decimal:
         return sum((each.amount for each in posted if each.kind == kind), ZERO)
 
+    so_far = [each for each in ledger if each.id <= posted[-1].id]
     return PaymentReceipt(
         heading=Heading(desk.settings().letterhead, account.addressee),
         dated=received,
@@ -92,5 +93,6 @@ def _compose(desk: Desk, entry: Entry, posted: Sequence[Entry], ledger: Sequence
         reference=entry.reference,
         discount=-total("discount"),
         recovered=total("recovery"),
-        balance=sum((each.amount for each in ledger if each.id <= posted[-1].id), ZERO),
+        written_off=-sum((each.amount for each in so_far if each.kind in WRITING_OFF), ZERO),
+        balance=sum((each.amount for each in so_far), ZERO),
     )

@@ -68,6 +68,7 @@ def payment_receipt(
         reference=reference,
         discount=discount,
         recovered=ZERO,
+        written_off=ZERO,
         balance=balance,
     )
     return draw_payment(paper)
@@ -95,6 +96,8 @@ def draw_payment(paper: PaymentReceipt) -> Document:
             *((letter.say(name), amount) for name, amount in changes.items() if amount),
             total=(letter.say("credit" if balance < 0 else "after"), balance),
         )
+    if paper.written_off:
+        letter.paragraph(letter.say("written_off", amount=dollars(paper.written_off)), bold=True)
     letter.tell("keep")
     return letter.done()
 
