@@ -1,10 +1,13 @@
 """The base bill: the monthly charge, use by price, blocks or bands, and any minimum."""
 
 from decimal import Decimal
+from operator import itemgetter
 
-from cs_desk.basics.language import say
-from cs_desk.basics.money import ZERO, dollars, plain, round_cents
-from cs_desk.billing.bill import Line, Measure
+from msgspec import Struct
+
+from cs_desk.basics.language import Phrase, phrase
+from cs_desk.basics.money import dollars, plain, round_cents
+from cs_desk.billing.bill import Line, Measure, total_of
 from cs_desk.tariffs.model import Band, Block, Schedule
 
 ONE = Decimal(1)
@@ -29,61 +32,109 @@ def monthly_prices(schedule: Schedule, month: int) -> tuple[Decimal, tuple[Block
     return charge, blocks if price is None else (Block(unit_price=price),)
 
 
-def pick_band(bands: tuple[Band, ...], quantity: Decimal) -> Band:
-    """Exactly on a boundary two bands fit, and the one with the lower bill applies."""
-    fitting = (b for b in bands if b.over <= quantity and (b.up_to is None or quantity <= b.up_to))
-    return min(fitting, key=lambda band: band.customer_charge + quantity * band.unit_price)
+class _Step(Struct, frozen=True):
+    """One block's line, and the use that it covers."""
+
+    line: Line
+    over: Decimal
+    up_to: Decimal | None
 
 
-def base_lines(
-    schedule: Schedule,
-    source: str,
-    unit: str,
-    month: int,
-    quantity: Decimal,
-    use_share: Share = WHOLE,
-    month_share: Share = WHOLE,
-) -> list[Line]:
-    def line(
-        key: str, wording: str, measure: Measure, count: Decimal, rate: Decimal, **values: str
-    ) -> Line:
-        share = {"month": month_share, "unit": use_share}.get(measure, WHOLE)
-        en, es = say("en", wording, **values), say("es", wording, **values)
-        amount = line_amount(count, rate, share)
-        return Line(key, en, es, "base", measure, count, rate, amount, source, note, *share)
+class _Prices(Struct, frozen=True):
+    monthly: Line
+    steps: list[_Step]
+    band: Band | None
 
-    note = ""
-    blocks: tuple[Block, ...]
-    if schedule.bands:
-        band = pick_band(schedule.bands, quantity)
-        charge, blocks = band.customer_charge, (Block(unit_price=band.unit_price),)
-        top = "and up" if band.up_to is None else f"to {plain(band.up_to, True)}"
-        note = f"The month's use falls in the band {plain(band.over, True)} {top} {unit}."
-    else:
-        charge, blocks = monthly_prices(schedule, month)
-        if any(month in season.months for season in schedule.seasons):
-            note = "Seasonal prices apply in this billing month."
-    lines = [line("customer-charge", "lines.customer_charge", "month", ONE, charge)]
-    floor = Decimal(0)
-    for block in blocks:
-        reached = quantity if block.up_to is None else min(quantity, block.up_to)
-        if len(blocks) == 1:
-            wording = "lines.usage"
+
+class BaseBill:
+    """One schedule's prices in one billing month, ready for any quantity."""
+
+    def __init__(
+        self,
+        schedule: Schedule,
+        source: str,
+        unit: str,
+        month: int,
+        use_share: Share = WHOLE,
+        month_share: Share = WHOLE,
+    ) -> None:
+        self._source, self._unit, self._minimum = source, unit, schedule.minimum_bill
+        self._shares: dict[Measure, Share] = {"month": month_share, "unit": use_share}
+        if schedule.bands:
+            self._prices = [self._of_band(band) for band in schedule.bands]
         else:
-            wording = "lines.usage_over" if block.up_to is None else "lines.usage_block"
-        low, high = plain(floor, True), plain(block.up_to or floor, True)
-        price, used = block.unit_price, reached - floor
-        lines.append(line("usage", wording, "unit", used, price, low=low, high=high, unit=unit))
-        if reached == quantity:
-            break
-        floor = reached
-    if schedule.minimum_bill is not None:
-        least = line_amount(ONE, schedule.minimum_bill, month_share)
-        so_far = sum((each.amount for each in lines), ZERO)
-        if so_far < least:
-            note = f"The minimum of {dollars(least)} less {dollars(so_far)} already charged."
-            short = least - so_far
-            lines.append(
-                line("minimum-bill", "lines.minimum", "each", ONE, short, least=dollars(least))
-            )
-    return lines
+            seasonal = any(month in season.months for season in schedule.seasons)
+            note = "Seasonal prices apply in this billing month." if seasonal else ""
+            self._prices = [self._priced(*monthly_prices(schedule, month), note)]
+
+    def lines(self, quantity: Decimal) -> list[Line]:
+        prices = self._prices[0]
+        if prices.band:
+            prices = self._in_band(quantity)
+        lines = [prices.monthly]
+        for step in prices.steps:
+            if step.up_to is None or quantity <= step.up_to:
+                lines.append(step.line.times(quantity - step.over))
+                break
+            lines.append(step.line.times(step.up_to - step.over))
+        if self._minimum is not None:
+            lines += self._up_to_minimum(self._minimum, total_of(lines))
+        return lines
+
+    def _in_band(self, quantity: Decimal) -> _Prices:
+        """Exactly on a boundary two bands fit, and the one with the lower bill applies."""
+        fitting = [
+            (band.customer_charge + quantity * band.unit_price, prices)
+            for prices in self._prices
+            if (band := prices.band)
+            and band.over <= quantity
+            and (band.up_to is None or quantity <= band.up_to)
+        ]
+        _, cheapest = min(fitting, key=itemgetter(0))
+        return cheapest
+
+    def _up_to_minimum(self, minimum: Decimal, so_far: Decimal) -> list[Line]:
+        least = line_amount(ONE, minimum, self._shares["month"])
+        if so_far >= least:
+            return []
+        note = f"The minimum of {dollars(least)} less {dollars(so_far)} already charged."
+        wording = phrase("lines.minimum", least=dollars(least))
+        return [self._line("minimum-bill", wording, "each", least - so_far, note).times(ONE)]
+
+    def _of_band(self, band: Band) -> _Prices:
+        top = "and up" if band.up_to is None else f"to {plain(band.up_to, True)}"
+        note = f"The month's use falls in the band {plain(band.over, True)} {top} {self._unit}."
+        return self._priced(band.customer_charge, (Block(unit_price=band.unit_price),), note, band)
+
+    def _priced(
+        self, charge: Decimal, blocks: tuple[Block, ...], note: str, band: Band | None = None
+    ) -> _Prices:
+        steps, over = [], Decimal(0)
+        for block in blocks:
+            if len(blocks) == 1:
+                name = "lines.usage"
+            else:
+                name = "lines.usage_over" if block.up_to is None else "lines.usage_block"
+            top = block.up_to or over
+            wording = phrase(name, low=plain(over, True), high=plain(top, True), unit=self._unit)
+            line = self._line("usage", wording, "unit", block.unit_price, note)
+            steps.append(_Step(line, over, block.up_to))
+            over = top
+        wording = phrase("lines.customer_charge")
+        monthly = self._line("customer-charge", wording, "month", charge, note)
+        return _Prices(monthly.times(ONE), steps, band)
+
+    def _line(self, key: str, wording: Phrase, measure: Measure, rate: Decimal, note: str) -> Line:
+        days, of_days = self._shares.get(measure, WHOLE)
+        return Line(
+            key=key,
+            title=wording.text("en"),
+            title_es=wording.text("es"),
+            section="base",
+            measure=measure,
+            rate=rate,
+            source=self._source,
+            note=note,
+            days=days,
+            of_days=of_days,
+        )

@@ -1,13 +1,16 @@
 """What goes into a bill and what comes out: frozen values that a posted bill keeps."""
 
+from collections.abc import Iterable
 from datetime import date
 from decimal import Decimal
 from typing import Literal
 
 from msgspec import Struct
+from msgspec.structs import replace
 
 from cs_desk.basics.dates import Month
 from cs_desk.basics.language import Language
+from cs_desk.basics.money import ZERO, round_cents
 from cs_desk.tariffs.model import Unit
 
 
@@ -30,6 +33,7 @@ class ChargeRequest(Struct, frozen=True, omit_defaults=True):
 
     key: str
     details: dict[str, str] = {}
+    day: date | None = None  # of the visit, which prices it. With none, the bill's version does
 
 
 class BillRequest(Struct, frozen=True, kw_only=True, omit_defaults=True):
@@ -57,7 +61,7 @@ Section = Literal["base", "adjustment", "included", "service", "tax", "fee"]
 Measure = Literal["month", "unit", "each", "percent"]
 
 
-class Line(Struct, frozen=True, gc=False, array_like=True):
+class Line(Struct, frozen=True, kw_only=True, gc=False, array_like=True):
     """Always: amount = quantity x rate (x days / of_days when prorated), rounded to the cent."""
 
     key: str
@@ -65,16 +69,32 @@ class Line(Struct, frozen=True, gc=False, array_like=True):
     title_es: str
     section: Section
     measure: Measure
-    quantity: Decimal
+    quantity: Decimal = ZERO
     rate: Decimal
-    amount: Decimal
+    amount: Decimal = ZERO
     source: str
     note: str = ""  # for the clerk: how the quantity or the rate came about
     days: int = 0
     of_days: int = 0
 
+    def times(self, quantity: Decimal) -> "Line":
+        """This line for a quantity."""
+        exact = quantity * self.rate
+        if self.of_days:
+            exact = exact * self.days / self.of_days
+        return replace(self, quantity=quantity, amount=round_cents(exact))
+
     def title_in(self, language: Language) -> str:
         return self.title_es or self.title if language == "es" else self.title
+
+
+def total_of(lines: Iterable[Line]) -> Decimal:
+    """The sum of rounded lines. An "of which" line is counted in the one that holds it."""
+    total = ZERO
+    for line in lines:
+        if line.section != "included":
+            total += line.amount
+    return total
 
 
 class MeterUse(Struct, frozen=True, gc=False):
@@ -83,7 +103,7 @@ class MeterUse(Struct, frozen=True, gc=False):
     quantity: Decimal  # in the tariff's unit
 
 
-class Bill(Struct, frozen=True, omit_defaults=True):
+class Bill(Struct, frozen=True, kw_only=True, omit_defaults=True):
     """One period's charges. Earlier balances and instalments belong to the account."""
 
     utility: str

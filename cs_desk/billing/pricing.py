@@ -1,27 +1,33 @@
 """The one pricing function behind the quote, the posted bill, the rebill and the run."""
 
+from collections.abc import Sequence
 from datetime import date
-from decimal import ROUND_HALF_UP, Decimal
+from decimal import Decimal
+
+from msgspec import Struct, json
+from msgspec.structs import replace
 
 from cs_desk.basics.errors import Refusal, blame
 from cs_desk.basics.language import short_date
-from cs_desk.basics.money import CENT, ZERO
+from cs_desk.basics.money import ZERO
 from cs_desk.basics.typed import check_date, check_number
-from cs_desk.billing.base_bill import ONE, WHOLE, Share, base_lines, line_amount
-from cs_desk.billing.bill import Bill, BillRequest, Line, MeterUse, Section
+from cs_desk.billing.base_bill import BaseBill, Share
+from cs_desk.billing.bill import Bill, BillRequest, ChargeRequest, Line, MeterUse, total_of
 from cs_desk.billing.doubts import LATE_ISSUE_DAYS, UseLimits, date_doubts
 from cs_desk.billing.meter import check_sequence, measure, round_quantity
-from cs_desk.billing.rates import Levy, MissingFigures, Need, Rates, Terms
-from cs_desk.billing.service_charges import ChargeMenu
+from cs_desk.billing.rates import MissingFigures, Need, Rates, Terms
+from cs_desk.billing.service_charges import ChargeMenu, service_lines
+from cs_desk.billing.taxes import tax_lines
 from cs_desk.rules import payment_terms
 from cs_desk.tariffs.figures import FigureBook
 from cs_desk.tariffs.lookup import RateBook
-from cs_desk.tariffs.model import RESIDENTIAL, Tariff
+from cs_desk.tariffs.model import RESIDENTIAL, Schedule, Tariff
 
 MAX_DAYS = 731
 MAX_TOTAL = Decimal(10**10)
 DAYS_IN_MONTH = 30
 _MAX_PLANS = 5000
+_encode = json.Encoder(enc_hook=repr).encode
 
 
 def default_issue_date(closing: date, today: date) -> date:
@@ -36,7 +42,7 @@ class Pricer:
         self.tariff = tariff
         self.figures = figures
         self.book = RateBook(tariff)
-        self._plans: dict[tuple[object, ...], _Plan] = {}
+        self._plans: dict[_PlanKey, _Plan] = {}
 
     def version_date(self, end: date, issued: date) -> date:
         """The date that picks the tariff version."""
@@ -56,8 +62,16 @@ class Pricer:
     ) -> list[Need]:
         """Every figure that such a bill uses, on file or not. No reads are needed."""
         _check_dates(start, end, issued)
-        on = self.version_date(end, issued)
-        terms = Terms(area, customer_class, start, end, on, cycle, tax_exempt, state_agency)
+        terms = Terms(
+            area=area,
+            customer_class=customer_class,
+            start=start,
+            end=end,
+            version_date=self.version_date(end, issued),
+            cycle=cycle,
+            tax_exempt=tax_exempt,
+            state_agency=state_agency,
+        )
         return Rates(self.book, self.figures, terms, {}).needs
 
     def charge_menu(self, area: str, customer_class: str, on: date) -> ChargeMenu:
@@ -65,234 +79,158 @@ class Pricer:
         return ChargeMenu(book, book.area(area).name, book.customer_class(customer_class), on)
 
     def price(self, request: BillRequest) -> Bill:
-        # A run calls this for every account, so whatever does not depend on the quantity is
-        # settled once in a plan, and rounding is written out here instead of being called.
-        spans, unit = request.meters, self.tariff.unit
-        if len(spans) == 1:
-            use = measure(spans[0], unit)
-            meters: tuple[MeterUse, ...] = (use,)
-            quantity = use.quantity
-        else:
-            check_sequence(spans)
-            meters = tuple(measure(span, unit) for span in spans)
-            quantity = sum((use.quantity for use in meters), ZERO)
-        if request.true_quantity is not None:
-            quantity = round_quantity(check_number(request.true_quantity), unit)
-        start, end = spans[0].start, spans[-1].end
-        key = (
-            request.area,
-            request.customer_class,
-            start,
-            end,
-            request.issued,
-            request.version_date,
-            request.cycle,
-            request.tax_exempt,
-            request.state_agency,
-            request.due_days,
-            request.elderly_delay,
-            request.prorate,
-            str(request.factors) if request.factors else None,
-        )
-        plan = self._plans.get(key) or self._plan(key, request, start, end)
+        """Each line is rounded to the cent, and each total is a sum of rounded lines."""
+        meters, quantity = _use(request, self.tariff.unit)
+        plan = self._plan(request)
         rates = plan.rates
-        services = plan.service_lines(request) if request.charges else ()
+
+        base = plan.base_lines(quantity)
+        riders = [rider.times(quantity) for rider in rates.riders]
+        services = plan.service_lines(request.charges)
         if rates.missing:
             raise MissingFigures(rates.missing)
+        base_total, riders_total = total_of(base), total_of(riders)
+        services_total = total_of(services)
+        charges = base_total + riders_total + services_total
 
-        if plan.one_price:
-            monthly, name, en, es, rate, source, note = plan.one_price
-            amount = (quantity * rate).quantize(CENT, ROUND_HALF_UP)
-            lines = [
-                monthly,
-                Line(name, en, es, "base", "unit", quantity, rate, amount, source, note),
-            ]
-            base = monthly.amount + amount
-        else:
-            lines = plan.base_lines(quantity)
-            base = sum((line.amount for line in lines), ZERO)
-
-        adjustments = ZERO
-        for name, en, es, section, rate, source, note, days, of_days in plan.riders:
-            exact = quantity * rate * days / of_days if of_days else quantity * rate
-            amount = exact.quantize(CENT, ROUND_HALF_UP) or ZERO
-            lines.append(
-                Line(
-                    name,
-                    en,
-                    es,
-                    section,
-                    "unit",
-                    quantity,
-                    rate,
-                    amount,
-                    source,
-                    note,
-                    days,
-                    of_days,
-                )
-            )
-            if section == "adjustment":
-                adjustments += amount
-
-        services_total = ZERO
-        for line in services:
-            lines.append(line)
-            services_total += line.amount
-
-        charges = base + adjustments + services_total
-        taxes = ZERO
-        amounts = {"charges": charges}
-        for name, en, es, rate, source, note, stack, excludes in plan.taxes:
-            taxed = ZERO
-            for part in stack:
-                taxed += amounts[part]
-            if excludes:
-                for line in lines:
-                    if line.key in excludes:
-                        taxed -= line.amount
-            amounts[name] = amount = (taxed * rate).quantize(CENT, ROUND_HALF_UP) or ZERO
-            lines.append(Line(name, en, es, "tax", "percent", taxed, rate, amount, source, note))
-            taxes += amount
-        for line in plan.fees:
-            lines.append(line)
-            taxes += line.amount
-
-        total = charges + taxes
+        taxes = tax_lines(rates.taxes, charges, riders) + rates.fees
+        taxes_total = total_of(taxes)
+        total = charges + taxes_total
         if abs(total) >= MAX_TOTAL:
             raise Refusal("The total is over ten billion dollars. Check the reads and the figures.")
-        warnings = plan.warnings
-        if quantity > plan.limits.quiet_up_to:
-            warnings += plan.limits.doubts(quantity)
-        discount_date = discounted = None
-        if request.prompt_discount:
-            discount_date = plan.discount_date
-            discounted = total - payment_terms.prompt_discount(total)
-        schedule = rates.schedule
-        return Bill(
-            self.tariff.utility,
-            rates.company,
-            rates.area.name,
-            rates.area.incorporated,
-            rates.customer_class,
-            schedule.code,
-            schedule.title,
-            schedule.title_es,
-            rates.source,
-            unit,
-            meters,
-            start,
-            end,
-            request.issued,
-            plan.version_date,
-            quantity,
-            tuple(lines),
-            base,
-            adjustments,
-            rates.per_unit,
-            services_total,
-            taxes,
-            total,
-            plan.due_date,
-            discount_date,
-            discounted,
-            request.estimated,
-            request.elderly_delay,
-            warnings,
+
+        return replace(
+            plan.blank_bill,
+            meters=meters,
+            quantity=quantity,
+            lines=(*base, *riders, *services, *taxes),
+            base_total=base_total,
+            adjustments_total=riders_total,
+            services_total=services_total,
+            taxes_total=taxes_total,
+            total=total,
+            total_after_discount=_after_discount(total) if request.prompt_discount else None,
+            warnings=plan.warnings(quantity),
         )
 
-    def _plan(
-        self, key: tuple[object, ...], request: BillRequest, start: date, end: date
-    ) -> "_Plan":
-        if len(self._plans) >= _MAX_PLANS:
-            self._plans.clear()
-        plan = self._plans[key] = _Plan(self, request, start, end)
+    def _plan(self, request: BillRequest) -> "_Plan":
+        """A run prices thousands of bills that differ only in their use."""
+        terms = replace(request, meters=(), true_quantity=None, charges=())
+        key = _PlanKey(request.meters[0].start, request.meters[-1].end, _encode(terms))
+        plan = self._plans.get(key)
+        if plan is None:
+            if len(self._plans) >= _MAX_PLANS:
+                self._plans.clear()
+            plan = self._plans[key] = _Plan(self, terms, key.start, key.end)
         return plan
+
+
+class _PlanKey(Struct, frozen=True, gc=False):
+    """All that a plan is made from, so a field added to the request cannot get a stale one."""
+
+    start: date
+    end: date
+    terms: bytes  # as text, because 1.5 and 1.50 are equal and do not print alike
 
 
 class _Plan:
     """All of a bill that its quantity and its service charges do not change."""
 
     def __init__(self, pricer: Pricer, request: BillRequest, start: date, end: date) -> None:
-        issued, days = request.issued, (end - start).days
-        _check_dates(start, end, issued)
-        self._book, self._unit, self._month = pricer.book, pricer.tariff.unit, end.month
-        self.version_date = request.version_date or pricer.version_date(end, issued)
+        _check_dates(start, end, request.issued)
+        self._pricer, self._request = pricer, request
         terms = Terms(
-            request.area,
-            request.customer_class,
-            start,
-            end,
-            self.version_date,
-            request.cycle,
-            request.tax_exempt,
-            request.state_agency,
+            area=request.area,
+            customer_class=request.customer_class,
+            start=start,
+            end=end,
+            version_date=request.version_date or pricer.version_date(end, request.issued),
+            cycle=request.cycle,
+            tax_exempt=request.tax_exempt,
+            state_agency=request.state_agency,
         )
         self.rates = rates = Rates(pricer.book, pricer.figures, terms, request.factors)
-        self.due_date = _due_date(request, rates.customer_class)
-        self.discount_date = payment_terms.discount_date(issued)
-        # A rebill is late by its nature, so only its period is worth a doubt.
-        doubts = date_doubts(start, end, end if request.version_date else issued)
-        self.warnings = (*doubts, *rates.warnings)
-        self.limits = UseLimits(rates.schedule, rates.customer_class, self._unit, days)
-        self._short_days = days if request.prorate and days < DAYS_IN_MONTH else 0
-        sections: list[tuple[Section, list[Levy]]] = [
-            ("adjustment", rates.adjustments),
-            ("included", rates.included),
-        ]
-        riders = [
-            (r.key, r.title, r.title_es, section, r.rate, r.source, r.note, *r.share)
-            for section, levies in sections
-            for r in levies
-        ]
-        # An "of which" line stands right under the line that holds it.
-        place = {levy.key: index for index, levy in enumerate(rates.adjustments)}
-        place |= {r.key: place.get(r.inside, 0) for r in pricer.tariff.riders if r.inside}
-        self.riders = sorted(riders, key=lambda rider: place[rider[0]])
-        self.taxes = [
-            (t.key, t.title, t.title_es, t.rate, t.source, t.note, t.base, t.excludes)
-            for t in rates.taxes
-        ]
-        self.fees = [
-            Line(
-                f.key,
-                f.title,
-                f.title_es,
-                "fee",
-                "each",
-                ONE,
-                f.rate,
-                line_amount(ONE, f.rate),
-                f.source,
-                f.note,
-            )
-            for f in rates.fees
-        ]
-        self.one_price = self._one_price()
+        self.blank_bill = bill = self._blank_bill(terms)
+        self._base_bills = [self._base_bill(schedule, share) for schedule, share in rates.versions]
+        self._limits = UseLimits(rates.schedule, bill.customer_class, bill.unit, bill.days)
 
     def base_lines(self, quantity: Decimal) -> list[Line]:
+        """A rate change that is prorated by days has a base bill for each version."""
         lines = []
-        for schedule, share in self.rates.versions:
-            source = f"{self._book.source(schedule)}, Rate {schedule.code}"
-            monthly: Share = share
-            if self._short_days:
-                monthly = share[0] or self._short_days, DAYS_IN_MONTH
-            lines += base_lines(schedule, source, self._unit, self._month, quantity, share, monthly)
+        for base_bill in self._base_bills:
+            lines += base_bill.lines(quantity)
         return lines
 
-    def service_lines(self, request: BillRequest) -> list[Line]:
-        rates = self.rates
-        menu = ChargeMenu(self._book, rates.area.name, rates.customer_class, self.version_date)
-        return menu.lines(request.charges, request.issued)
+    def service_lines(self, charges: Sequence[ChargeRequest]) -> list[Line]:
+        if not charges:
+            return []
+        return service_lines(self._pricer.book, self.blank_bill, charges)
 
-    def _one_price(self) -> tuple[Line, str, str, str, Decimal, str, str] | None:
-        """For the usual schedule, the monthly line and all of the usage line but its quantity."""
-        schedule, share = self.rates.versions[0]
-        stepped = schedule.blocks or schedule.bands or any(s.blocks for s in schedule.seasons)
-        if stepped or schedule.minimum_bill is not None or share != WHOLE:
-            return None
-        monthly, usage = self.base_lines(ZERO)
-        return monthly, usage.key, usage.title, usage.title_es, usage.rate, usage.source, usage.note
+    def warnings(self, quantity: Decimal) -> tuple[str, ...]:
+        if quantity <= self._limits.quiet_up_to:
+            return self.blank_bill.warnings
+        return self.blank_bill.warnings + self._limits.doubts(quantity)
+
+    def _base_bill(self, schedule: Schedule, share: Share) -> BaseBill:
+        bill, month_share = self.blank_bill, share
+        if self._request.prorate and bill.days < DAYS_IN_MONTH:
+            days_in_force, _ = share
+            month_share = days_in_force or bill.days, DAYS_IN_MONTH
+        source = f"{self._pricer.book.source(schedule)}, Rate {schedule.code}"
+        return BaseBill(schedule, source, bill.unit, bill.end.month, share, month_share)
+
+    def _blank_bill(self, terms: Terms) -> Bill:
+        request, rates, tariff = self._request, self.rates, self._pricer.tariff
+        issued = request.issued
+        # A rebill is late by its nature, so only its period is worth a doubt.
+        doubts = date_doubts(terms.start, terms.end, terms.end if request.version_date else issued)
+        return Bill(
+            utility=tariff.utility,
+            company=rates.company,
+            area=rates.area.name,
+            incorporated=rates.area.incorporated,
+            customer_class=rates.customer_class,
+            schedule=rates.schedule.code,
+            schedule_title=rates.schedule.title,
+            schedule_title_es=rates.schedule.title_es,
+            source=rates.source,
+            unit=tariff.unit,
+            meters=(),
+            start=terms.start,
+            end=terms.end,
+            issued=issued,
+            version_date=terms.version_date,
+            quantity=ZERO,
+            lines=(),
+            base_total=ZERO,
+            adjustments_total=ZERO,
+            adjustments_per_unit=rates.per_unit,
+            services_total=ZERO,
+            taxes_total=ZERO,
+            total=ZERO,
+            due_date=_due_date(request, rates.customer_class),
+            discount_date=payment_terms.discount_date(issued) if request.prompt_discount else None,
+            estimated=request.estimated,
+            elderly_delay=request.elderly_delay,
+            warnings=(*doubts, *rates.warnings),
+        )
+
+
+def _use(request: BillRequest, unit: str) -> tuple[tuple[MeterUse, ...], Decimal]:
+    """What each meter measured, and the quantity to bill."""
+    check_sequence(request.meters)
+    meters, quantity = [], ZERO
+    for span in request.meters:
+        use = measure(span, unit)
+        meters.append(use)
+        quantity += use.quantity
+    if request.true_quantity is not None:
+        quantity = round_quantity(check_number(request.true_quantity), unit)
+    return tuple(meters), quantity
+
+
+def _after_discount(total: Decimal) -> Decimal:
+    return total - payment_terms.prompt_discount(total)
 
 
 def _due_date(request: BillRequest, customer_class: str) -> date:

@@ -15,7 +15,7 @@ from msgspec import Struct
 
 from cs_desk.basics.errors import Refusal
 from cs_desk.basics.money import ZERO
-from cs_desk.billing.base_bill import base_lines, line_amount
+from cs_desk.billing.base_bill import BaseBill
 from cs_desk.billing.bill import Line
 from cs_desk.billing.meter import convert, round_quantity
 from cs_desk.tariffs.lookup import RateBook
@@ -39,11 +39,19 @@ class Offer:
 
     def lines(self, use: Decimal, unit: str, month: int) -> list[Line]:
         use = round_quantity(convert(use, unit, self.unit), self.unit)
-        lines = base_lines(self.schedule, self.source, self.unit, month, use)
+        lines = BaseBill(self.schedule, self.source, self.unit, month).lines(use)
         for rider, rate, source in self._riders:
             if not rider.months or month in rider.months:
-                names, amount = (rider.key, rider.title, rider.title_es), line_amount(use, rate)
-                lines.append(Line(*names, "adjustment", "unit", use, rate, amount, source))
+                line = Line(
+                    key=rider.key,
+                    title=rider.title,
+                    title_es=rider.title_es,
+                    section="adjustment",
+                    measure="unit",
+                    rate=rate,
+                    source=source,
+                )
+                lines.append(line.times(use))
         return lines
 
     def cost(self, use: Decimal, unit: str, month: int) -> Decimal:

@@ -11,7 +11,9 @@ from cs_desk.basics.errors import Refusal, blame
 from cs_desk.basics.language import long_date, short_month
 from cs_desk.basics.money import ZERO, percent_text, rate_text, round_places
 from cs_desk.basics.typed import check_number
-from cs_desk.billing.base_bill import WHOLE, Share
+from cs_desk.billing.base_bill import ONE, WHOLE, Share
+from cs_desk.billing.bill import Line, Measure, Section
+from cs_desk.billing.taxes import CHARGES, StackedTax
 from cs_desk.tariffs.figures import Figure, FigureBook, FigureKind, find_kind, kind_of
 from cs_desk.tariffs.lookup import RateBook, class_title
 from cs_desk.tariffs.model import Area, Rider, Schedule, Tax
@@ -54,7 +56,7 @@ class MissingFigures(Refusal):
         return MissingFigures, (self.needs,)
 
 
-class Terms(Struct, frozen=True):
+class Terms(Struct, frozen=True, kw_only=True):
     """Everything but the quantity that decides a bill's rates."""
 
     area: str
@@ -65,21 +67,6 @@ class Terms(Struct, frozen=True):
     cycle: str = ""
     tax_exempt: bool = False
     state_agency: bool = False
-
-
-class Levy(Struct, frozen=True):
-    """A rider or tax with its rate settled."""
-
-    key: str
-    title: str
-    title_es: str
-    rate: Decimal
-    source: str
-    note: str = ""
-    share: Share = WHOLE
-    base: tuple[str, ...] = ()
-    excludes: tuple[str, ...] = ()
-    inside: str = ""
 
 
 class Rates:
@@ -100,13 +87,14 @@ class Rates:
         self.needs: list[Need] = []
         self.missing: list[Need] = []
         self.warnings: list[str] = []
-        self.adjustments: list[Levy] = []
-        self.included: list[Levy] = []
-        self.fees: list[Levy] = []
-        self.taxes: list[Levy] = []
+        self.riders: list[Line] = []  # per billing unit, each waiting for its quantity
+        self.fees: list[Line] = []
+        self.taxes: list[StackedTax] = []
         riders = self._riders()
+        self._inside = {rider.key: rider.inside for rider, _ in riders if rider.inside}
         for rider, share in riders:
             self._add_rider(rider, share)
+        self.riders = self._in_bill_order()
         self._add_taxes()
         self._check_riders([rider for rider, _ in riders])
         self.per_unit = self._per_unit()
@@ -164,11 +152,11 @@ class Rates:
         rate, note = self._rate(rider)
         if rate is None or (rider.optional and not rate):
             return
-        source = self._source(rider)
-        names = rider.key, rider.title, rider.title_es
-        levy = Levy(*names, rate, source, note, share, inside=rider.inside)
-        per_unit = self.included if rider.inside else self.adjustments
-        (self.fees if rider.per == "bill" else per_unit).append(levy)
+        if rider.per == "bill":
+            self.fees.append(self._line(rider, "fee", "each", rate, note).times(ONE))
+        else:
+            section: Section = "included" if rider.inside else "adjustment"
+            self.riders.append(self._line(rider, section, "unit", rate, note, share))
         if rider.review_after and self._terms.version_date > rider.review_after:
             self.warnings.append(
                 f"The {rider.title} rider was expected to end around "
@@ -183,32 +171,56 @@ class Rates:
             if tax.exemptible and terms.tax_exempt:
                 continue
             rate, origin = self._rate(tax)
-            if rate is None:
-                continue
-            stacked = [t for t in self.taxes if t.key in tax.base]
-            left_out = [r for r in self.adjustments + self.included if r.key in tax.excludes]
-            # A rider that is left out takes whatever is inside it along.
-            gone = {levy.key for levy in left_out}
-            left_out = [levy for levy in left_out if levy.inside not in gone]
-            parts = ["the base bill, adjustments and service charges"] * ("charges" in tax.base)
-            note = f"On {', plus '.join(parts + [t.title.lower() for t in stacked]) or 'nothing'}"
-            note += "".join(f", less {rider.title}" for rider in left_out) + f". {origin}"
-            base = ("charges",) * ("charges" in tax.base) + tuple(t.key for t in stacked)
-            excludes = tuple(dict.fromkeys(rider.key for rider in left_out))
-            source = self._source(tax)
-            self.taxes.append(
-                Levy(
-                    tax.key,
-                    tax.title,
-                    tax.title_es,
-                    rate,
-                    source,
-                    note.strip(),
-                    WHOLE,
-                    base,
-                    excludes,
-                )
-            )
+            if rate is not None:
+                self.taxes.append(self._stacked(tax, rate, origin))
+
+    def _stacked(self, tax: Tax, rate: Decimal, origin: str) -> StackedTax:
+        on = {CHARGES: "the base bill, adjustments and service charges"}
+        on |= {earlier.line.key: earlier.line.title.lower() for earlier in self.taxes}
+        on = {key: title for key, title in on.items() if key in tax.base}
+        named = [line for line in self.riders if line.key in tax.excludes]
+        # A rider that is left out takes whatever is inside it along.
+        gone = {line.key for line in named}
+        left_out = [line for line in named if self._inside.get(line.key) not in gone]
+        less = "".join(f", less {line.title}" for line in left_out)
+        note = f"On {', plus '.join(on.values()) or 'nothing'}{less}. {origin}".strip()
+        return StackedTax(
+            line=self._line(tax, "tax", "percent", rate, note),
+            base=tuple(on),
+            excludes=tuple(line.key for line in left_out),
+        )
+
+    def _line(
+        self,
+        entry: Rider | Tax,
+        section: Section,
+        measure: Measure,
+        rate: Decimal,
+        note: str,
+        share: Share = WHOLE,
+    ) -> Line:
+        days, of_days = share
+        return Line(
+            key=entry.key,
+            title=entry.title,
+            title_es=entry.title_es,
+            section=section,
+            measure=measure,
+            rate=rate,
+            source=self._source(entry),
+            note=note,
+            days=days,
+            of_days=of_days,
+        )
+
+    def _in_bill_order(self) -> list[Line]:
+        """An "of which" line stands right under the line that holds it."""
+        place = {line.key: index for index, line in enumerate(self.riders)}
+
+        def turn(line: Line) -> tuple[int, bool]:
+            return place.get(self._inside.get(line.key, line.key), 0), line.key in self._inside
+
+        return sorted(self.riders, key=turn)
 
     def _rate(self, entry: Rider | Tax) -> tuple[Decimal | None, str]:
         """The rate, and where a figure came from. None when it is not on file."""
@@ -245,9 +257,9 @@ class Rates:
         return Need(kind, label, kind.start_for(terms.end), found, place, zone, customer_class)
 
     def _check_riders(self, riders: list[Rider]) -> None:
-        rates = {levy.key: levy.rate for levy in self.adjustments + self.included}
+        rates = {line.key: line.rate for line in self.riders}
         known = {*self._factors, *(need.key for need in self.needs if need.on_file)}
-        taxed = {levy.key for levy in self.taxes if levy.rate}
+        taxed = {tax.line.key for tax in self.taxes if tax.line.rate}
         for rider in riders:
             part, whole = rates.get(rider.key), rates.get(rider.inside)
             if part is not None and whole is not None and part > whole:
@@ -267,9 +279,10 @@ class Rates:
     def _per_unit(self) -> Decimal:
         """The adjustments per billing unit, 7.45(6)(B)(v). A prorated rider counts by its days."""
         total = ZERO
-        for levy in self.adjustments:
-            days, of_days = levy.share
-            total += round_places(levy.rate * days / of_days, 6) if of_days else levy.rate
+        for line in self.riders:
+            if line.section == "adjustment":
+                rate, of_days = line.rate, line.of_days
+                total += round_places(rate * line.days / of_days, 6) if of_days else rate
         return total
 
 

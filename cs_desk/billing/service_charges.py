@@ -1,19 +1,21 @@
 """Service charges, each priced by its own filed terms."""
 
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from datetime import date
 from decimal import Decimal
 from typing import Literal, TypeVar
 
 from msgspec import Struct
+from msgspec.structs import replace
 
 from cs_desk.basics.errors import Refusal, quoted
 from cs_desk.basics.language import Phrase, long_date, phrase, short_date
 from cs_desk.basics.money import ZERO, dollars, plain
 from cs_desk.basics.names import fold, pick, unknown
 from cs_desk.basics.typed import parse_amount, parse_date, parse_number, parse_time, parse_whole
-from cs_desk.billing.base_bill import ONE, line_amount
-from cs_desk.billing.bill import ChargeRequest, Line
+from cs_desk.billing.base_bill import ONE
+from cs_desk.billing.bill import Bill, ChargeRequest, Line
 from cs_desk.rules.meter_test import fee_applies
 from cs_desk.tariffs.lookup import RateBook, class_title
 from cs_desk.tariffs.model import ServiceCharge
@@ -57,13 +59,27 @@ def parse_charge(text: str) -> ChargeRequest:
                 "charges",
             )
         details[name] = value
-    return ChargeRequest(key.strip(), details)
+    return dated(ChargeRequest(key.strip(), details))
+
+
+def dated(charge: ChargeRequest, otherwise: date | None = None) -> ChargeRequest:
+    """With the day of its visit, which its details may give."""
+    day = charge.day
+    with suppress(Refusal):  # pricing refuses a bad date, and names the charge
+        day = day or _read(charge.details, "date", parse_date)
+    return replace(charge, day=day or otherwise)
+
+
+def service_lines(book: RateBook, bill: Bill, charges: Sequence[ChargeRequest]) -> list[Line]:
+    menu = ChargeMenu(book, bill.area, bill.customer_class, bill.version_date)
+    return menu.lines(charges, bill.issued)
 
 
 class ChargeMenu:
     """The service charges open to one area and class on one date."""
 
     def __init__(self, book: RateBook, area: str, customer_class: str, on: date) -> None:
+        self._book, self._where, self._day = book, (area, customer_class), on
         self.charges = book.service_charges(area, customer_class, on)
         self._list = book.charge_list(area, customer_class, on)
         versions = book.serving(book.tariff.schedules, area, customer_class)
@@ -71,6 +87,12 @@ class ChargeMenu:
         self._source = book.source(self._list, *current) if self._list else ""
         self._whom = f"{class_title(customer_class).lower()} customers in {area} on {long_date(on)}"
         self._known = {c.key for each in book.tariff.charge_lists for c in each.charges}
+
+    def on(self, day: date | None) -> "ChargeMenu":
+        """The same customer's menu on the day of a visit."""
+        if day is None or day == self._day:
+            return self
+        return ChargeMenu(self._book, *self._where, day)
 
     def find(self, key: str) -> ServiceCharge:
         key = fold(key)
@@ -116,14 +138,16 @@ class ChargeMenu:
         return asked
 
     def lines(self, requests: Sequence[ChargeRequest], issued: date) -> list[Line]:
+        """Each charge at the price in force on the day of its visit."""
         if len(requests) > MAX_CHARGES:
             raise Refusal(f"A bill takes at most {MAX_CHARGES} service charges.", "charges")
-        asked_for = {self.find(request.key).key for request in requests}
+        asked_for = {self.on(request.day).find(request.key).key for request in requests}
         lines: list[Line] = []
         for request in requests:
-            charge = self.find(request.key)
+            menu = self.on(request.day)
+            charge = menu.find(request.key)
             try:
-                lines += self._lines(charge, self._given(request), issued, asked_for)
+                lines += menu._lines(charge, menu._given(request), request.day or issued, asked_for)
             except Refusal as refusal:
                 message = f"{charge.number} {charge.title}: {refusal.message}"
                 raise Refusal(message, "charges") from None
@@ -180,10 +204,17 @@ class ChargeMenu:
         es = f"{charge.number} {charge.title_es or charge.title}"
         if priced.remark:
             en, es = f"{en} ({priced.remark.text('en')})", f"{es} ({priced.remark.text('es')})"
-        quantity, rate = priced.quantity, priced.rate
-        amount, source = line_amount(quantity, rate), f"{self._source}, {charge.number}"
-        note = f"{priced.note} {charge.note}".strip()
-        return Line(charge.key, en, es, "service", "each", quantity, rate, amount, source, note)
+        line = Line(
+            key=charge.key,
+            title=en,
+            title_es=es,
+            section="service",
+            measure="each",
+            rate=priced.rate,
+            source=f"{self._source}, {charge.number}",
+            note=f"{priced.note} {charge.note}".strip(),
+        )
+        return line.times(priced.quantity)
 
 
 def _read(given: dict[str, str], name: str, parse: Callable[[str], _Value]) -> _Value | None:

@@ -2,12 +2,14 @@ from datetime import date
 from decimal import Decimal as D
 
 import pytest
+from msgspec.structs import replace
 
 from cs_desk.basics.errors import Refusal
-from cs_desk.billing.bill import MeterSpan
+from cs_desk.billing.bill import BillRequest, ChargeRequest, MeterSpan
 from cs_desk.billing.explain import explain
-from cs_desk.billing.pricing import default_issue_date
-from tests.support.tariffs import amounts, bill, written
+from cs_desk.billing.pricing import Pricer, default_issue_date
+from cs_desk.tariffs.figures import FigureBook
+from tests.support.tariffs import amounts, bill, shipped, written
 
 JUNE, CHANGE, JULY = date(2023, 6, 5), date(2023, 6, 20), date(2023, 7, 5)
 CITY = {"area": "Conroe", "start": "2026-06-05", "end": "2026-07-05", "use": 100}
@@ -265,3 +267,55 @@ def test_a_tax_base_loses_only_what_was_charged_and_only_once(terms, rest):
 def test_a_full_cycle_season_may_list_its_months_in_any_order(start, end, billed):
     tariff = with_relief("months = [1, 2, 10, 11, 12]\nfull_cycle = true")
     assert ("gas=" in amounts(bill(tariff, "Sampleton", start=start, end=end))) == billed
+
+
+USUAL = BillRequest(
+    area="Conroe",
+    customer_class="residential",
+    meters=(MeterSpan(date(2026, 6, 10), date(2026, 7, 5), D(0), D(45)),),
+    issued=date(2026, 7, 5),
+    factors={
+        "gas-cost": D("0.5"),
+        **dict.fromkeys(("franchise", "gross-receipts", "sales-tax"), D("0.02")),
+    },
+)
+OTHER = {
+    "area": "Houston",
+    "customer_class": "commercial",
+    "meters": (MeterSpan(date(2026, 6, 5), date(2026, 7, 5), D(0), D(45)),),
+    "issued": date(2026, 7, 6),
+    "version_date": date(2023, 7, 5),
+    "charges": (ChargeRequest("field-read"),),
+    "factors": USUAL.factors | {"gas-cost": D("0.500000")},  # equal, and printed otherwise
+    "cycle": "2",
+    "estimated": True,
+    "prompt_discount": True,
+    "elderly_delay": True,
+    "tax_exempt": True,
+    "state_agency": True,
+    "due_days": 20,
+    "prorate": True,
+    "true_quantity": D(40),
+}
+
+
+def new_pricer():
+    return Pricer(shipped("sienergy"), FigureBook(()))
+
+
+@pytest.mark.parametrize("field", BillRequest.__struct_fields__)
+def test_a_price_does_not_depend_on_what_was_priced_before(field):
+    request, used = replace(USUAL, **{field: OTHER[field]}), new_pricer()
+    used.price(USUAL)
+    assert repr(used.price(request)) == repr(new_pricer().price(request))
+
+
+def test_a_field_added_to_the_request_gets_a_plan_of_its_own():
+    class Later(BillRequest, frozen=True, kw_only=True):
+        budget: bool = False
+
+    pricer = new_pricer()
+    request = Later(**{name: getattr(USUAL, name) for name in USUAL.__struct_fields__})
+    plan = pricer._plan(request)
+    assert pricer._plan(replace(request, true_quantity=D(1))) is plan
+    assert pricer._plan(replace(request, budget=True)) is not plan

@@ -12,7 +12,7 @@ from cs_desk.basics.errors import Refusal
 from cs_desk.basics.money import dollars
 from cs_desk.basics.progress import batches
 from cs_desk.billing.bill import ChargeRequest
-from cs_desk.billing.service_charges import ChargeMenu, Detail
+from cs_desk.billing.service_charges import ChargeMenu, Detail, dated
 from cs_desk.gui.widgets import fields
 from cs_desk.gui.widgets.buttons import Button
 from cs_desk.gui.widgets.choice import ChoiceField
@@ -71,7 +71,7 @@ class _Charge:
             for name, field in self._fields.items()
             if not field.blank
         }
-        return ChargeRequest(self.choice.value(), details)
+        return dated(ChargeRequest(self.choice.value(), details))
 
     def _ask(self, details: list[Detail]) -> None:
         self._typed |= {name: field.text() for name, field in self._fields.items()}
