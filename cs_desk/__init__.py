@@ -8,17 +8,35 @@ from typing import TYPE_CHECKING
 from cs_desk.basics.errors import Refusal
 
 if TYPE_CHECKING:
+    from cs_desk.desk.actions.api import Action, ActionInput, Books, Entry, Result, open_books
     from cs_desk.desk.quotes import MeterChange, Quote, QuoteLine, quote
 
 __version__ = "1.0.0"
-__all__ = ["MeterChange", "Quote", "QuoteLine", "Refusal", "__version__", "quote"]
+__all__ = [
+    "Action",
+    "ActionInput",
+    "Books",
+    "Entry",
+    "MeterChange",
+    "Quote",
+    "QuoteLine",
+    "Refusal",
+    "Result",
+    "__version__",
+    "open_books",
+    "quote",
+]
 
 if not TYPE_CHECKING:
 
     def __getattr__(name: str) -> object:
-        # Loaded on first use, so that the window and the commands start without it.
-        if name not in __all__:
-            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-        from cs_desk.desk import quotes
+        # Loaded on first use, so that the window and the commands start without them.
+        if name in ("MeterChange", "Quote", "QuoteLine", "quote"):
+            from cs_desk.desk import quotes
 
-        return getattr(quotes, name)
+            return getattr(quotes, name)
+        if name in __all__:
+            from cs_desk.desk.actions import api
+
+            return getattr(api, name)
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import click
 
+from cs_desk.cli.actions import SharedOption
 from cs_desk.cli.main import cli
 
 PAGE = Path(__file__).resolve().parent.parent / "docs" / "commands.md"
@@ -40,7 +41,8 @@ def section(ctx: click.Context) -> str:
     for paragraph in cleandoc(command.help or "").split("\n\n"):
         example = paragraph.removeprefix("\b\n")
         parts.append(paragraph if example == paragraph else f"```\n{example}\n```")
-    records = (param.get_help_record(ctx) for param in command.params)
+    own = (param for param in command.params if not isinstance(param, SharedOption))
+    records = (param.get_help_record(ctx) for param in own)
     cells = [[text.replace("|", "\\|") for text in record] for record in records if record]
     if cells:
         rows = (f"| `{flag}` | {' '.join(meaning.split())} |" for flag, meaning in cells)

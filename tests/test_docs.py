@@ -10,6 +10,7 @@ import pytest
 
 import cs_desk
 from scripts.command_reference import PAGE, reference, walk
+from tests.support.ledger import open_account, set_up_books
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -57,10 +58,18 @@ def test_every_command_has_an_example_that_it_accepts():
             ctx.command.make_context(path[-1], words)
 
 
-def test_the_python_example_runs():
-    [code] = blocks("python-api.md", "python")
-    exec(code, names := {})
+def test_the_python_examples_run(sqlite_desk):
+    quoting, acting = blocks("python-api.md", "python")
+    exec(quoting, names := {})
     assert names["pdf"].startswith(b"%PDF")
+    open_account(set_up_books(sqlite_desk))
+    exec(acting, names := {})
+    assert names["done"].notes[0] == "Used in 30 days: 45 Ccf"
+
+
+def test_the_example_of_an_action_is_the_real_one():
+    [code] = [code for code in blocks("architecture.md", "python") if "@account_action" in code]
+    assert code in read(ROOT / "cs_desk" / "desk" / "ledger" / "reads.py")
 
 
 def test_the_tariff_example_prices_a_bill(tmp_path):

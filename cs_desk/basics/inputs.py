@@ -12,7 +12,7 @@ from dataclasses import dataclass, replace
 from datetime import date, datetime
 from decimal import Decimal
 from functools import cache, partial
-from typing import Any, NamedTuple, TypeGuard, get_args, get_type_hints
+from typing import Any, Generic, NamedTuple, TypeGuard, TypeVar, get_args, get_type_hints
 
 from msgspec import NODEFAULT, Struct, structs
 
@@ -20,6 +20,8 @@ from cs_desk.basics import typed
 from cs_desk.basics.errors import Refusal, Refusals, blame, quoted
 from cs_desk.basics.money import percent_text
 from cs_desk.basics.names import fold, unknown
+
+_Record = TypeVar("_Record", bound=Struct)
 
 
 class ValueKind(Struct, frozen=True, eq=False):
@@ -85,7 +87,7 @@ SIGNED_AMOUNT, SIGNED_NUMBER, SIGNED_PERCENT = map(_signed, (AMOUNT, NUMBER, PER
 
 @dataclass(frozen=True, eq=False)
 class Input:
-    """`default`, `suggest` and `choices` may be functions of what is asked about: an account."""
+    """Its functions are given what is asked about, such as an account. `default` may be one."""
 
     label: str
     kind: ValueKind = TEXT
@@ -96,9 +98,11 @@ class Input:
     default: Any = NODEFAULT  # the parameter's or field's own, unless given here
     optional: bool | None = None  # unless given here, whether it has a default
     suggest: Callable[[Any], Any] | None = None  # a form starts on it; a command never does
+    current: Callable[[Any], Any] | None = None  # a form starts on it; left out, it is kept
     choices: Callable[[Any], Mapping[Any, str]] | None = None  # a form lists them; the work checks
     many: bool = False  # its flag may be repeated, and its value is a tuple
     beside: bool = False  # in a form that lays itself out, it shares the row before
+    private: bool = False  # no trace of it is stored, not even to know a retry by
     name: str = ""  # the parameter's or field's own
 
     @property
@@ -108,8 +112,15 @@ class Input:
         return self.name if turned_off else (self.flag or self.name).replace("-", "_")
 
     @property
+    def may_be_blank(self) -> bool:
+        return self.default is not NODEFAULT if self.optional is None else self.optional
+
+    @property
     def required(self) -> bool:
-        return self.default is NODEFAULT if self.optional is None else not self.optional
+        return not (self.may_be_blank or self.current)
+
+    def titles_for(self, about: object = None) -> Mapping[Any, str] | None:
+        return self.choices(about) if self.choices else self.kind.titles
 
     def default_for(self, about: object = None) -> Any:
         if callable(self.default):
@@ -120,9 +131,14 @@ class Input:
         """From text, or from a Python value that says the same exactly."""
         with blame(self.name):
             if not self.many:
-                return self.kind.parse(_as_text(given))
+                return self.parse_text(_as_text(given))
             several = given if isinstance(given, list | tuple) else [given]
             return tuple(self.kind.parse(_as_text(each)) for each in several)
+
+    def parse_text(self, given: str) -> Any:
+        """Empty text clears what can be empty. It never stands for a number or for today."""
+        can_be_empty = self.default == "" or (self.current and self.default is None)
+        return self.default if can_be_empty and not given.strip() else self.kind.parse(given)
 
     def show(self, value: Any) -> str | list[str]:
         """What `parse` reads back."""
@@ -142,14 +158,14 @@ def _as_text(given: object) -> str:
 
 
 def parse_all(inputs: Iterable[Input], given: Mapping[str, object]) -> dict[str, Any]:
-    """From what a script gave, by key, to values by name. What is blank is left out."""
+    """From what a script gave, by key, to values by name. None is left out."""
     by_key = {each.key: each for each in inputs}
     problems = [unknown("input", key, by_key, key) for key in given if key not in by_key]
     values = {}
     for key, each in by_key.items():
         value = given.get(key)
         try:
-            if value is not None and not (isinstance(value, str) and not value.strip()):
+            if value is not None:
                 values[each.name] = each.parse(value)
             elif each.required:
                 raise Refusal(f"This is missing. Give {quoted(each.label, 80)}.")
@@ -160,9 +176,65 @@ def parse_all(inputs: Iterable[Input], given: Mapping[str, object]) -> dict[str,
     return values
 
 
+class Fields(Generic[_Record]):
+    """Inputs for a struct that does not declare its own: `Annotated[Meter, METER]`."""
+
+    def __init__(self, record: type[_Record], /, **inputs: Input) -> None:
+        defaults = {field.name: field.default for field in structs.fields(record)}
+        self.record = record
+        self.inputs = {name: _named(each, name, defaults[name]) for name, each in inputs.items()}
+        self._current: Callable[[Any], _Record] | None = None
+
+    def relabeled(self, **labels: str) -> "Fields[_Record]":
+        changed = {name: replace(self.inputs[name], label=label) for name, label in labels.items()}
+        return Fields(self.record, **self.inputs | changed)
+
+    def editing(self, current: Callable[[Any], _Record]) -> "Fields[_Record]":
+        """The same inputs, for changing some fields of a struct and keeping the rest."""
+
+        def keeping(each: Input) -> Input:
+            return replace(each, current=lambda about: getattr(current(about), each.name))
+
+        made = Fields(self.record, **{name: keeping(each) for name, each in self.inputs.items()})
+        made._current = current
+        return made
+
+    def make(self, values: Mapping[str, Any], about: object = None) -> _Record:
+        given = {name: _value(each, values, about) for name, each in self.inputs.items()}
+        if self._current:
+            return structs.replace(self._current(about), **given)
+        return self.record(**given)
+
+    def changes(self, before: _Record, after: _Record) -> list[str]:
+        """Such as `Dials: none → 5`."""
+
+        def shown(each: Input, record: _Record) -> str:
+            if (value := getattr(record, each.name)) in (None, ""):
+                return "none"
+            return (each.kind.titles or {}).get(value) or each.kind.show(value).replace("\n", ", ")
+
+        return [
+            f"{each.label}: {shown(each, before)} → {shown(each, after)}"
+            for name, each in self.inputs.items()
+            if getattr(before, name) != getattr(after, name)
+        ]
+
+
+def _named(declared: Input, name: str, default: object) -> Input:
+    default = default if declared.default is NODEFAULT else declared.default
+    return replace(declared, name=name, default=default)
+
+
+def _value(declared: Input, values: Mapping[str, Any], about: object) -> Any:
+    if declared.current and declared.name not in values:
+        return declared.current(about)
+    value = values.get(declared.name)
+    return declared.default_for(about) if value is None else value
+
+
 class _Part(NamedTuple):
     name: str
-    declared: Input | type[Struct]
+    declared: Input | Fields[Any] | type[Struct]
 
 
 @cache
@@ -179,9 +251,10 @@ def _parts(target: Callable[..., Any]) -> tuple[_Part, ...]:
         hint = hints.get(name)
         for found in (hint, *get_args(hint)):
             if isinstance(found, Input):
-                default = default if found.default is NODEFAULT else found.default
-                parts.append(_Part(name, replace(found, name=name, default=default)))
-            elif _is_struct(found) and not hasattr(hint, "__metadata__") and _parts(found):
+                parts.append(_Part(name, _named(found, name, default)))
+            elif isinstance(found, Fields) or (
+                _is_struct(found) and not hasattr(hint, "__metadata__") and _parts(found)
+            ):
                 parts.append(_Part(name, found))
     return tuple(parts)
 
@@ -194,7 +267,10 @@ def inputs_of(target: Callable[..., Any]) -> dict[str, Input]:
     """A function's or a struct's, by name and in order. A struct among them adds its own."""
     found: dict[str, Input] = {}
     for name, declared in _parts(target):
-        more = {name: declared} if isinstance(declared, Input) else inputs_of(declared)
+        if isinstance(declared, Input):
+            more = {name: declared}
+        else:
+            more = declared.inputs if isinstance(declared, Fields) else inputs_of(declared)
         if twice := found.keys() & more.keys():
             raise TypeError(f"{target.__name__} has two inputs named {min(twice)}.")
         found |= more
@@ -207,10 +283,10 @@ def arguments(
     """The keywords to call `target` with. An input that has no value takes its default."""
     made = {}
     for name, declared in _parts(target):
-        if not isinstance(declared, Input):
-            made[name] = declared(**arguments(declared, values, about))
-        elif values.get(name) is None:
-            made[name] = declared.default_for(about)
+        if isinstance(declared, Input):
+            made[name] = _value(declared, values, about)
+        elif isinstance(declared, Fields):
+            made[name] = declared.make(values, about)
         else:
-            made[name] = values[name]
+            made[name] = declared(**arguments(declared, values, about))
     return made

@@ -1,9 +1,11 @@
 """Rounding and showing exact amounts. Money is `Decimal` in code and whole cents in the store."""
 
-from decimal import ROUND_HALF_UP, Decimal
+from decimal import ROUND_HALF_UP, Context, Decimal, DivisionByZero, InvalidOperation, Overflow
 
 CENT = Decimal("0.01")
 ZERO = Decimal("0.00")
+# For the public API, whose caller may have set a decimal context of their own.
+EXACT = Context(28, "ROUND_HALF_EVEN", traps=[InvalidOperation, DivisionByZero, Overflow])
 
 
 def round_cents(amount: Decimal) -> Decimal:

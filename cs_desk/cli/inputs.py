@@ -29,13 +29,13 @@ def option_for(declared: Input) -> click.Option:
     if declared.kind is not YES_NO:
         return click.Option(
             [flag, declared.name],
-            type=_Value(declared.kind.name, declared.kind.parse),
+            type=_Value(declared.kind.name, declared.parse_text),
             required=declared.required,
             multiple=declared.many,
             callback=lambda _ctx, _param, value: None if value == () else value,
             help=meaning,
         )
-    if isinstance(declared.default, bool):
+    if isinstance(declared.default, bool) and not declared.current:
         turned = not declared.default
         return click.Option(
             [flag, declared.name],
@@ -63,6 +63,6 @@ def _meaning(declared: Input) -> str:
         label = f"Not so: {label[0].lower()}{label[1:]}"
     parts = [f"{label}.", declared.hint]
     fixed = default is not NODEFAULT and not callable(default) and declared.kind is not YES_NO
-    if fixed and default and not declared.required:
+    if fixed and default and not (declared.required or declared.current):
         parts.append(f"Default: {declared.show(default)}.")
     return " ".join(filter(None, parts))

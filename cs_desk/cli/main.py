@@ -19,6 +19,9 @@ COMMANDS = {
     # At the counter
     "quote": "quote:quote",
     "account": "account:account",
+    "actions": "actions:actions",
+    "do": "actions:do",
+    "weather": "weather:weather",
     "document": "calculators.documents:document",
     # Prices
     "tariff": "tariff:tariff",

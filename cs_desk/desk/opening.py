@@ -68,6 +68,7 @@ class Desk:
         self.clock: Clock = clock or datetime.now
         signed_in, self.role = db.identity()
         self.clerk = signed_in if db.shared else clerk or signed_in
+        self.under_way: list[Action] = []  # the outermost first
         self._cache: dict[tuple[str, str], tuple[object, Any]] = {}
 
     def __enter__(self) -> Self:
@@ -117,6 +118,12 @@ class Desk:
     def may(self, role: Role) -> bool:
         return ROLES.index(self.role) >= ROLES.index(role)
 
+    def lacks(self, role: Role) -> str:
+        """Why something that needs `role` is barred to this user, if it is."""
+        if self.may(role):
+            return ""
+        return f"This needs the {role} role, and yours is {self.role}. Ask a supervisor."
+
     def require(self, role: Role, what: str = "do this") -> None:
         """Say plainly, and before any work, what the server would refuse anyway."""
         if not self.may(role):
@@ -142,9 +149,17 @@ class Desk:
         with self.db.transaction():
             if token and (earlier := audit.earlier(self.db, token)):
                 if earlier[0] != name:
-                    raise Refusal("This form was already used for something else. Open it again.")
+                    raise Refusal(
+                        "This form or token was already used for something else. "
+                        "Open the form again, or give a new token."
+                    )
                 action.repeat, action.result = True, earlier[1]
-            yield action
+            depth = len(self.under_way)
+            self.under_way.append(action)
+            try:
+                yield action
+            finally:
+                del self.under_way[depth:]
             if not (action.repeat or action.skipped):
                 audit.record(self.db, action, self.clerk, self.now())
 

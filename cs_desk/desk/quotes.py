@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass, field
 from datetime import date, datetime
-from decimal import Context, Decimal, DivisionByZero, InvalidOperation, Overflow, localcontext
+from decimal import Decimal, localcontext
 from os import PathLike, fspath
 from pathlib import Path
 from typing import Any
@@ -12,7 +12,7 @@ from msgspec.structs import replace
 
 from cs_desk.basics.errors import Refusal, blame, quoted
 from cs_desk.basics.language import LANGUAGES, Language
-from cs_desk.basics.money import plain
+from cs_desk.basics.money import EXACT, plain
 from cs_desk.basics.names import pick
 from cs_desk.basics.parties import Addressee, Letterhead
 from cs_desk.basics.typed import check_number, parse_date, parse_number
@@ -91,12 +91,8 @@ class Quote:
 
         code = pick("language", language, LANGUAGES, "language")
         addressee = Addressee(name, address, language="es" if code == "es" else "en")
-        with localcontext(_EXACT):
+        with localcontext(EXACT):
             return bill_pdf(Statement(self._bill, self._letterhead, addressee))
-
-
-# A caller's own decimal settings must not change a bill.
-_EXACT = Context(28, "ROUND_HALF_EVEN", traps=[InvalidOperation, DivisionByZero, Overflow])
 
 
 def quote(
@@ -133,7 +129,7 @@ def quote(
     Raises `Refusal` for bad input or a missing figure.
     """
     location = None if db is None else fspath(db)
-    with localcontext(_EXACT), open_desk_if_made(location, demo=demo) as desk:
+    with localcontext(EXACT), open_desk_if_made(location, demo=demo) as desk:
         pricer, settings = _rates(desk, utility, tariff)
         span = MeterSpan(
             _day(start, "start"),

@@ -46,8 +46,7 @@ class Shell(QObject):
 
     def allow(self, control: QWidget, role: Role, reason: str = "") -> bool:
         """Enable `control`, unless the user lacks `role` or there is a `reason` against it."""
-        if not self.desk.may(role):
-            reason = f"This needs the {role} role, and yours is {self.desk.role}. Ask a supervisor."
+        reason = self.desk.lacks(role) or reason
         bar(control, reason)
         return not reason
 

@@ -6,6 +6,50 @@ from msgspec import Struct
 
 from cs_desk.store.database import Database
 
+# The key of each action that format 1 recorded under another name.
+_FORMAT_1_NAMES = {
+    "adjustment": "adjust",
+    "assistance pledge": "pledge",
+    "cancel bill": "cancel-bill",
+    "change meter": "change-meter",
+    "complaint answered": "answer-complaint",
+    "complaint closed": "answer-complaint",
+    "correct meter": "correct-meter",
+    "debt excluded": "exclude",
+    "deposit": "take-deposit",
+    "deposit interest": "credit-interest",
+    "deposit refund": "refund-deposit",
+    "deposit returned": "refund-deposit",
+    "disconnection": "disconnect",
+    "edit account": "edit",
+    "elderly delay": "delay",
+    "elderly delay ended": "end-delay",
+    "estimate cleared": "clear-estimate",
+    "gas off": "disconnect",
+    "hold ended": "end-hold",
+    "medical hold": "medical",
+    "meter error": "meter-error",
+    "meter test asked for": "meter-test",
+    "meter test result": "test-result",
+    "payment": "pay",
+    "payment plan": "plan",
+    "payment plan ended": "end-plan",
+    "payment schedule offered": "offer-schedule",
+    "remove read": "remove-read",
+    "returned payment": "return-payment",
+    "reversal": "reverse",
+    "self-read postcard": "postcard",
+    "service charge": "charge",
+    "start service": "start",
+    "stop service": "stop",
+    "stopped meter": "stopped-meter",
+    "termination notice": "notice",
+    "transfer in": "transfer",
+    "transfer out": "transfer",
+    "true read": "true-read",
+    "withdraw charge": "withdraw-charge",
+}
+
 
 class AuditEntry(Struct, frozen=True):
     id: int
@@ -15,6 +59,10 @@ class AuditEntry(Struct, frozen=True):
     account: str
     detail: str
     recorded: datetime  # in UTC, by the database's clock
+
+    @property
+    def key(self) -> str:
+        return _FORMAT_1_NAMES.get(self.action, self.action)
 
 
 class Action(Struct):
@@ -28,10 +76,17 @@ class Action(Struct):
     result: str = ""
     repeat: bool = False  # the token has been used, and `result` is what came of it
     skipped: bool = False
+    parts: list[str] = []  # the details of the actions that it took in
 
     def skip(self) -> None:
         """Nothing changed, so there is nothing to record."""
         self.skipped = True
+
+    def take_in(self, part: "Action") -> None:
+        """An action inside this one, on the same account, is recorded in this one's row."""
+        if not part.skipped:
+            self.parts += filter(None, (part.detail, *part.parts))
+        part.skip()
 
 
 def record(db: Database, action: Action, clerk: str, at: datetime) -> None:
@@ -44,7 +99,7 @@ def record(db: Database, action: Action, clerk: str, at: datetime) -> None:
             clerk,
             action.name,
             action.account,
-            action.detail,
+            "; ".join(filter(None, (action.detail, *action.parts))),
             action.private,
             action.token or None,
             action.result,

@@ -44,7 +44,7 @@ def test_inputs_come_from_parameters_and_from_their_structs():
 
 
 def test_what_is_left_out_takes_its_default():
-    values = parse_all(INPUTS, {"rate": "-4%", "down": " "})
+    values = parse_all(INPUTS, {"rate": "-4%", "down": None})
     assert arguments(work, values, TODAY) == {"terms": Terms(rate=Decimal("-0.04")), **DEFAULTS}
 
 
@@ -68,6 +68,7 @@ def test_python_values_are_read_as_their_text_is():
         ("down", 20.5, "float"),
         ("down", Decimal("1.005"), "fraction of a cent"),
         ("down", Decimal("1e999999"), "too large"),
+        ("down", " ", "empty"),
         ("down", True, "not an amount"),
         ("rate", Decimal("0.05"), "with its sign"),
         ("rate", None, "missing"),

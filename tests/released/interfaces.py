@@ -64,6 +64,10 @@ LINES = [
     "tariff list",
     f"tariff import '{(FOLDER / 'format-1.toml').as_posix()}' --checked",
     "account 0012",
+    "actions 0012",
+    "do read 0012 --read 9000 --accept --preview",
+    "do note 0012 --text Called --token once",
+    "weather 'Fort Bend' --yesterday-high 90 --forecast-high 91",
     "import reads reads.csv",
     "import payments payments.csv --skip-bad-rows",
     "run --month 2026-10",
@@ -95,7 +99,8 @@ LINES = [
     "menu-entry",
     "menu-entry --remove",
 ]
-_NOT_FIELDS = ("rows.", "held_by_kind.")  # counts, keyed by internal tables or by what was found
+# Keyed by internal tables, or by what was found.
+_NOT_FIELDS = ("rows.", "held_by_kind.", "actions[].inputs[].choices.")
 
 
 def commands():
@@ -122,6 +127,11 @@ def _usage(each):
     return {"takes": takes, "required": required}
 
 
+def answering(name):
+    """Every action answers with the same fields, which are pinned once."""
+    return "do" if name.startswith("do ") else name
+
+
 def fields_of(answer):
     return sorted(path for path in shape(answer) if path and not path.startswith(_NOT_FIELDS))
 
@@ -133,7 +143,7 @@ def answers_and_files(folder):
         for name, text in FILES.items():
             Path(name).write_text(text, encoding="utf-8")
         for line in LINES:
-            name = next(name for name in names if f"{line} ".startswith(f"{name} "))
+            name = answering(next(name for name in names if f"{line} ".startswith(f"{name} ")))
             fields = fields_of(json.loads(command(f"{line} --json")))
             answers[name] = sorted({*answers.get(name, ()), *fields})
     exported = {path.name: _columns(path) for path in sorted((folder / "exported").iterdir())}

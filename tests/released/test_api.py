@@ -1,4 +1,4 @@
-"""The public API of 1.0. Add to these lists as it grows, and never take from them."""
+"""The public API. Add to these lists as it grows, and never take from them."""
 
 import dataclasses
 import inspect
@@ -43,6 +43,7 @@ LINE_FIELDS = {str: "key title source working", Decimal: "quantity rate amount"}
 
 def test_the_names():
     names = {"MeterChange", "Quote", "QuoteLine", "Refusal", "__version__", "quote"}
+    names |= {"Action", "ActionInput", "Books", "Entry", "Result", "open_books"}
     assert names <= set(cs_desk.__all__)
     assert all(getattr(cs_desk, name) for name in cs_desk.__all__)
 
@@ -55,6 +56,8 @@ def test_the_names():
         (cs_desk.Quote.as_dict, {"self"}, {}),
         (cs_desk.Quote.explain, {"self"}, {"sources": True}),
         (cs_desk.Quote.pdf, {"self"}, {"name": "", "address": "", "language": "en"}),
+        (cs_desk.open_books, set(), {"db": None, "demo": False, "user": "", "password": ""}),
+        (cs_desk.Books.actions, {"self", "account"}, {}),
         (cs_desk.Refusal, {"message"}, {"field": ""}),
     ],
 )
@@ -79,6 +82,19 @@ def test_a_quotes_fields_and_methods():
                 with pytest.raises(dataclasses.FrozenInstanceError):
                     setattr(value, name, None)
     assert isinstance(quote.explain(), str) and quote.pdf().startswith(b"%PDF")
+
+
+@pytest.mark.parametrize(
+    ("record", "names"),
+    [
+        (cs_desk.Action, "key title role barred undo inputs"),
+        (cs_desk.ActionInput, "key label required choices"),
+        (cs_desk.Result, "account balance entries notes repeat"),
+        (cs_desk.Entry, "number kind amount"),
+    ],
+)
+def test_an_actions_fields(record, names):
+    assert set(names.split()) <= {field.name for field in dataclasses.fields(record)}
 
 
 def test_a_refusal_names_its_field():

@@ -43,7 +43,7 @@ def test_no_json_field_is_lost_or_changes_its_type(today):
 
 def test_every_command_with_json_is_pinned():
     with_json = {n for n, usage in interfaces.usage().items() if "--json takes 0" in usage["takes"]}
-    assert with_json == {*pinned("answers"), *SERVER}
+    assert set(map(interfaces.answering, with_json)) == {*pinned("answers"), *SERVER}
 
 
 def test_the_server_commands_json(postgres_server, new_database):

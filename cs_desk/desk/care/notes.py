@@ -2,12 +2,23 @@
 
 from collections.abc import Iterable, Sequence
 from datetime import timedelta
+from typing import Annotated
 
+from cs_desk.basics import inputs
 from cs_desk.basics.errors import Refusal
+from cs_desk.basics.inputs import Input
 from cs_desk.billing.care.records import Note, NoteKind
+from cs_desk.billing.ledger.accounts import Account
 from cs_desk.billing.ledger.text import clean
+from cs_desk.desk.actions.account_file import (
+    if_closed,
+)
+from cs_desk.desk.actions.books import Books
+from cs_desk.desk.actions.declaring import Final, account_action
+from cs_desk.desk.actions.printing import Paper
 from cs_desk.desk.ledger import finding
 from cs_desk.desk.ledger.accounts import check_open
+from cs_desk.desk.ledger.outcome import Outcome
 from cs_desk.desk.opening import Desk
 from cs_desk.store.care.records import NOTES
 from cs_desk.store.ledger import accounts, meters
@@ -16,12 +27,26 @@ LONGEST_NOTE = 4000
 _POSTCARD_DAYS = timedelta(10)
 
 
-def add_note(desk: Desk, account_id: int, text: str, token: str = "") -> None:
+def words(label: str) -> Input:
+    """The input for several lines of the clerk's own."""
+    hint = "Never write a card, bank or social-security number."
+    return Input(label, inputs.text(LONGEST_NOTE, lines=5), hint)
+
+
+@account_action(
+    key="note",
+    title="Add a note",
+    confirm="Save the note",
+    done="Saved the note.",
+    undo=Final("A note is part of the record. Add another that corrects it."),
+    example='--text "Will pay on Friday."',
+    words="call",
+    shortcut="F3",
+)
+def add_note(books: Books, text: Annotated[str, words("What was said or done")]) -> None:
     text = clean(text, "text", LONGEST_NOTE, "what was said or done", lines=True)
-    with desk.action("note", token=token) as action:
-        action.account = finding.account(desk, account_id).number
-        if not action.repeat:
-            keep(desk, [account_id], "note", text)
+    keep(books.desk, [books.account.id], "note", text)
+    books.notes.append("It goes on the timeline for good, with your name.")
 
 
 def keep(desk: Desk, account_ids: Iterable[int], kind: NoteKind, text: str) -> None:
@@ -29,35 +54,63 @@ def keep(desk: Desk, account_ids: Iterable[int], kind: NoteKind, text: str) -> N
     NOTES.add(desk.db, [Note(0, key, desk.today(), kind, text, desk.clerk) for key in account_ids])
 
 
+def _postcard(desk: Desk, outcome: Outcome) -> Paper:
+    return "Postcard", lambda: _cards(desk, [outcome.account])
+
+
+@account_action(
+    key="postcard",
+    title="Send a self-read postcard",
+    confirm="Make the postcard",
+    done="Recorded the postcard.",
+    undo=Final("It is on record as sent. If it was not, add a note that says so."),
+    example="--pdf card.pdf",
+    words="meter",
+    why_not=if_closed,
+    paper=_postcard,
+)
+def send_postcard(books: Books) -> None:
+    """A card that cannot be printed is never recorded as sent."""
+    _cards(books.desk, [books.account])
+    _record_cards(books.desk, [books.account.id])
+    books.notes.append("It asks the customer to read the meter, and is recorded as sent today.")
+
+
 def send_postcards(desk: Desk, account_ids: Sequence[int]) -> bytes:
     """One PDF of cards, each recorded on its account as sent, 7.45(6)(C)."""
-    from cs_desk.documents.kit.writer import Batch
-    from cs_desk.documents.letters.postcard import self_read_postcard
-
     desk.require("clerk", "send a postcard")
     if not account_ids:
         raise Refusal("No account is chosen. Choose those that need a card.")
-    letterhead, today = desk.settings().letterhead, desk.today()
-    found, installed = (
-        accounts.load(desk.db, account_ids),
-        meters.installations(desk.db, account_ids),
-    )
-    batch, back_by = Batch("Self-read postcards"), today + _POSTCARD_DAYS
+    found = accounts.load(desk.db, account_ids)
     if len(found) != len(set(account_ids)):
         raise finding.no_account()
     for account in found.values():
         check_open(account)
+    cards = _cards(desk, list(found.values()))
+    with desk.action("postcard", *about([account.number for account in found.values()])):
+        _record_cards(desk, found)
+    return cards
+
+
+def _record_cards(desk: Desk, account_ids: Iterable[int]) -> None:
+    keep(desk, account_ids, "postcard", f"To be returned by {desk.today() + _POSTCARD_DAYS}.")
+
+
+def _cards(desk: Desk, addressed: Sequence[Account]) -> bytes:
+    from cs_desk.documents.kit.writer import Batch
+    from cs_desk.documents.letters.postcard import self_read_postcard
+
+    letterhead, today = desk.settings().letterhead, desk.today()
+    installed = meters.installations(desk.db, [account.id for account in addressed])
+    batch, back_by = Batch("Self-read postcards"), today + _POSTCARD_DAYS
+    for account in addressed:
         meter = installed[account.id][-1].meter
         batch.add(
             self_read_postcard(
                 letterhead, account.addressee, today, back_by, meter=meter.number, dials=meter.dials
             )
         )
-    cards = batch.finish()
-    numbers = [account.number for account in found.values()]
-    with desk.action("self-read postcard", *about(numbers)):
-        keep(desk, found, "postcard", f"To be returned by {back_by}.")
-    return cards
+    return batch.finish()
 
 
 def about(numbers: Sequence[str]) -> tuple[str, str]:

@@ -3,11 +3,14 @@
 from collections.abc import Iterator
 from datetime import date
 from decimal import Decimal
+from operator import attrgetter
+from typing import Annotated
 
 from msgspec import Struct
 from msgspec.structs import asdict, replace
 
 from cs_desk.basics.errors import Refusal, quoted
+from cs_desk.basics.inputs import NUMBER, Input
 from cs_desk.basics.language import short_date
 from cs_desk.basics.money import plain
 from cs_desk.basics.names import fold
@@ -15,10 +18,80 @@ from cs_desk.billing.bill import MeterSpan
 from cs_desk.billing.ledger import checking
 from cs_desk.billing.ledger.accounts import Account, Customer, Meter, Premises, Terms
 from cs_desk.billing.ledger.metering import check_reading, opening_of, short_of_start
+from cs_desk.desk.actions.account_file import (
+    Day,
+    Rollover,
+    if_closed,
+    why_closed,
+)
+from cs_desk.desk.actions.books import Books
+from cs_desk.desk.actions.declaring import Final, account_action
 from cs_desk.desk.ledger import finding
 from cs_desk.desk.ledger.creating import NUMBERS_LOCK, check_free_since
+from cs_desk.desk.ledger.details import CUSTOMER, METER, PREMISES, TERMS
 from cs_desk.desk.opening import Desk
 from cs_desk.store.ledger import accounts, bills, meters
+
+_REBILL = "Posted bills stay as they are. If they were wrong, cancel and rebill them."
+
+
+def _lock_sharing(desk: Desk, account_id: int) -> None:
+    desk.db.lock("accounts", accounts.sharing(desk.db, finding.account(desk, account_id)))
+
+
+def lock_numbers(desk: Desk, _account_id: int) -> None:
+    desk.db.lock_name(NUMBERS_LOCK)
+
+
+@account_action(
+    key="edit",
+    title="Edit details",
+    confirm="Save",
+    done="Saved the details.",
+    undo="edit",
+    example="--phone 281-555-0111",
+    words="name address phone priority",
+    shortcut="F9",
+    lock_first=_lock_sharing,
+)
+def edit_details(
+    books: Books,
+    customer: Annotated[Customer, CUSTOMER.editing(attrgetter("account.customer"))],
+    premises: Annotated[Premises, PREMISES.editing(attrgetter("account.premises"))],
+    terms: Annotated[Terms, TERMS.editing(attrgetter("account.terms"))],
+    base: Account | None = None,
+) -> None:
+    """`base` is the account as the clerk saw it, which no other desk may have changed since."""
+    current, book = books.account, books.desk.pricer().book
+    base = base or current
+    if customer != base.customer:
+        customer = checking.checked_customer(customer)
+    if premises != base.premises:
+        premises = checking.checked_premises(premises, book)
+    if terms != base.terms:
+        terms = checking.checked_terms(terms, book)
+    edited = replace(current, customer=customer, premises=premises, terms=terms)
+    if edited == current:
+        books.notes.append("Nothing is changed.")
+        books.action.skip()
+        return
+    if meanwhile := _changes(base, current):
+        raise Refusal(
+            f"This account was changed while you were editing it: {meanwhile}. "
+            "Load it again and repeat your change."
+        )
+    accounts.update(books.db, edited)
+    books.action.detail = _changes(current, edited)
+    books.notes += CUSTOMER.changes(current.customer, customer)
+    books.notes += PREMISES.changes(current.premises, premises)
+    books.notes += TERMS.changes(current.terms, terms)
+    if _priced_by(edited) != _priced_by(current):
+        books.notes.append(_REBILL)
+
+
+def _priced_by(account: Account) -> tuple[object, ...]:
+    terms = account.terms
+    return account.premises.area, terms.customer_class, terms.tax_exempt, terms.state_agency
 
 
 def edit_account(
@@ -28,28 +101,9 @@ def edit_account(
     premises: Premises | None = None,
     terms: Terms | None = None,
 ) -> Account:
-    """Save an edit of `base`, unless another desk has changed the account since."""
-    book = desk.pricer().book
-    with desk.action("edit account", base.number) as action:
-        desk.db.lock("accounts", accounts.sharing(desk.db, base))
-        current = finding.account(desk, base.id)
-        edited = replace(
-            current,
-            customer=checking.checked_customer(customer) if customer else base.customer,
-            premises=checking.checked_premises(premises, book) if premises else base.premises,
-            terms=checking.checked_terms(terms, book) if terms else base.terms,
-        )
-        if edited == current:
-            action.skip()
-            return current
-        if meanwhile := _changes(base, current):
-            raise Refusal(
-                f"This account was changed while you were editing it: {meanwhile}. "
-                "Load it again and repeat your change."
-            )
-        accounts.update(desk.db, edited)
-        action.detail = _changes(current, edited)
-    return edited
+    """Save an edit of some parts of `base`."""
+    parts = customer or base.customer, premises or base.premises, terms or base.terms
+    return edit_details(desk, base.id, *parts, base=base).account
 
 
 def _changes(before: Account, after: Account) -> str:
@@ -72,84 +126,104 @@ def _shown(value: object) -> str:
 
 
 def check_open(account: Account) -> None:
-    if account.status == "closed":
-        on = f" on {short_date(account.stopped_on)}" if account.stopped_on else ""
-        raise Refusal(f"Account {account.number} was closed{on}. Start service to open a new one.")
+    if reason := why_closed(account):
+        raise Refusal(reason)
 
 
-def correct_meter(desk: Desk, account_id: int, meter: Meter) -> None:
-    """Mend what was keyed for the present meter. Posted bills change only when rebilled."""
-    meter = checking.checked_meter(meter)
-    with desk.action("correct meter") as action:
-        desk.db.lock_name(NUMBERS_LOCK)
-        account = finding.locked(desk, account_id)
-        check_open(account)
-        present = meters.installations(desk.db, [account_id])[account_id][-1]
-        if fold(meter.number) != fold(present.meter.number):
-            _check_meter_free(desk, meter, present.set_on)
-        last = opening_of(account, bills.last_periods(desk.db, [account_id]).get(account_id))
-        if last.installation_id == present.id:
-            check_reading(last.reading, meter, "dials")
-        meters.correct(desk.db, present.id, meter)
-        accounts.index(desk.db, accounts.sharing(desk.db, account))
-        action.account = account.number
-        action.detail = "; ".join(_differences(present.meter, meter))
-
-
+@account_action(
+    key="change-meter",
+    title="Change the meter",
+    confirm="Change the meter",
+    done="Changed the meter.",
+    undo=Final("Its date and reads cannot be corrected. `correct-meter` mends the new meter."),
+    example="--old-read 1222 --meter N204 --dials 4 --new-read 0",
+    words="exchange replace",
+    why_not=if_closed,
+    lock_first=lock_numbers,
+)
 def change_meter(
-    desk: Desk,
-    account_id: int,
-    day: date,
-    removed_read: Decimal,
-    meter: Meter,
-    set_read: Decimal,
-    rollover: bool = False,
+    books: Books,
+    day: Day,
+    removed_read: Annotated[Decimal, Input("Old meter's last read", NUMBER, flag="old-read")],
+    meter: Annotated[Meter, METER.relabeled(number="New meter's number")],
+    set_read: Annotated[Decimal, Input("New meter's first read", NUMBER, flag="new-read")],
+    rollover: Rollover = False,
 ) -> None:
-    """The next bill shows both meters, with one customer charge."""
+    desk, db, account = books.desk, books.db, books.account
     meter = checking.checked_meter(meter)
     checking.check_day(day, desk.today())
     check_reading(set_read, meter, "set_read")
-    db = desk.db
-    with desk.action("change meter") as action:
-        db.lock_name(NUMBERS_LOCK)
-        account = finding.locked(desk, account_id)
-        check_open(account)
-        old = meters.installations(db, [account_id])[account_id][-1]
-        check_reading(removed_read, old.meter, "removed_read")
-        opening = opening_of(account, bills.last_periods(db, [account_id]).get(account_id))
-        if day < (earliest := max(opening.day, old.set_on)):
-            raise Refusal(
-                f"The old meter is billed or on file up to {short_date(earliest)}. "
-                "Enter that date or later, "
-                "or cancel the later bill first.",
-                "date",
-            )
-        same = opening.installation_id == old.id
-        last = opening.reading if same else old.set_read
-        span = MeterSpan(day, day, last, removed_read, dials=old.meter.dials)
-        overestimated = same and opening.estimated and short_of_start(span)
-        if removed_read < last and not (overestimated or (rollover and old.meter.dials)):
-            raise Refusal(
-                f"The old meter's read {plain(removed_read)} is lower than its last, "
-                f"{plain(last)}. Check it, or confirm that the register passed zero.",
-                "removed_read",
-            )
-        meters.remove(db, old.id, day, removed_read, rollover)
-        _check_meter_free(desk, meter, day)
-        [new] = meters.install(db, [meters.Setting(account.premises_id, meter, day, set_read)])
-        # A read taken after the change was of the new meter, whenever it was keyed, so its use
-        # is checked afresh. An estimate was of the old meter's dials, and goes.
-        unbilled = meters.unbilled_reads(db, [account_id]).get(account_id, [])
-        guessed = [r for r in unbilled if r.kind == "estimate" and r.day >= day]
-        meters.delete_reads(db, [(account_id, r.day) for r in guessed])
-        later = [r for r in unbilled if r.kind != "estimate" and r.day > day]
-        meters.put_reads(db, [replace(r, installation_id=new, accepted=False) for r in later])
-        accounts.index(db, [account_id])
-        action.account = account.number
-        action.detail = (
-            f"{old.meter.number} out at {plain(removed_read)}, "
-            f"{meter.number} in at {plain(set_read)}, on {day}"
-        ) + "".join(f"; the estimate for {read.day} is set aside" for read in guessed)
+    old = meters.installations(db, [account.id])[account.id][-1]
+    check_reading(removed_read, old.meter, "removed_read")
+    opening = opening_of(account, bills.last_periods(db, [account.id]).get(account.id))
+    if day < (earliest := max(opening.day, old.set_on)):
+        raise Refusal(
+            f"The old meter is billed or on file up to {short_date(earliest)}. "
+            "Enter that date or later, "
+            "or cancel the later bill first.",
+            "date",
+        )
+    same = opening.installation_id == old.id
+    last = opening.reading if same else old.set_read
+    span = MeterSpan(day, day, last, removed_read, dials=old.meter.dials)
+    overestimated = same and opening.estimated and short_of_start(span)
+    if removed_read < last and not (overestimated or (rollover and old.meter.dials)):
+        raise Refusal(
+            f"The old meter's read {plain(removed_read)} is lower than its last, "
+            f"{plain(last)}. Check it, or confirm that the register passed zero.",
+            "removed_read",
+        )
+    meters.remove(db, old.id, day, removed_read, rollover)
+    _check_meter_free(desk, meter, day)
+    [new] = meters.install(db, [meters.Setting(account.premises_id, meter, day, set_read)])
+    # A read taken after the change was of the new meter, whenever it was keyed, so its use
+    # is checked afresh. An estimate was of the old meter's dials, and goes.
+    unbilled = meters.unbilled_reads(db, [account.id]).get(account.id, [])
+    guessed = [r for r in unbilled if r.kind == "estimate" and r.day >= day]
+    meters.delete_reads(db, [(account.id, r.day) for r in guessed])
+    later = [r for r in unbilled if r.kind != "estimate" and r.day > day]
+    meters.put_reads(db, [replace(r, installation_id=new, accepted=False) for r in later])
+    accounts.index(db, [account.id])
+    books.action.detail = (
+        f"{old.meter.number} out at {plain(removed_read)}, "
+        f"{meter.number} in at {plain(set_read)}, on {day}"
+    ) + "".join(f"; the estimate for {read.day} is set aside" for read in guessed)
+    books.notes.append(
+        f"Meter {meter.number} takes the place of {old.meter.number} on {short_date(day)}. "
+        "The next bill shows both, with one customer charge."
+    )
+
+
+@account_action(
+    key="correct-meter",
+    title="Correct the meter's details",
+    confirm="Save",
+    done="Corrected the meter's details.",
+    undo="correct-meter",
+    example="--dials 5",
+    intro="For a meter that was keyed wrongly. If another was fitted, change the meter instead.",
+    words="dials multiplier",
+    why_not=if_closed,
+    lock_first=lock_numbers,
+)
+def correct_meter(
+    books: Books, meter: Annotated[Meter, METER.editing(attrgetter("overview.meter"))]
+) -> None:
+    db, account, meter = books.db, books.account, checking.checked_meter(meter)
+    present = meters.installations(db, [account.id])[account.id][-1]
+    if meter == present.meter:
+        books.notes.append("Nothing is changed.")
+        books.action.skip()
+        return
+    if fold(meter.number) != fold(present.meter.number):
+        _check_meter_free(books.desk, meter, present.set_on)
+    last = opening_of(account, bills.last_periods(db, [account.id]).get(account.id))
+    if last.installation_id == present.id:
+        check_reading(last.reading, meter, "dials")
+    meters.correct(db, present.id, meter)
+    accounts.index(db, accounts.sharing(db, account))
+    books.action.detail = "; ".join(_differences(present.meter, meter))
+    books.notes += [*METER.changes(present.meter, meter), _REBILL]
 
 
 def _check_meter_free(desk: Desk, meter: Meter, day: date) -> None:

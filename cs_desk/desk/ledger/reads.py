@@ -3,11 +3,12 @@
 from collections.abc import Sequence
 from datetime import date
 from decimal import Decimal
-from typing import Literal
+from typing import Annotated, Literal
 
 from msgspec import Struct
 
 from cs_desk.basics.errors import Refusal
+from cs_desk.basics.inputs import DATE, YES_NO, Input, one_of
 from cs_desk.basics.language import short_date
 from cs_desk.basics.money import ZERO, plain
 from cs_desk.basics.typed import MAX_PLACES
@@ -22,6 +23,16 @@ from cs_desk.billing.ledger.metering import (
 )
 from cs_desk.billing.ledger.usage import SHORTEST_DAYS, Doubt, Expected, expected_use, use_doubts
 from cs_desk.billing.meter import MAX_DIALS, measure
+from cs_desk.desk.actions.account_file import (
+    Accept,
+    AccountFile,
+    Day,
+    Reading,
+    Rollover,
+    if_closed,
+)
+from cs_desk.desk.actions.books import Books
+from cs_desk.desk.actions.declaring import OnLine, account_action
 from cs_desk.desk.ledger import finding
 from cs_desk.desk.ledger.bills import Unconfirmed
 from cs_desk.desk.ledger.drafting import lower_read
@@ -30,6 +41,12 @@ from cs_desk.desk.opening import Desk
 from cs_desk.store.ledger import bills, meters
 from cs_desk.tariffs.model import RESIDENTIAL
 
+READ_KINDS: dict[ReadKind, str] = {
+    "actual": "Actual",
+    "customer": "Customer's own",
+    "estimate": "Estimated",
+}
+_TO_REBILL = "To change a billed read, rebill."
 _FULL_TURN = {dials: Decimal(10 ** (dials or MAX_DIALS)) for dials in (None, *range(MAX_DIALS + 1))}
 
 
@@ -109,36 +126,71 @@ def check_read(
     return ReadCheck(opening, days, quantity, unit, expected, doubts)
 
 
+def _if_billed_to_the_end(file: AccountFile) -> str:
+    """A closed account takes a read only in place of its final one, once that bill is canceled."""
+    stopped = file.account.stopped_on
+    return if_closed(file) if stopped and file.overview.opening.day >= stopped else ""
+
+
+@account_action(
+    key="read",
+    title="Key a read",
+    confirm="Save the read",
+    done="Saved the read.",
+    undo="remove-read",
+    example="--read 1245",
+    words="meter reading",
+    shortcut="F7",
+    why_not=_if_billed_to_the_end,
+)
 def key_read(
-    desk: Desk,
-    account_id: int,
-    day: date,
-    reading: Decimal,
-    kind: ReadKind = "actual",
-    rollover: bool = False,
-    accept: bool = False,
-    replace: bool = False,
+    books: Books,
+    day: Day,
+    reading: Reading,
+    kind: Annotated[ReadKind, Input("Kind of read", one_of(READ_KINDS))] = "actual",
+    rollover: Rollover = False,
+    accept: Accept = False,
+    replace: Annotated[bool, Input("Replace that day's read", YES_NO)] = False,
 ) -> ReadCheck:
     """A doubtful read raises `Unconfirmed` until the clerk has looked again and accepts it."""
-    with desk.action("read") as action:
-        action.account = finding.locked(desk, account_id).number
-        check = check_read(desk, account_id, day, reading, rollover)
-        if kind == "estimate":
-            check_actual_read(last_actual_days(desk, {account_id: day})[account_id], day)
-        if check.doubts and not accept:
-            doubts = " ".join(doubt.message for doubt in check.doubts)
-            raise Unconfirmed(f"{doubts} Check the read, then accept it or correct it.", "reading")
-        [added] = add_reads(desk, [NewRead(account_id, day, reading, kind, rollover)], replace)
-        if isinstance(added, Refusal):
-            raise added
-        # Whether to correct the estimates first is still to be chosen, when it is billed.
-        if accept and (kind == "estimate" or not check.after_estimates):
-            meters.accept_reads(desk.db, [(account_id, day)])
-        elif added == "duplicate":
-            action.skip()
-        action.detail = f"{plain(reading)} on {day}, {kind}"
-        action.detail += ", rollover" * rollover + ", accepted" * accept
+    desk, account_id = books.desk, books.account.id
+    check = check_read(desk, account_id, day, reading, rollover)
+    if kind == "estimate":
+        check_actual_read(last_actual_days(desk, {account_id: day})[account_id], day)
+    if check.doubts and not accept:
+        doubts = " ".join(doubt.message for doubt in check.doubts)
+        raise Unconfirmed(f"{doubts} Check the read, then accept it or correct it.", "reading")
+    [added] = add_reads(desk, [NewRead(account_id, day, reading, kind, rollover)], replace)
+    if isinstance(added, Refusal):
+        raise added
+    # Whether to correct the estimates first is still to be chosen, when it is billed.
+    if accept and (kind == "estimate" or not check.after_estimates):
+        meters.accept_reads(desk.db, [(account_id, day)])
+    elif added == "duplicate":
+        books.action.skip()
+    marks = [mark for mark, so in (("rollover", rollover), ("accepted", accept)) if so]
+    books.action.detail = ", ".join([f"{plain(reading)} on {day}", kind, *marks])
+    _tell(books, check)
     return check
+
+
+def _tell(books: Books, check: ReadCheck) -> None:
+    if check.quantity is None:
+        books.notes.append(
+            f"This is below the estimate of {plain(check.opening.reading)}. Once it is saved, a "
+            'supervisor corrects the estimated bills with "True read after estimates".'
+        )
+        return
+    used = f"{plain(check.quantity, True)} {check.unit}"
+    books.figures.append((f"Used in {check.days} days", used))
+    if expected := check.expected:
+        usual = f"{plain(expected.quantity, True)} {check.unit}"
+        books.figures.append((f"Expected from {expected.source}", usual))
+    if not check.doubts:
+        passed = "It passes the high/low check." if expected else "There is no history yet."
+        books.notes.append(passed)
+    if check.after_estimates:
+        books.notes.append("It follows an estimate, so the estimated bills can now be corrected.")
 
 
 def add_reads(desk: Desk, reads: Sequence[NewRead], replace: bool = False) -> list[Added]:
@@ -218,23 +270,44 @@ def _check_dates(started: date, stopped: date | None, billed_through: date, day:
         raise Refusal(f"Service stopped on {stopped}. Check the account and the date.", "date")
     if day <= billed_through:
         raise Refusal(
-            f"This account is billed through {short_date(billed_through)}. "
-            "To change a billed read, rebill.",
+            f"This account is billed through {short_date(billed_through)}. {_TO_REBILL}",
             "date",
         )
 
 
-def remove_read(desk: Desk, account_id: int, day: date) -> None:
-    """Take away a read that is not billed."""
-    with desk.action("remove read") as action:
-        account = finding.locked(desk, account_id)
-        unbilled = meters.unbilled_reads(desk.db, [account_id]).get(account_id, [])
-        read = next((read for read in unbilled if read.day == day), None)
-        if read is None:
-            raise Refusal(
-                f"There is no unbilled read of {short_date(day)}. To change a billed read, rebill."
-            )
-        if day == account.stopped_on:
-            raise Refusal("That is the final read. Key the right one in its place instead.")
-        meters.delete_reads(desk.db, [(account_id, day)])
-        action.account, action.detail = account.number, f"{plain(read.reading)} on {day}"
+def unbilled_reads(file: AccountFile) -> dict[date, str]:
+    return {read.day: _title(read) for read in reversed(file.overview.unbilled_reads)}
+
+
+def _title(read: Read) -> str:
+    return f"{plain(read.reading)} on {short_date(read.day)}, {READ_KINDS[read.kind].lower()}"
+
+
+@account_action(
+    key="remove-read",
+    title="Remove a read",
+    confirm="Remove the read",
+    done="Removed the read.",
+    undo="read",
+    example="--date 2026-07-05",
+    words="wrong",
+    danger=True,
+    why_not=lambda file: "" if unbilled_reads(file) else f"No read is waiting. {_TO_REBILL}",
+    on_line=OnLine("Remove", "read", unbilled_reads),
+)
+def remove_read(
+    books: Books,
+    day: Annotated[
+        date, Input("Read", DATE, flag="date", help="The read's date.", choices=unbilled_reads)
+    ],
+) -> None:
+    account = books.account
+    unbilled = meters.unbilled_reads(books.db, [account.id]).get(account.id, [])
+    read = next((read for read in unbilled if read.day == day), None)
+    if read is None:
+        raise Refusal(f"There is no unbilled read of {short_date(day)}. {_TO_REBILL}", "day")
+    if day == account.stopped_on:
+        raise Refusal("That is the final read. Key the right one in its place instead.")
+    meters.delete_reads(books.db, [(account.id, day)])
+    books.action.detail = f"{plain(read.reading)} on {day}"
+    books.notes.append("It will not be billed. The audit trail keeps it.")

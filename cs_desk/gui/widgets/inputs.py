@@ -17,23 +17,26 @@ def field_for(declared: Input, about: object = None) -> Field[Any]:
     name, label, kind = declared.name, declared.label, declared.kind
     default = declared.default_for(about)
     shows_default = bool(default) and not declared.placeholder
-    options = Options(optional=not (declared.required or shows_default), hint=declared.hint)
+    options = Options(optional=declared.may_be_blank and not shows_default, hint=declared.hint)
     if placeholder := declared.placeholder or kind.placeholder:
         options["placeholder"] = placeholder
     field: Field[Any]
     if kind is YES_NO:
         field = CheckField(name, label, declared.hint)
-    elif (titles := declared.choices(about) if declared.choices else kind.titles) is not None:
-        if not declared.choices and not declared.placeholder and default in titles:
-            options["optional"], shows_default = False, True
-        if declared.choices and not declared.placeholder:
+    elif (titles := declared.titles_for(about)) is not None:
+        shows_default = default in titles and not declared.placeholder
+        if shows_default:
+            options["optional"] = False
+        if not declared.placeholder:
             options.pop("placeholder", None)
         field = ChoiceField(name, label, titles, **options)
     elif kind.lines > 1:
         field = LinesField(name, label, kind.lines, parse=kind.parse, **options)
     else:
         field = LineField(name, label, kind.parse, kind.show, kind.numeric, **options)
-    if declared.suggest and (suggested := declared.suggest(about)) is not None:
+    if declared.current:
+        field.set(declared.current(about))
+    elif declared.suggest and (suggested := declared.suggest(about)) is not None:
         field.set(suggested)
     elif shows_default:
         field.set(default)

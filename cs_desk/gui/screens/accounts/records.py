@@ -10,6 +10,7 @@ from cs_desk.basics.money import dollars, plain, round_places
 from cs_desk.billing.ledger.accounts import Account, Installation, Period
 from cs_desk.desk.admin.audit import AuditEntry, audit_trail
 from cs_desk.desk.ledger.service import family_violence_letter
+from cs_desk.gui.screens.accounts.actions import ACTIONS
 from cs_desk.gui.screens.accounts.search import STATUSES
 from cs_desk.gui.screens.accounts.timeline import Line, period_text
 from cs_desk.gui.screens.accounts.visit import Visit
@@ -125,19 +126,21 @@ def _meter(stay: Installation) -> tuple[str, str]:
     return "Earlier meter" if stay.removed_on else "Meter", ", ".join(filter(None, parts))
 
 
+def _action_title(entry: AuditEntry) -> str:
+    return ACTIONS[entry.key].title if entry.key in ACTIONS else entry.action.capitalize()
+
+
 class AuditTrail(Table[AuditEntry]):
     def __init__(self, current: Current, show: Callable[[Line], object]) -> None:
         columns: list[Column[AuditEntry]] = [
             Column("When", lambda entry: entry.at),
             Column("Who", lambda entry: entry.clerk),
-            Column("Action", lambda entry: entry.action.capitalize()),
+            Column("Action", _action_title),
             Column("Detail", lambda entry: entry.detail, stretch=True),
         ]
         empty = "Nobody has acted on this account alone. Imports and runs are recorded as a whole."
         super().__init__("Audit trail", columns, empty)
-        self.chosen.connect(
-            lambda e: show(Line(e.at.date(), e.action.capitalize(), e.detail, e.clerk))
-        )
+        self.chosen.connect(lambda e: show(Line(e.at.date(), _action_title(e), e.detail, e.clerk)))
         self._current = current
 
     def refresh(self) -> None:

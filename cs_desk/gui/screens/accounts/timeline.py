@@ -10,53 +10,56 @@ from typing import NamedTuple
 from cs_desk.basics.language import short_date
 from cs_desk.basics.money import ZERO, dollars, plain
 from cs_desk.billing.care.case import Case
-from cs_desk.billing.care.records import HOLD_TITLES, Complaint, Hold, Notice, PlanState, TestRecord
-from cs_desk.billing.ledger.accounts import BillHead, PendingCharge, Read, ReadKind
+from cs_desk.billing.care.records import HOLD_TITLES, Hold, Notice, PlanState, TestRecord
+from cs_desk.billing.ledger.accounts import BillHead, PendingCharge, Read
 from cs_desk.billing.ledger.allocation import Item
 from cs_desk.billing.ledger.entries import METHODS, Entry
+from cs_desk.desk.actions.declaring import Record
 from cs_desk.desk.admin.audit import AuditEntry
 from cs_desk.desk.care.summary import CareSummary, Event
 from cs_desk.desk.ledger.money import reversible
 from cs_desk.desk.ledger.overview import Overview
+from cs_desk.desk.ledger.reads import READ_KINDS
 from cs_desk.gui.theme import Tone
 
-READ_KINDS: dict[ReadKind, str] = {
-    "actual": "Actual",
-    "customer": "Customer's own",
-    "estimate": "Estimated",
-}
 _OFF_REASONS = {
     "nonpayment": "For nonpayment",
     "request": "At the customer's request",
     "danger": "For a dangerous condition",
 }
-# The lines whose action has another name in the audit trail.
-_AUDITED_AS = {
-    **{f"{title} ended": "hold ended" for title in HOLD_TITLES.values()},
-    HOLD_TITLES["excluded"]: "debt excluded",
-    HOLD_TITLES["estimate"]: "estimate cleared",
-    "Complaint through the regulator": "complaint",
-    "Gas turned off": "gas off",
-    "Meter changed": "change meter",
-    "Meter read": "read",
-    "Meter tested": "meter test result",
-    "Reconnected": "reconnect",
-    "Self-read postcard sent": "self-read postcard",
-    "Service stopped": "stop service",
+# By an event's kind: the key of the action that begins it, and of the one that ends it.
+_MADE_BY = {
+    "medical": ("medical", "end-hold"),
+    "pledge": ("pledge", "end-hold"),
+    "dispute": ("dispute", "end-hold"),
+    "excluded": ("exclude", "end-hold"),
+    "estimate": ("clear-estimate", "end-hold"),
+    "notice": ("notice", ""),
+    "plan": ("plan", ""),
+    "complaint": ("complaint", "answer-complaint"),
+    "meter-test": ("meter-test", "test-result"),
+    "note": ("note", ""),
+    "postcard": ("postcard", ""),
+    "offer": ("offer-schedule", ""),
+    "delay": ("delay", ""),
+    "plan-ended": ("end-plan", ""),
+    "answer": ("answer-complaint", ""),
 }
-_ALIKE = {
-    "elderly delay ended": "elderly delay",
-    "estimate": "read",
-    "transfer out": "stop service",
+# Actions whose lines are alike, or that make a line besides their own.
+_ALSO_AS = {
+    "end-delay": ("delay",),
+    "estimate": ("read",),
+    "transfer": ("stop", "charge"),
+    **dict.fromkeys(("start", "reconnect", "return-payment", "meter-test"), ("charge",)),
 }
-_CHARGING = (
-    "start service",
-    "transfer in",
-    "reconnect",
-    "returned payment",
-    "meter test asked for",
-)
-_Open = PlanState | Notice | Complaint | TestRecord | Hold
+_RECORDS: dict[str, Record] = {
+    "plan": "plan",
+    "notice": "notice",
+    "complaint": "complaint",
+    "meter-test": "meter-test",
+    **dict.fromkeys(HOLD_TITLES, "hold"),
+}
+_Open = PlanState | Notice | TestRecord | Hold
 
 
 class Line(NamedTuple):
@@ -70,6 +73,24 @@ class Line(NamedTuple):
     tone: Tone = "neutral"
     amount: Decimal | None = None  # what it added to the balance
     balance: Decimal | None = None
+    made_by: str = ""  # an action's key, by which its time is found in the audit trail
+    undone: bool = False
+
+    @property
+    def record(self) -> Record | None:
+        if isinstance(self.source, Event):
+            return _RECORDS.get(self.source.kind)
+        if isinstance(self.source, Entry):
+            return "entry"
+        if isinstance(self.source, Read):
+            return "read"
+        return "charge" if self.source else None
+
+    @property
+    def record_id(self) -> int | date | None:
+        if isinstance(self.source, Read):
+            return self.source.day
+        return self.source.id if self.source else None
 
     @property
     def is_bill(self) -> bool:
@@ -87,22 +108,23 @@ def timeline(
     """Newest first. The account's audit trail is read only if a day's order depends on it."""
     account = overview.account
     started = "Brought in" if account.brought_in else "Service started"
+    start = Line(account.started_on, started, f"At the read {plain(account.start_read)}")
     lines = [
-        Line(account.started_on, started, f"At the read {plain(account.start_read)}"),
+        start,
         *_meter_lines(overview),
         *_entry_lines(overview, case, unit),
-        *(_event_line(event, care) for event in reversed(care.events)),
+        *_event_lines(care),
         *_waiting_lines(overview),
     ]
     if account.stopped_on:
         served = (each for each in overview.other_accounts if not each.stopped_on)
         now = "; ".join(f"Now on account {a.number}, {a.premises.address}" for a in served)
-        lines.append(Line(account.stopped_on, "Service stopped", now))
+        lines.append(Line(account.stopped_on, "Service stopped", now, made_by="stop"))
     lines.sort(key=lambda line: line.day)
     if any(
         a.day == b.day and not (isinstance(a.source, Entry) and isinstance(b.source, Entry))
         for a, b in pairwise(lines)
-        if a.title != started
+        if a is not start
     ):
         lines = _as_done(lines, trail())
     return lines[::-1]
@@ -112,13 +134,11 @@ def _as_done(lines: list[Line], trail: list[AuditEntry]) -> list[Line]:
     """Each day's lines in the order of the work. Only an entry carries its own time."""
     done = defaultdict[tuple[date, str], list[AuditEntry]](list)
     for row in reversed(trail):
-        done[row.at.date(), _ALIKE.get(row.action, row.action)].append(row)
-        if row.action in _CHARGING:
-            done[row.at.date(), "service charge"].append(row)
+        for key in (row.key, *_ALSO_AS.get(row.key, ())):
+            done[row.at.date(), key].append(row)
     audited = {}
     for place, line in reversed(list(enumerate(lines))):
-        rows = done[line.day, _AUDITED_AS.get(line.title, line.title.lower())]
-        if rows and not isinstance(line.source, Entry):
+        if rows := done[line.day, line.made_by]:
             audited[place] = rows.pop()
     moments = {}
     for day, places in groupby(range(len(lines)), lambda place: lines[place].day):
@@ -167,6 +187,7 @@ def _entry_lines(overview: Overview, case: Case, unit: str) -> Iterator[Line]:
             tone,
             entry.amount if entry.amount or head else None,
             balance,
+            undone=entry.id in undone,
         )
 
 
@@ -215,7 +236,7 @@ def _entry_actions(
         "rebill": head,
         "cancel-bill": latest,
         "clear-estimate": head and head.estimated and owed,
-        "returned": can_come_back(entry),
+        "return-payment": can_come_back(entry),
         "reverse": reversible(entry),
         "exclude": owed,
     }
@@ -226,37 +247,67 @@ def can_come_back(entry: Entry) -> bool:
     return entry.kind in ("payment", "deposit") and entry.method != "cash" and not entry.reverses
 
 
-def _event_line(event: Event, care: CareSummary) -> Line:
+def _event_lines(care: CareSummary) -> list[Line]:
+    """A record's second event is its end. A day's ends come last, unless the trail says not."""
+    begun: dict[tuple[str, int], Line] = {}
+    ends = []
+    for event in reversed(care.events):
+        begins, ends_it = _MADE_BY.get(event.kind, ("", ""))
+        if (event.kind, event.id) in begun:
+            ends.append(_event_line(event, care, ends_it))
+        else:
+            begun[event.kind, event.id] = _event_line(event, care, begins)
+    return [*begun.values(), *ends]
+
+
+def _event_line(event: Event, care: CareSummary, made_by: str) -> Line:
     """Only what is still open has an action."""
     still_open: dict[str, tuple[str, Sequence[_Open | None]]] = {
         "plan": ("end-plan", [care.plan] if care.plan and care.plan.left else []),
         "notice": ("disconnect", [care.notice]),
-        "complaint": ("answer-complaint", care.complaints),
         "meter-test": ("test-result", [care.test]),
         **dict.fromkeys(HOLD_TITLES, ("end-hold", care.holds)),
     }
     action, records = still_open.get(event.kind, ("", []))
     actions = (action,) if any(each and each.id == event.id for each in records) else ()
     owed = f"{dollars(event.amount)}. " if event.kind == "notice" and event.amount else ""
-    return Line(event.day, event.title, owed + event.detail, event.clerk, event, actions)
+    detail = owed + event.detail
+    return Line(event.day, event.title, detail, event.clerk, event, actions, made_by=made_by)
 
 
 def _meter_lines(overview: Overview) -> Iterator[Line]:
     for old, new in pairwise(overview.installations):
         out = f"{old.meter.number} out at {plain(old.removed_read or ZERO)}"
         detail = f"{out}, {new.meter.number} in at {plain(new.set_read)}"
-        yield Line(new.set_on, "Meter changed", detail)
+        yield Line(new.set_on, "Meter changed", detail, made_by="change-meter")
     for event in overview.events:
-        title = "Gas turned off" if event.kind == "off" else "Reconnected"
-        yield Line(event.day, title, _OFF_REASONS.get(event.reason, ""), event.clerk)
+        off = event.kind == "off"
+        title, key = ("Gas turned off", "disconnect") if off else ("Reconnected", "reconnect")
+        yield Line(event.day, title, _OFF_REASONS.get(event.reason, ""), event.clerk, made_by=key)
 
 
 def _waiting_lines(overview: Overview) -> Iterator[Line]:
     for read in overview.unbilled_reads:
         detail = f"{plain(read.reading)}, {READ_KINDS[read.kind].lower()}. {read.note}".strip()
-        actions: tuple[str, ...] = ("bill", "remove-read")
-        yield Line(read.day, "Meter read", detail, "", read, actions, "Not billed", "warn")
+        yield Line(
+            read.day,
+            "Meter read",
+            detail,
+            source=read,
+            actions=("bill",),
+            status="Not billed",
+            tone="warn",
+            made_by="read",
+        )
     for charge in overview.pending:
         detail = f"{charge.title}, {dollars(charge.amount)} before tax"
-        actions = ("withdraw-charge",)
-        yield Line(charge.day, "Service charge", detail, "", charge, actions, "Next bill", "info")
+        yield Line(
+            charge.day,
+            "Service charge",
+            detail,
+            source=charge,
+            actions=("withdraw-charge",),
+            status="Next bill",
+            tone="info",
+            made_by="charge",
+        )

@@ -8,11 +8,19 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QKeyEvent, QKeySequence, QShortcut
 from PySide6.QtWidgets import QWidget
 
+from cs_desk.desk.actions import catalog
+from cs_desk.desk.actions.account_file import AccountFile
 from cs_desk.desk.admin.audit import audit_trail
 from cs_desk.desk.care.counter import whole_account
 from cs_desk.gui.screen import load
 from cs_desk.gui.screens.accounts import records
-from cs_desk.gui.screens.accounts.actions import ACTIONS, FOR_A_LINE, reasons, suggested
+from cs_desk.gui.screens.accounts.actions import (
+    ACTIONS,
+    FOR_A_LINE,
+    reasons,
+    suggested,
+    with_offers,
+)
 from cs_desk.gui.screens.accounts.header import Alerts, Header
 from cs_desk.gui.screens.accounts.timeline import Line, timeline
 from cs_desk.gui.screens.accounts.visit import Counter, Visit
@@ -72,7 +80,7 @@ class AccountView(QWidget):
         self._explain = Button("Explain", partial(self._show_line, True), "quiet", "", "Ctrl+E")
         self._for_line = {
             key: Button(title, partial(self.run, key, True), "quiet")
-            for key, (title, _) in FOR_A_LINE.items()
+            for key, title in FOR_A_LINE.items()
         }
         caption = Label("This line:", "small")
         below = row(caption, self._show, self._explain, *self._for_line.values(), STRETCH, gap=4)
@@ -111,13 +119,17 @@ class AccountView(QWidget):
 
     def show_account(self, account_id: int, to_top: bool = False) -> Visit:
         counter, desk, before = self._counter, self._counter.desk, self.visit
-        seen, care, case = whole_account(desk, account_id)
-        self.visit = visit = Visit(counter.shell, counter.parent, counter.open, seen, care)
-        unit = desk.tariff().unit
-        lines = timeline(seen, care, case, unit, partial(audit_trail, desk, seen.account.number))
+        with desk.db.snapshot():
+            seen, care, case = whole_account(desk, account_id)
+            file = AccountFile(desk, seen.account)
+            file.overview, file.case = seen, case
+            visit = Visit(counter.shell, counter.parent, counter.open, file, care)
+            unit, trail = desk.tariff().unit, partial(audit_trail, desk, seen.account.number)
+            lines = with_offers(visit, timeline(seen, care, case, unit, trail))
+            why = reasons(visit, lines)
+        self.visit = visit
         self.header.show_account(seen, case, unit)
         self.alerts.show_alerts(care.alerts)
-        why = reasons(visit, lines)
         for key, button in self.buttons.items():
             counter.shell.allow(button, ACTIONS[key].role, why.get(key, ""))
         likely = [key for key in suggested(visit, why) if self.buttons[key].isEnabled()]
@@ -154,6 +166,8 @@ class AccountView(QWidget):
             reason = "That line has just been changed at another desk. Look at it again."
         if reason:
             visit.shell.toast(f"{ACTIONS[key].title.rstrip('?')}: {reason}", "warn")
+        elif action := catalog.ACTIONS.get(key):
+            load(_DIALOGS, "declared:open_action")(replace(visit, line=line), action)
         else:
             load(_DIALOGS, ACTIONS[key].dialog)(replace(visit, line=line))
 

@@ -2,24 +2,19 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 from PySide6.QtWidgets import QWidget
 
 from cs_desk.basics.errors import Refusal
 from cs_desk.billing.ledger.accounts import Account
+from cs_desk.desk.actions.account_file import AccountFile
+from cs_desk.desk.actions.printing import Paper
 from cs_desk.desk.care.summary import CareSummary
 from cs_desk.desk.ledger.overview import Overview
 from cs_desk.desk.opening import Desk
 from cs_desk.gui.screen import Shell
 from cs_desk.gui.screens.accounts.timeline import Line
 from cs_desk.gui.widgets.document import DocumentDialog
-
-if TYPE_CHECKING:
-    from cs_desk.documents.kit.page import Document
-
-# A document's title, and what makes its PDF.
-Paper = tuple[str, Callable[[], bytes]]
 
 
 @dataclass(frozen=True)
@@ -47,9 +42,13 @@ class Counter:
 
 @dataclass(frozen=True)
 class Visit(Counter):
-    overview: Overview
+    file: AccountFile
     care: CareSummary
     line: Line | None = None  # of the timeline, when the action is for that one
+
+    @property
+    def overview(self) -> Overview:
+        return self.file.overview
 
     @property
     def account(self) -> Account:
@@ -65,13 +64,3 @@ class Visit(Counter):
 
     def done(self, message: str, paper: Paper | None = None) -> None:
         self.finish(self.id, message, paper)
-
-
-def bound(documents: "list[Document]") -> bytes:
-    """Several documents as one PDF."""
-    from cs_desk.documents.kit.writer import Batch
-
-    batch = Batch(documents[0].title, documents[0].language)
-    for document in documents:
-        batch.add(document)
-    return batch.finish()

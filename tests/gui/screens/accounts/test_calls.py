@@ -127,7 +127,7 @@ def test_move_out(clerk):
     assert "FINAL BILL" in printed and "4 Forward Road" in printed
     assert (clerk.account.account.status, clerk.account.balance) == ("closed", 0)
     clerk.keys("F7")
-    assert "This account is closed" in clerk.window.status.text()
+    assert "was closed on Aug 6, 2026" in clerk.window.status.text()
 
     clerk.keys("Ctrl+N")
     type_text("Lee Next\t\t\t9 inv\t")

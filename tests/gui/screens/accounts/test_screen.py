@@ -97,7 +97,9 @@ def test_an_account_is_one_screen(billed):
     press("Ctrl+PgDown")
     assert "M0010, 4 dials in Ccf" in billed.reads()
     press("Ctrl+PgDown")
-    assert ["sam", "Payment"] in [row[1:3] for row in control(billed.window, "Audit trail").texts()]
+    assert ["sam", "Take a payment"] in [
+        row[1:3] for row in control(billed.window, "Audit trail").texts()
+    ]
     billed.keys("Down", "Return")
     assert "sam" in billed.reads() and billed.keys("Escape") is None
     assert_usable(billed.window)

@@ -16,14 +16,13 @@ from cs_desk.billing.bill import Bill
 from cs_desk.billing.doubts import USUAL_DAYS, date_doubts
 from cs_desk.billing.ledger.accounts import Account
 from cs_desk.billing.ledger.entries import METHODS, Entry
-from cs_desk.desk.ledger.cash import receipt
+from cs_desk.desk.actions.printing import papers
 from cs_desk.desk.ledger.outcome import Change, Outcome, preview
-from cs_desk.desk.ledger.statements import bill_papers
 from cs_desk.desk.opening import Desk, new_token
 from cs_desk.documents.statement import Statement
 from cs_desk.gui.screens.accounts.header import OneLine
 from cs_desk.gui.screens.accounts.timeline import period_text
-from cs_desk.gui.screens.accounts.visit import Counter, Paper, Visit, bound
+from cs_desk.gui.screens.accounts.visit import Counter, Visit
 from cs_desk.gui.widgets.buttons import Button
 from cs_desk.gui.widgets.choice import ChoiceField
 from cs_desk.gui.widgets.dialogs import ActionDialog, Dialog, Effects
@@ -357,24 +356,3 @@ def standing_bills(visit: Visit) -> list[Entry]:
     """In the order of their periods."""
     by_id = {entry.id: entry for entry in visit.overview.entries}
     return [by_id[period.bill_id] for period in visit.overview.periods if period.bill_id]
-
-
-def receipted(outcome: Outcome) -> list[Entry]:
-    return [e for e in outcome.entries if e.kind in ("payment", "deposit") and not e.reverses]
-
-
-def papers(desk: Desk, outcome: Outcome) -> Paper | None:
-    """The bills and receipts that came of an action, as one PDF."""
-    statements = outcome.statements
-    taken = receipted(outcome)
-
-    def make() -> bytes:
-        bills = bill_papers(desk, [int(each.number) for each in statements])
-        return bound([*bills, *(receipt(desk, e.id) for e in taken)])
-
-    if statements:
-        last = statements[-1]
-        kind = "Final bill" if last.final else "Corrected bill" if last.corrected else "Bill"
-        several = "Corrected bills" if last.corrected else "Bills"
-        return f"{kind} {last.number}" if len(statements) == 1 else several, make
-    return (f"Receipt {taken[0].id}", make) if taken else None

@@ -12,6 +12,7 @@ from cs_desk.basics.money import dollars
 from cs_desk.billing.bill import Bill
 from cs_desk.billing.ledger.accounts import Account
 from cs_desk.billing.ledger.entries import Entry
+from cs_desk.desk.actions.printing import bound
 from cs_desk.desk.care.summary import Event
 from cs_desk.desk.ledger.cash import receipt
 from cs_desk.desk.ledger.statements import bill_papers, statement
@@ -20,7 +21,7 @@ from cs_desk.desk.papers import agreement_pdf, notice_pdf, refund_pdf
 from cs_desk.documents.bill import bill_pdf, draft_pdf
 from cs_desk.documents.statement import Statement
 from cs_desk.gui.screens.accounts.timeline import Line
-from cs_desk.gui.screens.accounts.visit import Visit, bound
+from cs_desk.gui.screens.accounts.visit import Visit
 from cs_desk.gui.screens.bill.explanation import Explanation
 from cs_desk.gui.widgets.buttons import Button, bar
 from cs_desk.gui.widgets.dialogs import Dialog
@@ -92,7 +93,7 @@ def show(visit: Visit, offers: Sequence[Offer], explain: bool) -> None:
         buttons.append(Button(title, partial(_instead, dialog, act)))
         bar(buttons[-1], reason)
     close = Button("Close", dialog.reject)
-    if line.status == "Canceled":
+    if line.is_bill and line.undone:
         add(dialog.body, Notice("This bill was canceled. Do not send it.", "warn"))
     if pane:
         dialog.body.removeWidget(dialog.heading)
@@ -131,7 +132,7 @@ def _pane(visit: Visit, line: Line, title: str) -> DocumentPane | None:
         bill = BillPane(desk)
         bill.show_posted(source.id)
         return bill
-    elif isinstance(source, Entry) and not source.reverses and line.status != "Reversed":
+    elif isinstance(source, Entry) and not source.reverses and not line.undone:
         if source.kind in ("payment", "deposit"):
             content = bound([receipt(desk, source.id)])
         elif source.kind == "deposit-applied":

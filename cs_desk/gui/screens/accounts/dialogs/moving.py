@@ -8,6 +8,7 @@ from cs_desk.basics.language import short_date
 from cs_desk.basics.money import dollars
 from cs_desk.billing.ledger.accounts import Account, Customer, NewAccount
 from cs_desk.billing.service_charges import ChargeMenu
+from cs_desk.desk.actions.printing import bound, papers
 from cs_desk.desk.calculators.deposits import annual_billings
 from cs_desk.desk.calculators.rating import Rating
 from cs_desk.desk.care.counter import forwarding, vacant_premises
@@ -18,8 +19,8 @@ from cs_desk.desk.ledger.drafting import Factors
 from cs_desk.desk.ledger.outcome import Outcome
 from cs_desk.desk.opening import Desk
 from cs_desk.gui.screens.accounts.dialogs import parts
-from cs_desk.gui.screens.accounts.dialogs.base import AccountDialog, Said, papers
-from cs_desk.gui.screens.accounts.visit import Counter, Visit, bound
+from cs_desk.gui.screens.accounts.dialogs.base import AccountDialog, Said
+from cs_desk.gui.screens.accounts.visit import Counter, Visit
 from cs_desk.gui.widgets.choice import ChoiceField
 from cs_desk.gui.widgets.fields import AmountField, CheckField, NumberField, TextField, WholeField
 from cs_desk.gui.widgets.form import Form
@@ -35,7 +36,7 @@ class _NewService:
     def __init__(self, dialog: AccountDialog, who: parts.CustomerFields | None = None) -> None:
         form, self._dialog = dialog.form, dialog
         self.place: service.Place | None = None
-        self.premises = parts.PremisesFields(form, dialog.desk)
+        self.premises = parts.PremisesFields(form, dialog.counter)
         self._offered = ChoiceField[int]("vacant", "Vacant and on file", optional=True)
         with form.inside(self.premises.under_address):
             form.add(self._offered)
@@ -48,7 +49,7 @@ class _NewService:
         self._read = NumberField("start_read", "Start read")
         self._number = TextField("account", "Account number", 30, optional=True, placeholder="Next")
         form.row(self._read, self.day, self._number)
-        self.terms = parts.TermsFields(form, dialog.desk, folded=True)
+        self.terms = parts.TermsFields(form, dialog.counter, folded=True)
         self.meter.number.settled.connect(self._look_up)
         self.premises.address.changed.connect(self._offer_vacant)
         self._offered.picked.connect(self._take_offered)

@@ -1,61 +1,88 @@
 """Groups of fields that several dialogs share. A field's key is what a refusal calls it."""
 
+import dataclasses
 from collections.abc import Callable
-from decimal import Decimal
+from typing import Any, Generic, TypeVar
 
+from msgspec import Struct
 from msgspec.structs import replace
 
 from cs_desk.basics.errors import Refusal
-from cs_desk.basics.language import LANGUAGES, Language, short_date
+from cs_desk.basics.inputs import Fields
+from cs_desk.basics.language import short_date
 from cs_desk.basics.money import plain
 from cs_desk.billing.bill import ChargeRequest
 from cs_desk.billing.ledger.accounts import Customer, Meter, Premises, Terms
-from cs_desk.billing.meter import MAX_DIALS
 from cs_desk.billing.rates import MissingFigures, Need
 from cs_desk.billing.service_charges import ChargeMenu
+from cs_desk.desk.actions.account_file import ACCEPT, READ, ROLLOVER
 from cs_desk.desk.calculators.rating import figure_key
 from cs_desk.desk.ledger.bills import Unconfirmed
+from cs_desk.desk.ledger.details import CUSTOMER, METER, PREMISES, TERMS
 from cs_desk.desk.ledger.drafting import Factors
 from cs_desk.desk.ledger.outcome import preview
 from cs_desk.desk.ledger.overview import Overview
 from cs_desk.desk.opening import Desk
 from cs_desk.desk.rates.figures import set_figures
 from cs_desk.gui.screens.accounts.dialogs.base import AccountDialog
+from cs_desk.gui.screens.accounts.visit import Counter
 from cs_desk.gui.screens.bill.charges import Charges
 from cs_desk.gui.screens.bill.figures import Figures
 from cs_desk.gui.widgets.choice import ChoiceField
-from cs_desk.gui.widgets.fields import CheckField, LinesField, NumberField, TextField, WholeField
+from cs_desk.gui.widgets.fields import (
+    CheckField,
+    Field,
+    LinesField,
+    NumberField,
+)
 from cs_desk.gui.widgets.form import Form
+from cs_desk.gui.widgets.inputs import field_for
 from cs_desk.gui.widgets.layout import STRETCH
 from cs_desk.gui.widgets.text import Notice
-from cs_desk.rules.curtailment import PRIORITIES, priority_title
-from cs_desk.tariffs.lookup import class_title
-from cs_desk.tariffs.model import CUBIC_FEET, RESIDENTIAL, Unit
+
+_Record = TypeVar("_Record", bound=Struct)
 
 
-class CustomerFields:
+class _RecordFields(Generic[_Record]):
+    """A field for each of a struct's declared inputs, by the struct's names."""
+
+    def __init__(self, declared: Fields[_Record], counter: Counter | None = None) -> None:
+        self._declared = declared
+        self._fields = {
+            name: field_for(dataclasses.replace(each, name=each.key), counter)
+            for name, each in declared.inputs.items()
+        }
+        self._unplaced = dict(self._fields)
+
+    def set(self, record: _Record) -> None:
+        for name, field in self._fields.items():
+            field.set(getattr(record, name))
+
+    def value(self) -> _Record:
+        return self._declared.make(
+            {name: f.maybe() if f.optional else f.value() for name, f in self._fields.items()}
+        )
+
+    def _take(self, name: str) -> Field[Any]:
+        return self._unplaced.pop(name)
+
+    def _place_the_rest(self, form: Form) -> None:
+        """So a new detail shows as soon as it is declared."""
+        for field in self._unplaced.values():
+            form.add(field)
+
+
+class CustomerFields(_RecordFields[Customer]):
     """The mailing address is placed apart, after the service address that it refers to."""
 
     def __init__(self, form: Form) -> None:
-        self._name = TextField("name", "Name", 100)
-        self._phone = TextField("phone", "Phone", 40, optional=True)
-        self._language = ChoiceField[Language]("language", "Language", LANGUAGES)
-        self.mailing = mailing_field("Mailing address")
+        super().__init__(CUSTOMER)
+        self._name, self.mailing = self._take("name"), self._take("mailing_address")
         self._printable = Notice(tone="warn")
-        form.row((self._name, 5), (self._phone, 3), (self._language, 3))
+        form.row((self._name, 5), (self._take("phone"), 3), (self._take("language"), 3))
         form.place(self._printable)
+        self._place_the_rest(form)
         self._name.settled.connect(self._check_font)
-
-    def set(self, customer: Customer) -> None:
-        self._name.set(customer.name)
-        self._phone.set(customer.phone)
-        self._language.set(customer.language)
-        self.mailing.set(customer.mailing_address)
-
-    def value(self) -> Customer:
-        return Customer(
-            self._name.value(), self._phone.value(), self.mailing.value(), self._language.value()
-        )
 
     def _check_font(self) -> None:
         from cs_desk.documents.kit.font import unprintable
@@ -69,95 +96,57 @@ def mailing_field(label: str) -> LinesField:
     return LinesField("mailing_address", label, 2, 200, optional=True, placeholder=blank)
 
 
-class PremisesFields:
-    def __init__(self, form: Form, desk: Desk) -> None:
-        areas = desk.tariff().areas
-        self.address = LinesField("service_address", "Service address", 2, 200)
-        self.area = ChoiceField[str]("area", "Area", placeholder="City or county")
+class PremisesFields(_RecordFields[Premises]):
+    def __init__(self, form: Form, counter: Counter) -> None:
+        super().__init__(PREMISES, counter)
+        self.address, self.area = form.add(self._take("address")), self._take("area")
+        assert isinstance(self.area, ChoiceField)
+        areas = counter.desk.tariff().areas
         self.area.set_choices(
-            sorted(desk.settings().areas or (area.name for area in areas)),
+            PREMISES.inputs["area"].titles_for(counter) or {},
             {spelling: area.name for area in areas for spelling in (area.name, *area.aliases)},
         )
-        self._county = TextField("county", "County", 40, optional=True, placeholder="For weather")
-        form.add(self.address)
         self.under_address = form.group()
         self.under_address.hide()
-        form.row((self.area, 3), (self._county, 2))
-
-    def set(self, premises: Premises) -> None:
-        self.address.set(premises.address)
-        self.area.set(premises.area)
-        self._county.set(premises.county)
-
-    def value(self) -> Premises:
-        return Premises(self.address.value(), self.area.value(), self._county.value())
+        form.row((self.area, 3), (self._take("county"), 2))
+        self._place_the_rest(form)
 
 
-class TermsFields:
+class TermsFields(_RecordFields[Terms]):
     """With `folded`, all but the class, cycle and route are tucked away."""
 
-    def __init__(self, form: Form, desk: Desk, folded: bool) -> None:
-        classes = {each: class_title(each) for each in desk.pricer().book.classes}
-        self.customer_class = ChoiceField("class", "Class", classes)
-        if RESIDENTIAL in classes:
-            self.customer_class.set(RESIDENTIAL)
-        self._cycle = TextField("cycle", "Cycle", 20, optional=True)
-        self._route = TextField("route", "Route", 20, optional=True)
-        form.row((self.customer_class, 3), self._cycle, self._route)
-        self._options = [
-            CheckField("tax_exempt", "Tax exempt", "The account pays no sales tax."),
-            CheckField("state_agency", "State agency", "It pays no pipeline fee."),
-            CheckField("elderly_delay", "Elderly delay", "On every bill, for 60 or over."),
-            CheckField("master_meter", "Master meter", "One meter serves several homes."),
-        ]
-        priorities: dict[str, str] = {each: priority_title(each) for each in PRIORITIES}
-        self._priority = ChoiceField(
-            "priority", "7.455 priority", priorities, optional=True, placeholder="Not assigned"
-        )
+    def __init__(self, form: Form, counter: Counter, folded: bool) -> None:
+        super().__init__(TERMS, counter)
+        self.customer_class = self._take("customer_class")
+        form.row((self.customer_class, 3), self._take("cycle"), self._take("route"))
+        options = "tax_exempt", "state_agency", "elderly_delay", "master_meter"
         with form.inside(form.fold("Exemptions and priority") if folded else form.group()):
-            form.row(*self._options, STRETCH)
-            form.add(self._priority)
-
-    def set(self, terms: Terms) -> None:
-        self.customer_class.set(terms.customer_class)
-        self._cycle.set(terms.cycle)
-        self._route.set(terms.route)
-        self._priority.set(terms.priority or None)
-        for box in self._options:
-            box.set(getattr(terms, box.key))
-
-    def value(self) -> Terms:
-        terms = Terms(self.customer_class.value(), self._cycle.value(), self._route.value())
-        options = {box.key: box.value() for box in self._options}
-        return replace(terms, priority=self._priority.maybe() or "", **options)
+            form.row(*map(self._take, options), STRETCH)
+            self._place_the_rest(form)
 
 
-class MeterFields:
-    def __init__(self, form: Form, label: str = "Meter number") -> None:
-        self.number = TextField("meter", label, 30)
-        self._dials = WholeField("dials", "Dials", 1, MAX_DIALS, optional=True)
-        self._unit = ChoiceField[Unit]("read_unit", "Reads in", list(CUBIC_FEET))
-        self._unit.set("Ccf")
-        self._multiplier = NumberField("multiplier", "Multiplier", optional=True, placeholder="1")
-        form.row((self.number, 5), (self._dials, 2), (self._unit, 3), (self._multiplier, 3))
-
-    def set(self, meter: Meter) -> None:
-        self.number.set(meter.number)
-        self._dials.set(meter.dials)
-        self._unit.set(meter.read_unit)
-        self._multiplier.set(meter.multiplier)
-
-    def value(self) -> Meter:
-        multiplier = self._multiplier.maybe()
-        times = Decimal(1) if multiplier is None else multiplier
-        return Meter(self.number.value(), self._dials.maybe(), self._unit.value(), times)
+class MeterFields(_RecordFields[Meter]):
+    def __init__(self, form: Form, label: str = "") -> None:
+        super().__init__(METER.relabeled(number=label) if label else METER)
+        self.number = self._take("number")
+        form.row(
+            (self.number, 5),
+            (self._take("dials"), 2),
+            (self._take("read_unit"), 3),
+            (self._take("multiplier"), 3),
+        )
+        self._place_the_rest(form)
 
 
 class ReadFields:
     """A date and a read. A rollover is asked about only when the read has gone down."""
 
     def __init__(
-        self, dialog: AccountDialog, overview: Overview, label: str = "Read", key: str = "reading"
+        self,
+        dialog: AccountDialog,
+        overview: Overview,
+        label: str = READ.label,
+        key: str = "reading",
     ) -> None:
         present = overview.installations[-1]
         known = [(present.set_on, present.set_read)]
@@ -166,7 +155,7 @@ class ReadFields:
         day, self._last = known[-1]
         hint = f"Meter {present.meter.number} stood at {plain(self._last)} on {short_date(day)}."
         self.reading, self.day = NumberField(key, label, hint=hint), dialog.day()
-        self._rollover = CheckField("rollover", "The register passed zero")
+        self._rollover = CheckField("rollover", ROLLOVER.label)
         dialog.form.row(self.reading, self.day)
         self._asking = dialog.form.row(self._rollover)
         self._asking.hide()
@@ -194,7 +183,7 @@ class Doubts:
         form = dialog.form
         dialog.checks.append(self._check)
         self._notice = Notice(tone="warn")
-        self._box = CheckField("accept", "I have checked this read")
+        self._box = CheckField("accept", ACCEPT.label)
         form.place(self._notice)
         self._row = form.row(self._box)
         self.show("")

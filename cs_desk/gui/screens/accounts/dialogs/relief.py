@@ -3,13 +3,14 @@
 from cs_desk.basics.dates import add_months
 from cs_desk.basics.language import short_date
 from cs_desk.basics.money import ZERO, dollars
+from cs_desk.desk.actions.printing import bound, receipted
 from cs_desk.desk.care import delay as delays
 from cs_desk.desk.care import plans
 from cs_desk.desk.ledger.cash import receipt
 from cs_desk.desk.ledger.outcome import Outcome
 from cs_desk.desk.papers import agreement
-from cs_desk.gui.screens.accounts.dialogs.base import AccountDialog, Said, receipted
-from cs_desk.gui.screens.accounts.visit import Visit, bound
+from cs_desk.gui.screens.accounts.dialogs.base import AccountDialog, Said
+from cs_desk.gui.screens.accounts.visit import Visit
 from cs_desk.gui.widgets.fields import AmountField, CheckField, DateField, WholeField
 from cs_desk.gui.widgets.text import Facts
 from cs_desk.rules.deferred_plan import MOST_INSTALLMENTS, PlanFacts, make_plan

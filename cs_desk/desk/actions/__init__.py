@@ -1,0 +1,1 @@
+"""Account actions: how one is declared, and the list of them all."""

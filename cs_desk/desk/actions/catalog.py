@@ -1,0 +1,26 @@
+"""Every account action, found in the modules that declare them."""
+
+from typing import Any
+
+from cs_desk.basics.names import pick
+from cs_desk.desk.actions.declaring import AccountAction
+from cs_desk.desk.care import complaints, notes
+from cs_desk.desk.ledger import accounts, reads
+
+# In the order that their actions are listed.
+_MODULES = (
+    reads,
+    accounts,
+    notes,
+    complaints,
+)
+ACTIONS: dict[str, AccountAction[..., Any]] = {
+    each.declared.key: each
+    for module in _MODULES
+    for each in vars(module).values()
+    if isinstance(each, AccountAction) and each.work.__module__ == module.__name__
+}
+
+
+def find_action(key: str) -> AccountAction[..., Any]:
+    return ACTIONS[pick("action", key, ACTIONS, "action")]

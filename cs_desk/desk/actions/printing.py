@@ -1,0 +1,47 @@
+"""The paper that comes of an action."""
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
+from cs_desk.billing.ledger.entries import Entry
+from cs_desk.desk.ledger.cash import receipt
+from cs_desk.desk.ledger.outcome import Outcome
+from cs_desk.desk.ledger.statements import bill_papers
+from cs_desk.desk.opening import Desk
+
+if TYPE_CHECKING:
+    from cs_desk.documents.kit.page import Document
+
+# A document's title, and what makes its PDF.
+Paper = tuple[str, Callable[[], bytes]]
+
+
+def receipted(outcome: Outcome) -> list[Entry]:
+    return [e for e in outcome.entries if e.kind in ("payment", "deposit") and not e.reverses]
+
+
+def papers(desk: Desk, outcome: Outcome) -> Paper | None:
+    """The bills and receipts that came of an action, as one PDF."""
+    statements = outcome.statements
+    taken = receipted(outcome)
+
+    def make() -> bytes:
+        bills = bill_papers(desk, [int(each.number) for each in statements])
+        return bound([*bills, *(receipt(desk, e.id) for e in taken)])
+
+    if statements:
+        last = statements[-1]
+        kind = "Final bill" if last.final else "Corrected bill" if last.corrected else "Bill"
+        several = "Corrected bills" if last.corrected else "Bills"
+        return f"{kind} {last.number}" if len(statements) == 1 else several, make
+    return (f"Receipt {taken[0].id}", make) if taken else None
+
+
+def bound(documents: "list[Document]") -> bytes:
+    """Several documents as one PDF."""
+    from cs_desk.documents.kit.writer import Batch
+
+    batch = Batch(documents[0].title, documents[0].language)
+    for document in documents:
+        batch.add(document)
+    return batch.finish()

@@ -1,0 +1,89 @@
+"""The dialog that is made from an action's declaration."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from importlib import import_module
+from importlib.util import find_spec
+from typing import Any
+
+from PySide6.QtGui import QKeySequence, QShortcut
+
+from cs_desk.basics.inputs import Input
+from cs_desk.desk.actions.books import Done
+from cs_desk.desk.actions.declaring import AccountAction
+from cs_desk.desk.opening import Desk
+from cs_desk.gui.screens.accounts import forms
+from cs_desk.gui.screens.accounts.dialogs.base import AccountDialog, Said, balance_text
+from cs_desk.gui.screens.accounts.visit import Visit
+from cs_desk.gui.widgets.buttons import keys_text
+from cs_desk.gui.widgets.fields import Field
+from cs_desk.gui.widgets.inputs import field_for, lay_out, values_in
+
+_PARAGRAPH = 3  # lines. In such a box Enter starts a new line, so another key confirms
+
+
+def open_action(visit: Visit, action: AccountAction[..., Any]) -> None:
+    laid_out = f"{forms.__name__}.{action.declared.key.replace('-', '_')}"
+    dialog = import_module(laid_out).Dialog if find_spec(laid_out) else DeclaredDialog
+    dialog(visit, action)
+
+
+class DeclaredDialog(AccountDialog):
+    """A row for each input, and a live preview. To lay one out by hand, see `forms`."""
+
+    def __init__(self, visit: Visit, action: AccountAction[..., Any]) -> None:
+        declared = action.declared
+        super().__init__(visit, declared.title, declared.confirm, declared.intro, declared.danger)
+        self.visit, self.action = visit, action
+        self.inputs = {name: self._on_screen(each) for name, each in action.inputs.items()}
+        self.worked: dict[str, Callable[[], object]] = {}  # values that are not a field's own
+        self.build()
+        for name, each in self.inputs.items():  # a field or a refusal may go by either
+            known, other = (name, each.key) if name in self.form.fields else (each.key, name)
+            self.form.aliases[other] = known
+        if any(each.kind.lines >= _PARAGRAPH for each in self.inputs.values()):
+            for keys in ("Ctrl+Return", "Ctrl+Enter"):
+                QShortcut(QKeySequence(keys), self, self.confirm_button.click)
+        self.run(self.perform, self.said, self.finish)
+
+    def build(self) -> None:
+        lay_out(self.form, self.inputs.values(), self.visit.file)
+
+    def field(self, name: str) -> Field[Any]:
+        return field_for(self.inputs[name], self.visit.file)
+
+    def values(self) -> dict[str, Any]:
+        """By name. An input with no field in use is left out, and takes its default."""
+        typed = values_in(self.form)
+        values = {
+            name: typed[key]
+            for name, each in self.inputs.items()
+            for key in (each.key, name)
+            if key in typed
+        }
+        return values | {name: work_out() for name, work_out in self.worked.items()}
+
+    def perform(self, desk: Desk) -> Done[Any]:
+        return self.action.perform(desk, self.visit.id, self.values(), self.token)
+
+    def said(self, done: Done[Any]) -> Said:
+        return [*done.figures, *self.effects(done.outcome)]
+
+    def message(self, done: Done[Any]) -> str:
+        outcome, sentences = done.outcome, [self.action.declared.done]
+        if outcome.repeat:
+            sentences.append("The first try had gone through, so it is posted only once.")
+        if outcome.entries:
+            sentences.append(f"The balance is {balance_text(outcome.balance)}.")
+        return " ".join(sentences)
+
+    def finish(self, done: Done[Any]) -> None:
+        self.visit.done(self.message(done), self.action.declared.paper(self.desk, done.outcome))
+
+    def _on_screen(self, each: Input) -> Input:
+        on_line, line = self.action.declared.on_line, self.visit.line
+        if on_line and each.choices is on_line.which and line and line.record:
+            return replace(each, suggest=lambda _: line.record_id)
+        if each.kind.lines >= _PARAGRAPH:
+            return replace(each, hint=f"{keys_text('Ctrl+Enter')} saves. {each.hint}")
+        return each

@@ -1,0 +1,88 @@
+"""The actions that have no declaration yet. One that gains it loses its rows here."""
+
+from typing import NamedTuple
+
+from cs_desk.desk.opening import Role
+from cs_desk.gui.screens.accounts.timeline import Line
+from cs_desk.gui.screens.accounts.visit import Visit
+
+
+class Row(NamedTuple):
+    title: str
+    dialog: str  # "module:function" in the dialogs package; it takes the Visit
+    words: str = ""  # what else a clerk might type to find it
+    role: Role = "clerk"
+    shortcut: str = ""
+
+
+ACTIONS = {
+    "pay": Row("Take a payment", "money:pay", "cash check card receipt", shortcut="F2"),
+    "plan": Row("Start a payment plan", "relief:plan", "deferred can't pay", shortcut="F6"),
+    "bill": Row("Preview and post a bill", "bills:post", shortcut="F8"),
+    "transfer": Row("Transfer service", "moving:transfer", "move"),
+    "stop": Row("Stop service", "moving:stop", "move out final close"),
+    "reconnect": Row("Reconnect", "moving:turn_on", "gas on"),
+    "next-occupant": Row("Start the next occupant", "moving:next_occupant", "move in service"),
+    "second-service": Row("Start another service", "moving:another", "same customer returning"),
+    "estimate": Row("Estimate a read", "reads:estimate", "meter"),
+    "charge": Row("Add a service charge", "bills:charge", "fee"),
+    "withdraw-charge": Row("Withdraw a charge", "bills:withdraw", "service fee waive"),
+    "rebill": Row("Cancel and rebill", "corrections:rebill", "correct misread", "supervisor"),
+    "cancel-bill": Row("Cancel the last bill", "corrections:cancel", "", "supervisor"),
+    "true-read": Row("True read after estimates", "corrections:true_read", "", "supervisor"),
+    "meter-error": Row("Correct a meter error", "corrections:error", "fast slow", "supervisor"),
+    "stopped-meter": Row("Bill a stopped meter", "corrections:stopped", "stuck", "supervisor"),
+    "adjust": Row("Make an adjustment", "money:adjust", "credit charge write off"),
+    "refund": Row("Refund a credit", "money:refund", "overpayment"),
+    "return-payment": Row("Returned check", "money:returned", "bounced payment", "supervisor"),
+    "reverse": Row("Reverse an entry", "money:reverse", "undo mistake", "supervisor"),
+    "take-deposit": Row("Take a deposit", "deposits:take", "added"),
+    "credit-interest": Row("Credit deposit interest", "deposits:interest", "yearly"),
+    "refund-deposit": Row("Refund the deposit", "deposits:refund", "return"),
+    "delay": Row("Grant the elderly delay", "relief:delay", "60 senior due date"),
+    "end-delay": Row("End the elderly delay", "relief:end_delay"),
+    "end-plan": Row("End the payment plan", "relief:end_plan", "broken"),
+    "medical": Row("Add a medical hold", "holds:medical", "ill sick doctor physician"),
+    "pledge": Row("Record a pledge", "holds:pledge", "energy assistance agency"),
+    "dispute": Row("Dispute a bill", "holds:dispute", "withhold"),
+    "exclude": Row("Exclude a debt", "holds:exclude", "disconnection"),
+    "clear-estimate": Row("Clear an estimate", "holds:clear_estimate", "collection access"),
+    "end-hold": Row("End a hold or dispute", "holds:end", "resolve medical pledge"),
+    "notice": Row("Send a termination notice", "collection:notice", "delinquent cutoff"),
+    "disconnect": Row("Disconnect", "collection:disconnect", "shut cut gas off"),
+    "meter-test": Row("Request a meter test", "meter_tests:meter_test"),
+    "test-result": Row("Enter the test result", "meter_tests:test_result", "meter"),
+}
+# Offered for a line of the timeline: its short name, and why it is barred when no line fits.
+FOR_A_LINE = {
+    "dispute": ("Dispute", ""),
+    "rebill": ("Rebill", "There is no bill to correct."),
+    "cancel-bill": ("Cancel bill", "There is no bill to cancel."),
+    "clear-estimate": ("Clear estimate", ""),
+    "return-payment": ("Returned check", "No check or bank payment stands on this account."),
+    "reverse": ("Reverse", "No payment, adjustment, deposit or refund stands on this account."),
+    "exclude": ("Exclude", ""),
+    "bill": ("Post the bill", ""),
+    "withdraw-charge": ("Withdraw", "No service charge is waiting for the next bill."),
+    "end-plan": ("End the plan", ""),
+    "disconnect": ("Disconnect", ""),
+    "test-result": ("Enter the result", ""),
+    "end-hold": ("End the hold", ""),
+}
+
+
+def reasons(visit: Visit, lines: list[Line]) -> dict[str, str]:
+    """Why each action is barred, whatever the user's role. An empty reason bars nothing."""
+    overview, barred = visit.overview, visit.care.barred
+    offered = {key for line in lines for key in line.actions}
+    why = {key: none for key, (_, none) in FOR_A_LINE.items() if key not in offered}
+    why["meter-error"] = why["stopped-meter"] = why.get("rebill", "")
+    if "cancel-bill" not in offered or not overview.periods[-1].estimated:
+        why["true-read"] = "The last bill was not estimated."
+    if overview.account.status != "closed":
+        why["next-occupant"] = "Stop or transfer this service first."
+    if not (overview.unbilled_reads or barred["bill"]):
+        return (
+            why | barred | {"bill": "No read is waiting to be billed. Key or estimate one first."}
+        )
+    return why | barred
