@@ -50,7 +50,7 @@ def payable(
         if amount > paid:
             amounts.append(AmountDue(when, amount - paid))
     notice = None
-    if summary.notice and amounts and amounts[0].day is None:
+    if summary.notice and summary.notice.amount and amounts and amounts[0].day is None:
         notice = DatedAmount(summary.notice.day, min(summary.notice.amount, amounts[0].amount))
     return Payable(
         total=total,

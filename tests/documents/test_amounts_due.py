@@ -191,9 +191,11 @@ def test_a_correction_sets_past_due_apart_and_accounts_for_a_changed_discount():
 
 def test_a_discount_on_a_bill_already_paid_is_not_turned_into_a_credit():
     offer = {"discount_date": date(2023, 7, 17), "total_after_discount": D("140.72")}
-    assert slow_meter(1, owed=Summary(), **offer).payable.discount is None
+    paid = words(correction_document(slow_meter(1, owed=Summary(), **offer)))
+    assert "Total due $5.25 No prompt-payment discount" in paid and "$140.72" not in paid
     unpaid = slow_meter(1, owed=Summary(D("142.88")), **offer)
     assert unpaid.payable.discount == (date(2023, 7, 17), D("140.72"))
+    assert "these charges come to $140.72" in words(correction_document(unpaid))
 
 
 def test_three_years_of_estimates_flow_on_in_spanish():

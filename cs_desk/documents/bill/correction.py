@@ -57,7 +57,9 @@ def correction_document(statement: CorrectionStatement) -> Document:
     if len(main.pages) == 1:  # the detail is not to be torn off with the stub or read as the total
         main.turn()
     for period in periods:
-        draw = partial(_draw_detail, period=period, language=language)
+        draw = partial(
+            _draw_detail, period=period, language=language, discount=payable.discount is not None
+        )
         main.room(height_of(draw, main))
         draw(main)
     return main.finish(title, language, to.account, statement.number, *marks)
@@ -136,7 +138,7 @@ def _account_rows(statement: CorrectionStatement, language: Language) -> list[Ro
     ]
 
 
-def _draw_detail(flow: Flow, period: CorrectedPeriod, language: Language) -> None:
+def _draw_detail(flow: Flow, period: CorrectedPeriod, language: Language, discount: bool) -> None:
     bill = period.after
     numbers = {"number": period.number, "old": period.old_number}
     flow.callout(say(language, "correction.detail", **numbers, **_dates(bill, language)))
@@ -147,7 +149,7 @@ def _draw_detail(flow: Flow, period: CorrectedPeriod, language: Language) -> Non
         flow.paragraph(say(language, "notice.estimated"))
     draw_meters(flow, bill, language)
     draw_charges(flow, bill, language, "correction.period_total")
-    if bill.discount_date and bill.total_after_discount is not None:
+    if discount and bill.discount_date and bill.total_after_discount is not None:
         after = dollars(bill.total_after_discount)
         flow.paragraph(say(language, "correction.discount", amount=after, day=bill.discount_date))
     flow.y += 10

@@ -6,6 +6,7 @@ import pytest
 from cs_desk.billing.ledger.accounts import Period
 from cs_desk.desk.run.posting import past_runs
 from cs_desk.desk.run.review import HeldAccount, Review
+from tests.desk.run.test_printing_corrections import july, misread
 from tests.support.care import nov, owing
 from tests.support.desks import set_up
 from tests.support.gui import (
@@ -124,6 +125,23 @@ def test_notices_are_found_and_printed(ready, open_window, pick_file, tmp_path):
     confirm(window, "Choose a folder and send")
     assert "1 envelope" in visible_text(screen)
     assert not control(window, "Send and print").isEnabled()
+
+
+def test_corrected_bills_print_apart_from_the_month(ready, open_window, pick_file, tmp_path):
+    misread(ready, "1", july(8))
+    ready.clock.set(july(9))
+    window = open_window(ready)
+    screen = window.go("run", "Print")
+    finish_tasks(window)
+    assert_usable(window)
+    pick_file(tmp_path / "out")
+    click(window, "Print corrected bills")
+    confirm(window, "Choose a folder and print", {"Made from": "7/10/26"})
+    assert "is after the last" in visible_text(dialog(window))
+    confirm(window, "Choose a folder and print", {"Made from": "7/8/26"})
+    assert "1 envelope" in visible_text(screen)
+    [file] = (tmp_path / "out").glob("*.pdf")
+    assert "Amount due $136.11" in words(file.read_bytes())
 
 
 def test_a_changed_month_cannot_post_the_old_totals(ready, open_window):
