@@ -36,20 +36,19 @@ HISTORY = tuple(
 def line(title, section, measure, quantity, rate, title_es="", days=0, of_days=0):
     quantity, rate = Decimal(quantity), Decimal(rate)
     amount = round_cents(quantity * rate * (days or 1) / (of_days or 1))
-    source, note = "RRC 31162", "for the clerk alone"
     return Line(
-        title,
-        title,
-        title_es,
-        section,
-        measure,
-        quantity,
-        rate,
-        amount,
-        source,
-        note,
-        days,
-        of_days,
+        key=title,
+        title=title,
+        title_es=title_es,
+        section=section,
+        measure=measure,
+        quantity=quantity,
+        rate=rate,
+        amount=amount,
+        source="RRC 31162",
+        note="for the clerk alone",
+        days=days,
+        of_days=of_days,
     )
 
 

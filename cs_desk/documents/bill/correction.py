@@ -6,15 +6,14 @@ from functools import partial
 from cs_desk.basics.language import Language, say, short_date
 from cs_desk.basics.money import ZERO, dollars, plain
 from cs_desk.billing.bill import Bill
-from cs_desk.documents.bill.amount_due import date_notices, draw_panel
+from cs_desk.documents.bill.amount_due import date_notices
 from cs_desk.documents.bill.charges import draw_charges, draw_meters
 from cs_desk.documents.bill.check import check_bill
-from cs_desk.documents.bill.layout import bill_marks, draw_notices
+from cs_desk.documents.bill.layout import bill_marks, draw_notices, open_columns
 from cs_desk.documents.bill.sidebar import draw_summary, height_of
-from cs_desk.documents.bill.stub import STUB_TOP, draw_stub
 from cs_desk.documents.correction_statement import CorrectedPeriod, CorrectionStatement
 from cs_desk.documents.kit.flow import Flow
-from cs_desk.documents.kit.head import LEFT_WIDTH, account_facts, draw_marks, first_page
+from cs_desk.documents.kit.head import draw_marks
 from cs_desk.documents.kit.page import MUTED, Document
 from cs_desk.documents.kit.table import Column, Row, draw_table
 
@@ -30,20 +29,8 @@ def correction_document(statement: CorrectionStatement) -> Document:
     language, payable = to.language, statement.payable
     estimated = any(period.after.estimated for period in periods)
     marks = bill_marks(letterhead, language, estimated, corrected=True, final=statement.final)
-    page, top = first_page(letterhead, to, marks, last.company)
-    draw_stub(page, payable, letterhead, to, last.company, marks)
-
-    side = draw_panel(page, payable, language)
-    side.stop_above(STUB_TOP)
-    account_facts(
-        side,
-        to,
-        (say(language, "correction.number"), statement.number),
-        (say(language, "bill.issued"), short_date(last.issued, language)),
-    )
-    main = Flow(page, top, _SIZE)
-    main.width = LEFT_WIDTH
-    main.stop_above(STUB_TOP)
+    number = say(language, "correction.number"), statement.number
+    main, side = open_columns(last, payable, letterhead, to, marks, number, _SIZE)
     title = say(language, "correction.title")
     main.heading(title)
     main.paragraph(_why(statement, language))

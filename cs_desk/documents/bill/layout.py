@@ -31,6 +31,7 @@ from cs_desk.documents.kit.head import (
 from cs_desk.documents.kit.page import Document, Page
 from cs_desk.documents.kit.writer import pdf
 from cs_desk.documents.notices import standing_notices
+from cs_desk.documents.payable import Payable
 from cs_desk.documents.statement import Statement
 from cs_desk.tariffs.model import Area
 
@@ -59,20 +60,8 @@ def _laid_out(statement: Statement, size: float) -> Document:
     bill, to = statement.bill, statement.addressee
     language, letterhead, payable = to.language, statement.letterhead, statement.payable
     marks = bill_marks(letterhead, language, bill.estimated, statement.corrected, statement.final)
-    page, top = first_page(letterhead, to, marks, bill.company)
-    draw_stub(page, payable, letterhead, to, bill.company, marks)
-
-    side = draw_panel(page, payable, language)
-    side.stop_above(STUB_TOP)
-    account_facts(
-        side,
-        to,
-        (say(language, "bill.number"), statement.number),
-        (say(language, "bill.issued"), short_date(bill.issued, language)),
-    )
-    main = Flow(page, top, size)
-    main.width = LEFT_WIDTH
-    main.stop_above(STUB_TOP)
+    number = say(language, "bill.number"), statement.number
+    main, side = open_columns(bill, payable, letterhead, to, marks, number, size)
     draw_meters(main, bill, language)
     draw_charges(main, bill, language)
 
@@ -83,6 +72,28 @@ def _laid_out(statement: Statement, size: float) -> Document:
     notices = [*date_notices(payable, language), *_own_notices(statement, language)]
     draw_notices(main, side, notices, bill, letterhead, language)
     return main.finish(say(language, "bill.title"), language, to.account, statement.number, *marks)
+
+
+def open_columns(
+    bill: Bill,
+    payable: Payable,
+    letterhead: Letterhead,
+    to: Addressee,
+    marks: Sequence[str],
+    number: tuple[str, str],
+    size: float,
+) -> tuple[Flow, Flow]:
+    """Draws the head, the panel and the stub. Gives the main and side columns between them."""
+    page, top = first_page(letterhead, to, marks, bill.company)
+    draw_stub(page, payable, letterhead, to, bill.company, marks)
+    side = draw_panel(page, payable, to.language)
+    side.stop_above(STUB_TOP)
+    issued = say(to.language, "bill.issued"), short_date(bill.issued, to.language)
+    account_facts(side, to, number, issued)
+    main = Flow(page, top, size)
+    main.width = LEFT_WIDTH
+    main.stop_above(STUB_TOP)
+    return main, side
 
 
 def draw_notices(
