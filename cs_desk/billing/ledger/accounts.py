@@ -142,14 +142,17 @@ class BillHead(Struct, frozen=True):
     canceled: bool
 
 
-class PendingCharge(Struct, frozen=True):
-    """A service charge that waits for the next bill."""
+class AccountCharge(Struct, frozen=True, kw_only=True):
+    """A service charge on an account."""
 
     id: int
-    day: date
+    account_id: int
+    day: date  # of the visit
     charge: ChargeRequest
     title: str
     amount: Decimal  # before taxes
+    entry_id: int | None = None  # what billed it; None while it waits for the next bill
+    returned_by: int | None = None  # the entry that gave it back
 
 
 OffReason = Literal["nonpayment", "request", "danger", "other"]

@@ -15,6 +15,7 @@ from cs_desk.billing.ledger.checking import FURTHEST_AHEAD, check_day, checked_a
 from cs_desk.billing.ledger.text import clean
 from cs_desk.desk.calculators import calendar
 from cs_desk.desk.care.cases import load_case, locked_case
+from cs_desk.desk.ledger.charge_entries import returned_from
 from cs_desk.desk.ledger.statements import kept_bills
 from cs_desk.desk.opening import Action, Desk
 from cs_desk.rules.answer import day_text
@@ -112,7 +113,7 @@ def dispute_facts(
         issued=bill.issued,
         due=case.due(item.due),
         raised=_received(case, raised, "raised"),
-        billed=bill.total,
+        billed=bill.total - returned_from(desk, case.account.id, bill_id),
         average_bill=average_bill,
         disputed=disputed,
     )

@@ -1,5 +1,6 @@
 """A customer's meter test: its fee, the fee's return and the corrected bills. 7.45(7)(B)."""
 
+from contextlib import suppress
 from datetime import date
 from decimal import Decimal
 
@@ -14,8 +15,8 @@ from cs_desk.billing.ledger.accounts import Account
 from cs_desk.billing.ledger.checking import check_day, checked_amount
 from cs_desk.desk.ledger import charges, finding, meter_faults, money
 from cs_desk.desk.ledger.accounts import check_open
-from cs_desk.desk.ledger.outcome import Outcome, Posting, entry_on_file, posting
-from cs_desk.desk.ledger.statements import kept_bills
+from cs_desk.desk.ledger.charge_entries import TaxesUnknown, return_charge
+from cs_desk.desk.ledger.outcome import Outcome, Posting, posting
 from cs_desk.desk.opening import Desk
 from cs_desk.rules.meter_test import MeterTest, MeterTestFacts, decide_meter_test, fee_applies
 from cs_desk.store.care import records
@@ -178,24 +179,18 @@ def _correct(books: Posting, test: TestRecord) -> str:
 
 
 def _return_fee(books: Posting, asked: TestRecord) -> str:
-    desk, amount, reason = books.desk, asked.fee, "Meter test fee returned, 7.45(7)(B)(iv)(II)"
+    reason = "Meter test fee returned, 7.45(7)(B)(iv)(II)"
     if asked.charge_id:
-        if (billed := records.charge_entry(desk.db, asked.charge_id)) is None:
+        charge = charges.charge_on_file(books, asked.charge_id)
+        if charge is None or charge.charge.key != CHARGE:  # a withdrawn one's id is used again
             return "The fee had been withdrawn."
-        if billed[0] is None:
-            charges.withdraw_charge(desk, asked.account_id, asked.charge_id, reason)
-            return f"The fee of {dollars(amount)} will not be billed."
-        amount = _with_taxes(desk, billed[0], amount)
-    money.adjust(desk, asked.account_id, -amount, reason)
-    return f"The fee is returned: {dollars(amount)} with any tax."
-
-
-def _with_taxes(desk: Desk, entry_id: int, fee: Decimal) -> Decimal:
-    """What the fee added to the bill that carried it."""
-    if entry_on_file(desk, entry_id).kind != "bill":
-        return fee
-    kept, pricer = kept_bills(desk, [entry_id])[entry_id], desk.pricer()
-    request = replace(kept.request, version_date=kept.bill.version_date)
-    others = list(request.charges)
-    others.remove([charge for charge in others if charge.key == CHARGE][-1])
-    return pricer.price(request).total - pricer.price(replace(request, charges=tuple(others))).total
+        if charge.returned_by:
+            return "The fee had been returned."
+        if charge.entry_id is None:
+            charges.withdraw_charge(books.desk, asked.account_id, charge.id, reason)
+            return f"The fee of {dollars(asked.fee)} will not be billed."
+        with suppress(TaxesUnknown):
+            entry = return_charge(books, charge, "the meter was defective, 7.45(7)(B)(iv)(II)")
+            return f"The fee is returned: {dollars(-entry.amount)} with any tax."
+    money.adjust(books.desk, asked.account_id, -asked.fee, reason)
+    return f"The fee is returned by an adjustment: {dollars(asked.fee)}, with no tax."

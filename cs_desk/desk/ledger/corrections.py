@@ -10,6 +10,7 @@ from cs_desk.basics.money import dollars
 from cs_desk.billing.bill import Bill, BillRequest
 from cs_desk.billing.ledger.entries import EntryCause
 from cs_desk.billing.ledger.text import clean
+from cs_desk.desk.ledger import charge_entries
 from cs_desk.desk.ledger.bills import record
 from cs_desk.desk.ledger.drafting import Draft, YearlyFees
 from cs_desk.desk.ledger.outcome import Outcome, Posting, posting, reversal
@@ -64,6 +65,7 @@ def cancel_bills(desk: Desk, bill_ids: Sequence[int], reason: str) -> dict[int, 
                 going.append(stored)
         _take_back(desk, going, reason, with_discounts=True)
         waiting.release(db, account_ids, [stored.id for stored in going])
+        charge_entries.follow_cancellations(desk, account_ids, reason)
         bills.reopen(db, _with_terms(desk, going))
     return refused
 
@@ -145,6 +147,7 @@ def replace_bills(books: Posting, reworks: Sequence[Rework], cause: EntryCause, 
         said.append(f"No. {old.id}, {dollars(was.total)}, now No. {new.id}, {dollars(bill.total)}")
         if bill.total < was.total:
             lowered.append(old.id)
+    charge_entries.follow_rebills(books, reason)
     books.notes += [
         f"The plan penalty of {dollars(item.entry.amount)}, entry {item.entry.id}, was worked on "
         "a bill that was too high. If that was the utility's error, reverse it: 7.45(2)(D)(iv)."

@@ -10,10 +10,10 @@ from cs_desk.basics.money import ZERO
 from cs_desk.billing.care.case import Case
 from cs_desk.billing.ledger.accounts import (
     Account,
+    AccountCharge,
     BillHead,
     Installation,
     Meter,
-    PendingCharge,
     Period,
     Read,
     ServiceEvent,
@@ -45,11 +45,20 @@ class Overview(Struct, frozen=True):
     periods: list[Period]
     reads: list[Read]
     installations: list[Installation]
-    pending: list[PendingCharge]
+    charges: list[AccountCharge]
     deposits: list[Deposit]
     deferrals: list[Deferral]
     events: list[ServiceEvent]
     other_accounts: list[Account]  # the same customer's
+
+    @property
+    def pending(self) -> list[AccountCharge]:
+        return [charge for charge in self.charges if charge.entry_id is None]
+
+    @property
+    def withdrawable(self) -> list[AccountCharge]:
+        """Those that wait, and those billed that have an amount to return."""
+        return [c for c in self.charges if not c.returned_by and (c.amount or not c.entry_id)]
 
     @property
     def balance(self) -> Decimal:
@@ -123,7 +132,7 @@ def _around(
         list(periods),
         meters.reads(db, key),
         meters.installations(db, ids)[key],
-        service_charges.pending(db, ids).get(key, []),
+        service_charges.of_account(db, key),
         deposits.of_accounts(db, ids)[key],
         list(plans),
         list(events),

@@ -26,7 +26,8 @@ from cs_desk.billing.ledger.usage import annual_billings
 from cs_desk.desk.ledger import deposits, finding, money
 from cs_desk.desk.ledger.accounts import check_open
 from cs_desk.desk.ledger.bills import bill_next_period
-from cs_desk.desk.ledger.charges import menu_for, post_pending, queue
+from cs_desk.desk.ledger.charge_entries import post_pending
+from cs_desk.desk.ledger.charges import menu_for, queue
 from cs_desk.desk.ledger.creating import NUMBERS_LOCK, create_accounts
 from cs_desk.desk.ledger.drafting import Draft, Factors, draft_bills
 from cs_desk.desk.ledger.estimating import premises_history
@@ -95,14 +96,6 @@ def deposit_decision(
 def _cut_off(desk: Desk, account_ids: Sequence[int]) -> list[int]:
     events = accounts.events(desk.db, account_ids)
     return [key for key, each in events.items() if any(e.reason == "nonpayment" for e in each)]
-
-
-def usual_charges(
-    desk: Desk, area: str, customer_class: str, keys: Sequence[str] = (APPLICATION, CONNECT)
-) -> list[ChargeRequest]:
-    """Those of these charges that the tariff has here: by default, the ones to start service."""
-    menu = desk.pricer().charge_menu(area, customer_class, desk.today())
-    return [ChargeRequest(key) for key in keys if key in menu.charges]
 
 
 def start_service(
@@ -181,8 +174,8 @@ def _charge(
 ) -> None:
     account = books.account
     if given is None:
-        area, customer_class = account.premises.area, account.terms.customer_class
-        given = usual_charges(books.desk, area, customer_class, usual)
+        offered = menu_for(books.desk, account, day).charges
+        given = [ChargeRequest(key) for key in usual if key in offered]
     if given:
         queue(books, given, day)
 
@@ -351,7 +344,7 @@ def reconnect(
         if not books.repeat:
             before = _turn(desk, books.account, ServiceEvent(day, "on", "", desk.clerk))
             asked_for = before[-1].reason == "request"
-            offered = RESUME in menu_for(desk, books.account).charges
+            offered = RESUME in menu_for(desk, books.account, day).charges
             _charge(books, charges, (RESUME if asked_for and offered else CONNECT,), day)
             books.action.detail = f"On {day}"
         return books.outcome()

@@ -115,11 +115,6 @@ def tests_of_meter(db: Database, meter: str) -> list[TestRecord]:
     return TESTS.where(db, "meter = ? AND tested_on IS NOT NULL", meter)
 
 
-def charge_entry(db: Database, charge_id: int) -> tuple[int | None] | None:
-    """The entry that billed a service charge. No row at all means that it was withdrawn."""
-    return db.one("SELECT entry_id FROM service_charges WHERE id = ?", [charge_id])
-
-
 def last_charge(db: Database, account_id: int) -> tuple[int, Decimal]:
     sql = "SELECT id, cents FROM service_charges WHERE account_id = ? ORDER BY id DESC LIMIT 1"
     [(key, cents)] = db.query(sql, [account_id])

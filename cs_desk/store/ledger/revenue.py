@@ -41,6 +41,9 @@ def add(
                     row[1] += 1
                     row[2] += line.quantity
                     row[3] += line.amount
+        if not whole:  # a tax is counted once for each bill
+            for (section, _), row in sums.items():
+                row[1] = 0 if section == "tax" else row[1]
         rows += [
             (iso(on), *where, *key, title, sign * count, sign * round(quantity * 1000),
              sign * to_cents(amount))

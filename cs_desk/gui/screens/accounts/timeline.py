@@ -11,7 +11,7 @@ from cs_desk.basics.language import short_date
 from cs_desk.basics.money import ZERO, dollars, plain
 from cs_desk.billing.care.case import Case
 from cs_desk.billing.care.records import HOLD_TITLES, Hold, Notice, PlanState, TestRecord
-from cs_desk.billing.ledger.accounts import BillHead, PendingCharge, Read
+from cs_desk.billing.ledger.accounts import AccountCharge, BillHead, Read
 from cs_desk.billing.ledger.allocation import Item
 from cs_desk.billing.ledger.entries import METHODS, Entry
 from cs_desk.desk.actions.declaring import Record
@@ -67,7 +67,7 @@ class Line(NamedTuple):
     title: str
     detail: str
     clerk: str = ""
-    source: Entry | Event | Read | PendingCharge | None = None
+    source: Entry | Event | Read | AccountCharge | None = None
     actions: tuple[str, ...] = ()  # those that are for this line
     status: str = ""
     tone: Tone = "neutral"
@@ -176,6 +176,8 @@ def _entry_lines(overview: Overview, case: Case, unit: str) -> Iterator[Line]:
             status = "Canceled" if head else "Reversed"
         else:
             actions = _entry_actions(entry, head, item, entry.id == last_bill)
+            if any(charge.entry_id == entry.id for charge in overview.withdrawable):
+                actions += ("withdraw-charge",)
         yield Line(
             entry.day,
             _title(entry, head, overview.account.stopped_on),

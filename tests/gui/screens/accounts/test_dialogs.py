@@ -6,8 +6,10 @@ from decimal import Decimal
 import pytest
 
 from cs_desk.basics.dates import Month
+from cs_desk.billing.bill import ChargeRequest
 from cs_desk.desk.care.weather import record_weather
 from cs_desk.desk.ledger.books import check_books
+from cs_desk.desk.ledger.charges import add_charge
 from cs_desk.desk.ledger.money import pay
 from cs_desk.desk.rates.monthly_figures import missing_figures
 from cs_desk.gui.screens.calculators import PAGES
@@ -79,6 +81,14 @@ def test_a_returned_check_and_its_fee(billed):
     assert ("Payment", "Reversed", "-$71.84") in billed.lines()
     billed.do("withdraw", {"Reason": "First time"})
     assert billed.account.pending == []
+
+
+def test_withdrawing_a_billed_charge_returns_it(billed):
+    add_charge(billed.desk, billed.account.account.id, ChargeRequest("field-read"))
+    next_bill(billed, 1290)
+    billed.do("withdraw", {"Reason": "Our error"})
+    assert billed.account.balance == 2 * Decimal("71.84")
+    assert billed.account.withdrawable == []
 
 
 def test_an_adjustment_and_its_reversal(billed):

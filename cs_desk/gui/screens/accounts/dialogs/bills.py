@@ -3,6 +3,7 @@
 from cs_desk.basics.errors import Refusal
 from cs_desk.basics.language import short_date
 from cs_desk.basics.money import dollars, plain
+from cs_desk.billing.ledger.entries import Entry
 from cs_desk.desk.ledger import charges
 from cs_desk.desk.ledger.bills import post_bill, preview_bill
 from cs_desk.desk.ledger.drafting import Factors
@@ -74,12 +75,17 @@ def charge(visit: Visit) -> None:
 
 def withdraw(visit: Visit) -> None:
     dialog = AccountDialog(visit, "Withdraw a charge", "Withdraw the charge", danger=True)
-    pending = {each.id: each for each in reversed(visit.overview.pending)}
-    titles = {k: f"{c.title}, {dollars(c.amount)}, {short_date(c.day)}" for k, c in pending.items()}
-    first = next((key for key, each in pending.items() if each == visit.source), None)
+    held, source = list(reversed(visit.overview.withdrawable)), visit.source
+    titles = {c.id: f"{c.title}, {dollars(c.amount)}, {short_date(c.day)}" for c in held}
+    if isinstance(source, Entry):
+        first = next((each.id for each in held if each.entry_id == source.id), None)
+    else:
+        first = next((each.id for each in held if each == source), None)
     chosen, reason = dialog.pick("charge", "Charge", titles, first), dialog.reason()
     dialog.run(
-        lambda desk: charges.withdraw_charge(desk, visit.id, chosen.value(), reason.value()),
-        lambda _: "It will not go on the next bill.",
+        lambda desk: charges.withdraw_charge(
+            desk, visit.id, chosen.value(), reason.value(), dialog.token
+        ),
+        dialog.effects,
         lambda _: visit.done("Withdrew the charge."),
     )
