@@ -49,7 +49,7 @@ def lock_numbers(desk: Desk, _account_id: int) -> None:
     confirm="Save",
     done="Saved the details.",
     undo="edit",
-    example="--phone 281-555-0111",
+    example='--phone 281-555-0111 --mailing-address ""',
     words="name address phone priority",
     shortcut="F9",
     lock_first=_lock_sharing,

@@ -304,6 +304,18 @@ def test_a_complaint_and_its_answer(billed):
     assert "Open complaint" not in billed.reads()
 
 
+def test_an_action_for_a_line_starts_on_that_line(billed):
+    billed.do("record a complaint", {"The complaint": "Rude crew"})
+    billed.do("record a complaint", {"The complaint": "Slow phones"})
+    billed.go_to_line("Complaint")
+    click(billed.window, "Answer")
+    fill(billed.dialog, {"The answer that was given": "Added a line"})
+    billed.confirm()
+    assert [each.nature for each in billed.view.visit.care.complaints] == ["Rude crew"]
+    offered = {line.detail: line.actions for line in billed.view.timeline.rows}
+    assert (offered["Rude crew"], offered["Slow phones"]) == (("answer-complaint",), ())
+
+
 @pytest.mark.parametrize("title", PAGES)
 def test_every_calculator_opens_from_the_account(billed, title):
     billed.keys("F12")
