@@ -53,6 +53,7 @@ class BillRequest(Struct, frozen=True, kw_only=True, omit_defaults=True):
     due_days: int = 15
     prorate: bool = False  # a short first or final period: the monthly charge x days / 30
     true_quantity: Decimal | None = None  # a meter-error correction replaces what was registered
+    fees_had: tuple[str, ...] = ()  # yearly fees that are zero in `factors`: another bill has them
 
 
 # "included" is an "of which" line: it is inside another line and in no total.

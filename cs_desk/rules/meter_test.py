@@ -1,5 +1,6 @@
 """A meter test's fee, and corrections for a fast, slow or stopped meter: 7.45(7)(B)(iv), (v)."""
 
+from collections.abc import Mapping
 from datetime import date
 from decimal import Decimal
 
@@ -116,9 +117,14 @@ def true_use(
     inside = (min(billed.end, tested_on) - max(billed.start, correct_from)).days
     if inside <= 0:
         return billed.quantity
-    affected = billed.quantity * inside / days
-    places = 3 if unit == "Mcf" else 2  # one cubic foot, as on any bill
-    return round_places(billed.quantity - affected + affected / (1 + error), places)
+    return corrected_use(billed.quantity, {ZERO: days - inside, error: inside}, unit)
+
+
+def corrected_use(registered: Decimal, days_by_error: Mapping[Decimal, int], unit: str) -> Decimal:
+    """Each day has an equal share of what was registered, and is put right by its own error."""
+    days = sum(days_by_error.values())
+    shares = (registered * count / days / (1 + error) for error, count in days_by_error.items())
+    return round_places(sum(shares, ZERO), 3 if unit == "Mcf" else 2)  # one cubic foot
 
 
 def charge_stopped_meter(facts: StoppedMeterFacts) -> StoppedMeter:

@@ -119,4 +119,4 @@ class TestRecord(Struct, frozen=True):
     tested_on: date | None = None
     error: Decimal | None = None
     outcome: str = ""
-    unfinished: bool = False  # use up to the test was not billed yet, so is still to be corrected
+    unfinished: bool = False  # release 1 billed use up to the test and has yet to correct it

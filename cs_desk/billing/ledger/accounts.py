@@ -99,6 +99,8 @@ class Match(Struct, frozen=True):
 
 # "customer" is a self-read, which does not restart the six months of 7.45(6)(C).
 ReadKind = Literal["actual", "customer", "estimate"]
+# What the desk added to the read before. Empty for an estimate that came as a reading.
+EstimateBasis = Literal["", "history", "quantity"]
 
 
 class Read(Struct, frozen=True, gc=False):
@@ -110,6 +112,14 @@ class Read(Struct, frozen=True, gc=False):
     rollover: bool = False  # confirmed: the register passed zero
     accepted: bool = False  # someone has looked at it, so a doubt no longer holds the bill
     note: str = ""  # why it was estimated
+    worked_from: EstimateBasis = ""
+    # On an estimate that was put right:
+    trued_on: date | None = None
+    trued_reading: Decimal | None = None
+    estimated_use: Decimal | None = None  # on the dials, as it was first billed
+
+    def set_by(self, true: "Read") -> bool:
+        return (self.trued_on, self.trued_reading) == (true.day, true.reading)
 
 
 class Period(Struct, frozen=True, gc=False):

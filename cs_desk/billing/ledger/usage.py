@@ -10,7 +10,7 @@ from msgspec import Struct
 from cs_desk.basics.money import plain, round_cents, round_places
 from cs_desk.billing.ledger.accounts import Period
 from cs_desk.billing.meter import convert, round_quantity
-from cs_desk.rules.like_periods import LikeUse, PastUse, like_periods
+from cs_desk.rules.like_periods import LikeUse, PastUse, like_periods, use_for_days
 
 YEAR = timedelta(365)
 SHORTEST_DAYS, LONGEST_DAYS = 20, 45
@@ -70,6 +70,11 @@ def like_use(history: Sequence[Period], start: date, end: date) -> tuple[LikeUse
     return like_periods(read, start, end) or (
         LikeUse(latest.quantity, (latest.end - latest.start).days),
     )
+
+
+def usual_use(history: Sequence[Period], start: date, end: date, unit: str) -> Decimal:
+    """The desk's estimate for these days."""
+    return use_for_days(like_use(history, start, end), (end - start).days, int(unit == "Mcf"))
 
 
 def annual_billings(history: Sequence[Period]) -> Decimal | None:

@@ -133,19 +133,16 @@ def record_result(
         said = [f"{answer.verdict}."]
         if answer.correct_from:
             said.append(_correct(books, test))
-            test = replace(test, unfinished=not _billed_through(desk, test))
         if answer.defective and asked.fee:
             said.append(_return_fee(books, asked))
         books.action.detail = " ".join(filter(None, said))
         TESTS.update(desk.db, replace(test, outcome=books.action.detail))
         books.notes.append(books.action.detail)
-        if test.unfinished:
-            books.notes.append("To do lists the rest of the correction once its use is billed.")
         return books.outcome()
 
 
 def finish_correction(desk: Desk, account_id: int, token: str = "") -> Outcome:
-    """Correct the bill that holds the last days before a test, now that it is posted."""
+    """Correct a bill that release 1 posted after a test without allowing for its result."""
     with posting(desk, "meter test correction", account_id, token) as books:
         if not books.repeat:
             tests = TESTS.of_account(desk.db, account_id)
@@ -174,6 +171,8 @@ def _correct(books: Posting, test: TestRecord) -> str:
     except meter_faults.NothingToCorrect:
         return ""
     books.notes += [note for note in corrected.notes if note not in books.notes]
+    if not corrected.changes:
+        return ""
     total = sum((change.difference for change in corrected.changes), ZERO)
     return f"{'Charged' if total > 0 else 'Credited'} {dollars(abs(total))} on corrected bills."
 

@@ -6,6 +6,7 @@ Nothing here writes. The desk's bill and the run's are this same code, on one ac
 from collections.abc import Mapping, Sequence
 from datetime import date, timedelta
 from decimal import Decimal
+from functools import cached_property
 from typing import Literal
 
 from msgspec import Struct
@@ -17,6 +18,7 @@ from cs_desk.basics.language import long_date, short_month
 from cs_desk.basics.money import ZERO, plain
 from cs_desk.billing.bill import Bill, BillRequest, MeterSpan
 from cs_desk.billing.ledger.accounts import Account, Period, Read
+from cs_desk.billing.ledger.faults import with_true_quantity
 from cs_desk.billing.ledger.metering import (
     Opening,
     next_reads,
@@ -24,14 +26,15 @@ from cs_desk.billing.ledger.metering import (
     short_of_start,
     spans_between,
 )
-from cs_desk.billing.ledger.truing import first_true_read, trued_note
+from cs_desk.billing.ledger.moves import first_accounts
+from cs_desk.billing.ledger.truing import first_true_read
 from cs_desk.billing.ledger.usage import SHORTEST_DAYS, YEAR, Doubt, expected_use, use_doubts
 from cs_desk.billing.pricing import Pricer
 from cs_desk.billing.rates import MissingFigures
 from cs_desk.desk.ledger import finding
 from cs_desk.desk.ledger.estimating import check_actual_read, last_actual_days
 from cs_desk.desk.opening import Desk
-from cs_desk.store.ledger import accounts, bills, meters, service_charges
+from cs_desk.store.ledger import accounts, bills, meters, moves, service_charges
 from cs_desk.tariffs.model import RESIDENTIAL
 
 _AFTER_ESTIMATES = Doubt(
@@ -96,8 +99,15 @@ def draft_bills(
         return [chunk.draft(key) for key in account_ids]
 
 
+def with_figures(request: BillRequest, factors: Factors) -> BillRequest:
+    """Figures entered for a bill take the place of any that it had."""
+    had = tuple(key for key in request.fees_had if key not in factors)
+    return replace(request, factors=request.factors | dict(factors), fees_had=had)
+
+
 class YearlyFees:
-    """Prices a bill without a once-a-year fee that its account has had in that calendar year."""
+    """Prices a bill without a once-a-year fee that was billed in that calendar year, on its
+    account or on one that the customer moved from or to."""
 
     def __init__(self, desk: Desk, pricer: Pricer, account_ids: Sequence[int]) -> None:
         self._desk, self._pricer, self._ids = desk, pricer, account_ids
@@ -106,24 +116,40 @@ class YearlyFees:
             for rider in pricer.tariff.riders
             if rider.per == "bill" and rider.optional and rider.holds == "month"
         }
-        self._billed: set[tuple[int, int, str]] | None = None
+
+    @cached_property
+    def _first_accounts(self) -> dict[int, int]:
+        """A customer's moves are all known by the account that they began from."""
+        first = {key: key for key in self._ids}
+        for stays in moves.stays(self._desk.db, self._ids):
+            first |= first_accounts(stays)
+        return first
+
+    @cached_property
+    def _billed(self) -> set[tuple[int, int, str]]:
+        first = self._first_accounts
+        billed = bills.yearly_fees(self._desk.db, first.keys())
+        return {(first[account_id], year, key) for account_id, year, key in billed}
 
     def price(
         self, account_id: int, request: BillRequest
     ) -> tuple[BillRequest, Bill, tuple[str, ...]]:
         """The request as priced, its bill, and the yearly fees on it."""
+        if request.fees_had:  # the bill that had them may have been canceled since
+            entered = {k: v for k, v in request.factors.items() if k not in request.fees_had}
+            request = replace(request, factors=entered, fees_had=())
         bill = self._pricer.price(request)
         if bill.lines[-1].section != "fee":
             return request, bill, ()
-        if self._billed is None:
-            self._billed = bills.yearly_fees(self._desk.db, self._ids)
-        fees = {line.key for line in bill.lines} & self._keys
-        again = {key for key in fees if (account_id, bill.end.year, key) in self._billed}
-        if again:
-            request = replace(request, factors=request.factors | dict.fromkeys(again, ZERO))
+        payer, year = self._first_accounts[account_id], bill.end.year
+        fees = sorted({line.key for line in bill.lines} & self._keys)
+        had = tuple(key for key in fees if (payer, year, key) in self._billed)
+        if had:
+            factors = request.factors | dict.fromkeys(had, ZERO)
+            request = replace(request, factors=factors, fees_had=had)
             bill = self._pricer.price(request)
-        self._billed.update((account_id, bill.end.year, key) for key in fees)
-        return request, bill, tuple(sorted(fees - again))
+        self._billed.update((payer, year, key) for key in fees)
+        return request, bill, tuple(key for key in fees if key not in had)
 
 
 class _Chunk:
@@ -151,6 +177,7 @@ class _Chunk:
                 self.reads[key] = next_reads(self.openings[key], due, self._first(key))
         ready = self.reads.keys()
         self.meters = meters.installations(db, ready)
+        self.faults = meters.faults(db, ready)
         self.charges = service_charges.pending(db, ready)
         reopened = bills.reopened(db, ready)
         canceled = bills.load(db, reopened.values())
@@ -162,12 +189,12 @@ class _Chunk:
             self.year_ago = bills.periods(db, ready, since - YEAR, until - YEAR)
         unread = {k: r[-1].day for k, r in self.reads.items() if r[-1].kind != "actual"}
         self.last_actual = last_actual_days(desk, unread) if unread else {}
-        self.estimate_notes: dict[int, str] = {}
+        self.opening_estimates: dict[int, Read] = {}
         if guessed := {k: self.openings[k].day for k in ready if self.openings[k].estimated}:
             days = guessed.values()
             for read in meters.reads_between(db, guessed.keys(), min(days), max(days)):
                 if read.day == guessed[read.account_id]:
-                    self.estimate_notes[read.account_id] = read.note
+                    self.opening_estimates[read.account_id] = read
 
     def _after_estimates(self, key: int, opening: Opening, reads: Sequence[Read]) -> bool:
         """Does this bill hold a true read that its estimated bills were not corrected from?"""
@@ -175,7 +202,7 @@ class _Chunk:
         true = first_true_read(key, meter, reads)
         if true is None or true.day > reads[-1].day:
             return False
-        return not self.estimate_notes.get(key, "").endswith(trued_note(true))
+        return not self.opening_estimates[key].set_by(true)
 
     def _first(self, key: int) -> bool:
         return self.openings[key].day == self.accounts[key].started_on
@@ -205,6 +232,7 @@ class _Chunk:
         terms, settings = account.terms, self.settings
         pending = self.charges.get(key, ())
         old = self.reopened.get((key, opening.day)) if self.reopened else None
+        again = with_figures(old.kept.request, self.factors) if old else None
         request = BillRequest(
             area=account.premises.area,
             customer_class=terms.customer_class,
@@ -212,7 +240,8 @@ class _Chunk:
             issued=self.issued,
             version_date=old.kept.bill.version_date if old else None,
             charges=tuple(each.charge for each in pending) if pending else (),
-            factors=old.kept.request.factors | self.factors if old else self.factors,
+            factors=again.factors if again else self.factors,
+            fees_had=again.fees_had if again else (),
             cycle=terms.cycle,
             estimated=closing.kind == "estimate",
             prompt_discount=settings.prompt_discount,
@@ -225,6 +254,8 @@ class _Chunk:
             and (closing.day == account.stopped_on or (partial and not account.brought_in)),
         )
         try:
+            if again or key in self.faults:
+                request = with_true_quantity(request, again, self.faults.get(key, ()), self.unit)
             request, bill, yearly = self.fees.price(key, request)
         except Refusal as refusal:
             code: HoldCode = "figures" if isinstance(refusal, MissingFigures) else "refused"

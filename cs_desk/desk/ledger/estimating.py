@@ -18,11 +18,10 @@ from cs_desk.billing.ledger.metering import (
     opening_of,
 )
 from cs_desk.billing.ledger.text import clean
-from cs_desk.billing.ledger.usage import like_use
+from cs_desk.billing.ledger.usage import usual_use
 from cs_desk.desk.ledger import finding
 from cs_desk.desk.opening import Desk
 from cs_desk.rules.estimated_read import actual_read_due
-from cs_desk.rules.like_periods import use_for_days
 from cs_desk.store.ledger import accounts, bills, meters
 
 
@@ -108,10 +107,8 @@ def estimate_reads(
                 meter = installed_on(installed[key], day)
                 start, reading = _last_known(opening, reads, meter, day)
                 with blame("quantity"):
-                    quantity = (quantities or {}).get(key)
-                    if quantity is None:
-                        like = like_use(history[key], start, day)
-                        quantity = use_for_days(like, (day - start).days, int(unit == "Mcf"))
+                    given = (quantities or {}).get(key)
+                    quantity = usual_use(history[key], start, day, unit) if given is None else given
                     moved = on_the_dials(check_number(quantity), unit, meter.meter)
                     if meter.meter.dials and moved * 2 > 10**meter.meter.dials:
                         raise Refusal("That is over half a turn of the register. Check the use.")
@@ -122,7 +119,15 @@ def estimate_reads(
                     or any(read.kind != "estimate" and read.day < day for read in reads)
                 )
                 results[key] = Read(
-                    key, day, meter.id, guess, "estimate", guess < reading, not seen, reason
+                    account_id=key,
+                    day=day,
+                    installation_id=meter.id,
+                    reading=guess,
+                    kind="estimate",
+                    rollover=guess < reading,
+                    accepted=not seen,
+                    note=reason,
+                    worked_from="history" if given is None else "quantity",
                 )
             except Refusal as refusal:
                 results[key] = refusal

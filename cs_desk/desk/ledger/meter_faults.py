@@ -1,6 +1,5 @@
 """Rebilling for a meter that ran fast or slow, or did not register: 7.45(7)(B)(v)."""
 
-from collections.abc import Callable
 from datetime import date
 from decimal import Decimal
 
@@ -11,20 +10,20 @@ from cs_desk.basics.language import short_date
 from cs_desk.basics.money import ZERO, percent_text
 from cs_desk.basics.names import pick
 from cs_desk.basics.typed import check_number
-from cs_desk.billing.bill import MeterUse
+from cs_desk.billing.ledger.accounts import Installation
 from cs_desk.billing.ledger.checking import check_day
-from cs_desk.billing.ledger.usage import like_use
-from cs_desk.desk.ledger.corrections import live_bills, replace_bills
+from cs_desk.billing.ledger.faults import Fault, MeterError, Stoppage, in_force, sound_history
+from cs_desk.billing.ledger.metering import opening_of
 from cs_desk.desk.ledger.estimating import premises_history
 from cs_desk.desk.ledger.outcome import Outcome, Posting, posting
+from cs_desk.desk.ledger.restating import Restatement
 from cs_desk.desk.opening import Desk
 from cs_desk.rules import meter_test
-from cs_desk.rules.like_periods import LikeUse, PastUse, use_for_days
 from cs_desk.store.ledger import accounts, bills, meters
 
 
 class NothingToCorrect(Refusal):
-    """No posted bill falls in the span, or all that do are corrected already."""
+    """The account had no meter on those days, or the fault is on file and corrected already."""
 
 
 def correct_meter_error(
@@ -37,7 +36,10 @@ def correct_meter_error(
     meter: str = "",
     token: str = "",
 ) -> Outcome:
-    """An `error` of 0.04 is 4% fast. Name the `meter` if it has been changed lately."""
+    """An `error` of 0.04 is 4% fast. Name the `meter` if it has been changed lately.
+
+    It takes the place of any earlier entry for that day's test, even if it calls for no correction.
+    """
     desk.require("supervisor", "correct bills for a meter error")
     check_day(tested_on, desk.today(), "tested_on")
     with blame("error"):
@@ -50,19 +52,27 @@ def correct_meter_error(
             waive_underbilling=waive_underbilling,
         )
     )
-    if (since := test.correct_from) is None:
-        raise Refusal(test.explained(), "error")
-
-    def true_use(use: MeterUse) -> Decimal:
-        billed = PastUse(use.span.start, use.span.end, use.quantity)
-        return meter_test.true_use(billed, error, since, tested_on, desk.tariff().unit)
-
     way = "fast" if error > 0 else "slow"
     reason = f"tested {percent_text(abs(error))} {way} on {short_date(tested_on)}"
     with posting(desk, "meter error", account_id, token, "supervisor") as books:
-        if not books.repeat:
-            _correct(books, meter, since, tested_on, true_use, reason)
+        if books.repeat:
+            return books.outcome()
+        if test.correct_from:
+            finding = MeterError(since=test.correct_from, found_on=tested_on, error=error)
+        elif earlier := _entered_for(books, tested_on):
+            finding = replace(earlier, error=ZERO)
+        else:
+            raise Refusal(test.explained(), "error")
+        _correct(books, meter, finding, reason)
         return books.outcome()
+
+
+def _entered_for(books: Posting, tested_on: date) -> MeterError | None:
+    key = books.account.id
+    for fault in in_force(meters.faults(books.db, [key]).get(key, [])):
+        if isinstance(fault.finding, MeterError) and fault.finding.found_on == tested_on:
+            return fault.finding
+    return None
 
 
 def bill_stopped_meter(
@@ -81,79 +91,65 @@ def bill_stopped_meter(
     with posting(desk, "stopped meter", account_id, token, "supervisor") as books:
         if books.repeat:
             return books.outcome()
-        history = premises_history(desk, [books.account])[account_id]
-        sound = [period for period in history if period.end <= since]
-
-        def like(start: date, end: date) -> tuple[LikeUse, ...]:
-            if monthly_use is None:
-                return like_use(sound, start, end)
+        stoppage = Stoppage(since=since, found_on=found_on, stopped_on=since)
+        if monthly_use is None:
+            history = premises_history(desk, [books.account])[account_id]
+            stoppage = replace(stoppage, history=sound_history(history, since))
+        else:
             with blame("monthly_use"):
-                return (LikeUse(check_number(monthly_use), 30),)
-
+                stoppage = replace(stoppage, monthly_use=check_number(monthly_use))
         facts = meter_test.StoppedMeterFacts(
-            stopped_on=since, found_on=found_on, like=like(since, found_on), unit=unit
+            stopped_on=since, found_on=found_on, like=stoppage.like(since, found_on), unit=unit
         )
-        first = meter_test.charge_stopped_meter(facts).charge_from
-
-        def true_use(use: MeterUse) -> Decimal:
-            start, end = use.span.start, use.span.end
-            days = (min(end, found_on) - max(start, first)).days
-            missed = use_for_days(like(start, end), days, int(unit == "Mcf"))
-            wholly = since <= start and end <= found_on
-            return max(use.quantity, missed) if wholly else use.quantity + missed
-
+        stoppage = replace(stoppage, since=meter_test.charge_stopped_meter(facts).charge_from)
         reason = f"did not register from {short_date(since)} to {short_date(found_on)}"
-        _correct(books, meter, first, found_on, true_use, reason)
+        _correct(books, meter, stoppage, reason)
         return books.outcome()
 
 
-def _correct(
-    books: Posting,
-    meter: str,
-    first: date,
-    last: date,
-    true_use: Callable[[MeterUse], Decimal],
-    reason: str,
-) -> None:
-    key = books.account.id
-    in_place = {
-        each.meter.number: each
-        for each in meters.installations(books.db, [key])[key]
-        if each.set_on < last and (each.removed_on or date.max) > first
-    }
-    if not in_place:
-        raise NothingToCorrect(
-            f"This account had no meter from {short_date(first)} to {short_date(last)}. "
-            "Check the dates."
-        )
-    if not meter and len(in_place) > 1:
-        raise Refusal(f"Say which meter it was: {' or '.join(in_place)}.", "meter")
-    faulty = in_place[pick("meter", meter or next(iter(in_place)), in_place, "meter")]
-    first, last = max(first, faulty.set_on), min(last, faulty.removed_on or last)
-    there = accounts.at_premises(books.db, [books.account.premises_id])[books.account.premises_id]
+def _correct(books: Posting, number: str, finding: MeterError | Stoppage, reason: str) -> None:
+    """Put the fault on file, and correct the bills that it, or the entry before it, bears on."""
+    db, key = books.db, books.account.id
+    meter = _faulty_meter(books, number, finding.since, finding.found_on)
+    fault = Fault(meter.id, finding, meter.set_on, meter.removed_on)
+    replaced = [
+        old for old in in_force(meters.faults(db, [key]).get(key, [])) if fault.replaces(old)
+    ]
+    if is_new := fault not in replaced:
+        meters.add_fault(db, key, fault)
+    there = accounts.at_premises(db, [books.account.premises_id])[books.account.premises_id]
     books.notes += [
         f"Account {other.number} had this meter for part of that time. Correct its bills too."
         for other in there
-        if other.id != key and max(other.started_on, first) < min(other.stopped_on or last, last)
+        if other.id != key and fault.days_in(other.started_on, other.stopped_on or date.max)
     ]
-
-    def affected(use: MeterUse) -> bool:
-        return max(use.span.start, first) < min(use.span.end, last)
-
-    reworks = []
-    for stored in live_bills(books, first):
-        uses = stored.kept.bill.meters
-        if any(map(affected, uses)):
-            true = sum((true_use(use) if affected(use) else use.quantity for use in uses), ZERO)
-            reworks.append((stored, replace(stored.kept.request, true_quantity=true)))
-    if not replace_bills(books, reworks, "meter-error", f"Meter {faulty.meter.number} {reason}"):
-        raise NothingToCorrect(
-            f"No bill from {short_date(first)} to {short_date(last)} changes. "
-            "If that use is not billed yet, bill it first."
-        )
-    if (through := bills.last_periods(books.db, [key])[key].end) < last:
+    restatement = Restatement(books)
+    for each in (fault, *replaced):
+        restatement.correct_for_faults(each.start, each.end)
+    books.action.detail = reason = f"Meter {meter.meter.number} {reason}"
+    if not restatement.post("meter-error", reason):
+        unchanged = f"No bill from {short_date(fault.start)} to {short_date(fault.end)} changes."
+        if not is_new:
+            raise NothingToCorrect(f"{unchanged} This fault is on file already.")
+        books.notes.append(unchanged)
+    through = opening_of(books.account, bills.last_periods(db, [key]).get(key)).day
+    if fault.days_in(through, books.account.stopped_on or date.max):
         books.notes.append(
-            f"Use from {short_date(through)} to {short_date(last)} is not billed yet. "
-            "Once it is, make this correction "
-            "again: bills that are already corrected stay as they are."
+            f"Use from {short_date(max(through, fault.start))} to {short_date(fault.end)} is not "
+            "billed yet. Its bill will allow for this."
         )
+
+
+def _faulty_meter(books: Posting, number: str, first: date, last: date) -> Installation:
+    account = books.account
+    first, last = max(first, account.started_on), min(last, account.stopped_on or last)
+    in_place = {
+        each.meter.number: each
+        for each in meters.installations(books.db, [account.id])[account.id]
+        if max(each.set_on, first) < min(each.removed_on or last, last)
+    }
+    if not in_place:
+        raise NothingToCorrect("This account had no meter in use on those days. Check the dates.")
+    if not number and len(in_place) > 1:
+        raise Refusal(f"Say which meter it was: {' or '.join(in_place)}.", "meter")
+    return in_place[pick("meter", number or next(iter(in_place)), in_place, "meter")]

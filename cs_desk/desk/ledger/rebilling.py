@@ -11,15 +11,15 @@ from cs_desk.basics.money import plain
 from cs_desk.basics.names import fold
 from cs_desk.billing.bill import BillRequest, MeterSpan
 from cs_desk.billing.ledger.accounts import Installation, Read
-from cs_desk.billing.ledger.metering import check_reading
 from cs_desk.billing.ledger.text import clean
-from cs_desk.desk.ledger.corrections import already_canceled, live_bills, replace_bills
-from cs_desk.desk.ledger.drafting import Factors
+from cs_desk.desk.ledger.corrections import already_canceled
+from cs_desk.desk.ledger.drafting import Factors, with_figures
+from cs_desk.desk.ledger.misreads import correct_read
 from cs_desk.desk.ledger.outcome import Outcome, Posting, posting
+from cs_desk.desk.ledger.restating import Restatement
 from cs_desk.desk.ledger.statements import stored_bills
 from cs_desk.desk.opening import Desk
 from cs_desk.store.ledger import accounts, meters
-from cs_desk.store.ledger.bills import StoredBill
 
 
 def rebill(
@@ -48,21 +48,18 @@ def rebill(
     with posting(desk, "rebill", chosen[0].account_id, token, "supervisor") as books:
         if books.repeat:
             return books.outcome()
-        live = live_bills(books, min(stored.kept.bill.start for stored in chosen))
-        for key in set(bill_ids) - {stored.id for stored in live}:
-            raise already_canceled(key)
-        installed = meters.installations(books.db, [books.account.id])[books.account.id]
-        requests = {}
+        restatement = Restatement(books)
+        places = {stored.id: place for place, stored in enumerate(restatement.bills)}
         for stored in chosen:
-            request = stored.kept.request
-            request = replace(request, factors=request.factors | dict(factors or {}))
-            requests[stored.id] = _as_now(books, request, installed) if current_terms else request
+            if stored.id not in places:
+                raise already_canceled(stored.id)
+            request = with_figures(stored.kept.request, factors or {})
+            if current_terms:
+                request = _as_now(books, request, restatement.installed)
+            restatement.change(places[stored.id], request)
         if end_read is not None:
-            meter = next(each.meter for each in installed if each.id == live[0].installation_id)
-            check_reading(end_read, meter, "end_read")
-            _move_closing_read(books, live[:2], requests, end_read, rollover)
-        reworks = [(stored, requests[stored.id]) for stored in live if stored.id in requests]
-        if not replace_bills(books, reworks, "rebill", reason):
+            _move_closing_read(restatement, places[chosen[0].id], end_read, rollover)
+        if not restatement.post("rebill", reason):
             raise Refusal(
                 "Repricing changes nothing. Correct the read, figure, tariff or account first."
             )
@@ -95,38 +92,21 @@ def _as_now(books: Posting, request: BillRequest, installed: Sequence[Installati
 
 
 def _move_closing_read(
-    books: Posting,
-    pair: Sequence[StoredBill],
-    requests: dict[int, BillRequest],
-    reading: Decimal,
-    rollover: bool,
+    restatement: Restatement, place: int, reading: Decimal, rollover: bool
 ) -> None:
-    stored, request = pair[0], requests[pair[0].id]
-    *others, last = request.meters
-    last = _wrapped(replace(last, end_read=reading), rollover or last.rollover)
-    requests[stored.id] = replace(
-        request, meters=(*others, last), estimated=False, true_quantity=None
-    )
-    for following in pair[1:]:
-        first, *rest = following.kept.request.meters
-        first = _wrapped(replace(first, start_read=reading), rollover or first.rollover)
-        if first.end_read < reading and not first.rollover:
-            raise Refusal(
-                f"The next bill closes at {plain(first.end_read)}, below {plain(reading)}. "
-                "Check the read, or correct that bill first.",
-                "end_read",
-            )
-        requests[following.id] = replace(
-            following.kept.request, meters=(first, *rest), true_quantity=None
-        )
-    read = Read(stored.account_id, last.end, stored.installation_id, reading, "actual")
-    meters.put_reads(books.db, [replace(read, rollover=last.rollover, accepted=True)])
-    if len(pair) == 1:
-        _warn_of_what_follows(books, last.end, reading)
+    last = len(restatement.bills) - 1
+    before = restatement.request(last)
+    try:
+        correct_read(restatement, place, reading, rollover)
+    except Refusal as refusal:
+        raise Refusal(refusal.message, "end_read") from None
+    if restatement.request(last) != before:
+        read = restatement.closing_read(last)
+        _warn_of_what_follows(restatement.books, read.day, read.reading)
 
 
 def _warn_of_what_follows(books: Posting, day: date, reading: Decimal) -> None:
-    """The account's last billed read has changed, and others may have been worked from it."""
+    """The account's last billed period has changed, and others may have been worked from it."""
     db, account = books.db, books.account
     if drop_estimates(books, meters.unbilled_reads(db, [account.id]).get(account.id, [])):
         books.notes.append("The unbilled estimate went by the old read. Estimate it again.")
@@ -144,7 +124,3 @@ def drop_estimates(books: Posting, unbilled: Sequence[Read]) -> bool:
     guessed = [(read.account_id, read.day) for read in unbilled if read.kind == "estimate"]
     meters.delete_reads(books.db, guessed)
     return bool(guessed)
-
-
-def _wrapped(span: MeterSpan, confirmed: bool) -> MeterSpan:
-    return replace(span, rollover=confirmed and span.end_read < span.start_read)

@@ -1,19 +1,23 @@
-"""Meters, where they have stood, and their reads."""
+"""Meters, where they have stood, their faults and their reads."""
 
 from collections.abc import Collection, Iterable, Sequence
 from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
 
+from msgspec import json
+
 from cs_desk.basics.names import fold
 from cs_desk.billing.ledger.accounts import Installation, Meter, Read
+from cs_desk.billing.ledger.faults import Fault, MeterError, Stoppage
 from cs_desk.store.database import Database, Row
 from cs_desk.store.ledger.accounts import SERVED_BY
 from cs_desk.store.ledger.columns import Ids, day, day_or_none, iso, number_or_none
 
 _COLUMNS = """i.id, m.number, i.dials, i.read_unit, i.multiplier, i.set_on, i.set_read,
               i.removed_on, i.removed_read, i.rollover"""
-_READ = "r.account_id, r.day, r.installation_id, r.reading, r.kind, r.rollover, r.accepted, r.note"
+_READ = ", ".join(f"r.{column}" for column in Read.__struct_fields__)
+_FINDING = json.Decoder(MeterError | Stoppage)
 # The day on which an account's next period opens. Past use ends by the day service started.
 _BILLED_THROUGH = """COALESCE((SELECT CASE WHEN bill_id IS NOT NULL THEN end_on END FROM periods
                     WHERE account_id = a.id ORDER BY start_on DESC LIMIT 1), a.started_on)"""
@@ -107,6 +111,31 @@ def correct(db: Database, installation_id: int, meter: Meter) -> None:
     )
 
 
+def add_fault(db: Database, account_id: int, fault: Fault) -> None:
+    db.insert(
+        "meter_faults",
+        account_id=account_id,
+        installation_id=fault.installation_id,
+        fault=json.encode(fault.finding).decode(),
+    )
+
+
+def faults(db: Database, account_ids: Ids) -> dict[int, list[Fault]]:
+    """Every entry, oldest first. An account with none is left out."""
+    found: dict[int, list[Fault]] = {}
+    for key, installation_id, finding, set_on, removed_on in db.query(
+        """SELECT f.account_id, i.id, f.fault, i.set_on, i.removed_on FROM meter_faults f
+           JOIN installations i ON i.id = f.installation_id
+           WHERE f.account_id IN ? ORDER BY f.id""",
+        [account_ids],
+    ):
+        fault = Fault(
+            installation_id, _FINDING.decode(finding), day(set_on), day_or_none(removed_on)
+        )
+        found.setdefault(key, []).append(fault)
+    return found
+
+
 def readable(db: Database, account_ids: Ids) -> dict[int, Readable]:
     found: dict[int, Readable] = {}
     for key, started, first_read, stopped, through, installation, set_on, dials in db.query(
@@ -122,8 +151,22 @@ def readable(db: Database, account_ids: Ids) -> dict[int, Readable]:
     return found
 
 
-def _read(r: Row) -> Read:
-    return Read(r[0], day(r[1]), r[2], Decimal(r[3]), r[4], r[5] == 1, r[6] == 1, r[7])
+def _read(row: Row) -> Read:
+    key, on, meter, reading, kind, rollover, accepted, note, basis, trued_on, true, use = row
+    return Read(
+        account_id=key,
+        day=day(on),
+        installation_id=meter,
+        reading=Decimal(reading),
+        kind=kind,
+        rollover=rollover == 1,
+        accepted=accepted == 1,
+        note=note,
+        worked_from=basis,
+        trued_on=day_or_none(trued_on),
+        trued_reading=number_or_none(true),
+        estimated_use=number_or_none(use),
+    )
 
 
 def reads(db: Database, account_id: int) -> list[Read]:
@@ -170,7 +213,8 @@ def add_reads(db: Database, new: Iterable[Read]) -> None:
         Read.__struct_fields__,
         (
             (r.account_id, iso(r.day), r.installation_id, f"{r.reading:f}", r.kind,
-             int(r.rollover), int(r.accepted), r.note)
+             int(r.rollover), int(r.accepted), r.note, r.worked_from, r.trued_on, r.trued_reading,
+             r.estimated_use)
             for r in new
         ),
     )  # fmt: skip

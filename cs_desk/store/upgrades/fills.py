@@ -15,6 +15,6 @@ def fill(db: Database, migrated: Collection[str]) -> None:
 
 def _fills() -> dict[str, Callable[[Database], None]]:
     """In the order to run them. They are imported here, as only an upgrade needs them."""
-    from cs_desk.store.upgrades import papers
+    from cs_desk.store.upgrades import metering, papers
 
-    return {"0009_papers": papers.fill}
+    return {"0008_meters": metering.fill, "0009_papers": papers.fill}

@@ -66,10 +66,8 @@ def test_a_fast_meter_corrects_each_bill_even_one_posted_after_the_test(books, d
     [change] = meter_tests.record_result(books, key, Decimal("0.04")).changes
     assert (change.after.quantity, change.after.total) == (100, Decimal("136.11"))
     assert listed(books, "tests") == []
-    bill_month(books, key, dec(1), 1408)
-    assert [item.about for item in listed(books, "tests")] == [todo.CORRECTION]
-    [change] = meter_tests.finish_correction(books, key).changes
-    assert change.after.total == Decimal("136.11") and listed(books, "tests") == []
+    assert bill_month(books, key, dec(1), 1408).entry.amount == Decimal("136.11")
+    assert listed(books, "tests") == []
     assert check_books(books) == []
 
 

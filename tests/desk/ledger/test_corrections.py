@@ -128,8 +128,8 @@ def test_a_true_read_below_an_estimate_is_never_a_rollover(books, rollover):
     assert key_read(books, account, AUGUST, D(7305), rollover=rollover).quantity is None
     assert draft_bills(books, [account])[0].code == "below-estimate"
     [change] = true_up(books, account).changes
-    assert change.after.quantity - change.before.quantity == -23
-    assert post_bill(books, account).statements[0].bill.quantity == 0
+    assert change.after.quantity == 53  # half of 105, in whole dials
+    assert post_bill(books, account).statements[0].bill.quantity == 52
 
 
 def test_an_estimate_that_passed_zero_before_the_meter_did(books):
@@ -138,7 +138,7 @@ def test_an_estimate_that_passed_zero_before_the_meter_did(books):
     books.clock.set(AUGUST)
     add_reads(books, [NewRead(account, AUGUST, D(9990))])
     assert draft_bills(books, [account])[0].code == "below-estimate"
-    assert true_up(books, account).changes[0].after.quantity == 40
+    assert true_up(books, account).changes[0].after.quantity == 20  # half of 40
 
 
 def test_a_correction_is_the_rebill_less_the_original(books):
@@ -177,8 +177,8 @@ def test_a_removal_read_corrects_an_estimate(books):
     bill_month(books, account, JULY, 1300, "estimate")
     books.clock.set(AUGUST)
     change_meter(books, account, date(2026, 7, 10), D(1245), Meter("NEW", 4), D(0))
-    assert true_up(books, account).balance == D("71.84")
-    assert bill_month(books, account, AUGUST, 45).entry.amount == D("71.84")
+    assert true_up(books, account).changes[0].after.quantity == 39  # 45, as 30 days are to 5
+    assert bill_month(books, account, AUGUST, 39).entry.amount == D("71.84")
 
 
 def eight_months(books, account, use=104):

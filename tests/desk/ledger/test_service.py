@@ -95,7 +95,8 @@ def test_the_final_read_corrects_a_high_estimate(books):
     bill_month(books, account, JULY, 1300, "estimate")
     books.clock.set(date(2026, 7, 9))
     stopped = service.stop_service(books, account, date(2026, 7, 9), D(1245))
-    assert [each.bill.total for each in stopped.statements] == [D("71.84"), D("19.25")]
+    # 45 Ccf, as 30 days are to 4: 40 and 5.
+    assert [each.bill.total for each in stopped.statements] == [D("65.99"), D("25.10")]
 
 
 def test_a_short_final_period_is_prorated_when_that_is_on(books):

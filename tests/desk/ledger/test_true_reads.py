@@ -28,6 +28,7 @@ from cs_desk.desk.run.review import billing_for
 from cs_desk.rules.deposit import DepositFacts
 from cs_desk.tariffs.figures import Figure
 from tests.support.ledger import bill_month, new_account, open_account
+from tests.support.metering import last_bill, quantities
 
 JULY, AUGUST, SEPTEMBER = date(2026, 7, 5), date(2026, 8, 4), date(2026, 9, 3)
 SIXTY_IN_AUGUST = D("89.37") + D("24.00")
@@ -169,3 +170,72 @@ def test_a_correction_names_the_other_occupant_whom_it_touches(books):
     bill_month(books, second, AUGUST, 1344)
     assert "Account 0010" in correct_meter_error(books, second, D("0.04"), AUGUST).notes[0]
     assert "billed to both" in rebill(books, [final], "Misread", end_read=D(1260)).notes[0]
+
+
+@pytest.mark.parametrize("last_year", [False, True])
+def test_a_low_true_read_is_shared_as_a_high_one_is(books, last_year):
+    past = (Period(date(2025, 6, 1), date(2025, 8, 10), D(70)),)
+    account = open_account(books, past_use=past if last_year else ())
+    bill_month(books, account, date(2026, 7, 4), 1482, "estimate")
+    books.clock.set(date(2026, 8, 2))
+    true_up(books, account, date(2026, 8, 2), D(1260))
+    post_bill(books, account)
+    assert quantities(books, account) == [30, 30]
+
+
+@pytest.mark.parametrize(
+    ("estimates", "true", "used"),
+    [
+        ((1400, 1500), 1300, [50, 25, 25]),
+        ((1400, 1500), 1200, [0, 0, 0]),
+        ((1200, 1200), 1290, [30, 30, 30]),
+    ],
+)
+def test_several_estimates_share_a_final_read(books, estimates, true, used):
+    account = estimated(books, estimates[0])
+    bill_month(books, account, AUGUST, estimates[1], "estimate")
+    books.clock.set(SEPTEMBER)
+    stop_service(books, account, SEPTEMBER, D(true), accept=True)
+    assert quantities(books, account) == used
+
+
+def test_a_read_on_the_estimates_own_day_leaves_nothing_for_later(books):
+    account = estimated(books, 1400)
+    bill_month(books, account, AUGUST, 1500, "estimate")
+    true_up(books, account, AUGUST, D(1290))
+    assert quantities(books, account) == [60, 30]
+    rebill(books, [last_bill(books, account)], "Misread", end_read=D(1320))
+    assert quantities(books, account) == [80, 40]
+
+
+def test_a_wrong_true_read_leaves_no_trace(books):
+    last_year = Period(date(2025, 7, 5), date(2025, 8, 4), D(80))
+    account = estimated(books, past_use=(last_year,))
+    true_up(books, account, AUGUST, D(1200))
+    true_up(books, account, AUGUST, D(1380))
+    assert quantities(books, account) == [60]  # 180, as 40 is to 80
+
+
+def test_an_estimate_that_one_true_read_settled_is_not_moved_by_the_next(books):
+    account = estimated(books)
+    true_up(books, account, date(2026, 7, 8), D(1266))
+    bill_month(books, account, AUGUST, 1320, "estimate")
+    books.clock.set(SEPTEMBER)
+    true_up(books, account, SEPTEMBER, D(1460))
+    assert quantities(books, account) == [60, 100]
+
+
+def test_a_removal_read_leaves_that_days_read_of_the_new_meter(books):
+    account = estimated(books)
+    change_meter(books, account, AUGUST, D(1260), Meter("NEW", 4), D(0))
+    key_read(books, account, AUGUST, D(2), accept=True)
+    true_up(books, account)
+    post_bill(books, account, accept=True)
+    assert quantities(books, account) == [30, 32]
+
+
+def test_a_reworded_note_changes_no_billing(books):
+    account = estimated(books)
+    true_up(books, account, AUGUST, D(1320))
+    books.db.execute("UPDATE reads SET note = 'In other words'")
+    assert not draft_bills(books, [account])[0].after_estimates
