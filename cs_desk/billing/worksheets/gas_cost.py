@@ -4,6 +4,7 @@ from decimal import Decimal
 from fractions import Fraction
 
 from msgspec import Struct
+from msgspec.structs import replace
 
 from cs_desk.basics.errors import Refusal
 from cs_desk.billing.worksheets.working import (
@@ -55,7 +56,7 @@ def by_annual_review(
     steps = [Step("Estimated average cost", "as entered", f"{price(cost)} per Mcf")]
     per_mcf = Fraction(cost)
     if correction:
-        per_mcf += _corrected(correction, Fraction(1), steps)
+        per_mcf += _true_up(correction, steps)
     per_unit = per_mcf / units_per_mcf(unit)
     if unit != "Mcf":
         arithmetic = f"{price(per_mcf)} ÷ {units_per_mcf(unit)}"
@@ -72,25 +73,29 @@ def by_lost_gas_factor(
     unit: Unit,
     correction: Correction | None = None,
     included: Decimal | None = None,
+    last_year: tuple[Decimal, Decimal] | None = None,
 ) -> GasCost:
-    """A = C × (1 + LUG × P ÷ S), to the cent per Mcf. P and S cover the year ended June 30."""
-    bought = divisor(purchased, "The year's purchased volume", "purchased")
-    sales = divisor(sold, "The year's sales volume", "sold")
-    lost = (bought - sales) / bought
-    allowed = min(lost, Fraction(limit))
-    factor = 1 + allowed * bought / sales
-    per_mcf = Fraction(cost) * factor
+    """A = C × (1 + LUG × P ÷ S), to the cent per Mcf. P and S cover the year ended June 30.
+
+    `last_year` is the P and S that last month was billed on, if they were others.
+    """
+    lost, allowed, factor = _lost_gas(purchased, sold, limit)
     p, s = number(purchased), number(sold)
     steps = [
         Step("Lost gas", f"({p} − {s}) ÷ {p}", percent(lost)),
         Step("Lost gas allowed", f"the lesser of that and {percent(limit)}", percent(allowed)),
         Step("Lost-gas factor", f"1 + {percent(allowed)} × {p} ÷ {s}", number(factor)),
-        Step("Adjusted cost", f"{price(cost)} × {number(factor)}", f"{price(per_mcf)} per Mcf"),
     ]
+    to_the_cent = _adjusted("Adjusted cost", cost, factor, steps)
     if correction:
-        per_mcf += _corrected(correction, factor, steps)
-    to_the_cent = rounded(per_mcf, 2)
-    steps.append(Step("To the cent", price(per_mcf), f"{price(to_the_cent)} per Mcf"))
+        # Lines N and O of the filing: what last month should have billed, and what it did.
+        *_, last_factor = _lost_gas(*(last_year or (purchased, sold)), limit)
+        actual = _adjusted("Last month's actual", correction.actual, last_factor, steps)
+        billed = _adjusted("Last month's estimate", correction.estimated, last_factor, steps)
+        true_up = _true_up(replace(correction, actual=actual, estimated=billed), steps)
+        arithmetic = added(price(to_the_cent), price(true_up))
+        to_the_cent = rounded(Fraction(to_the_cent) + true_up, 2)
+        steps.append(Step("To the cent", arithmetic, f"{price(to_the_cent)} per Mcf"))
     places = 2 if unit == "Mcf" else RATE_PLACES
     per_unit = Fraction(to_the_cent) / units_per_mcf(unit)
     worked = _totalled(per_unit, {_INCLUDED: included}, unit, places, steps)
@@ -103,13 +108,29 @@ def by_lost_gas_factor(
 _INCLUDED = "Customer Rate Relief"
 
 
-def _corrected(correction: Correction, factor: Fraction, steps: list[Step]) -> Fraction:
+def _lost_gas(
+    purchased: Decimal, sold: Decimal, limit: Decimal
+) -> tuple[Fraction, Fraction, Fraction]:
+    """The share lost, the share allowed, and the factor that follows."""
+    bought = divisor(purchased, "The year's purchased volume", "purchased")
+    sales = divisor(sold, "The year's sales volume", "sold")
+    lost = (bought - sales) / bought
+    allowed = min(lost, Fraction(limit))
+    return lost, allowed, 1 + allowed * bought / sales
+
+
+def _adjusted(title: str, cost: Decimal, factor: Fraction, steps: list[Step]) -> Decimal:
+    adjusted = rounded(Fraction(cost) * factor, 2)
+    arithmetic = f"{price(cost)} × {number(factor)}, to the cent"
+    steps.append(Step(title, arithmetic, f"{price(adjusted)} per Mcf"))
+    return adjusted
+
+
+def _true_up(correction: Correction, steps: list[Step]) -> Fraction:
     volume = divisor(correction.spread_over, "This month's sales volume", "volume")
-    gap = (Fraction(correction.actual) - Fraction(correction.estimated)) * factor
+    gap = Fraction(correction.actual) - Fraction(correction.estimated)
     owed = gap * Fraction(correction.sold)
     difference = f"({price(correction.actual)} − {price(correction.estimated)})"
-    if factor != 1:
-        difference += f" × {number(factor)}"
     steps += [
         Step(
             f"Last month {'over' if owed < 0 else 'under'}-collected",

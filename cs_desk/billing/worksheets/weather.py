@@ -67,8 +67,8 @@ def by_weather_factor(cycle: Cycle, factor: Decimal, reconciliation: Decimal = Z
     return Adjustment(rate, rounded(normalized, 2), rounded(due, 2), steps)
 
 
-def by_heat_load(cycle: Cycle, base_load: Decimal, reconciliation: Decimal = ZERO) -> Adjustment:
-    """WND ÷ volume + RC, with RC per billing unit."""
+def unsold_heat_load(cycle: Cycle, base_load: Decimal) -> Fraction:
+    """How much more normal weather would have sold. Below zero in a cold cycle."""
     volume = _volume(cycle)
     if not cycle.actual:
         raise Refusal(
@@ -83,11 +83,16 @@ def by_heat_load(cycle: Cycle, base_load: Decimal, reconciliation: Decimal = ZER
             "there is no heat load. Check the base load, the customers and the volume.",
             "base-load",
         )
-    unsold = Fraction(cycle.normal) / Fraction(cycle.actual) * heat_load - heat_load
+    return Fraction(cycle.normal) / Fraction(cycle.actual) * heat_load - heat_load
+
+
+def by_heat_load(cycle: Cycle, base_load: Decimal, reconciliation: Decimal = ZERO) -> Adjustment:
+    """WND ÷ volume + RC, with RC per billing unit."""
+    volume, unsold = _volume(cycle), unsold_heat_load(cycle, base_load)
     normalized = unsold * Fraction(cycle.base_rate)
     due = normalized + Fraction(reconciliation) * volume
     rate = rate_of(due / volume)
-    load = number(heat_load)
+    load = number(volume - Fraction(base_load) * cycle.customers)
     steps = (
         Step(
             "Heat load",

@@ -8,6 +8,7 @@ from cs_desk.basics.errors import Refusal
 from cs_desk.basics.language import short_month
 from cs_desk.basics.money import rate_text
 from cs_desk.basics.progress import Progress
+from cs_desk.basics.typed import parse_number
 from cs_desk.billing.worksheets.annual_review import review_months, review_recovered_in
 from cs_desk.billing.worksheets.gas_cost import Correction, by_annual_review, by_lost_gas_factor
 from cs_desk.desk.opening import Desk
@@ -68,9 +69,13 @@ class GasCostSheet(Sheet):
         elif relief := figures.find(kind_of(self._relief), month.last):
             self.known["relief"] = Known(f"{relief.value:f}", "the figure on file")
         earlier = {Month.of(a.figure.start): a.inputs for a in adopted(desk, self.utility, MONTHLY)}
+        self._last_year = None
         if before in earlier:
             source = f"as adopted for {short_month(before)}"
             self.known["last-estimate"] = Known(earlier[before]["cost"], source)
+            if earlier[before].keys() >= {"purchased", "sold"}:
+                volumes = earlier[before]
+                self._last_year = parse_number(volumes["purchased"]), parse_number(volumes["sold"])
             if month.month != 7:  # July starts a new year of volumes
                 carried = earlier[before].keys() & {"purchased", "sold"}
                 self.known |= {name: Known(earlier[before][name], source) for name in carried}
@@ -127,7 +132,7 @@ class GasCostSheet(Sheet):
             worked = by_annual_review(cost, self.unit, correction, reconciliation, relief)
         else:
             year = given["purchased"], given["sold"], lost_gas_limit(self._rider)
-            worked = by_lost_gas_factor(cost, *year, self.unit, correction, relief)
+            worked = by_lost_gas_factor(cost, *year, self.unit, correction, relief, self._last_year)
         source, left_out = f"{self.title} worksheet", tuple(self._terms_left_out(given))
         return Result(
             headline=f"{rate_text(worked.rate)} per {self.unit}",

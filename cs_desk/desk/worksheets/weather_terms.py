@@ -92,10 +92,19 @@ def _base_rate(schedule: Schedule, month: Month) -> Decimal | None:
     return blocks[0].unit_price if len(blocks) == 1 else None
 
 
+def cycle_of(values: Mapping[str, Any]) -> Cycle:
+    return Cycle(
+        normal=values["normal"],
+        actual=values["actual"],
+        customers=int(values["customers"]),
+        volume=values["volume"],
+        base_rate=values["base-rate"],
+    )
+
+
 def adjustment(values: Mapping[str, Any]) -> Adjustment:
     """By the formula whose boxes are filled."""
-    days = values["normal"], values["actual"]
-    cycle = Cycle(*days, int(values["customers"]), values["volume"], values["base-rate"])
+    cycle = cycle_of(values)
     if "factor" in values:
         return by_weather_factor(cycle, values["factor"], values.get("component", ZERO))
     return by_heat_load(cycle, values["base-load"], values.get("component-rate", ZERO))

@@ -141,6 +141,22 @@ def test_last_months_estimate_is_corrected_with_its_lost_gas():
     assert worked.rate == D("5.59")
 
 
+def test_the_true_up_goes_by_last_months_figure_as_billed():
+    # RRC tariff 31353. G is 5.11, N 5.69 and O 5.27: 0.42 x 14,000 / 4,000 = 1.47.
+    correction = Correction(D("5.00"), D("5.40"), D(14_000), D(4000))
+    worked = by_lost_gas_factor(D("4.85"), D(100_000), D(93_000), LIMIT, "Mcf", correction)
+    assert worked.rate == D("6.58")
+    assert ("($5.69 − $5.27) × 14,000 Mcf", "$5,880.00") in [
+        (step.arithmetic, step.result) for step in worked.steps
+    ]
+
+
+def test_a_right_estimate_leaves_nothing_to_true_up():
+    correction = Correction(D("5.00"), D("5.00"), D(140_000), D(4000))
+    worked = by_lost_gas_factor(D(5), D(100_000), D(93_000), LIMIT, "Mcf", correction)
+    assert worked.rate == D("5.27")
+
+
 def test_a_line_gain_is_questioned():
     worked = by_lost_gas_factor(D(5), D(98_000), D(100_000), LIMIT, "Mcf")
     assert worked.rate == D("4.90") and "More gas was sold" in worked.notes[0]

@@ -85,6 +85,15 @@ def test_a_price_per_ccf_typed_for_a_price_per_mcf_is_questioned(books):
     assert "far from the last value" in result.warnings[0]
 
 
+def test_july_trues_up_june_on_the_lost_gas_that_june_was_billed_with(desk):
+    set_up(desk, "enertex")
+    june = typed(cost=5, purchased=104_000, sold=100_000)
+    adopt(desk, opened(desk, GasCostSheet, month="2026-06"), june)
+    july = typed(cost=5, purchased=101_000, sold=100_000, last_actual=6, last_sold=200, volume=100)
+    # 5.00 x 1.01, plus (6.24 - 5.20) x 200 Mcf over 100 Mcf.
+    assert opened(desk, GasCostSheet, month="2026-07").work(july).fields["rate"] == D("7.13")
+
+
 def test_lost_gas_formula_takes_the_months_sales_from_reads_not_yet_billed(desk):
     set_up(desk, "enertex")
     desk.clock.set(date(2026, 8, 7))

@@ -9,13 +9,18 @@ from cs_desk.billing.ledger.accounts import Terms
 from cs_desk.billing.worksheets.degree_days import Day, every_day
 from cs_desk.desk.ledger.bills import post_bill
 from cs_desk.desk.ledger.reads import key_read
+from cs_desk.desk.rates.figures import set_figures
+from cs_desk.desk.reports.files import write_report
 from cs_desk.desk.worksheets.form import Incomplete
+from cs_desk.desk.worksheets.reports.heat_load import HeatLoadReport
 from cs_desk.desk.worksheets.reports.weather import AnnualWeatherReport, MonthlyWeatherReport
 from cs_desk.desk.worksheets.sheet import adopt, keep
 from cs_desk.desk.worksheets.temperatures import import_normals, import_temperatures, zone_weather
 from cs_desk.desk.worksheets.weather import WeatherSheet
 from cs_desk.desk.worksheets.weather_season import SeasonSheet
-from tests.support.ledger import open_account
+from cs_desk.tariffs.figures import Figure
+from tests.support.ledger import bill_month, open_account
+from tests.support.printed import words
 from tests.support.worksheets import opened, totals, typed
 
 CYCLE = typed(normal=366, actual=300, customers=1000, volume=70_000)
@@ -116,3 +121,70 @@ def test_a_typed_heat_load_season_sets_a_component_per_ccf(books):
     sheet = opened(books, WeatherSheet, month="2023-01", area="Mansfield")
     cycle = typed(normal=582, actual=500, customers=1000, volume=90_000, base_load=15)
     assert sheet.work(cycle).fields["rate"] == D("0.0442")  # with an RC of 0.0010
+
+
+HEAT_LOAD_SEASON = [Month(2022, 10).plus(step) for step in range(7)]
+
+
+def bill_a_heat_load_season(desk, typed_in=None):
+    """One home in Mansfield, 90 Ccf a month at .3158, with a base load of 15 and an RC of 0.0010.
+
+    (582 / 500 - 1) x 75 is 12.3 Ccf and 3.88. The rate is 0.0442, which bills 3.98.
+    """
+    first = date(2022, 9, 1)
+    figures = [Figure(key, D(0), first) for key in ("franchise", "gross-receipts", "sales-tax")]
+    figures += [Figure("gas-cost", D("0.5"), month.first) for month in HEAT_LOAD_SEASON]
+    set_figures(desk, "sienergy", figures)
+    account = open_account(desk, area="Mansfield", started_on=date(2022, 9, 5), start_read=0)
+    cycle = typed(
+        normal=582, actual=500, customers=1, volume=90, base_load=15, component_rate=".001"
+    )
+    for step, month in enumerate(HEAT_LOAD_SEASON, 1):
+        if month == typed_in:
+            set_figures(desk, "sienergy", [Figure("wna", D("0.0442"), month.first)])
+        else:
+            adopt(desk, opened(desk, WeatherSheet, month=month, area="Mansfield"), cycle)
+        bill_month(desk, account, month.first.replace(day=5), 90 * step)
+
+
+def test_the_heat_load_riders_annual_report(books, tmp_path):
+    bill_a_heat_load_season(books)
+    with pytest.raises(Incomplete, match="To collect"):
+        opened(books, HeatLoadReport, year=2023, area="Mansfield").work(typed())
+    months = [month.plus(-12) for month in HEAT_LOAD_SEASON]
+    rows = [{"month": m, "bills": 1, "volume": 90, "due": "4.10", "billed": 4} for m in months]
+    season = typed({"cycles": rows}, base_load=15, usage_revenue=200, next_volume=700)
+    keep(books, opened(books, SeasonSheet, year=2022, area="Mansfield"), season)
+
+    result = opened(books, HeatLoadReport, year=2023, area="Mansfield").work(typed())
+    assert (result.headline, result.warnings) == ("$27.86 collected", ())
+    actual, normal, difference, component = (table.rows for table in result.report.tables)
+    sold = (90, D("28.42"), D("3.98"), D("32.40"))
+    assert actual == [("Residential", month, *sold) for month in HEAT_LOAD_SEASON]
+    assert normal == [("Residential", D("716.1"), D("226.10"))]
+    assert difference == [
+        ("Residential", 630, D("86.1"), D("198.94"), D("27.16"), D("27.23"), D("-0.07"))
+    ]
+    assert component == [("Residential", D("0.70"), D("0.63"), D("0.07"))]
+    write_report(result.report, books.settings().letterhead, tmp_path / "report.pdf")
+    printed = words((tmp_path / "report.pdf").read_bytes())
+    assert "Oct 2022 to Apr 2023, Mansfield" in printed and "$226.10" in printed
+
+
+def test_the_heat_load_report_guesses_nothing_for_a_rate_that_was_typed(books):
+    bill_a_heat_load_season(books, typed_in=Month(2023, 1))
+    report = opened(books, HeatLoadReport, year=2023)
+    components = [{"class": "residential", "due": 0}]
+    with pytest.raises(Incomplete, match="row 4, Of which RC"):
+        report.work(typed({"components": components}))
+    january = {"month": "2023-01", "class": "residential", "volume": 100, "reconciliation": 0}
+    january |= {"normal-volume": 110, "normal-revenue": 35}
+    result = report.work(typed({"components": components, "sales": [january]}))
+    assert totals(result.report, "2. Weather-normalized sales")[1:] == [D("723.8"), D("228.80")]
+    assert "typed over" in result.warnings[0]
+
+
+@pytest.mark.parametrize("picked", [{"year": 2026}, {"year": 2023, "area": "Sugar Land"}])
+def test_the_heat_load_report_is_for_that_formula_alone(books, picked):
+    with pytest.raises(Refusal, match="no heat-load weather adjustment"):
+        opened(books, HeatLoadReport, **picked)

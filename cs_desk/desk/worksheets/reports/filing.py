@@ -63,16 +63,18 @@ class Filing(Sheet):
         )
 
 
-def typed_over(sheet: Sheet) -> list[str]:
+def typed_over(sheet: Sheet, given: Inputs) -> list[str]:
     """A report that departs from the ledger says so."""
     return [
         f"{grid.title}: some of the ledger's figures are typed over in the {sheet.title.lower()}."
         for grid in sheet.grids
         if any(
-            known.get(box.name) and box.parse(known[box.name]) != box.parse(typed[box.name])
-            for known, typed in sheet.pairs(grid, sheet.kept)
+            known.get(box.name) and box.parse(known[box.name]) != row[box.name]
+            # The desk's own rows come first.
+            for known, row in zip(
+                sheet.known_rows.get(grid.name, ()), given.rows[grid.name], strict=False
+            )
             for box in grid.columns[grid.keys :]
-            if typed.get(box.name, "").strip()
         )
     ]
 

@@ -71,7 +71,7 @@ class GasCostReport(Filing):
             "A positive balance is owed by customers.",
         )
         period = f"Year ended June 30, {self.picked['year']}"
-        warnings = (*result.warnings, *typed_over(review))
+        warnings = (*result.warnings, *typed_over(review, review.inputs(review.kept)))
         return self.filed(given, result.headline, period, tables, notes, warnings, **result.fields)
 
 

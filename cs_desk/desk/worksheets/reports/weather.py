@@ -158,7 +158,7 @@ class AnnualWeatherReport(Filing):
         where = self.picked["area"] or self.picked["zone"]
         period = ", ".join(filter(None, (span, class_title(self.picked["class"]).lower(), where)))
         notes = _notes(season.adoptions)
-        warnings = typed_over(season)
+        warnings = typed_over(season, season.inputs(season.kept))
         return self.filed(given, result.headline, period, tables, notes, warnings, **result.fields)
 
 

@@ -10,6 +10,7 @@ from cs_desk.desk.worksheets.reports.collections import (
     SurchargeReport,
 )
 from cs_desk.desk.worksheets.reports.gas_cost import GasCostReport
+from cs_desk.desk.worksheets.reports.heat_load import HeatLoadReport
 from cs_desk.desk.worksheets.reports.weather import AnnualWeatherReport, MonthlyWeatherReport
 from cs_desk.desk.worksheets.sheet import Sheet
 from cs_desk.desk.worksheets.temperatures import usual_zone
@@ -27,6 +28,7 @@ _REPORTS: dict[str, type[Sheet]] = {
     "Gas cost, yearly": GasCostReport,
     "Weather, monthly": MonthlyWeatherReport,
     "Weather, yearly": AnnualWeatherReport,
+    "Weather, heat load": HeatLoadReport,
     "Pipeline fee": PipelineFeeReport,
     "Customer Rate Relief": ReliefReport,
 }
