@@ -69,6 +69,7 @@ CALCULATORS = {
     "gas-review": "worksheets.sheets:gas_review",
     "gas-recovery": "worksheets.sheets:gas_recovery",
     "weather": "worksheets.sheets:weather",
+    "weather-sales": "worksheets.sheets:weather_sales",
     "weather-season": "worksheets.sheets:weather_season",
     "shortfall": "worksheets.sheets:shortfall",
     "degree-days": "worksheets.temperatures:degree_days",

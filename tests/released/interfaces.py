@@ -20,7 +20,7 @@ SEASON = " ".join(
     for month in ("2025-10", "2025-11", "2025-12", "2026-01", "2026-02", "2026-03", "2026-04")
 )
 HEAT_LOAD = " ".join(
-    f"--sales {month},residential,900,284,40,0,1020,322"
+    f"--sales {month},900,284,40,0,1020,322"
     for month in ("2022-10", "2022-11", "2022-12", "2023-01", "2023-02", "2023-03", "2023-04")
 )
 YEAR = " ".join(
@@ -93,7 +93,8 @@ LINES = [
     "regulator-report rate-relief --month 2026-07",
     "regulator-report surcharge --rider uri-2025 --balance 900000 --earlier 0",
     "regulator-report weather-annual --year 2026 --zone South",
-    f"regulator-report weather-collections --year 2023 {HEAT_LOAD} --components residential,0",
+    f"calc weather-sales --year 2023 {HEAT_LOAD} --to-collect 0 --keep",
+    "regulator-report weather-collections --year 2023",
     "regulator-report weather-monthly --month 2026-01",
     "close-month 2026-07",
     "export exported",

@@ -4,6 +4,7 @@ from datetime import date
 from decimal import Decimal
 
 import pytest
+from msgspec.structs import replace
 
 from cs_desk.basics.dates import Month
 from cs_desk.basics.errors import Refusal
@@ -12,6 +13,8 @@ from cs_desk.desk.ledger.bills import post_bill
 from cs_desk.desk.ledger.creating import create_accounts
 from cs_desk.desk.ledger.reads import key_read
 from cs_desk.desk.rates.figures import set_figures
+from cs_desk.desk.rates.tariff_upkeep import import_tariff
+from cs_desk.tariffs import editing
 from cs_desk.tariffs.figures import Figure
 from tests.support.desks import set_up
 
@@ -80,3 +83,13 @@ def bill_month(desk, account_id, day, reading, kind="actual", **options):
     desk.clock.set(day)
     key_read(desk, account_id, day, Decimal(reading), kind, accept=True, **options)
     return post_bill(desk, account_id, accept=True)
+
+
+def change_fee(desk, key, amount, effective):
+    """No amount ends the charge."""
+    tariff = desk.tariff()
+    for old in [each for each in tariff.charge_lists if each.until is None]:
+        charge = next(each for each in old.charges if each.key == key)
+        new = editing.with_charge(old, charge, amount and replace(charge, amount=Decimal(amount)))
+        tariff = editing.supersede(tariff, old, replace(new, effective=effective))
+    import_tariff(desk, tariff, "fees", True)

@@ -24,7 +24,7 @@ _EXAMPLES: dict[type[Sheet], str] = {
     GasCostReport: "--year 2026 --out gas-cost.xlsx",
     MonthlyWeatherReport: "--month 2026-01 --out january.pdf",
     AnnualWeatherReport: "--year 2026 --out season.xlsx",
-    HeatLoadReport: "--year 2023 --components residential,0 --out collections.pdf",
+    HeatLoadReport: "--year 2023 --out collections.pdf",
     SurchargeReport: "--rider uri-2025 --balance 900000 --earlier 0 --keep",
     PipelineFeeReport: "--year 2026 --paid 4200 --out fee.pdf",
     ReliefReport: "--month 2026-11",

@@ -3,6 +3,7 @@
 from cs_desk.cli.worksheets.building import sheet_command
 from cs_desk.desk.worksheets.gas_cost import GasCostSheet
 from cs_desk.desk.worksheets.gas_review import RecoverySheet, ReviewSheet
+from cs_desk.desk.worksheets.heat_load_sales import HeatLoadSheet
 from cs_desk.desk.worksheets.shortfall import ShortfallSheet
 from cs_desk.desk.worksheets.weather import WeatherSheet
 from cs_desk.desk.worksheets.weather_season import SeasonSheet
@@ -34,6 +35,9 @@ weather = sheet_command(
 weather_season = sheet_command(
     SeasonSheet,
     "cs-desk calc weather-season --utility sienergy --year 2026 --cycles-file season.csv",
+)
+weather_sales = sheet_command(
+    HeatLoadSheet, "cs-desk calc weather-sales --year 2023 --to-collect 0 --keep"
 )
 shortfall = sheet_command(
     ShortfallSheet,

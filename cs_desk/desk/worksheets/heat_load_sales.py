@@ -2,35 +2,53 @@
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
+from datetime import date
 from decimal import Decimal
 from fractions import Fraction
 from itertools import product
 
 from cs_desk.basics.dates import Month
 from cs_desk.basics.errors import Refusal
-from cs_desk.basics.money import ZERO
+from cs_desk.basics.language import short_month
+from cs_desk.basics.money import ZERO, dollars
+from cs_desk.basics.progress import Progress
 from cs_desk.billing.worksheets.weather import unsold_heat_load
-from cs_desk.billing.worksheets.working import rounded
+from cs_desk.billing.worksheets.working import Step, added, money, number, rounded
 from cs_desk.desk.opening import Desk
 from cs_desk.desk.worksheets.form import (
+    Box,
+    Grid,
+    Incomplete,
+    Inputs,
+    Known,
+    Result,
     Row,
+    missing_months,
     text_of,
     total,
 )
-from cs_desk.desk.worksheets.sheet import adopted
-from cs_desk.desk.worksheets.weather_season import adopted_numbers
-from cs_desk.desk.worksheets.weather_terms import CYCLE_SHEET, cycle_of, season_of
+from cs_desk.desk.worksheets.sheet import Sheet, adopted, kept_result
+from cs_desk.desk.worksheets.weather_season import SeasonSheet, adopted_numbers
+from cs_desk.desk.worksheets.weather_terms import (
+    CLASS,
+    CYCLE_SHEET,
+    cycle_of,
+    season_of,
+    weather_choices,
+)
 from cs_desk.store.worksheets import sales as ledger
 from cs_desk.store.worksheets.sales import Sale
 from cs_desk.tariffs.figures import Figure, FigureBook, kind_of
-from cs_desk.tariffs.lookup import RateBook, class_title
+from cs_desk.tariffs.lookup import RateBook
 from cs_desk.tariffs.model import Rider
 
 SeasonRiders = dict[tuple[Month, str, str], Rider]  # by month, area and class
 _USAGE = "usage"
+YEAR = Box("year", "Season ending in", "year")
+ANY_AREA = Box("area", "Area", "text", optional=True, hint="If blank, all that have the rider")
 
 
-def heat_load_riders(book: RateBook, year: int, area: str) -> SeasonRiders:
+def heat_load_riders(book: RateBook, year: int, area: str, classes: Sequence[str]) -> SeasonRiders:
     """Those of the season that ends in a year. No area means all."""
     areas = [each.name for each in book.tariff.areas if area in ("", each.name)]
     riders = [r for r in book.tariff.riders if r.weather and r.weather.formula == "heat-load"]
@@ -38,34 +56,144 @@ def heat_load_riders(book: RateBook, year: int, area: str) -> SeasonRiders:
     for rider, month in product(riders, (Month(year - 1, 1).plus(step) for step in range(24))):
         in_season = not rider.months or month.month in rider.months
         if in_season and season_of(rider, month) == year and book.in_force(rider, month.last):
-            for place, name in product(areas, book.classes):
+            for place, name in product(areas, classes):
                 if book.serving([rider], place, name):
                     found[month, place, name] = rider
+    if not found:
+        raise Refusal(
+            f"{book.tariff.name} has no heat-load weather adjustment in the season ending in "
+            f"{year}{area and f' in {area}'}. Check the year. The weather-factor formula has the "
+            "yearly weather report instead."
+        )
     return found
 
 
-def season_sales(desk: Desk, book: RateBook, riders: SeasonRiders) -> list[Row]:
-    """A row for each class and month that was billed."""
+class HeatLoadSheet(Sheet):
+    """One class's actual and weather-normalized sales, for the heat-load rider's annual report."""
+
+    name, title = "weather-sales", "Heat-load sales"
+    PICKS = (YEAR, CLASS, ANY_AREA)
+    BOXES = (
+        Box(
+            "to-collect",
+            "Last season's shortfall",
+            "signed-money",
+            hint="What the RC was to collect; below zero, to refund",
+        ),
+    )
+    GRIDS = (
+        Grid(
+            "sales",
+            "Sales",
+            (
+                Box("month", "Month", "month"),
+                Box("volume", "{unit}"),
+                Box("revenue", "Revenue", "money"),
+                Box("adjustment", "Adjustment", "signed-money"),
+                Box("reconciliation", "RC in it", "signed-money"),
+                Box("normal-volume", "Normal {unit}"),
+                Box("normal-revenue", "Normal $", "money"),
+            ),
+            keys=1,
+            hint="Revenue is at the base rate. RC is the reconciliation component.",
+        ),
+    )
+
+    @classmethod
+    def choices(cls, desk: Desk, book: RateBook) -> dict[str, dict[str, str]]:
+        choices = weather_choices(book)
+        return {"class": choices["class"], "area": choices["area"]}
+
+    @classmethod
+    def usual(cls, today: date) -> dict[str, str]:
+        return SeasonSheet.usual(today)
+
+    def _load(self, desk: Desk, progress: Progress) -> None:
+        picked = self.picked
+        riders = heat_load_riders(self.book, picked["year"], picked["area"], [picked["class"]])
+        self.months = sorted({month for month, _, _ in riders})
+        self.source = "; ".join(dict.fromkeys(map(self.book.source, riders.values())))
+        self._load_shortfall(desk)
+        if self.has_ledger:
+            self.known_rows["sales"] = _season_sales(desk, self.book, riders)
+
+    def _load_shortfall(self, desk: Desk) -> None:
+        """Only a reconciliation kept for just these areas says what they were to collect."""
+        year, area = self.picked["year"] - 1, self.picked["area"]
+        season = {"year": str(year), "class": self.picked["class"], "area": area}
+        for zone in ("", self.book.area(area).zone) if area else ("",):
+            try:
+                last = kept_result(desk, SeasonSheet, self.utility, zone=zone, **season)
+            except Refusal as refusal:
+                self.known["to-collect"] = Known("", refusal.message)
+                continue
+            if last:
+                shortfall = text_of(last.fields["shortfall"], money=True)
+                self.known["to-collect"] = Known(shortfall, f"from the season ending {year}")
+                return
+
+    def _work(self, given: Inputs) -> Result:
+        rows = given.rows["sales"]
+        self._check([row["month"] for row in rows])
+        sums = {box.name: total(row[box.name] for row in rows) for box in self.GRIDS[0].columns[1:]}
+        unsold = sums["normal-volume"] - sums["volume"]
+        lost = sums["normal-revenue"] - sums["revenue"]
+        short = given["to-collect"] - sums["reconciliation"]
+        steps = (
+            Step(
+                f"Normal less actual {self.unit}",
+                f"{number(sums['normal-volume'])} − {number(sums['volume'])}",
+                number(unsold),
+            ),
+            Step(
+                "Normal less actual revenue",
+                f"{money(sums['normal-revenue'])} − {money(sums['revenue'])}",
+                money(lost),
+            ),
+            Step(
+                "RC still to collect",
+                added(money(given["to-collect"]), money(-sums["reconciliation"])),
+                money(short),
+            ),
+        )
+        billed = sums["adjustment"]
+        return Result(headline=collected(billed), steps=steps, fields={"billed": billed})
+
+    def _check(self, months: list[Month]) -> None:
+        for month in months:
+            if month not in self.months:
+                cause = f"{short_month(month)} is outside this season. Check the month."
+                raise Refusal(cause, "sales")
+            if months.count(month) > 1:
+                raise Refusal(f"{short_month(month)} is there twice. Keep one.", "sales")
+        if missing := missing_months(self.months, months):
+            raise Incomplete([Refusal(f"A row of sales for {missing}", "sales")])
+
+
+def collected(billed: Decimal) -> str:
+    return f"{dollars(abs(billed))} {'refunded' if billed < 0 else 'collected'}"
+
+
+def _season_sales(desk: Desk, book: RateBook, riders: SeasonRiders) -> list[Row]:
+    """A row for each month that was billed."""
     adoptions = adopted(desk, book.tariff.utility, CYCLE_SHEET)
     inputs = {a.figure: adopted_numbers(a) for a in adoptions if "base-load" in a.inputs}
     figures = FigureBook(each.figure for each in adoptions)
     months = sorted({month for month, _, _ in riders})
     keys = {_USAGE, ledger.WHOLE_BILLS, *(rider.key for rider in riders.values())}
-    sold: dict[tuple[str, Month], list[Sale]] = defaultdict(list)
-    adjusted: dict[tuple[str, Month], dict[Figure | None, list[Sale]]] = defaultdict(dict)
+    sold: dict[Month, list[Sale]] = defaultdict(list)
+    adjusted: dict[Month, dict[Figure | None, list[Sale]]] = defaultdict(dict)
     for sale in ledger.sales(desk.db, keys, months[0], months[-1]):
         if rider := riders.get((sale.month, sale.area, sale.customer_class)):
-            group = sale.customer_class, sale.month
-            sold[group].append(sale)
+            sold[sale.month].append(sale)
             if sale.key == rider.key:
                 where = sale.area, book.area(sale.area).zone, sale.customer_class, sale.cycle
                 figure = figures.find(kind_of(rider), sale.month.first, *where)
-                adjusted[group].setdefault(figure, []).append(sale)
+                adjusted[sale.month].setdefault(figure, []).append(sale)
     return [
-        {"month": str(month), "class": class_title(name)}
-        | _cells(sold[name, month], adjusted[name, month], inputs)
-        for name, month in product(book.classes, months)
-        if (name, month) in sold
+        {"month": str(month)} | _cells(sold[month], adjusted[month], inputs)
+        for month in months
+        if month in sold
     ]
 
 

@@ -20,27 +20,15 @@ from cs_desk.desk.ledger.corrections import cancel_bill
 from cs_desk.desk.ledger.overview import overview
 from cs_desk.desk.ledger.rebilling import rebill
 from cs_desk.desk.rates.figures import set_figures
-from cs_desk.desk.rates.tariff_upkeep import import_tariff
 from cs_desk.desk.reports.catalog import make_report
 from cs_desk.desk.reports.scope import Scope
 from cs_desk.store.ledger import service_charges
-from cs_desk.tariffs import editing
 from cs_desk.tariffs.figures import Figure
 from tests.support.care import BILL, dec, nov, owing
-from tests.support.ledger import bill_month, open_account
+from tests.support.ledger import bill_month, change_fee, open_account
 
 FIELD_READ = ChargeRequest("field-read")  # M.3, 60.00
 OCTOBER = date(2026, 10, 1)
-
-
-def change_fee(desk, key, amount, effective):
-    """No amount ends the charge."""
-    tariff = desk.tariff()
-    for old in [each for each in tariff.charge_lists if each.until is None]:
-        charge = next(each for each in old.charges if each.key == key)
-        new = editing.with_charge(old, charge, amount and replace(charge, amount=D(amount)))
-        tariff = editing.supersede(tariff, old, replace(new, effective=effective))
-    import_tariff(desk, tariff, "fees", True)
 
 
 def visit(desk, account, day, charge=FIELD_READ):

@@ -12,6 +12,7 @@ from cs_desk.desk.ledger.reads import key_read
 from cs_desk.desk.rates.figures import set_figures
 from cs_desk.desk.reports.files import write_report
 from cs_desk.desk.worksheets.form import Incomplete
+from cs_desk.desk.worksheets.heat_load_sales import HeatLoadSheet
 from cs_desk.desk.worksheets.reports.heat_load import HeatLoadReport
 from cs_desk.desk.worksheets.reports.weather import AnnualWeatherReport, MonthlyWeatherReport
 from cs_desk.desk.worksheets.sheet import adopt, keep
@@ -149,7 +150,7 @@ def bill_a_heat_load_season(desk, typed_in=None):
 
 def test_the_heat_load_riders_annual_report(books, tmp_path):
     bill_a_heat_load_season(books)
-    with pytest.raises(Incomplete, match="To collect"):
+    with pytest.raises(Refusal, match=r"Residential: .* still needs: Last season's shortfall"):
         opened(books, HeatLoadReport, year=2023, area="Mansfield").work(typed())
     months = [month.plus(-12) for month in HEAT_LOAD_SEASON]
     rows = [{"month": m, "bills": 1, "volume": 90, "due": "4.10", "billed": 4} for m in months]
@@ -173,13 +174,13 @@ def test_the_heat_load_riders_annual_report(books, tmp_path):
 
 def test_the_heat_load_report_guesses_nothing_for_a_rate_that_was_typed(books):
     bill_a_heat_load_season(books, typed_in=Month(2023, 1))
-    report = opened(books, HeatLoadReport, year=2023)
-    components = [{"class": "residential", "due": 0}]
-    with pytest.raises(Incomplete, match="row 4, Of which RC"):
-        report.work(typed({"components": components}))
-    january = {"month": "2023-01", "class": "residential", "volume": 100, "reconciliation": 0}
+    sheet = opened(books, HeatLoadSheet, year=2023)
+    with pytest.raises(Incomplete, match="row 4, RC in it"):
+        sheet.work(typed(to_collect=0))
+    january = {"month": "2023-01", "volume": 100, "reconciliation": 0}
     january |= {"normal-volume": 110, "normal-revenue": 35}
-    result = report.work(typed({"components": components, "sales": [january]}))
+    keep(books, sheet, typed({"sales": [january]}, to_collect=0))
+    result = opened(books, HeatLoadReport, year=2023).work(typed())
     assert totals(result.report, "2. Weather-normalized sales")[1:] == [D("723.8"), D("228.80")]
     assert "typed over" in result.warnings[0]
 

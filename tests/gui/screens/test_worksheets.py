@@ -5,6 +5,7 @@ import pdfplumber
 import pytest
 from PySide6.QtWidgets import QApplication
 
+from cs_desk.basics.dates import Month
 from cs_desk.billing.ledger.accounts import Terms
 from cs_desk.desk.care.weather import weather_days
 from cs_desk.desk.rates.figures import figure_kind
@@ -206,6 +207,18 @@ def test_a_report_is_completed_and_saved(go, office, pick_file, tmp_path):
     click(page, "Save as PDF…")
     with pdfplumber.open(path) as pdf:
         assert "Outstanding $2.70" in pdf.pages[0].extract_text()
+
+
+def test_the_heat_load_report_is_typed_where_the_ledger_has_no_season(go):
+    page = go("Weather", "Heat-load sales")
+    pick(page, {"Season ending in": "2023"})
+    months = (Month(2022, 10).plus(step) for step in range(7))
+    paste(page, "Sales", "\n".join(f"{month}\t900\t284\t40\t1\t1020\t322" for month in months))
+    fill(page, {"Last season's shortfall": "10"})
+    assert "$10.00 − $7.00" in working(page)
+    page = go("Regulator's reports", "Weather, heat load")
+    pick(page, {"Season ending in": "2023"})
+    assert "$280.00 collected" in visible_text(page)
 
 
 def test_a_long_major_interruption_shows_its_deadline(go, office):

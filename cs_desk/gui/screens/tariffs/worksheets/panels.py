@@ -4,6 +4,7 @@ from functools import partial
 
 from cs_desk.desk.worksheets.gas_cost import GasCostSheet
 from cs_desk.desk.worksheets.gas_review import RecoverySheet, ReviewSheet
+from cs_desk.desk.worksheets.heat_load_sales import HeatLoadSheet
 from cs_desk.desk.worksheets.reports.collections import (
     PipelineFeeReport,
     ReliefReport,
@@ -46,6 +47,7 @@ class WeatherPanel(Tabs):
         super().__init__("Weather worksheets")
         self.add(WeatherSheet.title, partial(_cycle_page, shell))
         self.add(SeasonSheet.title, partial(SheetPage, shell, SeasonSheet))
+        self.add(HeatLoadSheet.title, partial(SheetPage, shell, HeatLoadSheet))
         self.add("Daily temperatures", partial(TemperaturesPage, shell))
 
 
