@@ -34,3 +34,109 @@ BEGIN SELECT RAISE(ABORT, 'A posted record cannot be changed or deleted. Enter a
 -- only postgres
 ALTER TABLE entries ENABLE TRIGGER USER;
 -- both
+
+-- only postgres
+-- A clerk's work can lower a discount, which is then reversed and given again.
+DROP TRIGGER entries_supervised ON entries;
+CREATE TRIGGER entries_supervised BEFORE INSERT OR UPDATE ON entries FOR EACH ROW
+WHEN (NEW.reverses IS NOT NULL AND NEW.kind <> 'discount') EXECUTE FUNCTION refuse_clerk();
+-- both
+
+CREATE INDEX entries_by_day ON entries (day);
+
+-- The unpaid parts of each account's debts, kept in step with the ledger. `check` proves them.
+-- access: written by clerk
+CREATE TABLE open_parts (
+  account_id INTEGER NOT NULL,
+  place INTEGER NOT NULL,
+  debt_id INTEGER NOT NULL,
+  entry_id INTEGER NOT NULL,
+  cents INTEGER NOT NULL CHECK (cents > 0),
+  ages_from TEXT NOT NULL,
+  due_on TEXT NOT NULL,
+  late_after TEXT,
+  increase INTEGER,
+  awaits_bill_after INTEGER,
+  plan_id INTEGER,
+  installment INTEGER,
+  ground TEXT NOT NULL,
+  protected_through TEXT,
+  written_off INTEGER NOT NULL,
+  PRIMARY KEY (account_id, place)
+) WITHOUT ROWID;
+
+-- Each account's unused credits, with the day that each came.
+-- access: written by clerk
+CREATE TABLE open_credits (
+  account_id INTEGER NOT NULL,
+  place INTEGER NOT NULL,
+  day TEXT NOT NULL,
+  cents INTEGER NOT NULL CHECK (cents > 0),
+  source TEXT NOT NULL,
+  PRIMARY KEY (account_id, place)
+) WITHOUT ROWID;
+
+-- Bills that were paid after their date, each under its first number.
+-- access: written by clerk
+CREATE TABLE late_payments (
+  account_id INTEGER NOT NULL,
+  debt_id INTEGER NOT NULL,
+  PRIMARY KEY (account_id, debt_id)
+) WITHOUT ROWID;
+
+-- Late bills that a supervisor has taken off the payment record.
+-- access: append-only, written by supervisor
+CREATE TABLE late_excuses (
+  id INTEGER PRIMARY KEY,
+  account_id INTEGER NOT NULL REFERENCES accounts (id),
+  entry_id INTEGER NOT NULL REFERENCES entries (id),
+  day TEXT NOT NULL,
+  reason TEXT NOT NULL,
+  clerk TEXT NOT NULL
+);
+CREATE INDEX late_excuses_by_account ON late_excuses (account_id);
+
+-- A bill's account summary, where the action that posted the bill went on to post more.
+-- access: append-only, written by clerk
+CREATE TABLE closing_summaries (
+  id INTEGER PRIMARY KEY,
+  bill_id INTEGER NOT NULL REFERENCES bills (id),
+  summary TEXT NOT NULL  -- JSON; the bill's last row is the one that it prints
+);
+CREATE INDEX closing_summaries_by_bill ON closing_summaries (bill_id);
+
+ALTER TABLE due_moves ADD COLUMN made_on TEXT;
+ALTER TABLE due_moves ADD COLUMN cause TEXT NOT NULL DEFAULT '';
+-- only sqlite
+DROP TRIGGER due_moves_no_update;
+-- only postgres
+ALTER TABLE due_moves DISABLE TRIGGER USER;
+-- both
+UPDATE due_moves SET cause = CASE WHEN reason LIKE '%7.460(c)' THEN 'weather' ELSE 'delay' END;
+-- only sqlite
+CREATE TRIGGER due_moves_no_update BEFORE UPDATE ON due_moves
+BEGIN SELECT RAISE(ABORT, 'A posted record cannot be changed or deleted. Enter a correction instead.'); END;
+-- only postgres
+ALTER TABLE due_moves ENABLE TRIGGER USER;
+-- both
+
+-- Format 1 made the rest of any plan due when it ended.
+ALTER TABLE deferrals ADD COLUMN broken INTEGER NOT NULL DEFAULT 0;
+ALTER TABLE deferrals ADD COLUMN ended_after INTEGER;
+UPDATE deferrals SET broken = 1, ended_after = (
+  SELECT max(e.id) FROM entries e WHERE e.account_id = deferrals.account_id
+  AND (e.id <= deferrals.after_entry OR substr(e.at, 1, 10) <= deferrals.ended_on)
+  AND NOT EXISTS (SELECT 1 FROM deferrals later WHERE later.account_id = deferrals.account_id
+                  AND later.id > deferrals.id AND later.after_entry < e.id))
+WHERE ended_on IS NOT NULL;
+
+-- Whether the bill that takes a canceled one's place is marked as corrected.
+ALTER TABLE reopened ADD COLUMN marked INTEGER NOT NULL DEFAULT 1;
+
+-- What a message for the next bill is about, where it must go on only once.
+ALTER TABLE bill_notices ADD COLUMN topic TEXT NOT NULL DEFAULT '';
+UPDATE bill_notices SET topic = 'freeze' WHERE bill_id IS NULL
+AND (wording LIKE 'A payment that fell due during extreme cold%' OR wording LIKE 'Un pago que venc%');
+
+-- A hold may be dated back. Aged balances for an earlier day go by when it was entered.
+ALTER TABLE holds ADD COLUMN made_on TEXT;

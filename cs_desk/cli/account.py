@@ -4,10 +4,13 @@ import click
 
 from cs_desk.basics.language import short_date
 from cs_desk.basics.money import ZERO, dollars, plain
+from cs_desk.billing.care.case import Case
 from cs_desk.cli.output import json_flag, show
 from cs_desk.cli.place import current_desk
+from cs_desk.desk.care.counter import whole_account
+from cs_desk.desk.care.summary import CareSummary
 from cs_desk.desk.ledger.finding import account_by_number
-from cs_desk.desk.ledger.overview import Overview, overview
+from cs_desk.desk.ledger.overview import Overview
 
 
 @click.command()
@@ -20,12 +23,12 @@ def account(number: str, as_json: bool) -> None:
     cs-desk account 0010 --json
     """
     desk = current_desk()
-    view = overview(desk, account_by_number(desk, number).id)
-    show(as_json, _fields(view), _text(view, desk.tariff().unit))
+    view, care, case = whole_account(desk, account_by_number(desk, number).id)
+    show(as_json, _fields(view, care, case), _text(view, care, case, desk.tariff().unit))
 
 
-def _fields(view: Overview) -> dict[str, object]:
-    found, items = view.account, {item.entry.id: item for item in view.standing.items}
+def _fields(view: Overview, care: CareSummary, case: Case) -> dict[str, object]:
+    found, items = view.account, {debt.entry.id: debt for debt in view.standing.debts}
     return {
         "account": found.number,
         "name": found.customer.name,
@@ -36,7 +39,10 @@ def _fields(view: Overview) -> dict[str, object]:
         "meter": view.meter.number,
         "balance": view.balance,
         "due_now": view.due_now,
-        "past_due": view.standing.past_due,
+        "past_due": case.past_due,
+        "written_off": case.open.written_off,
+        "late_bills": case.late_bills,
+        "alerts": [{"kind": a.kind, "text": f"{a.title}. {a.text}"} for a in care.alerts],
         "deposit": view.deposit,
         "bills": [
             {
@@ -68,11 +74,11 @@ def _fields(view: Overview) -> dict[str, object]:
     }
 
 
-def _text(view: Overview, unit: str) -> str:
+def _text(view: Overview, care: CareSummary, case: Case, unit: str) -> str:
     found, standing = view.account, view.standing
     balance = f"Balance {dollars(view.balance)}"
-    if standing.past_due:
-        balance += f", of which {dollars(standing.past_due)} is past due"
+    if case.past_due:
+        balance += f", of which {dollars(case.past_due)} is past due"
     elif standing.next_due:
         balance += f", next due {short_date(standing.next_due)}"
     lines = [
@@ -81,6 +87,7 @@ def _text(view: Overview, unit: str) -> str:
         f"Meter {view.meter.number}, {found.terms.customer_class}",
         balance,
         *([f"Deposit held {dollars(view.deposit)}"] if view.deposit else []),
+        *(f"{alert.title}. {alert.text}" for alert in care.alerts),
         *(f"For the next bill: {each.title}, {dollars(each.amount)}" for each in view.pending),
     ]
     if view.entries:

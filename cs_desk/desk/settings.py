@@ -39,7 +39,11 @@ _LABELS = {
     "prompt_discount": "prompt-payment discount",
     "prorate": "prorating of short periods",
     "areas": "areas served",
+    "notice_lapse_days": "days before a notice lapses",
+    "cut_off_days": "working days before a cut-off account is closed",
+    "write_off_days": "days before a write-off is offered",
 }
+MOST_DAYS = {"notice_lapse_days": 365, "cut_off_days": 250, "write_off_days": 3650}
 
 
 class Settings(Struct, frozen=True, kw_only=True, omit_defaults=True):
@@ -52,6 +56,9 @@ class Settings(Struct, frozen=True, kw_only=True, omit_defaults=True):
     areas: tuple[str, ...] = ()  # those served; none means all in the tariff
     closed_days: tuple[date, ...] = ()  # the office is closed, though it is no federal holiday
     open_days: tuple[date, ...] = ()  # federal holidays on which the office is open
+    notice_lapse_days: int = 60  # after its stated date, a termination notice must be sent again
+    cut_off_days: int = 10  # working days with the gas cut off before To do asks for a final bill
+    write_off_days: int = 180  # past due on a closed account before To do offers to write it off
 
 
 def read_settings(desk: "Desk") -> Settings:
@@ -160,6 +167,9 @@ def _option_problems(settings: Settings) -> Iterator[Refusal]:
             f"{LEAST_DUE_DAYS}, the least that 16 TAC 7.45(4)(A) allows, to {LONGEST_TERMS}.",
             "due_days",
         )
+    for field, most in MOST_DAYS.items():
+        if not 1 <= getattr(settings, field) <= most:
+            yield Refusal(f"The {_label(field)} must be 1 to {most:,}. Change them.", field)
     if settings.language not in LANGUAGES:
         yield Refusal(f"Unknown language {quoted(settings.language)}. Use en or es.", "language")
     for day in sorted(set(settings.closed_days) & set(settings.open_days))[:1]:

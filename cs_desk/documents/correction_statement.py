@@ -45,7 +45,8 @@ class CorrectionStatement(Struct, frozen=True, kw_only=True):
     @property
     def balance_before(self) -> Decimal:
         after = self.summary.balance(self.last_bill.total)
-        return after - self.difference - self.summary.with_correction
+        paid_out = self.summary.refunded + self.summary.transferred
+        return after - self.difference - self.summary.with_correction - paid_out
 
     @property
     def total_due(self) -> Decimal:

@@ -24,6 +24,8 @@ class Payable(Struct, frozen=True, kw_only=True):
     notice: DatedAmount | None
     withheld: DatedAmount | None
     discount: tuple[date, Decimal] | None  # the day to pay by, and the total then due
+    discount_given: bool = False  # money on hand has earned it, so the total is after it
+    asked_on_bill: int | None = None  # nothing is to be paid from this paper
 
     @property
     def set_apart(self) -> list[AmountDue]:
@@ -58,5 +60,7 @@ def payable(
         amounts=amounts,
         notice=notice,
         withheld=summary.withheld,
-        discount=discount,
+        discount=None if summary.discount or summary.asked_on_bill else discount,
+        discount_given=bool(summary.discount),
+        asked_on_bill=summary.asked_on_bill,
     )

@@ -59,4 +59,6 @@ class Statement(Struct, frozen=True, omit_defaults=True):
         bill = self.bill
         if bill.discount_date is None or bill.total_after_discount is None:
             return None
+        if self.summary and (self.summary.discount or self.summary.asked_on_bill):
+            return None
         return bill.discount_date, self.total_due - (bill.total - bill.total_after_discount)

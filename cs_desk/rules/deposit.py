@@ -12,6 +12,7 @@ from cs_desk.tariffs.model import DepositTerms
 
 CREDIT_BY_AGE_FROM = 65
 MOST_LATE_PAYMENTS = 1
+RECENT_MONTHS = 24
 CAP_RULE = "7.45(5)(C)(ii)"
 
 
@@ -22,6 +23,7 @@ class DepositFacts(Struct, frozen=True, kw_only=True):
     annual_billings: Decimal | None = None  # estimated, or actual after 12 months
     age: int | None = None
     owes_recent_balance: bool = False  # to any gas utility, from the last two years
+    owes_older_balance: bool = False
     family_violence_letter: bool = False
     guarantee: bool = False
     credit_rating: bool = False
@@ -108,7 +110,7 @@ def _check(facts: DepositFacts) -> None:
 
 def _record_faults(facts: DepositFacts) -> list[str]:
     faults = {
-        "a balance is overdue": facts.owes_recent_balance,
+        "a balance is overdue": facts.owes_recent_balance or facts.owes_older_balance,
         f"{counted(facts.late_payments, 'payment')} were late, and one is the most allowed": (
             facts.late_payments > MOST_LATE_PAYMENTS
         ),

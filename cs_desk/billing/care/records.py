@@ -9,7 +9,7 @@ from msgspec import Struct
 from cs_desk.billing.ledger.entries import Installment
 
 PlanStatus = Literal["kept", "broken", "paid"]
-NoteKind = Literal["note", "postcard", "offer", "delay", "plan-ended", "answer"]
+NoteKind = Literal["note", "postcard", "offer", "delay", "plan-ended", "answer", "excuse"]
 # "estimate" is the one that protects nothing: it says why a meter could not be read.
 HoldKind = Literal["medical", "pledge", "dispute", "excluded", "estimate"]
 HOLD_TITLES: dict[HoldKind, str] = {
@@ -52,6 +52,7 @@ class Hold(Struct, frozen=True):
     clerk: str
     ended_on: date | None = None
     outcome: str = ""
+    made_on: date | None = None  # `first` may be dated back
 
     @property
     def title(self) -> str:

@@ -9,6 +9,7 @@ from msgspec import Struct
 from cs_desk.basics.language import Language
 from cs_desk.basics.parties import Addressee
 from cs_desk.billing.bill import ChargeRequest
+from cs_desk.billing.ledger.open_items import OpenItems
 from cs_desk.tariffs.model import RESIDENTIAL, Unit
 
 # "off" is disconnected with the account still open; "closed" has had its final bill.
@@ -83,6 +84,15 @@ class Account(Struct, frozen=True, gc=False):
         return Addressee(
             who.name, self.premises.address, who.mailing_address, self.number, who.language
         )
+
+
+class OtherAccount(Struct, frozen=True):
+    """Another account of the same customer."""
+
+    id: int
+    number: str
+    closed: bool
+    open: OpenItems
 
 
 class Match(Struct, frozen=True):

@@ -1,294 +1,392 @@
-"""Which debts are open, late or delinquent: worked out from the entries, never stored.
+"""Which money paid which debt: an account's events, played one after another.
 
-Money goes to Customer Rate Relief first, as that rate schedule orders. That decides how much of
-the relief counts as collected. Lateness is judged apart, earliest due first, so that the relief
-on a new bill never leaves an older one short for a customer who paid it in full. For the same
-reason a corrected bill keeps the payments that its original had.
+Money pays parts in the order in which they may be collected, and stays where it went. Only a
+correction frees it again, and it then keeps the day that it came.
 """
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence
+from copy import copy
 from datetime import date
 from decimal import Decimal
 
-from msgspec import Struct
+from msgspec.structs import replace
 
+from cs_desk.basics.dates import add_months
 from cs_desk.basics.money import ZERO
-from cs_desk.billing.ledger.entries import Deferral, DueMove, Entry
+from cs_desk.billing.ledger.debts import Debt, Share
+from cs_desk.billing.ledger.entries import Deferral, Entry
+from cs_desk.billing.ledger.history import (
+    Correction,
+    Event,
+    History,
+    PlanEnd,
+    PlanStart,
+    events,
+    mistaken_credits,
+)
+from cs_desk.billing.ledger.kinds import KINDS
+from cs_desk.billing.ledger.open_items import (
+    DISPUTE,
+    NOTHING_OPEN,
+    Credit,
+    CreditSource,
+    OpenItems,
+    Part,
+)
 from cs_desk.rules.payment_terms import due_date
 
-
-class Part(Struct, frozen=True):
-    """A piece of a debt with its own due date: all of it, unless a plan has spread it."""
-
-    due: date
-    amount: Decimal
-    unpaid: Decimal
-    paid_on: date | None
-    deferral_id: int | None = None
-    installment: int | None = None
+_MISAPPLIED_MONTHS = 6  # 7.45(4)(E)(v)
+_METERING = ("true-read", "meter-error")  # corrections that no misapplied rate caused
+_NO_HISTORY = History(entries=())
 
 
-class Item(Struct, frozen=True):
-    """A debt: a bill, or any other entry that raised the balance."""
-
-    entry: Entry
-    due: date  # with any move, such as the elderly delay
-    parts: tuple[Part, ...]
-
-    @property
-    def unpaid(self) -> Decimal:
-        return sum((part.unpaid for part in self.parts), ZERO)
-
-    @property
-    def paid_on(self) -> date | None:
-        if self.unpaid:
-            return None
-        return max(part.paid_on or self.entry.day for part in self.parts)
-
-    def past_due(self, on: date) -> Decimal:
-        """What is delinquent on that day: a debt is, from the day after its due date."""
-        return sum((part.unpaid for part in self.parts if part.due < on), ZERO)
+def replay(history: History) -> "Allocation":
+    allocation = Allocation(history)
+    for event in events(history):
+        allocation.play(event)
+    if history.stopped_on:
+        allocation.no_more_bills(history.stopped_on)
+    return allocation
 
 
-class Standing(Struct, frozen=True):
-    """An account's debts on one day. The balance is what is unpaid, less `credit`."""
+class Allocation:
+    """With `start` and no history, it takes up from stored open items, for a plain new bill or
+    payment."""
 
-    on: date
-    items: tuple[Item, ...]  # oldest first, paid ones too; none that was reversed
-    credit: Decimal
-    relief_unpaid: Decimal
-    relief_collected: Decimal
+    def __init__(self, history: History = _NO_HISTORY, start: OpenItems = NOTHING_OPEN) -> None:
+        self._history = history
+        self._mistakes = mistaken_credits(history.entries)
+        self._debts: dict[int, Debt] = {}  # by the id of each of its versions
+        self._open = [Share(copy(part), part.due) for part in start.parts]
+        self._taken_up = list(self._open)
+        self._credits = list(start.credits)
 
     @property
-    def open_items(self) -> list[Item]:
-        return [item for item in self.items if item.unpaid]
+    def debts(self) -> list[Debt]:
+        """Oldest first, canceled ones too."""
+        return [debt for key, debt in self._debts.items() if key == debt.id]
 
     @property
-    def bills(self) -> list[Item]:
-        return [item for item in self.items if item.entry.kind == "bill"]
+    def open_items(self) -> OpenItems:
+        parts = tuple(share.part for share in self._open if share.part.unpaid)
+        return OpenItems(parts, tuple(self._credits))
 
     @property
-    def balance(self) -> Decimal:
-        return sum((item.unpaid for item in self.items), ZERO) - self.credit
+    def paid_late(self) -> set[int]:
+        """Bills that were plainly paid late. A freeze may yet excuse a plan's or a dispute's."""
+        shares = [*self._taken_up, *(share for debt in self.debts for share in debt.shares)]
+        return {
+            share.part.debt_id
+            for share in shares
+            if share.paid_late()
+            and not (share.part.increase or share.part.plan_id or share.part.ground)
+        }
 
-    @property
-    def past_due(self) -> Decimal:
-        return sum((item.past_due(self.on) for item in self.items), ZERO)
+    def play(self, event: Event) -> None:
+        if isinstance(event, Correction):
+            self._correct(event.bills)
+        elif isinstance(event, PlanStart):
+            self._start_plan(event.plan)
+        elif isinstance(event, PlanEnd):
+            self._end_plan(event.plan, event.day)
+        elif event.kind == "bill" and event.reverses:
+            self._cancel(event)
+        elif event.kind == "bill" and event.about in self._debts:
+            self._correct([event])
+        elif event.kind == "write-off":
+            self._write_off(-event.amount)
+        elif event.is_credit:
+            self._credit(event)
+        elif event.kind != "recovery":  # that only records what has paid a written-off part
+            self._raise(event)
 
-    @property
-    def next_due(self) -> date | None:
-        """The earliest due date with something unpaid, which may be past."""
-        return min((p.due for i in self.items for p in i.parts if p.unpaid), default=None)
+    def no_more_bills(self, stopped_on: date) -> None:
+        for share in self._open:
+            if share.part.awaits_bill_after is not None:
+                _ask_for(share, due_date(stopped_on))
 
-    def installments_unpaid(self, deferral_id: int) -> dict[int, Decimal]:
-        """What is still owed on each installment of a plan, by its number."""
-        owed: dict[int, Decimal] = {}
-        for item in self.items:
-            for part in item.parts:
-                if part.deferral_id == deferral_id and part.installment is not None:
-                    owed[part.installment] = owed.get(part.installment, ZERO) + part.unpaid
-        return owed
+    # Debts
 
-
-def standing(
-    entries: Iterable[Entry],
-    on: date,
-    moves: Iterable[DueMove] = (),
-    deferrals: Iterable[Deferral] = (),
-    ahead: bool = False,
-) -> Standing:
-    """Replay one account's entries up to `on`. A reversed entry counts as never made.
-
-    `ahead` also counts what is posted with a later date, such as a bill issued for tomorrow.
-    """
-    last = date.max if ahead else on
-    known = {entry.id: entry for entry in entries if entry.day <= last}
-    moved: dict[int, date] = {}
-    for move in moves:
-        moved[move.entry_id] = max(move.due, moved.get(move.entry_id, move.due))
-    replay = _Replay()
-    events: list[tuple[date, float, Entry | _Share | Deferral]] = []
-    live = in_force(known.values())
-    for entry in live:
-        if entry.amount < 0:
-            events.append((entry.day, entry.id, entry))
-        elif entry.amount:
-            due = _due(entry, moved)
-            first, kept = entry, entry.amount
-            if entry.kind in ("refund", "transfer"):
-                due = _due_again(entry, live, moved)
-            elif entry.about:
-                for first in replaced(entry, known):
-                    kept = max(min(kept, first.amount), ZERO)
-                    due = max(due, moved.get(first.id, due))
-            replay.debts[entry.id] = entry, due, []
-            for origin, amount in ((first, kept), (entry, entry.amount - kept)):
-                if amount:
-                    share = _Share(entry.id, origin.id, _due(origin, moved), due, amount, amount)
-                    events.append((origin.day, origin.id, share))
-    for plan in deferrals:
-        if plan.made_on <= last:
-            # It covers a bill that was posted by then, even one issued for a later day.
-            posted = (e.day for e in known.values() if e.id <= plan.after_entry)
-            starts = max([plan.made_on, *posted])
-            events.append((starts, plan.after_entry + 0.5, plan))
-            if plan.ended_on and plan.ended_on <= last:
-                events.append((max(plan.ended_on, starts), plan.after_entry + 0.75, plan))
-    events.sort(key=lambda event: event[:2])
-    for day, _, event in events:
-        if isinstance(event, _Share):
-            replay.owe(event, day)
-        elif isinstance(event, Entry):
-            replay.pay(event)
+    def _raise(self, entry: Entry) -> None:
+        unbilled = entry.kind not in ("bill", "opening")
+        due = self._due(entry, due_date(entry.day) if unbilled else entry.day)
+        debt = self._debts[entry.id] = Debt([entry], due, discount_by=entry.discount_by)
+        debt.excused = entry.id in self._history.excused
+        self._change(debt, entry.amount, entry)
+        if unbilled:
+            undone = [mistake.id for mistake in self._mistakes if _stood(mistake, entry)]
+            debt.shares[0].part.awaits_bill_after = max([entry.id, *undone])
+        self._protect(debt)
+        if entry.kind == "bill":
+            self._print([debt])
         else:
-            replay.start_or_end(event)
-    return replay.result(on)
+            self._use_credits(debt if unbilled else None)
 
+    def _due(self, entry: Entry, otherwise: date) -> date:
+        moved = [move.due for move in self._history.moves if move.entry_id == entry.id]
+        return max([entry.due or otherwise, *moved])
 
-def _due(entry: Entry, moved: dict[int, date]) -> date:
-    due = entry.due or entry.day
-    return max(due, moved.get(entry.id, due))
+    def _change(self, debt: Debt, by: Decimal, entry: Entry) -> None:
+        debt.amount += by
+        if by > 0:
+            self._add(debt, Share(_new_part(debt, by, entry), debt.due))
+        elif by < 0:
+            self._lower(debt, -by, entry.day)
 
+    def _add(self, debt: Debt, share: Share) -> None:
+        debt.shares.append(share)
+        self._open.append(share)
 
-def _due_again(paid_out: Entry, live: Sequence[Entry], moved: dict[int, date]) -> date:
-    """A credit that was paid out and then undone is owed with the next bill, and never at once."""
-    after = (_due(e, moved) for e in live if e.kind == "bill" and e.id > paid_out.id)
-    return max(due_date(paid_out.day), next(after, date.min))
+    def _split(self, share: Share, amount: Decimal) -> Share:
+        """That much of what is unpaid, as a share of its own."""
+        if amount >= share.part.unpaid and not share.paid:
+            return share
+        amount = min(amount, share.part.unpaid)
+        share.part.unpaid -= amount
+        piece = Share(replace(share.part, unpaid=amount), share.own_due)
+        self._add(self._debts[share.part.debt_id], piece)
+        return piece
 
+    def _pieces(self, shares: Iterable[Share], amount: Decimal) -> list[Share]:
+        """The first `amount` of what these shares leave unpaid."""
+        pieces = []
+        for share in list(shares):
+            if amount > 0 and share.part.unpaid:
+                pieces.append(self._split(share, amount))
+                amount -= pieces[-1].part.unpaid
+        return pieces
 
-def replaced(bill: Entry, known: Mapping[int, Entry]) -> Iterator[Entry]:
-    """The bills that this one corrects, back to the original."""
-    while bill.kind == "bill" and bill.about is not None and bill.about in known:
-        bill = known[bill.about]
-        yield bill
+    def _protect(self, debt: Debt) -> None:
+        for each in self._history.protections:
+            if each.entry_id != debt.entry.id:
+                continue
+            if each.ground == DISPUTE and each.first <= debt.due:
+                debt.disputed_in_time = True
+            # A later hold on the same debt takes over from an earlier one.
+            for share in self._pieces(reversed(debt.shares), each.amount):
+                part = share.part
+                if part.protected_through is None or part.protected_through < each.through:
+                    part.ground, part.protected_through = each.ground, each.through
+                if each.ground == DISPUTE and part.late_after and each.first <= part.late_after:
+                    part.late_after = max(part.late_after, each.through)
 
+    def _print(self, billed: Sequence[Debt]) -> None:
+        """A bill asks for all that no paper has asked for yet."""
+        bill = billed[-1].entry
+        asked = [share for debt in billed for share in debt.shares]
+        for share in self._open:
+            if (after := share.part.awaits_bill_after) is not None and after < bill.id:
+                _ask_for(share, billed[-1].due)
+                asked.append(share)
+        self._use_credits()
+        for mistake in self._mistakes:
+            if _stood(mistake, bill):
+                self._leave_off(asked, mistake)
 
-def in_force(entries: Iterable[Entry]) -> list[Entry]:
-    """The entries that neither reverse another nor have been reversed."""
-    listed = list(entries)
-    undone = {entry.reverses for entry in listed}
-    return [entry for entry in listed if entry.reverses is None and entry.id not in undone]
+    def _leave_off(self, asked: Sequence[Share], mistake: Entry) -> None:
+        """A credit posted in error kept this much off the bill, so it waits for a later one."""
+        waiting = (s.part.unpaid for s in self._open if s.part.awaits_bill_after == mistake.id)
+        fresh = [share for share in reversed(asked) if share.part.awaits_bill_after is None]
+        for share in self._pieces(fresh, mistake.amount - sum(waiting, ZERO)):
+            _ask_for(share, due_date(mistake.day))
+            share.part.awaits_bill_after = mistake.id
 
+    # Corrections
 
-def discount_earned(
-    bill: Entry,
-    entries: Sequence[Entry],
-    moves: Sequence[DueMove] = (),
-    deferrals: Sequence[Deferral] = (),
-) -> date | None:
-    """The day on which a bill was paid down to its prompt-payment discount, if in time."""
-    if not bill.discount or bill.discount_by is None:
-        return None
-    # A check that came back later never paid the bill, whatever the books said on the day.
-    bounced = {e.reverses for e in entries if e.kind in ("payment", "discount")}
-    counted, own = [], {bill.id}  # it is judged as it was issued, whatever replaced it since
-    for e in entries:
-        if e.about in own or e.reverses in own:
-            own.add(e.id)
-        elif e.kind not in ("payment", "discount") or not (e.id in bounced or e.reverses):
-            counted.append(e)
-    credited = {e.day for e in counted if e.amount < 0 and bill.day < e.day <= bill.discount_by}
-    for day in sorted({bill.day, *credited}):
-        for item in standing(counted, day, moves, deferrals).items:
-            if item.entry.id == bill.id and item.unpaid <= bill.discount:
-                # No discount applies to debt under a plan, 7.45(2)(D).
-                return None if any(part.deferral_id for part in item.parts) else day
-    return None
+    def _correct(self, bills: Sequence[Entry]) -> None:
+        debts = []
+        for bill in bills:
+            assert bill.about is not None
+            debt = self._debts[bill.id] = self._debts[bill.about]
+            self._restate(debt, bill)
+            debts.append(debt)
+        self._ease_plans(debts)
+        self._print(debts)
+        for debt in debts:
+            debt.judge_discount()
 
+    def _restate(self, debt: Debt, bill: Entry) -> None:
+        changed_on = debt.canceled_on or bill.day
+        debt.versions.append(bill)
+        debt.due = max(debt.due, self._due(bill, bill.day))
+        debt.excused = debt.excused or bill.id in self._history.excused
+        debt.discount_by = max(filter(None, (debt.discount_by, bill.discount_by)), default=None)
+        if debt.canceled_on:
+            self._restore(debt, bill.amount)
+        for share in debt.shares:
+            part = share.part
+            part.entry_id, part.due = bill.id, max(part.due, debt.due)
+            share.own_due = max(share.own_due, debt.due)
+            if part.late_after and (changed_on <= part.late_after or debt.disputed_in_time):
+                part.late_after = max(part.late_after, debt.due)
+        self._change(debt, bill.amount - debt.amount, bill)
+        if debt.excused:
+            for part in debt.parts:
+                part.late_after = part.late_after if part.increase else None
+        self._protect(debt)
 
-@dataclass(slots=True)
-class _Share:
-    entry_id: int
-    origin_id: int  # the bill that first raised it, if this one is a correction
-    rank: date  # its turn to be paid
-    due: date
-    amount: Decimal
-    unpaid: Decimal
-    paid_on: date | None = None
-    deferral_id: int | None = None
-    installment: int | None = None
+    def _lower(self, debt: Debt, amount: Decimal, day: date) -> None:
+        """What is unpaid goes first, the newest and the disputed before the rest."""
+        freed = debt.take_back(max(amount - debt.unpaid, ZERO))
+        for part in sorted(debt.parts, key=lambda p: (p.increase or 0, p.ground), reverse=True):
+            taken = min(amount, part.unpaid)
+            part.unpaid -= taken
+            amount -= taken
+        if amount:  # the bill is now below zero
+            freed.append(Credit(day, amount, "adjustment"))
+        self._keep(freed)
 
+    def _cancel(self, reversal: Entry) -> None:
+        assert reversal.reverses is not None
+        debt = self._debts[reversal.reverses]
+        debt.set_aside = [
+            Share(replace(share.part, unpaid=share.amount), share.own_due)
+            for share in debt.shares
+            if share.amount
+        ]
+        debt.canceled_on = reversal.day
+        self._change(debt, -debt.amount, reversal)
+        self._use_credits()
 
-class _Replay:
-    def __init__(self) -> None:
-        self.debts: dict[int, tuple[Entry, date, list[_Share]]] = {}
-        self.open: list[_Share] = []
-        self.started: set[int] = set()
-        self.credit = self.relief_unpaid = self.relief_billed = ZERO
+    def _restore(self, debt: Debt, amount: Decimal) -> None:
+        """A period billed again has its old dates, up to its old amount."""
+        latest_first = sorted(debt.set_aside, key=lambda share: share.part.due, reverse=True)
+        for share in sorted(latest_first, key=lambda share: share.part.increase or 0):
+            share.part.unpaid = min(share.part.unpaid, amount - debt.amount)
+            if share.part.unpaid > 0:
+                debt.amount += share.part.unpaid
+                self._add(debt, share)
+        debt.canceled_on, debt.set_aside = None, []
 
-    def owe(self, share: _Share, day: date) -> None:
-        entry, _, shares = self.debts[share.entry_id]
-        if not shares:
-            self.relief_billed += entry.relief
-            self.relief_unpaid += entry.relief
-        shares.append(share)
-        self.open.append(share)
-        if self.credit:
-            credit, self.credit = self.credit, ZERO
-            self.relief_unpaid -= min(credit, self.relief_unpaid)
-            self._spread(credit, day, None)
+    # Credits
 
-    def pay(self, entry: Entry) -> None:
-        self.relief_unpaid -= min(-entry.amount, self.relief_unpaid)
-        self._spread(-entry.amount, entry.day, entry.about)
-
-    def _spread(self, money: Decimal, day: date, first: int | None) -> None:
-        self.open.sort(key=lambda s: (first not in (s.entry_id, s.origin_id), s.rank, s.origin_id))
-        while money and self.open:
-            share = self.open[0]
-            paid = min(money, share.unpaid)
-            share.unpaid -= paid
-            money -= paid
-            if not share.unpaid:
-                self.open.pop(0).paid_on = day
-        self.credit += money
-
-    def start_or_end(self, plan: Deferral) -> None:
-        if plan.id in self.started and (day := plan.ended_on):
-            for share in self.open:
-                if share.deferral_id == plan.id:
-                    share.due = max(min(share.due, day), self.debts[share.entry_id][1])
-                    share.rank = min(share.rank, share.due)
+    def _credit(self, entry: Entry) -> None:
+        credit = Credit(entry.received or entry.day, -entry.amount, _source(entry))
+        debt = self._debts.get(entry.about) if entry.about else None
+        if debt is None:
+            self._keep([credit])
+            self._use_credits()
             return
-        self.started.add(plan.id)
-        covered = sorted(
-            (share for share in self.open if share.origin_id <= plan.after_entry),
-            key=lambda share: (share.rank, share.origin_id),
-        )
-        # A payment dated before the plan but posted after it has paid the first installments.
-        short = sum(i.amount for i in plan.installments) - sum(s.unpaid for s in covered)
-        for installment in plan.installments:
-            prepaid = min(max(short, ZERO), installment.amount)
-            short -= prepaid
-            wanted = installment.amount - prepaid
-            while wanted and covered:
-                share = covered[0]
-                taken = min(wanted, share.unpaid)
-                due = installment.due
-                piece = _Share(share.entry_id, share.origin_id, due, due, taken, taken)
-                piece.deferral_id, piece.installment = plan.id, installment.number
-                share.amount -= taken
-                share.unpaid -= taken
-                wanted -= taken
-                self.debts[share.entry_id][2].append(piece)
-                self.open.append(piece)
-                if not share.unpaid:
-                    covered.pop(0)
-        self.open = [share for share in self.open if share.unpaid]
+        if entry.kind == "charge":
+            debt.charges_returned += credit.amount
+        # A credit for one debt takes the place of the money that had paid it.
+        freed = debt.take_back(max(credit.amount - debt.unpaid, ZERO), only_money=True)
+        self._open += [s for s in debt.shares if s.part.unpaid and s not in self._open]
+        self._keep([*freed, *self._pay(credit, debt)])
+        self._ease_plans([debt])
+        self._use_credits()
 
-    def result(self, on: date) -> Standing:
-        items = tuple(
-            Item(
-                entry,
-                due,
-                tuple(
-                    Part(s.due, s.amount, s.unpaid, s.paid_on, s.deferral_id, s.installment)
-                    for s in shares
-                    if s.amount
-                ),
-            )
-            for entry, due, shares in sorted(self.debts.values(), key=lambda d: (d[0].day, d[0].id))
-        )
-        collected = self.relief_billed - self.relief_unpaid
-        return Standing(on, items, self.credit, self.relief_unpaid, collected)
+    def _keep(self, credits: Iterable[Credit]) -> None:
+        self._credits += credits
+        self._credits.sort(key=lambda credit: (credit.source == "money", credit.day))
+
+    def _use_credits(self, first: Debt | None = None) -> None:
+        self._open = [share for share in self._open if share.part.unpaid]
+        while self._credits and self._open:
+            self._credits[:1] = self._pay(self._credits[0], first)
+
+    def _pay(self, credit: Credit, first: Debt | None) -> list[Credit]:
+        """Gives what is left of the credit."""
+        left, chosen = credit.amount, first.id if first else None
+        for share in sorted(self._open, key=lambda s: _turn(s.part, credit.day, chosen)):
+            if paid := min(left, share.part.unpaid):
+                left -= paid
+                share.part.unpaid -= paid
+                share.paid.append(replace(credit, amount=paid))
+                if debt := self._debts.get(share.part.debt_id):
+                    debt.judge_discount()
+        self._open = [share for share in self._open if share.part.unpaid]
+        return [replace(credit, amount=left)] if left else []
+
+    def _write_off(self, amount: Decimal) -> None:
+        for share in self._pieces(self._owed(), amount):
+            share.part.written_off = True
+
+    def _owed(self) -> list[Share]:
+        owed = (share for share in self._open if not share.part.written_off)
+        return sorted(owed, key=lambda share: _turn(share.part, date.min, None))
+
+    # Plans
+
+    def _start_plan(self, plan: Deferral) -> None:
+        total = sum((installment.amount for installment in plan.installments), ZERO)
+        self._spread(plan, self._pieces(self._owed(), total))
+
+    def _ease_plans(self, lowered: Sequence[Debt]) -> None:
+        for plan in self._history.plans:
+            if any(part.plan_id == plan.id for debt in lowered for part in debt.parts):
+                self._spread(plan, [s for s in self._open if s.part.plan_id == plan.id])
+
+    def _spread(self, plan: Deferral, shares: Sequence[Share]) -> None:
+        """From the last installment back, so that whatever is no longer owed eases the first."""
+        left = sorted(shares, key=lambda share: (share.part.due, share.part.debt_id))[::-1]
+        for installment in reversed(plan.installments):
+            pieces = self._pieces(left, installment.amount)
+            left = [share for share in left if share not in pieces]
+            for share in pieces:
+                part = share.part
+                if part.late_after and plan.made_on <= part.late_after:
+                    part.late_after = max(part.late_after, installment.due)
+                part.due = max(part.due, installment.due)
+                part.ages_from = max(part.ages_from, installment.due)
+                part.plan_id, part.installment = plan.id, installment.number
+                part.awaits_bill_after = None
+
+    def _end_plan(self, plan: Deferral, day: date) -> None:
+        """A broken plan's agreement makes the rest due at once."""
+        for share in self._open:
+            if (part := share.part).plan_id == plan.id:
+                part.due = max(min(part.due, day), share.own_due)
+                part.ages_from = min(part.ages_from, part.due)
+                if part.late_after and not part.ground:
+                    part.late_after = min(part.late_after, part.due)
+                part.plan_id = part.installment = None
+
+
+def _turn(part: Part, paid_on: date, chosen: int | None) -> tuple[object, ...]:
+    """Whoever leaves a protected part unpaid past its date is paying the other bills."""
+    left_unpaid = part.due < paid_on and part.protected(paid_on)
+    return (
+        part.debt_id != chosen,
+        part.written_off,
+        left_unpaid,
+        part.awaits_bill_after is not None,
+        part.due,
+        bool(part.ground),
+        part.ages_from,
+        part.debt_id,
+    )
+
+
+def _new_part(debt: Debt, amount: Decimal, entry: Entry) -> Part:
+    part = Part(
+        debt_id=debt.id, entry_id=debt.entry.id, unpaid=amount, ages_from=debt.due, due=debt.due
+    )
+    if entry.reverses:  # a bill below zero was canceled
+        part.awaits_bill_after = entry.id
+    elif entry.id != debt.id:
+        part.increase, part.late_after = entry.correction or entry.id, debt.due
+        if entry.cause not in _METERING and add_months(debt.issued, _MISAPPLIED_MONTHS) < entry.day:
+            part.ground, part.protected_through = "old-misapplied-rates", date.max
+    elif entry.kind == "bill" and not debt.excused:
+        part.late_after = debt.due
+    return part
+
+
+def _ask_for(share: Share, due: date) -> None:
+    part = share.part
+    part.due, part.ages_from = max(part.due, due), max(part.ages_from, due)
+    part.late_after = part.late_after and max(part.late_after, due)
+    part.awaits_bill_after = None
+    share.own_due = max(share.own_due, due)
+
+
+def _stood(mistake: Entry, entry: Entry) -> bool:
+    """Was the credit that this reverses on the books when the entry was posted?"""
+    return mistake.reverses is not None and mistake.reverses < entry.id < mistake.id
+
+
+def _source(entry: Entry) -> CreditSource:
+    if KINDS[entry.kind].money:
+        return "money"
+    return "discount" if entry.kind == "discount" else "adjustment"

@@ -5,8 +5,8 @@ from datetime import date
 
 from msgspec.structs import replace
 
-from cs_desk.billing.ledger.allocation import in_force
 from cs_desk.billing.ledger.entries import Deposit, Entry
+from cs_desk.billing.ledger.history import in_force
 
 
 def held_on(records: Sequence[Deposit], entries: Sequence[Entry], on: date) -> list[Deposit]:

@@ -34,7 +34,7 @@ class Entry(Struct, frozen=True, gc=False):
     deposit: Decimal = ZERO  # added to the deposit held
     cash: Decimal = ZERO  # money taken in; negative when paid out
     relief: Decimal = ZERO  # the Customer Rate Relief inside `amount`
-    due: date | None = None  # as posted; `Item.due` has any later move
+    due: date | None = None  # as posted; `Debt.due` has any later move
     discount: Decimal = ZERO  # offered on a bill, for payment by `discount_by`
     discount_by: date | None = None
     reverses: int | None = None
@@ -50,11 +50,38 @@ class Entry(Struct, frozen=True, gc=False):
     interest_from: date | None = None  # on deposit interest: the first day that it is for
 
     @property
+    def is_new_bill(self) -> bool:
+        return self.kind == "bill" and self.reverses is None and self.about is None
+
+    @property
+    def is_credit(self) -> bool:
+        """It can pay a debt. A write-off pays none, and a bill below zero is still a bill."""
+        return self.amount < 0 and self.reverses is None and self.kind not in ("bill", "write-off")
+
+    @property
     def title(self) -> str:
         title = KINDS[self.kind].title
         if self.reverses is None:
             return title
         return "Bill canceled" if self.kind == "bill" else f"{title} reversed"
+
+
+def reversal_of(original: Entry, day: date, reason: str) -> Entry:
+    """Still to be numbered and signed."""
+    return Entry(
+        id=0,
+        account_id=original.account_id,
+        day=max(day, original.day),
+        kind=original.kind,
+        amount=-original.amount,
+        deposit=-original.deposit,
+        cash=-original.cash,
+        relief=-original.relief,
+        reverses=original.id,
+        method=original.method,
+        reference=original.reference,
+        note=reason,
+    )
 
 
 class Deposit(Struct, frozen=True):
@@ -72,7 +99,6 @@ class Installment(Struct, frozen=True):
     number: int
     due: date
     amount: Decimal
-    bill_id: int | None = None  # the bill that asked for it
 
 
 class Deferral(Struct, frozen=True):
@@ -83,10 +109,14 @@ class Deferral(Struct, frozen=True):
     made_on: date
     after_entry: int  # the account's last entry then: later debts are outside the plan
     installments: tuple[Installment, ...]
-    ended_on: date | None = None  # from then on, what is left is due at once
+    ended_on: date | None = None
+    ended_after: int | None = None  # the account's last entry then
+    broken: bool = False  # so what was left fell due when it ended; otherwise its dates stand
 
 
 class DueMove(Struct, frozen=True):
     entry_id: int
     due: date
     reason: str
+    made_on: date | None = None  # not known for one made by release 1
+    cause: Literal["", "delay", "weather", "upgrade"] = ""

@@ -29,8 +29,14 @@ class Summary(Struct, frozen=True, omit_defaults=True):
     past_due: Decimal = ZERO
     notice: DatedAmount | None = None  # of `past_due`: on a live notice, and its day to disconnect
     other_dates: tuple[DatedAmount, ...] = ()  # due before or after the paper's own date
-    # Of `adjustments`, on a corrected bill: the discounts and penalties that changed with it.
+    # Of `adjustments`, on a corrected bill: the other charges and credits that came with it.
     with_correction: Decimal = ZERO
+    # Also of `adjustments`, and posted with the bill:
+    discount: Decimal = ZERO  # its own prompt-payment discount, which money on hand has earned
+    refunded: Decimal = ZERO
+    transferred: Decimal = ZERO  # to the customer's other accounts
+    # A later bill of the same action, which asks for all of it. This paper then asks for nothing.
+    asked_on_bill: int | None = None
 
     @property
     def brought_forward(self) -> Decimal:
@@ -45,4 +51,6 @@ class Summary(Struct, frozen=True, omit_defaults=True):
 
     def total_due(self, charges: Decimal) -> Decimal:
         """With the paper's own charges. Below zero it is a credit."""
+        if self.asked_on_bill:
+            return ZERO
         return self.brought_forward + charges + self.installment

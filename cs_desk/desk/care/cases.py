@@ -1,16 +1,20 @@
 """Loading accounts' histories for the rules, one or many in the same few queries."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from datetime import timedelta
+from typing import Any
 
 from cs_desk.basics.names import fold
 from cs_desk.basics.progress import Progress, unwatched
+from cs_desk.billing.care.arrears import Arrears
 from cs_desk.billing.care.case import Case
-from cs_desk.billing.ledger.allocation import standing
+from cs_desk.billing.ledger.open_items import OpenItems
+from cs_desk.billing.ledger.standing import standing
 from cs_desk.desk.ledger import finding
 from cs_desk.desk.opening import Desk
 from cs_desk.store.care import weather
 from cs_desk.store.care.records import HOLDS, NOTICES
-from cs_desk.store.ledger import accounts, bills, entries, waiting
+from cs_desk.store.ledger import accounts, bills, entries, histories, open_items
 
 # Small, since a single file keeps writers waiting for as long as one chunk is being read.
 CHUNK = 250
@@ -24,37 +28,63 @@ def chunks(
         yield ids[start : start + CHUNK]
 
 
-def load_cases(desk: Desk, ids: Sequence[int]) -> dict[int, Case]:
-    """In the order asked for."""
+def load_arrears(
+    desk: Desk, ids: Sequence[int], items: Mapping[int, OpenItems] | None = None
+) -> dict[int, Arrears]:
+    """In the order asked for, from what is open and without the years behind it."""
     if not ids:
         return {}
     db, today = desk.db, desk.today()
     with db.snapshot():
-        found = accounts.load(db, ids)
-        ledgers, periods = entries.of_accounts(db, ids), bills.periods(db, ids)
-        moves, plans = waiting.due_moves(db, ids), waiting.deferrals(db, ids)
-        events = accounts.events(db, ids)
+        lasts = timedelta(desk.settings().notice_lapse_days)
+        found, items = accounts.load(db, ids), items or open_items.load(db, ids)
+        plans, events = histories.deferrals(db, ids), accounts.events(db, ids)
         holds, notices = HOLDS.of_accounts(db, ids), NOTICES.of_accounts(db, ids)
-        freezes = weather.emergencies(db)
+        noticed = {
+            key: sent[-1].through_entry
+            for key, sent in notices.items()
+            if sent and today <= sent[-1].disconnect_on + lasts
+        }
+        ledgers = entries.posted_after(db, noticed)
+        pledged = [key for key in ids if any(hold.kind == "pledge" for hold in holds[key])]
+        periods = bills.periods(db, {*pledged, *bills.ending_estimated(db, ids)})
+        others, freezes = open_items.on_other_accounts(db, ids), weather.emergencies(db)
         skies = {fold(each.county): each for each in weather.since(db, today) if each.day == today}
     if len(found) != len(set(ids)):
         raise finding.no_account()
-    cases = {}
+    loaded = {}
     for key in ids:
-        account, ledger, deferrals = found[key], ledgers[key], plans.get(key, ())
-        county = fold(account.premises.county)
-        cases[key] = Case(
-            account,
-            ledger,
-            standing(ledger, today, moves.get(key, ()), deferrals, ahead=True),
-            periods.get(key, ()),
-            events.get(key, ()),
-            deferrals,
-            holds[key],
-            notices[key],
-            freezes.get(county, frozenset()),
-            skies.get(county),
+        county = fold(found[key].premises.county)
+        loaded[key] = Arrears(
+            account=found[key],
+            today=today,
+            open=items[key],
+            entries=ledgers.get(key, ()),
+            periods=periods.get(key, ()),
+            events=events.get(key, ()),
+            deferrals=plans.get(key, ()),
+            recorded_holds=holds[key],
+            notices=notices[key],
+            notice_lasts=lasts,
+            other_accounts=others.get(key, ()),
+            freezes=freezes.get(county, frozenset()),
+            weather=skies.get(county),
         )
+    return loaded
+
+
+def load_cases(desk: Desk, ids: Sequence[int]) -> dict[int, Case]:
+    """In the order asked for, each with its whole history."""
+    if not ids:
+        return {}
+    with desk.db.snapshot():
+        found, periods = histories.load(desk.db, ids), bills.periods(desk.db, ids)
+        standings = {key: standing(history, desk.today()) for key, history in found.items()}
+        loaded = load_arrears(desk, ids, {key: each.open for key, each in standings.items()})
+    cases = {}
+    for key, arrears in loaded.items():
+        whole: dict[str, Any] = {"entries": found[key].entries, "periods": periods.get(key, ())}
+        cases[key] = Case(**vars(arrears) | whole, standing=standings[key])
     return cases
 
 
@@ -63,5 +93,5 @@ def load_case(desk: Desk, account_id: int) -> Case:
 
 
 def locked_case(desk: Desk, account_id: int) -> Case:
-    desk.db.lock("accounts", [account_id])
+    finding.locked(desk, account_id)
     return load_case(desk, account_id)

@@ -10,14 +10,15 @@ from msgspec.structs import replace
 from cs_desk.basics.errors import Refusal
 from cs_desk.basics.money import dollars
 from cs_desk.basics.names import unknown
-from cs_desk.billing.care.case import Case
+from cs_desk.billing.care.arrears import Arrears
 from cs_desk.billing.care.records import Notice
 from cs_desk.billing.ledger.accounts import Account, OffReason
 from cs_desk.billing.ledger.checking import FURTHEST_AHEAD, check_day
+from cs_desk.billing.ledger.open_items import unpaid
 from cs_desk.desk import papers
 from cs_desk.desk.calculators import calendar
 from cs_desk.desk.care import notes
-from cs_desk.desk.care.cases import load_case, load_cases, locked_case
+from cs_desk.desk.care.cases import load_arrears, load_case, locked_case
 from cs_desk.desk.ledger import service
 from cs_desk.desk.opening import Desk
 from cs_desk.rules.answer import day_text
@@ -30,8 +31,8 @@ from cs_desk.rules.disconnection.decision import (
 from cs_desk.rules.disconnection.facts import CAUSES, Cause, DisconnectionFacts
 from cs_desk.rules.disconnection.timeline import Bar, Timeline
 from cs_desk.rules.working_days import WorkingDays
-from cs_desk.store.care import candidates
 from cs_desk.store.care.records import NOTICES
+from cs_desk.store.ledger import entries, open_items
 
 NOT_ON = {"off": "The gas is off already.", "closed": "This account is closed."}
 _OFF_REASONS: dict[Cause, OffReason] = {
@@ -57,7 +58,13 @@ class Barred(Struct, frozen=True):
     reason: str
 
 
-def lawful_notice(case: Case, days: WorkingDays, disconnect_on: date | None = None) -> NoticeCase:
+def lawful_notice(
+    case: Arrears,
+    days: WorkingDays,
+    disconnect_on: date | None = None,
+    despite_credit: bool = False,
+) -> NoticeCase:
+    """`despite_credit` sends it though another of the customer's accounts holds a credit."""
     if reason := NOT_ON.get(case.account.status):
         raise Refusal(f"{reason} No notice is needed.")
     if notice := case.notice:
@@ -65,8 +72,8 @@ def lawful_notice(case: Case, days: WorkingDays, disconnect_on: date | None = No
             f"The notice of {day_text(notice.mailed)} still stands, for "
             f"{dollars(case.noticed(notice))}. Reprint it if it was lost."
         )
-    if case.standing.next_due is None:
-        raise Refusal("Nothing is owed, so there is no ground for a notice.")
+    if case.open.next_due is None:
+        raise Refusal("Nothing is due, so there is no ground for a notice.")
     facts = case.disconnection_facts()
     if not case.collectible and (held := _protections(Timeline(facts, days).standing)):
         raise Refusal(_cited(held))
@@ -81,42 +88,58 @@ def lawful_notice(case: Case, days: WorkingDays, disconnect_on: date | None = No
         dates = notice_dates(facts, days)
     except Refusal as refusal:
         raise Refusal(refusal.message, "disconnect_on" if disconnect_on else "") from None
+    if not despite_credit:
+        _check_no_credit(case)
     facts = replace(facts, notice_states=dates.disconnect_on)
     return NoticeCase(case.account, case.collectible, dates, facts)
 
 
-def notice_decision(desk: Desk, account_id: int, disconnect_on: date | None = None) -> NoticeCase:
+def _check_no_credit(case: Arrears) -> None:
+    if held := case.credit_elsewhere:
+        credits = " and ".join(f"{dollars(o.open.credit)} on account {o.number}" for o in held)
+        raise Refusal(
+            f"This customer has a credit of {credits}. Transfer it here first, or choose to go on "
+            "without it.",
+            "despite_credit",
+        )
+
+
+def notice_decision(
+    desk: Desk, account_id: int, disconnect_on: date | None = None, despite_credit: bool = False
+) -> NoticeCase:
     if disconnect_on:
         check_day(disconnect_on, desk.today() + FURTHEST_AHEAD, "disconnect_on")
-    return lawful_notice(load_case(desk, account_id), calendar(desk), disconnect_on)
+    return lawful_notice(load_case(desk, account_id), calendar(desk), disconnect_on, despite_credit)
 
 
 def notice_candidates(desk: Desk) -> list[int]:
     """The accounts that may be delinquent, to put to `notice_cases` a chunk at a time."""
-    return candidates.maybe_delinquent(desk.db, desk.today())
+    return open_items.behind(desk.db, "active", desk.today())
 
 
 def notice_cases(desk: Desk, account_ids: Sequence[int]) -> list[NoticeCase | Barred]:
     """An account with nothing past due is left out."""
-    return _judged(desk, load_cases(desk, account_ids))
+    return _judged(desk, load_arrears(desk, account_ids))
 
 
-def _judged(desk: Desk, cases: dict[int, Case]) -> list[NoticeCase | Barred]:
+def _judged(desk: Desk, cases: dict[int, Arrears]) -> list[NoticeCase | Barred]:
     days, judged = calendar(desk), list[NoticeCase | Barred]()
     for case in cases.values():
-        if case.overdue:
+        if case.behind:
             try:
                 judged.append(lawful_notice(case, days))
             except Refusal as refusal:
-                judged.append(Barred(case.account, case.past_due, refusal.message))
+                judged.append(Barred(case.account, unpaid(case.behind), refusal.message))
     return judged
 
 
-def send_notice(desk: Desk, account_id: int, disconnect_on: date | None = None) -> Notice:
+def send_notice(
+    desk: Desk, account_id: int, disconnect_on: date | None = None, despite_credit: bool = False
+) -> Notice:
     """Record a notice as mailed or handed over today. With no day, it states the earliest."""
     with desk.action("termination notice") as action:
         case = locked_case(desk, account_id)
-        lawful = notice_decision(desk, account_id, disconnect_on)
+        lawful = notice_decision(desk, account_id, disconnect_on, despite_credit)
         [notice] = _record(desk, [lawful], {account_id: case})
         action.account = case.account.number
         action.detail = f"{dollars(notice.amount)}, to disconnect on {notice.disconnect_on}"
@@ -127,7 +150,7 @@ def send_notices(desk: Desk, account_ids: Sequence[int]) -> list[Notice | Barred
     """One chunk, judged again under its locks: someone may have paid since it was listed."""
     with desk.action("termination notices") as action:
         desk.db.lock("accounts", account_ids)
-        cases = load_cases(desk, account_ids)
+        cases = load_arrears(desk, account_ids)
         judged = _judged(desk, cases)
         lawful = [each for each in judged if isinstance(each, NoticeCase)]
         sent = {notice.account_id: notice for notice in _record(desk, lawful, cases)}
@@ -137,13 +160,13 @@ def send_notices(desk: Desk, account_ids: Sequence[int]) -> list[Notice | Barred
     return [each if isinstance(each, Barred) else sent[each.account.id] for each in judged]
 
 
-def _record(desk: Desk, lawful: Sequence[NoticeCase], cases: dict[int, Case]) -> list[Notice]:
+def _record(desk: Desk, lawful: Sequence[NoticeCase], cases: dict[int, Arrears]) -> list[Notice]:
     if not lawful:
         return []
     notices = []
     for each in lawful:
         case = cases[each.account.id]
-        covers = each.amount, case.spared_total, case.entries[-1].id
+        covers = each.amount, case.protected_total, entries.last_id(desk.db, each.account.id)
         dates = each.dates.mailed, each.dates.due, each.dates.last_day_to_pay
         notices.append(
             Notice(0, each.account.id, *dates, each.dates.disconnect_on, *covers, desk.clerk)
@@ -155,7 +178,7 @@ def _record(desk: Desk, lawful: Sequence[NoticeCase], cases: dict[int, Case]) ->
 
 
 def judge_disconnection(
-    case: Case,
+    case: Arrears,
     days: WorkingDays,
     cause: Cause = "nonpayment",
     on: date | None = None,
@@ -169,7 +192,7 @@ def judge_disconnection(
     return decide_disconnection(replace(facts, chance_to_remedy=chance_to_remedy), days)
 
 
-def why_not(case: Case, answer: Disconnection) -> str:
+def why_not(case: Arrears, answer: Disconnection) -> str:
     """What bars it today, and nothing that does not. Empty when it is allowed."""
     if answer.outcome == "unknown":
         county = case.account.premises.county
@@ -206,7 +229,11 @@ def disconnection_decision(
 
 
 def disconnect(
-    desk: Desk, account_id: int, cause: Cause = "nonpayment", chance_to_remedy: bool = False
+    desk: Desk,
+    account_id: int,
+    cause: Cause = "nonpayment",
+    chance_to_remedy: bool = False,
+    despite_credit: bool = False,
 ) -> None:
     """Record that the gas is turned off today. Only a plain yes from the rule allows it."""
     with desk.action("disconnection") as action:
@@ -214,6 +241,8 @@ def disconnect(
         answer = judge_disconnection(case, calendar(desk), cause, None, chance_to_remedy)
         if not answer.allowed:
             raise Refusal(why_not(case, answer))
+        if cause == "nonpayment" and not despite_credit:
+            _check_no_credit(case)
         service.shut_off(desk, account_id, case.today, _OFF_REASONS.get(cause, "other"))
         action.account = case.account.number
         action.detail = f"{CAUSES[cause][1]}. {answer.explained()}"

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from datetime import date
 from decimal import Decimal
 from itertools import islice
 
@@ -53,8 +54,11 @@ def amount_to_settle(account: Overview) -> Decimal:
     """What is due now, less a prompt-payment discount that paying it today would earn."""
     standing = account.standing
     offered = (
-        bill.entry.discount
+        bill.discount
         for bill in standing.bills
-        if bill.unpaid and bill.entry.discount_by and bill.entry.discount_by >= standing.on
+        if bill.unpaid > bill.discount
+        and not bill.discount_earned_on
+        and standing.on <= (bill.discount_by or date.min)
+        and not any(part.plan_id for part in bill.parts)
     )
     return max(account.due_now - sum(offered, ZERO), ZERO)

@@ -6,7 +6,7 @@ from cs_desk.basics.errors import Refusal
 from cs_desk.basics.language import short_date
 from cs_desk.billing.care.case import Case
 from cs_desk.billing.ledger.accounts import Account
-from cs_desk.billing.ledger.allocation import Item
+from cs_desk.billing.ledger.debts import Debt
 from cs_desk.desk.care import notes
 from cs_desk.desk.care.cases import load_case, locked_case
 from cs_desk.desk.ledger import finding, schedule
@@ -18,11 +18,10 @@ from cs_desk.rules.payment_terms import LEAST_DUE_DAYS, MOST_DUE_DAYS, delayed_d
 _REASON = "Delay for a customer aged 60 or over, 7.45(2)(E)"
 
 
-def _latest(case: Case) -> list[Item]:
+def _latest(case: Case) -> list[Debt]:
     """The latest period's bill, then any older one that was corrected since."""
-    bills, last = case.standing.bills, case.periods[-1].bill_id if case.periods else None
-    at = next((n for n, bill in enumerate(bills) if bill.entry.id == last), -1)
-    return bills[at:]
+    *older, latest = case.standing.bills
+    return [latest, *(bill for bill in older if bill.entry.id > latest.entry.id)]
 
 
 def delay_facts(desk: Desk, case: Case) -> DelayFacts:
@@ -52,7 +51,7 @@ def grant_delay(
         if not decision.eligible:
             raise Refusal(decision.explained(), "age" if whole_premises else "whole_premises")
         said = []
-        for bill in _latest(case):
+        for bill in _latest(case) if case.standing.bills else ():
             if (due := delayed_due_date(bill.entry.day, bill.due)) > bill.due:
                 schedule.move_due_date(desk, bill.entry.id, due, _REASON)
                 said.append(f"Bill {bill.entry.id} is due {short_date(due)}.")

@@ -15,6 +15,7 @@ from cs_desk.basics.money import ZERO, dollars
 from cs_desk.billing.care.case import Case, payment_record
 from cs_desk.billing.ledger.accounts import Account
 from cs_desk.billing.ledger.entries import Deposit
+from cs_desk.billing.ledger.kinds import KINDS
 from cs_desk.desk import papers
 from cs_desk.desk.care.cases import load_case, load_cases
 from cs_desk.desk.ledger import deposits as ledger
@@ -25,6 +26,7 @@ from cs_desk.desk.rates.figures import deposit_rates
 from cs_desk.rules.deposit_interest import MissingRates, deposit_interest
 from cs_desk.rules.refund import (
     BILLS_NEEDED,
+    MOST_DELINQUENT,
     PaymentRecord,
     Refund,
     RefundFacts,
@@ -111,7 +113,12 @@ def refund_decision(desk: Desk, account_id: int) -> Refund:
 
 
 def refund_deposit(
-    desk: Desk, account_id: int, method: str = "", early: bool = False, token: str = ""
+    desk: Desk,
+    account_id: int,
+    method: str = "",
+    early: bool = False,
+    despite_debt: bool = False,
+    token: str = "",
 ) -> Outcome:
     """Credit every deposit with its interest. A `method` pays out what the bills do not take."""
     with posting(desk, "deposit refund", account_id, token) as books:
@@ -125,10 +132,10 @@ def refund_deposit(
             )
             raise Refusal(f"The refund is not due. {why} It may still be returned early.", "early")
         returned = ledger.return_deposits(desk, account_id).entries
-        total = -sum((entry.amount for entry in returned if entry.kind != "discount"), ZERO)
+        total = -sum((entry.amount for entry in returned if KINDS[entry.kind].money), ZERO)
         left = min(total, -books.balance())
         if method and left > 0:
-            money.pay_out(books, left, method)
+            money.pay_out(books, left, method, despite_debt=despite_debt)
         elif books.account.status != "closed" and refunds[0].outcome == "yes":
             _tell(desk, books.account, "care.refunded", total)
         papers.file_refund(desk, books.account, refunds, returned, credited=not method)
@@ -153,7 +160,9 @@ def owed_on_deposits(
     if not held:
         return []
     verdicts = {} if verdicts is None else verdicts
-    latest = candidates.deposits_long_held(db, held.keys(), RESIDENTIAL, BILLS_NEEDED)
+    latest = candidates.deposits_long_held(
+        db, held.keys(), RESIDENTIAL, BILLS_NEEDED, MOST_DELINQUENT
+    )
     changed = [key for key in latest if verdicts.get(key, ())[:2] != (today, latest[key])]
     for key, record in payment_records(desk, load_cases(desk, changed), held).items():
         verdicts[key] = today, latest[key], refund_due(record)[0] == "yes"

@@ -9,6 +9,7 @@ from msgspec import Struct
 from cs_desk.basics.dates import add_months
 from cs_desk.basics.errors import Refusal
 from cs_desk.basics.money import ZERO, round_cents
+from cs_desk.billing.care.applicant import with_own_record
 from cs_desk.billing.care.case import Case
 from cs_desk.billing.ledger.accounts import Period
 from cs_desk.billing.ledger.metering import opening_of
@@ -26,7 +27,6 @@ from cs_desk.rules.deposit import DepositFacts
 from cs_desk.rules.estimated_read import EstimateFacts
 from cs_desk.rules.like_periods import LikeUse
 from cs_desk.rules.meter_test import StoppedMeterFacts
-from cs_desk.rules.refund import BILLS_NEEDED
 from cs_desk.store.ledger import deposits, meters
 
 
@@ -63,17 +63,13 @@ def _last_year(case: Case) -> list[Period]:
 
 def _deposit(case: Case) -> DepositFacts:
     highest = max(_last_year(case), key=lambda period: period.quantity, default=None)
-    bills = case.standing.bills[-BILLS_NEEDED:]
-    return DepositFacts(
+    facts = DepositFacts(
         residential=case.home,
         annual_billings=annual_billings(case.periods),
-        owes_recent_balance=bool(case.past_due),
-        prior_service=bool(bills),
-        late_payments=sum(map(case.late, bills)),
-        ever_disconnected=any(event.reason == "nonpayment" for event in case.events),
         highest_use=highest.quantity if highest else None,
         highest_bill=highest.total if highest else None,
     )
+    return with_own_record(facts, [case])
 
 
 def _added_deposit(desk: Desk, case: Case) -> HeavyUseFacts | ResetFacts | TamperingFacts | None:
@@ -92,7 +88,9 @@ def _added_deposit(desk: Desk, case: Case) -> HeavyUseFacts | ResetFacts | Tampe
 
 def _plan(case: Case) -> PlanFacts | None:
     balance = case.standing.balance
-    return PlanFacts(balance=balance, first_due=add_months(case.today, 1)) if balance > 0 else None
+    if balance <= 0:
+        return None
+    return PlanFacts(balance=balance, first_due=add_months(case.today, 1), delinquent=case.past_due)
 
 
 def _stopped_meter(desk: Desk, case: Case) -> StoppedMeterFacts | None:

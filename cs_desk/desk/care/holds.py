@@ -10,11 +10,12 @@ from cs_desk.basics.money import ZERO, dollars
 from cs_desk.basics.names import pick
 from cs_desk.billing.care.case import Case
 from cs_desk.billing.care.records import Hold, HoldKind
-from cs_desk.billing.ledger.allocation import Item
 from cs_desk.billing.ledger.checking import FURTHEST_AHEAD, check_day, checked_amount
+from cs_desk.billing.ledger.debts import Debt
 from cs_desk.billing.ledger.text import clean
 from cs_desk.desk.calculators import calendar
 from cs_desk.desk.care.cases import load_case, locked_case
+from cs_desk.desk.ledger import bookkeeping
 from cs_desk.desk.ledger.charge_entries import returned_from
 from cs_desk.desk.ledger.statements import kept_bills
 from cs_desk.desk.opening import Action, Desk
@@ -59,8 +60,8 @@ def add_medical_hold(
 def _medical_deadline(desk: Desk, case: Case, received: date) -> date:
     """From the newest debt that was on the account that day: a request for it holds the home."""
     dues = [
-        case.due(item.due) for item in case.standing.open_items if item.entry.day <= received
-    ] + [due for _, due, _ in case.overdue]
+        case.due(debt.due) for debt in case.standing.open_debts if debt.entry.day <= received
+    ] + [case.due(part.due) for part in case.behind]
     if not dues:
         return date.max
     return debt_dates(DisconnectionFacts(due=max(dues)), calendar(desk)).grace_ends
@@ -207,6 +208,7 @@ def end_hold(desk: Desk, account_id: int, hold_id: int, outcome: str) -> None:
         if hold.kind in ("medical", "pledge"):
             desk.require("supervisor", "end a medical hold or a pledge early")
         HOLDS.update(desk.db, replace(hold, ended_on=case.today, outcome=outcome))
+        bookkeeping.refresh(desk, [account_id])
         action.account, action.detail = case.account.number, f"{hold.title}: {outcome}"
 
 
@@ -223,10 +225,9 @@ def _received(case: Case, day: date | None, field: str) -> date:
     return day or case.today
 
 
-def _debt(case: Case, entry_id: int, field: str) -> Item:
-    for item in case.standing.items:
-        if item.entry.id == entry_id:
-            return item
+def _debt(case: Case, entry_id: int, field: str) -> Debt:
+    if debt := case.standing.debt(entry_id):
+        return debt
     raise Refusal("That is canceled, or is no debt of this account. Choose another.", field)
 
 
@@ -243,10 +244,14 @@ def _add(
 ) -> Hold:
     hold = Hold(0, case.account.id, kind, first, last, entry_id, amount, detail, desk.clerk)
     for other in case.recorded_holds:
-        same = other.entry_id == entry_id if entry_id else replace(other, id=0) == hold
+        same = (
+            other.entry_id == entry_id if entry_id else replace(other, id=0, made_on=None) == hold
+        )
         if same and other.kind == kind and not other.ended_on:
             raise Refusal(f"{hold.title}: this is on the account already. End it to change it.")
     action.account = case.account.number
     said = f"From {first}", dollars(amount) if amount else "", detail
     action.detail = ", ".join(filter(None, said))
-    return HOLDS.add(desk.db, [hold])[0]
+    [hold] = HOLDS.add(desk.db, [replace(hold, made_on=case.today)])
+    bookkeeping.refresh(desk, [case.account.id])
+    return hold

@@ -3,6 +3,8 @@
 from datetime import date
 from decimal import Decimal
 
+from msgspec.structs import replace
+
 from cs_desk.basics.dates import add_months
 from cs_desk.basics.errors import Refusal
 from cs_desk.basics.language import counted, short_date
@@ -46,6 +48,7 @@ def plan_terms(
         down=down,
         penalty=penalty,
         utility_error=utility_error,
+        delinquent=case.past_due,
     )
     _check(case, facts)
     return facts
@@ -64,7 +67,7 @@ def _check(case: Case, facts: PlanFacts) -> None:
         raise Refusal(
             "The first installment cannot be in the past. Enter a later day.", "first_due"
         )
-    penalized = any(item.entry.kind == "penalty" for item in case.standing.open_items)
+    penalized = any(debt.entry.kind == "penalty" for debt in case.standing.open_debts)
     if facts.penalty and not facts.utility_error and penalized:
         raise Refusal(
             "This debt has had its one-time penalty, 7.45(2)(D)(iv). Leave the penalty off.",
@@ -84,11 +87,12 @@ def start_plan(
 
 def _start(books: Posting, facts: PlanFacts, method: str) -> None:
     desk, key = books.desk, books.account.id
-    _check(load_case(desk, key), facts)
-    plan = make_plan(facts)
-    schedule.end_deferral(desk, key)
+    case = load_case(desk, key)
+    _check(case, facts)
+    plan = make_plan(replace(facts, delinquent=case.past_due))
+    schedule.end_deferral(desk, key, broken=bool(case.plan and case.plan.status == "broken"))
     if plan.penalty:
-        money.adjust(desk, key, plan.penalty, "5% of the debt, once", "penalty")
+        money.adjust(desk, key, plan.penalty, "5% of what was late, once", "penalty")
     if plan.down:
         money.pay(desk, key, plan.down, method, "Down payment")
     plan_id = schedule.defer(desk, key, [(each.due, each.amount) for each in plan.installments])
@@ -98,7 +102,8 @@ def _start(books: Posting, facts: PlanFacts, method: str) -> None:
 
 
 def end_plan(desk: Desk, account_id: int, reason: str) -> None:
-    """What is left falls due today. Ending one that is kept takes away a protection."""
+    """What is left of a broken plan falls due today. A kept one is ended for new terms, and its
+    dates stand."""
     reason = clean(reason, "reason", required="why the plan ends")
     with desk.action("payment plan ended") as action:
         case = locked_case(desk, account_id)
@@ -106,9 +111,11 @@ def end_plan(desk: Desk, account_id: int, reason: str) -> None:
             raise Refusal("This account has no unpaid plan to end.")
         if case.plan.status == "kept":
             desk.require("supervisor", "end a plan that is being kept")
-        schedule.end_deferral(desk, account_id)
+        broken = case.plan.status == "broken"
+        schedule.end_deferral(desk, account_id, broken)
+        left = "falls due" if broken else "stays due on the agreed dates"
         action.account = case.account.number
-        action.detail = f"{dollars(case.plan.left)} falls due. {reason}"
+        action.detail = f"{dollars(case.plan.left)} {left}. {reason}"
         notes.keep(desk, [account_id], "plan-ended", action.detail)
 
 
@@ -116,7 +123,7 @@ def things_to_weigh(desk: Desk, account_id: int) -> list[tuple[str, str]]:
     """What 7.45(2)(D)(ii) names, as far as the books can tell it."""
     case = load_case(desk, account_id)
     bills = case.standing.bills[-BILLS_NEEDED:]
-    oldest = min((due for _, due, _ in case.overdue), default=None)
+    oldest = case.overdue_since
     cut = sum(event.reason == "nonpayment" for event in case.events)
     facts = [
         (
@@ -127,7 +134,7 @@ def things_to_weigh(desk: Desk, account_id: int) -> list[tuple[str, str]]:
             "Oldest debt",
             f"{counted((case.today - oldest).days, 'day')} late" if oldest else "Not late",
         ),
-        ("Paid late", f"{sum(map(case.late, bills))} of the last {counted(len(bills), 'bill')}"),
+        ("Paid late", f"{case.late_bills} of the last {counted(len(bills), 'bill')}"),
         ("Earlier plans", str(len(case.deferrals) or "None")),
         ("Cut off for nonpayment", counted(cut, "time") if cut else "Never"),
     ]

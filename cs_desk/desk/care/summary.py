@@ -12,12 +12,14 @@ from cs_desk.basics.language import short_date
 from cs_desk.basics.money import dollars
 from cs_desk.billing.care.case import Case
 from cs_desk.billing.care.records import Complaint, Hold, NoteKind, Notice, PlanState, TestRecord
+from cs_desk.billing.ledger.open_items import DISPUTE, unpaid
 from cs_desk.desk import papers
 from cs_desk.desk.calculators import calendar
 from cs_desk.desk.care import collection, comparing, holds, plans
 from cs_desk.desk.care.cases import load_case
 from cs_desk.desk.care.complaints import next_answer
 from cs_desk.desk.care.deposits import owed_on_deposits
+from cs_desk.desk.care.write_offs import why_no_write_off
 from cs_desk.desk.opening import Desk
 from cs_desk.rules.deferred_plan import payments_text
 from cs_desk.rules.disconnection.facts import EXCLUDED_DEBTS
@@ -34,10 +36,12 @@ _NOTE_TITLES: dict[NoteKind, str] = {
     "delay": "Elderly delay",
     "plan-ended": "Payment plan ended",
     "answer": "Complaint answered",
+    "excuse": "Late bill excused",
 }
 
 
 class Alert(Struct, frozen=True):
+    kind: str  # for programs; the words may change
     tone: Tone
     title: str
     text: str
@@ -80,7 +84,11 @@ def care_summary(desk: Desk, account_id: int, case: Case | None = None) -> CareS
             next((test for test in tests if not test.tested_on), None),
             case.notice if case.account.status == "active" else None,
         )
-        alerts = [*_debt_alerts(case, summary), *_service_alerts(desk, case, summary, days)]
+        alerts = [
+            *_debt_alerts(case, summary),
+            *_customer_alerts(case),
+            *_service_alerts(desk, case, summary, days),
+        ]
         summary.alerts.extend(sorted(alerts, key=lambda alert: _TONES.index(alert.tone)))
         summary.barred.update(_barred(desk, case, summary, days))
     return summary
@@ -105,46 +113,66 @@ def hold_text(hold: Hold, today: date) -> str:
 
 
 def _debt_alerts(case: Case, summary: CareSummary) -> Iterator[Alert]:
-    if case.overdue:
-        since = short_date(min(due for _, due, _ in case.overdue))
+    if case.overdue_since:
+        since = short_date(case.overdue_since)
         tone: Tone = "bad" if case.collectible else "warn"
-        yield Alert(tone, f"{dollars(case.past_due)} past due", f"The oldest was due {since}.")
+        yield Alert(
+            "past-due", tone, f"{dollars(case.past_due)} past due", f"The oldest was due {since}."
+        )
     if notice := summary.notice:
         text = (
             f"Sent {short_date(notice.mailed)}, for disconnection from "
             f"{short_date(notice.disconnect_on)}. {dollars(case.noticed(notice))} of it is unpaid."
         )
-        yield Alert("bad", "Termination notice", text)
+        yield Alert("notice", "bad", "Termination notice", text)
     if (plan := case.plan) and plan.status == "broken":
         text = f"{dollars(plan.overdue)} is overdue, and {dollars(plan.left)} of the plan is left."
-        yield Alert("bad", "Payment plan broken", text)
+        yield Alert("plan-broken", "bad", "Payment plan broken", text)
     elif plan and plan.status == "kept":
         due = next(each for each in plan.installments if plan.unpaid[each.number])
         text = (
             f"{dollars(plan.left)} is left. Next: {dollars(plan.unpaid[due.number])} on "
             f"{short_date(due.due)}."
         )
-        yield Alert("info", "On a payment plan", text)
-    for item in case.deferred:
+        yield Alert("plan", "info", "On a payment plan", text)
+    for due_on in sorted({part.due for part in case.deferred}):
         text = (
-            f"Extreme weather moved its due date to {short_date(item.due)}. "
+            f"Extreme weather moved its due date to {short_date(due_on)}. "
             "Offer a payment schedule, 7.460(c)."
         )
-        yield Alert("info", "Bill deferred", text)
+        yield Alert("deferred", "info", "Bill deferred", text)
     marked = {hold.entry_id for hold in case.protecting("excluded")}
-    for each in case.spared:
-        if each.ground and each.entry_id not in marked:
+    for each in case.protected:
+        if each.ground != DISPUTE and each.entry_id not in marked:
             rule = EXCLUDED_DEBTS[each.ground][0]
             estimated = each.ground == "estimated"
             what = "was estimated" if estimated else "corrects one over six months old"
             text = f"It is still owed, but bill {each.entry_id} {what}, {rule}."
-            yield Alert("warn", f"Do not disconnect for {dollars(each.amount)}", text)
+            yield Alert("excluded", "warn", f"Do not disconnect for {dollars(each.amount)}", text)
     for hold in summary.holds:
         if hold.kind != "estimate":
             text = hold_text(hold, case.today)
             if hold.kind == "medical" and case.past_due and not case.plan:
                 text += " The customer still has to sign an installment agreement."
-            yield Alert("warn", hold.title, text)
+            yield Alert(hold.kind, "warn", hold.title, text)
+
+
+def _customer_alerts(case: Case) -> Iterator[Alert]:
+    if written_off := case.open.written_off:
+        text = "The customer still owes it. A payment to this account recovers it."
+        yield Alert("written-off", "warn", f"{dollars(written_off)} written off", text)
+    for other in case.other_accounts:
+        where = f"on account {other.number}"
+        if other.open.credit and (other.closed or case.open.parts):
+            title = f"Credit of {dollars(other.open.credit)} {where}"
+            text = "It is this customer's, and can be transferred from there."
+            yield Alert("credit-elsewhere", "warn" if case.open.parts else "info", title, text)
+        elif other.open.parts and (other.closed or other.open.past_due(case.today)):
+            title = f"Owes {dollars(unpaid(other.open.parts))} {where}"
+            text = "That account is closed." if other.closed else "Some of it is past due."
+            if other.open.written_off:
+                text = f"{dollars(other.open.written_off)} of it is written off."
+            yield Alert("owes-elsewhere", "warn", title, text)
 
 
 def _service_alerts(
@@ -153,24 +181,31 @@ def _service_alerts(
     account = case.account
     if account.status == "off":
         event = case.events[-1]
-        yield Alert("bad", "Gas off", f"Since {short_date(event.day)}: {event.reason}.")
+        yield Alert("gas-off", "bad", "Gas off", f"Since {short_date(event.day)}: {event.reason}.")
     if case.home and case.today in case.freezes and account.status != "closed":
         text = "No disconnection today. A bill due now is deferred: offer a schedule, 7.460."
-        yield Alert("warn", "Weather emergency", text)
+        yield Alert("weather", "warn", "Weather emergency", text)
     for complaint in summary.complaints:
         owed, due = next_answer(complaint, days)
         tone: Tone = "bad" if due and due <= case.today else "warn"
-        yield Alert(tone, "Open complaint", f"{owed} by {short_date(due)}." if due else f"{owed}.")
+        yield Alert(
+            "complaint",
+            tone,
+            "Open complaint",
+            f"{owed} by {short_date(due)}." if due else f"{owed}.",
+        )
     if summary.test:
         text = f"Asked for on {short_date(summary.test.requested_on)}."
-        yield Alert("info", "Meter test waiting", text)
+        yield Alert("meter-test", "info", "Meter test waiting", text)
     for each in owed_on_deposits(desk, [account.id]):
         text = each.problem if each.amount is None else f"{dollars(each.amount)} is owed."
-        yield Alert("warn", f"Deposit {each.kind} due", text)
+        yield Alert(f"deposit-{each.kind}", "warn", f"Deposit {each.kind} due", text)
     if case.periods and case.periods[-1].estimated:
-        yield Alert("info", "Last bill estimated", "The meter was not read for it.")
+        yield Alert("estimated", "info", "Last bill estimated", "The meter was not read for it.")
     if account.terms.elderly_delay:
-        yield Alert("info", "Elderly delay", "Each bill is due 25 days after issue, 7.45(2)(E).")
+        yield Alert(
+            "delay", "info", "Elderly delay", "Each bill is due 25 days after issue, 7.45(2)(E)."
+        )
 
 
 def _events(
@@ -215,7 +250,7 @@ def _barred(desk: Desk, case: Case, summary: CareSummary, days: WorkingDays) -> 
     closed = _unless(account.status != "closed", "This account is closed.")
     home = closed or _unless(case.home, holds.HOMES_ONLY)
     no_deposit = _unless(deposits.held(desk.db, account.id), "No deposit is held.")
-    unpaid_estimate = any(each.ground == "estimated" for each in case.spared)
+    unpaid_estimate = any(each.ground == "estimated" for each in case.protected)
     reasons = {
         **dict.fromkeys(("pay", "charge", "adjust", "edit", "note", "complaint", "bill"), ""),
         **dict.fromkeys(("read", "estimate", "take-deposit", "change-meter", "postcard"), closed),
@@ -223,6 +258,7 @@ def _barred(desk: Desk, case: Case, summary: CareSummary, days: WorkingDays) -> 
         **dict.fromkeys(("medical", "pledge"), home),
         **dict.fromkeys(("credit-interest", "refund-deposit"), no_deposit),
         "refund": _unless(standing.balance < 0, "There is no credit balance to refund."),
+        "write-off": why_no_write_off(case),
         "reconnect": closed or _unless(account.status == "off", "The gas is on."),
         "delay": home
         or _unless(not account.terms.elderly_delay, "Every bill has the elderly delay already."),
@@ -232,10 +268,12 @@ def _barred(desk: Desk, case: Case, summary: CareSummary, days: WorkingDays) -> 
         "plan": plans.why_no_plan(case),
         "end-plan": _unless(plan and plan.status != "paid", "There is no unpaid plan."),
         "dispute": _unless(standing.bills, "There is no bill to dispute."),
-        "exclude": _unless(standing.open_items, "Nothing is owed."),
+        "exclude": _unless(standing.open_debts, "Nothing is owed."),
         "clear-estimate": _unless(unpaid_estimate, "No estimated bill is past due."),
         "end-hold": _unless(summary.holds, "There is no hold or dispute."),
-        "notice": _refusal(lambda: collection.lawful_notice(case, days) and ""),
+        "notice": _refusal(
+            lambda: collection.lawful_notice(case, days, despite_credit=True) and ""
+        ),
         "disconnect": collection.NOT_ON.get(account.status, ""),
         "disconnect-for-debt": _refusal(
             lambda: collection.why_not(case, collection.judge_disconnection(case, days))

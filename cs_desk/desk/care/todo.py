@@ -11,14 +11,16 @@ from cs_desk.basics.dates import Month, add_months
 from cs_desk.basics.language import short_date, short_month
 from cs_desk.basics.money import dollars, from_cents
 from cs_desk.basics.progress import Progress, unwatched
-from cs_desk.billing.care.case import Case
+from cs_desk.billing.care.arrears import Arrears
 from cs_desk.billing.ledger.accounts import Account
+from cs_desk.billing.ledger.open_items import unpaid
 from cs_desk.desk.calculators import calendar
-from cs_desk.desk.care import collection, weather, yearly
-from cs_desk.desk.care.cases import chunks, load_cases
+from cs_desk.desk.care import collection, write_offs, yearly
+from cs_desk.desk.care.cases import chunks, load_arrears
 from cs_desk.desk.care.complaints import next_answer
 from cs_desk.desk.care.deposits import Owed, Verdicts, owed_on_deposits
 from cs_desk.desk.care.summary import hold_text
+from cs_desk.desk.ledger.transfers import owed_on
 from cs_desk.desk.opening import Desk
 from cs_desk.desk.rates.figures import deposit_rates
 from cs_desk.desk.rates.monthly_figures import missing_figures
@@ -26,13 +28,13 @@ from cs_desk.desk.reports.closing import months_to_close
 from cs_desk.desk.worksheets import balances, interruptions
 from cs_desk.rules.estimated_read import POSTCARD_FROM, actual_read_due
 from cs_desk.store.care import candidates, records
-from cs_desk.store.ledger import accounts
+from cs_desk.store.ledger import accounts, open_items
 
 MOST_LISTED = 1000  # in one group: nobody works through more at a sitting
 CORRECTION = "correction"  # what an item is about when a faulty meter has a bill left to correct
 HOLD_WARNING = timedelta(7)
 READ_WARNING_MONTHS = 1
-_NOTICE_FOLLOWED = _OFFER_FOLLOWED = timedelta(60)
+_OFFER_FOLLOWED = timedelta(60)
 _FIRST_REFUND_MONTHS = 10  # twelve bills take longer
 
 
@@ -89,6 +91,7 @@ class _Finder:
             ("refunds", "Deposit refunds", self.refunds),
             ("interest", "Yearly interest", self.interest),
             ("credits", "Credits to pay out", self.credits),
+            ("cut-offs", "Cut off, to close", self.cut_offs),
             ("plans", "Broken plans", self.plans),
             ("holds", "Holds ending", self.holds),
             ("disputes", "Disputes", self.disputes),
@@ -97,13 +100,14 @@ class _Finder:
             ("reads", "Actual reads needed", self.reads),
             ("postcards", "Postcards", self.postcards),
             ("tests", "Meter tests", self.tests),
+            ("write-offs", "Old debts to write off", self.write_offs),
             ("yearly", "Yearly notices", self.yearly),
             ("closing", "Months to close", self.closing),
         ]
 
-    def _cases(self, ids: Sequence[int], text: str) -> Iterator[Case]:
+    def _cases(self, ids: Sequence[int], text: str) -> Iterator[Arrears]:
         for chunk in chunks(ids, self.progress, text):
-            yield from load_cases(self.desk, chunk).values()
+            yield from load_arrears(self.desk, chunk).values()
 
     def _accounts(self, ids: Iterable[int]) -> Iterator[Account]:
         for chunk in chunks(list(ids)):
@@ -153,9 +157,31 @@ class _Finder:
 
     def credits(self) -> Iterator[Item]:
         owed = candidates.closed_in_credit(self.db)
-        for account in self._accounts(owed):
+        for case in self._cases(list(owed), "Credits"):
+            account = case.account
             text = f"Service ended {short_date(account.stopped_on or self.today)} with a credit."
+            if case.owing_elsewhere:
+                text += f" Transfer it: the customer owes {owed_on(case.owing_elsewhere)}."
             yield Item(text, None, account, from_cents(owed[account.id]))
+
+    def cut_offs(self) -> Iterator[Item]:
+        wait = self.desk.settings().cut_off_days
+        off = candidates.cut_off(self.db, self.today - timedelta(wait))
+        for account in self._accounts(off):
+            if (due := self.days.after(off[account.id], wait)) <= self.today:
+                text = (
+                    f"Off since {short_date(off[account.id])}. Stop service, for the final bill "
+                    "and the deposit's return, 7.45(5)(F)(i)."
+                )
+                yield Item(text, due, account)
+
+    def write_offs(self) -> Iterator[Item]:
+        before = write_offs.old_debt_before(self.desk)
+        for case in self._cases(open_items.behind(self.db, "closed", before), "Old debts"):
+            last_due = max((part.due for part in case.open.owed), default=date.max)
+            if last_due < before and not write_offs.why_no_write_off(case):
+                text = f"Closed, and unpaid since {short_date(last_due)}."
+                yield Item(text, None, case.account, case.open.balance)
 
     def plans(self) -> Iterator[Item]:
         for case in self._cases(candidates.on_plans(self.db), "Payment plans"):
@@ -163,7 +189,7 @@ class _Finder:
                 text = (
                     f"Behind on the plan of {short_date(plan.made_on)}; {dollars(plan.left)} left."
                 )
-                yield Item(text, min(due for _, due, _ in case.overdue), case.account, plan.overdue)
+                yield Item(text, case.overdue_since, case.account, plan.overdue)
 
     def holds(self) -> Iterator[Item]:
         soon = self.today + HOLD_WARNING
@@ -181,15 +207,15 @@ class _Finder:
             yield Item(hold_text(hold, self.today), hold.last, account, hold.amount, hold.id)
 
     def offers(self) -> Iterator[Item]:
-        ids = candidates.awaiting_offer(self.db, weather.DEFERRED, self.today - _OFFER_FOLLOWED)
+        ids = candidates.awaiting_offer(self.db, self.today - _OFFER_FOLLOWED)
         for case in self._cases(ids, "Deferred bills"):
             if deferred := case.deferred:
-                unpaid = sum((item.unpaid for item in deferred), Decimal(0))
                 text = "A bill fell due in extreme weather and was deferred."
-                yield Item(text, deferred[0].due, case.account, unpaid)
+                yield Item(text, deferred[0].due, case.account, unpaid(deferred))
 
     def notices(self) -> Iterator[Item]:
-        ids = candidates.under_notice(self.db, self.today, self.today - _NOTICE_FOLLOWED)
+        lasts = timedelta(self.desk.settings().notice_lapse_days)
+        ids = candidates.under_notice(self.db, self.today, self.today - lasts)
         for case in self._cases(ids, "Termination notices"):
             if (notice := case.notice) and notice.disconnect_on <= self.today:
                 barred = collection.why_not(case, collection.judge_disconnection(case, self.days))

@@ -12,13 +12,15 @@ from cs_desk.billing.ledger.checking import check_day
 from cs_desk.billing.ledger.entries import DueMove
 from cs_desk.desk.care import notes
 from cs_desk.desk.care.cases import chunks, load_cases
+from cs_desk.desk.ledger import bookkeeping
 from cs_desk.desk.opening import Desk
 from cs_desk.rules.extreme_weather import FREEZING, is_emergency
 from cs_desk.store.care import weather as stored
-from cs_desk.store.ledger import accounts, waiting
+from cs_desk.store.ledger import accounts, histories, next_bill
 from cs_desk.tariffs.model import RESIDENTIAL
 
-DEFERRED = "Extreme weather emergency, 7.460(c)"
+_DEFERRED = "Extreme weather emergency, 7.460(c)"
+_FREEZE = "freeze"  # the topic of its message on the next bill
 _LISTED = timedelta(400)
 
 
@@ -81,17 +83,18 @@ def _defer(desk: Desk, names: Sequence[str], day: date) -> int:
     ids = stored.due_on(db, spellings, RESIDENTIAL, day)
     db.lock("accounts", ids)
     for chunk in chunks(ids):
-        queued = waiting.notices(db, chunk)
+        queued = next_bill.messages(db, chunk)
         for key, case in load_cases(desk, chunk).items():
-            due = [i for i in case.standing.items if i.due == day < (i.paid_on or date.max)]
-            for item in due:
-                move = DueMove(item.entry.id, case.due(day), DEFERRED)
-                waiting.add_due_move(db, key, move, desk.clerk)
-            wording = say(case.account.customer.language, "care.freeze")
-            told = any(text == wording for _, text in queued.get(key, ()))
-            if any(item.unpaid for item in due) and not told:
-                waiting.add_notice(db, key, wording)
+            due = [d for d in case.standing.debts if d.due == day < (d.paid_on or date.max)]
+            for debt in due:
+                move = DueMove(debt.entry.id, case.due(day), _DEFERRED, desk.today(), "weather")
+                histories.add_due_move(db, key, move, desk.clerk)
+            told = any(message.topic == _FREEZE for message in queued.get(key, ()))
+            if any(debt.unpaid for debt in due) and not told:
+                wording = say(case.account.customer.language, "care.freeze")
+                next_bill.add_message(db, key, wording, _FREEZE)
             deferred += len(due)
+        bookkeeping.refresh(desk, chunk)
     return deferred
 
 

@@ -1,36 +1,39 @@
 """Previewing and posting bills."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from datetime import date, timedelta
 from decimal import Decimal
 
-from msgspec import Struct, convert
+from msgspec import Struct
+from msgspec.structs import replace
 
 from cs_desk.basics.dates import Month
 from cs_desk.basics.errors import Refusal
-from cs_desk.basics.money import ZERO, dollars, from_cents
+from cs_desk.basics.language import short_date
+from cs_desk.basics.money import ZERO, dollars
 from cs_desk.billing.bill import Bill
+from cs_desk.billing.care.asking import plan_wording, summarized
 from cs_desk.billing.ledger.accounts import Account
 from cs_desk.billing.ledger.checking import FURTHEST_AHEAD, check_day
 from cs_desk.billing.ledger.entries import Entry, EntryCause
+from cs_desk.billing.ledger.open_items import unpaid
 from cs_desk.billing.ledger.packing import Kept
-from cs_desk.billing.ledger.summary import Summary
-from cs_desk.desk.ledger import plan_billing
+from cs_desk.desk.ledger import bookkeeping, summaries
+from cs_desk.desk.ledger.bookkeeping import Booked
 from cs_desk.desk.ledger.drafting import Draft, Factors, Held, draft_bills
-from cs_desk.desk.ledger.outcome import Outcome, Posting, posting, posting_time
+from cs_desk.desk.ledger.outcome import Outcome, Posting, posting
 from cs_desk.desk.ledger.statements import unposted_statement
 from cs_desk.desk.opening import Desk
 from cs_desk.desk.rates.tariff_revisions import current_revision
 from cs_desk.documents.statement import Statement
 from cs_desk.rules.payment_terms import DELAYED_DUE_DAYS, LEAST_DUE_DAYS
-from cs_desk.store.ledger import bills, entries, meters, waiting
+from cs_desk.store.ledger import bills, entries, meters, next_bill
 from cs_desk.store.ledger.bills import StoredBill
-from cs_desk.store.ledger.entries import SinceLastBill
+from cs_desk.store.ledger.closing import closed_through
 
 RELIEF = "crr"  # the line that payments go to first
 
 Notices = Callable[[Account, Bill], tuple[str, ...]]
-_NO_ENTRIES = SinceLastBill(0, {})
 
 
 class Posted(Struct, frozen=True, gc=False):
@@ -48,15 +51,6 @@ class Unconfirmed(Refusal):
     """A read looks odd. Try again with `accept` once the clerk has confirmed it."""
 
 
-class _Composed(Struct, frozen=True, gc=False):
-    """A draft with its account around it."""
-
-    kept: Kept
-    owed: int  # cents, before this bill
-    installments: Sequence[tuple[int, int]]  # deferral and number
-    notice_ids: Sequence[int]
-
-
 def preview_bill(
     desk: Desk,
     account_id: int,
@@ -66,8 +60,10 @@ def preview_bill(
 ) -> BillPreview:
     with desk.db.snapshot():
         draft = _one_draft(desk, account_id, issued, month, factors)
-        [composed] = _compose(desk, [draft], None, "")
-        return BillPreview(draft, unposted_statement(desk, account_id, composed.kept))
+        moved = entries.since_last_bill(desk.db, [account_id])
+        booked = bookkeeping.foresee(desk, _entry(draft, desk.today()))
+        [kept] = _compose(desk, [draft], booked, moved, next_bill.messages(desk.db, [account_id]))
+        return BillPreview(draft, unposted_statement(desk, account_id, kept))
 
 
 def post_bill(
@@ -127,6 +123,11 @@ def post_bills(
 def _check_issue_date(desk: Desk, issued: date | None) -> None:
     if issued:
         check_day(issued, desk.today() + FURTHEST_AHEAD, "issued")
+        if (closed := closed_through(desk.db)) and issued <= closed:
+            raise Refusal(
+                f"The books are closed through {short_date(closed)}. Issue it on a later day.",
+                "issued",
+            )
 
 
 def _one_draft(
@@ -140,105 +141,128 @@ def _one_draft(
 
 
 def record(
-    desk: Desk,
-    drafts: Sequence[Draft],
-    run_id: int | None = None,
-    notices: Notices | None = None,
-    cause: EntryCause = "",
-    reason: str = "",
+    desk: Desk, drafts: Sequence[Draft], run_id: int | None = None, notices: Notices | None = None
 ) -> list[Posted]:
-    """Write drafts, one to an account, under their locks. A correction has a `cause`."""
+    """Write drafts, one to an account, under their locks."""
     if not drafts:
         return []
-    db, clerk, at = desk.db, desk.clerk, posting_time(desk)
+    db, ids, today = desk.db, [draft.account.id for draft in drafts], desk.today()
+    moved, messages = entries.since_last_bill(db, ids), next_bill.messages(db, ids)
+    booked = bookkeeping.post(desk, [_entry(draft, today) for draft in drafts])
+    posted = _keep(
+        desk, drafts, booked, _compose(desk, drafts, booked, moved, messages, notices), run_id
+    )
+    pairs = list(zip(drafts, posted, strict=True))
+    charges = [(bill.id, key) for draft, bill in pairs for key in draft.charge_ids]
+    told = [(bill.id, each.id) for bill in posted for each in messages.get(bill.account.id, ())]
+    next_bill.put_on(db, next_bill.CHARGES, charges)
+    next_bill.put_on(db, next_bill.MESSAGES, told)
+    bills.close_reopened(db, [(d.account.id, d.bill.end) for d in drafts if d.replaces])
+    return posted
+
+
+def record_correction(
+    desk: Desk, drafts: Sequence[Draft], canceled: Sequence[Entry], cause: EntryCause, reason: str
+) -> list[Posted]:
+    """One account's bills, in the place of those just `canceled`. What they carried passes on."""
+    db, key, today = desk.db, drafts[0].account.id, desk.today()
+    marks = {"cause": cause, "note": reason, "correction": canceled[0].id}
+    moved = entries.since_last_bill(db, [key])
+    booked = bookkeeping.post(desk, [replace(_entry(d, today), **marks) for d in drafts], canceled)
+    posted = _keep(desk, drafts, booked, _compose(desk, drafts, booked, moved, {}), None)
+    for draft, bill in zip(drafts, posted, strict=True):
+        assert draft.replaces
+        next_bill.hand_over(db, key, draft.replaces, bill.id)
+    return posted
+
+
+def _entry(draft: Draft, today: date) -> Entry:
+    bill = draft.bill
+    due = bill.due_date
+    if bill.issued < today:  # dating a bill back takes none of the customer's days to pay
+        due = max(
+            due, today + timedelta(DELAYED_DUE_DAYS if bill.elderly_delay else LEAST_DUE_DAYS)
+        )
+    discounted = bill.total_after_discount
+    return Entry(
+        id=0,
+        account_id=draft.account.id,
+        day=bill.issued,
+        kind="bill",
+        amount=bill.total,
+        relief=sum([line.amount for line in bill.lines if line.key == RELIEF], ZERO),
+        due=due,
+        discount=ZERO if discounted is None else bill.total - discounted,
+        discount_by=bill.discount_date,
+        about=draft.replaces,
+    )
+
+
+def _keep(
+    desk: Desk, drafts: Sequence[Draft], booked: Booked, kept: Sequence[Kept], run_id: int | None
+) -> list[Posted]:
     revision = current_revision(desk, drafts[0].bill.utility)
     assert revision is not None  # it has just priced these
-    ids = entries.reserve(db, len(drafts))
-    posted, stored, prepaid, today = [], [], [], desk.today()
-    charged: list[tuple[int, int]] = []
-    told: list[tuple[int, int]] = []
-    asked: list[tuple[int, int, int]] = []
-    for key, draft, made in zip(ids, drafts, _compose(desk, drafts, notices, cause), strict=True):
-        bill, account_id = draft.bill, draft.account.id
-        relief = discount = ZERO
-        for line in bill.lines:
-            if line.key == RELIEF:
-                relief += line.amount
-        if bill.total_after_discount is not None:
-            discount = bill.total - bill.total_after_discount
-        due = bill.due_date
-        if bill.issued < today:  # dating a bill back takes none of the customer's days to pay
-            days = DELAYED_DUE_DAYS if bill.elderly_delay else LEAST_DUE_DAYS
-            due = max(due, today + timedelta(days))
-        entry = Entry(
-            key, account_id, bill.issued, "bill", bill.total, ZERO, ZERO, relief, due,
-            discount, bill.discount_date, None, draft.replaces, "", "", reason, clerk, at,
-            cause=cause,
-        )  # fmt: skip
-        posted.append(entry)
-        stored.append(
-            StoredBill(key, account_id, draft.installation_id, revision, run_id, made.kept)
-        )
-        if discount and from_cents(made.owed) + bill.total <= discount:
-            prepaid.append(entry)
-        if draft.charge_ids or made.notice_ids or made.installments:
-            charged += [(key, each) for each in draft.charge_ids]
-            told += [(key, each) for each in made.notice_ids]
-            asked += [(key, *each) for each in made.installments]
-    # A credit that covers a bill has paid it as promptly as can be.
-    posted += [
-        Entry(key, b.account_id, b.day, "discount", -b.discount, about=b.id, clerk=clerk, at=at)
-        for key, b in zip(entries.reserve(db, len(prepaid)), prepaid, strict=True)
-    ]
-    entries.add(db, posted)
-    bills.add(db, stored)
-    waiting.mark_charges(db, charged)
-    waiting.mark_notices(db, told)
-    waiting.mark_installments(db, asked)
-    if not cause:
-        bills.close_reopened(db, [(d.account.id, d.bill.end) for d in drafts if d.replaces])
-    return [Posted(key, d.account, d.bill) for key, d in zip(ids, drafts, strict=True)]
+    made = list(zip(booked.entries, drafts, kept, strict=True))
+    bills.add(
+        desk.db,
+        [
+            StoredBill(e.id, e.account_id, d.installation_id, revision, run_id, k)
+            for e, d, k in made
+        ],
+    )
+    return [Posted(entry.id, draft.account, each.bill) for entry, draft, each in made]
 
 
 def _compose(
-    desk: Desk, drafts: Sequence[Draft], notices: Notices | None, cause: str
-) -> list[_Composed]:
-    db, letterhead = desk.db, desk.settings().letterhead
-    ids = [draft.account.id for draft in drafts]
-    ledgers = entries.since_last_bill(db, ids)
-    on_plans = plan_billing.for_bills(desk, drafts, correcting=bool(cause))
-    queued = {} if cause else waiting.notices(db, ids)
+    desk: Desk,
+    drafts: Sequence[Draft],
+    booked: Booked,
+    moved: Mapping[int, Mapping[str, Decimal]],
+    messages: Mapping[int, Sequence[next_bill.Message]],
+    notices: Notices | None = None,
+) -> list[Kept]:
+    """Each bill with its account around it, as that stands once all of them are posted."""
+    letterhead = desk.settings().letterhead
+    around = summaries.arrears_around(desk, booked.entries, booked.open)
+    again = [draft.account.id for draft in drafts if draft.replaces]
+    unmarked = bills.reopened_unmarked(desk.db, again) if again else set()
+    billed: dict[int, Decimal] = {}
+    for entry in booked.entries:
+        billed[entry.account_id] = billed.get(entry.account_id, ZERO) + entry.amount
     composed = []
-    for draft in drafts:
-        account, bill = draft.account, draft.bill
-        ledger = ledgers.get(account.id, _NO_ENTRIES)
-        summary = _summary(ledger)
-        wording = notices(account, bill) if notices else ()
-        asked: Sequence[tuple[int, int]] = ()
-        if plan := on_plans.get(account.id):
-            summary |= plan.summary
-            asked, wording = plan.asked, (*plan.wording, *wording)
-        if mine := queued.get(account.id, ()):
-            wording = (*(text for _, text in mine), *wording)
-        kept = Kept(
-            draft.request, bill, letterhead, account.addressee, convert(summary, Summary), wording,
-            draft.replaces is not None, draft.final, draft.yearly,
-        )  # fmt: skip
-        composed.append(_Composed(kept, ledger.balance, asked, [key for key, _ in mine]))
+    for draft, entry in zip(drafts, booked.entries, strict=True):
+        account, bill, key = draft.account, draft.bill, entry.account_id
+        items, arrears = booked.open[key], around.get(key)
+        following = booked.following.get(key, ())
+        followed = sum([each.amount for each in following], ZERO)
+        since = summaries.since_last_bill(
+            items.balance - billed[key] - followed, moved.get(key, {})
+        )
+        if entry.correction:
+            since = replace(since, with_correction=followed)
+        elif earned := [each.amount for each in following if each.kind == "discount"]:
+            since = replace(since, discount=-sum(earned, ZERO))
+        own = (part for part in items.owed if part.entry_id == entry.id)
+        if bill.discount_date and unpaid(own) <= entry.discount and not since.discount:
+            # Adjustments have left no more than the discount to pay, and they earn none.
+            bill = replace(bill, discount_date=None, total_after_discount=None)
+        wording = [each.wording for each in messages.get(key, ())]
+        if arrears:
+            wording += plan_wording(entry, arrears, account.customer.language, draft.final)
+        if notices:
+            wording += notices(account, bill)
+        composed.append(
+            Kept(
+                request=draft.request,
+                bill=bill,
+                letterhead=letterhead,
+                addressee=account.addressee,
+                summary=summarized(since, entry, bill.due_date, items, arrears),
+                notices=tuple(wording),
+                corrected=draft.replaces is not None and draft.replaces not in unmarked,
+                final=draft.final,
+                yearly=draft.yearly,
+            )
+        )
     return composed
-
-
-def _summary(ledger: SinceLastBill) -> dict[str, Decimal]:
-    since = ledger.by_kind
-    moved = sum(since.values()) - since.get("opening", 0)
-    payments = -since.get("payment", 0)
-    applied = 0
-    if "deposit-applied" in since:
-        applied = -since["deposit-applied"] - since.get("interest", 0)
-    amounts = {
-        "previous_balance": ledger.balance - moved,
-        "payments": payments,
-        "adjustments": moved + payments + applied,
-        "deposit_applied": applied,
-    }
-    return {name: from_cents(cents) for name, cents in amounts.items() if cents}

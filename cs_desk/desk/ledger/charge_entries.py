@@ -20,7 +20,7 @@ from cs_desk.billing.ledger.entries import Entry
 from cs_desk.desk.ledger.outcome import Posting, entry_on_file, posting
 from cs_desk.desk.opening import Desk
 from cs_desk.desk.rates.tariff_revisions import current_revision, tariff_at
-from cs_desk.store.ledger import bills, entries, revenue, service_charges, waiting
+from cs_desk.store.ledger import bills, entries, next_bill, revenue, service_charges
 from cs_desk.tariffs.lookup import RateBook
 
 
@@ -38,7 +38,7 @@ def post_pending(books: Posting) -> None:
     alone = _added_by(desk, priced, priced.charges, ())
     note = "; ".join(f"{line.title} {dollars(line.amount)}" for line in alone.lines if line.amount)
     entry = books.post("charge", alone.total, due=alone.due_date, note=note)
-    waiting.mark_charges(books.db, [(entry.id, each.id) for each in pending])
+    next_bill.put_on(books.db, next_bill.CHARGES, [(entry.id, each.id) for each in pending])
     service_charges.keep_priced(books.db, entry.id, priced)
     revenue.add(books.db, [(entry.day, priced.cycle, alone)], whole=False)
 

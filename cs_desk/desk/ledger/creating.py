@@ -14,10 +14,10 @@ from cs_desk.billing.ledger.accounts import Account, Installation, NewAccount
 from cs_desk.billing.ledger.checking import checked_account
 from cs_desk.billing.ledger.entries import Deposit, Entry
 from cs_desk.billing.ledger.metering import opening_of, short_of_start
-from cs_desk.desk.ledger.outcome import posting_time
+from cs_desk.desk.ledger import bookkeeping
 from cs_desk.desk.opening import Desk
 from cs_desk.rules import payment_terms
-from cs_desk.store.ledger import accounts, bills, deposits, entries, meters
+from cs_desk.store.ledger import accounts, bills, deposits, meters
 
 FIRST_NUMBER = 100_000  # numbers that the desk gives count up from here
 NUMBERS_LOCK = "account and meter numbers"
@@ -208,26 +208,19 @@ def _free_numbers(desk: Desk, wanted: Sequence[NewAccount]) -> list[str]:
 
 
 def _bring_in_money(desk: Desk, opened: Sequence[tuple[int, NewAccount]]) -> None:
-    count = sum(bool(new.opening_balance) + bool(new.deposit) for _, new in opened)
-    ids = iter(entries.reserve(desk.db, count))
-    clerk, at, due_days = desk.clerk, posting_time(desk), desk.settings().due_days
-    posted, held = [], []
+    due_days, today = desk.settings().due_days, desk.today()
+    balances, held = [], []
     for key, new in opened:
         day = new.started_on
         if new.opening_balance:
             # With no due date given, it is no sooner delinquent than a bill issued today.
-            due = new.opening_due or payment_terms.due_date(max(day, desk.today()), due_days)
-            posted.append(
-                Entry(
-                    next(ids), key, day, "opening", new.opening_balance, due=due, clerk=clerk, at=at
-                )
-            )
+            due = new.opening_due or payment_terms.due_date(max(day, today), due_days)
+            balances.append(Entry(0, key, day, "opening", new.opening_balance, due=due))
         if new.deposit and (paid := new.deposit_paid_on):
-            entry = Entry(
-                next(ids), key, day, "deposit-opening", ZERO, new.deposit, clerk=clerk, at=at
-            )
-            posted.append(entry)
+            entry = Entry(0, key, day, "deposit-opening", ZERO, new.deposit)
             through = new.deposit_interest_through or paid
-            held.append(Deposit(entry.id, key, new.deposit, paid, through))
-    entries.add(desk.db, posted)
-    deposits.add(desk.db, held)
+            held.append((entry, Deposit(0, key, new.deposit, paid, through)))
+    new_entries = sorted([*balances, *(entry for entry, _ in held)], key=lambda e: e.account_id)
+    posted = bookkeeping.post(desk, new_entries).entries
+    ids = {entry.account_id: entry.id for entry in posted if entry.deposit}
+    deposits.add(desk.db, [replace(deposit, id=ids[deposit.account_id]) for _, deposit in held])

@@ -13,7 +13,7 @@ from cs_desk.billing.ledger.entries import Deposit
 from cs_desk.billing.ledger.text import clean
 from cs_desk.billing.ledger.usage import annual_billings
 from cs_desk.desk.ledger.accounts import check_open
-from cs_desk.desk.ledger.money import checked_method, grant_discounts
+from cs_desk.desk.ledger.money import checked_method
 from cs_desk.desk.ledger.outcome import Outcome, Posting, posting
 from cs_desk.desk.opening import Desk
 from cs_desk.desk.rates.figures import deposit_rates
@@ -146,7 +146,6 @@ def apply(books: Posting, day: date, amount: Decimal | None = None) -> None:
         deposits.update(books.db, replace(each, ended_on=entry.day, outcome="applied"))
         if part < each.amount:  # the rest is held on, from its own first day
             deposits.add(books.db, [replace(each, id=entry.id, amount=each.amount - part)])
-        grant_discounts(books.desk, [entry])
 
 
 def move(out: Posting, into: Posting) -> None:
@@ -176,8 +175,7 @@ def _credit_interest(books: Posting, held: Deposit, day: date) -> Deposit:
     working = ", ".join(f"{year.days} days at {percent_text(year.rate)}" for year in interest.years)
     note = f"On {dollars(held.amount)} from {short_date(held.interest_through)}: {working}"
     since = held.interest_through
-    entry = books.post("interest", -interest.total, about=held.id, interest_from=since, note=note)
-    grant_discounts(books.desk, [entry])
+    books.post("interest", -interest.total, about=held.id, interest_from=since, note=note)
     held = replace(held, interest_through=day)
     deposits.update(books.db, held)
     return held

@@ -51,8 +51,8 @@ def no_account() -> Refusal:
 
 
 def locked(desk: Desk, account_id: int) -> Account:
-    """The account, which no other desk can now act on until this transaction ends."""
-    desk.db.lock("accounts", [account_id])
+    """No other desk can now act on it, or on its customer's others, until this transaction ends."""
+    desk.db.lock("accounts", accounts.of_same_customer(desk.db, account_id))
     return account(desk, account_id)
 
 

@@ -9,21 +9,21 @@ from msgspec import Struct
 from msgspec.structs import replace
 
 from cs_desk.basics.errors import Refusal
+from cs_desk.basics.language import short_date
 from cs_desk.basics.money import ZERO, dollars
 from cs_desk.basics.names import fold, unknown
 from cs_desk.billing.bill import ChargeRequest
-from cs_desk.billing.ledger.allocation import discount_earned, in_force, replaced
 from cs_desk.billing.ledger.checking import check_day, checked_amount
-from cs_desk.billing.ledger.entries import METHODS, Entry
+from cs_desk.billing.ledger.entries import METHODS, Entry, EntryCause
+from cs_desk.billing.ledger.kinds import KINDS
 from cs_desk.billing.ledger.text import clean
-from cs_desk.desk.ledger import charges, finding
-from cs_desk.desk.ledger.outcome import Outcome, Posting, entry_on_file, posting, posting_time
+from cs_desk.desk.ledger import bookkeeping, charges, finding, transfers
+from cs_desk.desk.ledger.outcome import Outcome, Posting, entry_on_file, posting
 from cs_desk.desk.opening import Desk
 from cs_desk.rules import payment_terms
-from cs_desk.store.ledger import accounts, deposits, entries, waiting
+from cs_desk.store.ledger import accounts, deposits, entries
 
 RETURNED_CHECK = "returned-check"  # the tariff's service charge
-_REVERSIBLE = ("payment", "adjustment", "penalty", "refund", "opening", "deposit")
 _METHOD_NAMES = {fold(name): key for key, title in METHODS.items() for name in (key, title)}
 
 
@@ -60,6 +60,10 @@ def pay(
             books.action.detail = f"{dollars(amount)}, {checked_method(method)}, receipt {result}"
             if (balance := books.balance()) < 0:
                 books.notes.append(f"{dollars(-balance)} stays on the account as a credit.")
+                if owing := transfers.others_owing(books):
+                    books.notes.append(
+                        f"This customer owes {transfers.owed_on(owing)}. Transfer the credit there."
+                    )
         outcome = books.outcome()
         if books.repeat and (outcome.account.id, outcome.entry.cash) != (account_id, amount):
             raise Refusal(
@@ -77,12 +81,12 @@ def add_payments(
     The caller's own action carries the audit row.
     """
     desk.require("clerk", "post payments")
-    db, today, at = desk.db, desk.today(), posting_time(desk)
+    db, today = desk.db, desk.today()
     results: dict[int, int | Literal["duplicate"] | Refusal] = {}
     with db.transaction():
         account_ids = {payment.account_id for payment in payments}
         db.lock("accounts", account_ids)
-        known = accounts.on_file(db, account_ids)
+        started = accounts.start_days(db, account_ids)
         used = entries.tokens_used(db, [payment.token for payment in payments if payment.token])
         good: dict[int, Entry] = {}
         for row, payment in enumerate(payments):
@@ -90,60 +94,40 @@ def add_payments(
                 if payment.token in used:
                     results[row] = "duplicate"
                     continue
-                if payment.account_id not in known:
+                if payment.account_id not in started:
                     raise finding.no_account()
                 amount = checked_amount(payment.amount)
                 good[row] = Entry(
-                    0, payment.account_id, check_day(payment.day, today), "payment", -amount,
-                    cash=amount, method=checked_method(payment.method),
-                    reference=clean(payment.reference, "reference", 60), clerk=desk.clerk, at=at,
-                )  # fmt: skip
+                    id=0,
+                    account_id=payment.account_id,
+                    day=_received(payment.day, started[payment.account_id], today),
+                    kind="payment",
+                    amount=-amount,
+                    cash=amount,
+                    method=checked_method(payment.method),
+                    reference=clean(payment.reference, "reference", 60),
+                )
                 if payment.token:
                     used.add(payment.token)
             except Refusal as refusal:
                 results[row] = refusal
-        ids = dict(zip(good, entries.reserve(db, len(good)), strict=True))
-        entries.add(db, (replace(entry, id=ids[row]) for row, entry in good.items()))
+        posted = bookkeeping.post(desk, list(good.values())).entries
+        ids = {row: entry.id for row, entry in zip(good, posted, strict=True)}
         entries.add_tokens(
             db, ((payments[row].token, key) for row, key in ids.items() if payments[row].token)
         )
-        grant_discounts(desk, list(good.values()))
     results.update(ids)
     return [results[row] for row in range(len(payments))]
 
 
-def grant_discounts(desk: Desk, credits: Sequence[Entry]) -> None:
-    """Post the prompt-payment discounts that these new credits have earned."""
-    db = desk.db
-    earliest: dict[int, date] = {}
-    for credit in credits:
-        earliest[credit.account_id] = min(credit.day, earliest.get(credit.account_id, credit.day))
-    ids = entries.offered_discounts(db, earliest.keys(), min(earliest.values(), default=date.max))
-    if not ids:
-        return
-    moves, plans = waiting.due_moves(db, ids), waiting.deferrals(db, ids)
-    granted, at = [], posting_time(desk)
-    for key, ledger in entries.of_accounts(db, ids).items():
-        live = in_force(ledger)
-        had = {entry.about for entry in live if entry.kind == "discount"}
-        known = {entry.id: entry for entry in ledger}
-        for latest in live:
-            # A payment can be posted late, after the bill that it paid in time was corrected.
-            versions = [latest, *replaced(latest, known)]
-            bill = next((each for each in versions if each.discount_by), latest)
-            if not bill.discount_by or bill.discount_by < earliest[key]:
-                continue
-            if any(each.id in had for each in versions):
-                continue
-            if day := discount_earned(bill, ledger, moves.get(key, ()), plans.get(key, ())):
-                discount = Entry(
-                    ledger[-1].id + 1, key, day, "discount", -bill.discount, about=bill.id,
-                    clerk=desk.clerk, at=at,
-                )  # fmt: skip
-                ledger.append(discount)
-                granted.append(discount)
-    numbered = zip(entries.reserve(db, len(granted)), granted, strict=True)
-    entries.add(db, (replace(discount, id=key) for key, discount in numbered))
+def _received(day: date, started: date, today: date) -> date:
+    if check_day(day, today) < min(started, today):
+        raise Refusal(
+            f"This account began on {short_date(started)}, after the payment's date of "
+            f"{short_date(day)}. Check the date and the account.",
+            "date",
+        )
+    return day
 
 
 def return_payment(
@@ -151,13 +135,13 @@ def return_payment(
 ) -> Outcome:
     """A check or bank payment came back. The bills that it paid are open as if it never came."""
     entry = entry_on_file(desk, entry_id)
-    if entry.kind not in ("payment", "deposit") or entry.method == "cash":
+    if not KINDS[entry.kind].receipt or entry.method == "cash":
         raise Refusal("Only a payment that was not in cash can come back. Reverse it instead.")
     reason = clean(reason, "reason", required="why it came back")
     desk.require("supervisor", "record a returned payment")
     with posting(desk, "returned payment", entry.account_id, token, "supervisor") as books:
         if not books.repeat:
-            _reverse(books, entry, f"Returned: {reason}")
+            _reverse(books, entry, f"Returned: {reason}", "returned")
             if fee and RETURNED_CHECK in charges.menu_for(desk, books.account).charges:
                 charges.queue(books, [ChargeRequest(RETURNED_CHECK)], desk.today())
             elif fee:
@@ -172,21 +156,21 @@ def reverse_entry(desk: Desk, entry_id: int, reason: str, token: str = "") -> Ou
     desk.require("supervisor", "reverse an entry")
     with posting(desk, "reversal", entry.account_id, token, "supervisor") as books:
         if not books.repeat:
-            _reverse(books, entry, reason)
+            _reverse(books, entry, reason, "mistake")
         return books.outcome()
 
 
 def reversible(entry: Entry) -> bool:
-    return entry.kind in _REVERSIBLE and entry.reverses is None
+    """What followed from another entry goes with that one, and never by itself."""
+    return bool(KINDS[entry.kind].reversed_by) and not (entry.reverses or entry.about)
 
 
-def _reverse(books: Posting, entry: Entry, reason: str) -> None:
+def _reverse(books: Posting, entry: Entry, reason: str, cause: EntryCause) -> None:
     db, key = books.db, entry.account_id
     if not reversible(entry):
         remedy = "Cancel or rebill it" if entry.kind == "bill" else "Make an adjustment"
         raise Refusal(f"{entry.title} {entry.id} cannot be reversed by itself. {remedy} instead.")
-    before = books.entries()
-    if any(other.reverses == entry.id for other in before):
+    if any(other.reverses == entry.id for other in books.entries()):
         raise Refusal(f"{entry.title} {entry.id} has been reversed already.")
     if entry.kind == "deposit":
         held = {each.id: each for each in deposits.held(db, key)}
@@ -195,16 +179,8 @@ def _reverse(books: Posting, entry: Entry, reason: str) -> None:
         deposits.update(
             db, replace(held[entry.id], ended_on=books.desk.today(), outcome="reversed")
         )
-    books.reverse(entry, reason)
+    books.reverse(entry, reason, cause)
     books.action.detail = f"{entry.title} {entry.id}: {reason}"
-    after, by_id = books.entries(), {each.id: each for each in before}
-    terms = waiting.due_moves(db, [key]).get(key, ()), waiting.deferrals(db, [key]).get(key, ())
-    for discount in in_force(before):
-        if discount.kind == "discount" and discount.about:
-            bill = by_id[discount.about]
-            if discount_earned(bill, before, *terms) and not discount_earned(bill, after, *terms):
-                books.reverse(discount, reason)
-                after = books.entries()
 
 
 def adjust(
@@ -215,15 +191,13 @@ def adjust(
     kind: Literal["adjustment", "penalty"] = "adjustment",
     token: str = "",
 ) -> Outcome:
-    """Above zero it is a charge, due as a bill would be; below zero, a credit."""
+    """Above zero it is a charge, due with the next bill; below zero, a credit."""
     amount = checked_amount(amount, signed=True)
     reason = clean(reason, "reason", required="the reason for the adjustment")
     with posting(desk, kind, account_id, token) as books:
         if not books.repeat:
             due = due_date(books) if amount > 0 else None
-            entry = books.post(kind, amount, due=due, note=reason)
-            if amount < 0:
-                grant_discounts(desk, [entry])
+            books.post(kind, amount, due=due, note=reason)
             books.action.detail = f"{dollars(amount)}: {reason}"
         return books.outcome()
 
@@ -240,22 +214,37 @@ def refund(
     amount: Decimal | None = None,
     method: str = "check",
     reference: str = "",
+    despite_debt: bool = False,
     token: str = "",
 ) -> Outcome:
     """Pay out a credit balance: all of it, unless an amount is given."""
     with posting(desk, "refund", account_id, token) as books:
         if not books.repeat:
-            books.action.detail = dollars(pay_out(books, amount, method, reference))
+            books.action.detail = dollars(pay_out(books, amount, method, reference, despite_debt))
         return books.outcome()
 
 
-def pay_out(books: Posting, amount: Decimal | None, method: str, reference: str = "") -> Decimal:
+def pay_out(
+    books: Posting,
+    amount: Decimal | None,
+    method: str,
+    reference: str = "",
+    despite_debt: bool = False,
+) -> Decimal:
+    """`despite_debt` pays it out though the customer owes on another account."""
     credit = max(-books.balance(), ZERO)
     if not credit:
         raise Refusal("This account has no credit balance, so there is nothing to refund.")
     amount = credit if amount is None else checked_amount(amount)
     if amount > credit:
         raise Refusal(f"The credit is only {dollars(credit)}. Refund that or less.", "amount")
+    if owing := transfers.others_owing(books):
+        owes = f"This customer owes {transfers.owed_on(owing)}."
+        if not despite_debt:
+            raise Refusal(
+                f"{owes} Transfer the credit there, or choose to refund it anyway.", "despite_debt"
+            )
+        books.notes.append(owes)
     reference = clean(reference, "reference", 60)
     books.post("refund", amount, cash=-amount, method=checked_method(method), reference=reference)
     return amount

@@ -7,19 +7,21 @@ from decimal import Decimal
 from typing import Any, Concatenate, ParamSpec, TypeVar
 
 from msgspec import Struct
+from msgspec.structs import replace
 
 from cs_desk.basics.errors import Refusal
 from cs_desk.basics.money import ZERO
 from cs_desk.billing.bill import Bill
 from cs_desk.billing.ledger.accounts import Account
-from cs_desk.billing.ledger.entries import Entry
+from cs_desk.billing.ledger.entries import Entry, EntryCause, reversal_of
 from cs_desk.billing.ledger.kinds import EntryKind
-from cs_desk.desk.ledger import finding
+from cs_desk.billing.ledger.open_items import OpenItems
+from cs_desk.desk.ledger import bookkeeping, finding, summaries
 from cs_desk.desk.ledger.receipts import receipting
 from cs_desk.desk.ledger.statements import kept_bills, statements
 from cs_desk.desk.opening import Action, Desk, Role
 from cs_desk.documents.statement import Statement
-from cs_desk.store.ledger import entries
+from cs_desk.store.ledger import entries, open_items
 
 _Arguments = ParamSpec("_Arguments")
 _Result = TypeVar("_Result")
@@ -69,28 +71,28 @@ class Posting:
     def entries(self) -> list[Entry]:
         return entries.of_account(self.db, self.account.id)
 
+    def open(self) -> OpenItems:
+        return open_items.load(self.db, [self.account.id])[self.account.id]
+
     def balance(self) -> Decimal:
-        return sum((entry.amount for entry in self.entries()), ZERO)
+        return self.open().balance
+
+    def other(self, account_id: int) -> "Posting":
+        """Another account in the same action."""
+        number = self.action.account
+        books = Posting(self.desk, self.action, finding.locked(self.desk, account_id))
+        self.action.account = number
+        return books
 
     def post(
         self, kind: EntryKind, amount: Decimal, day: date | None = None, **fields: Any
     ) -> Entry:
-        desk = self.desk
-        entry = Entry(
-            entries.reserve(self.db, 1)[0],
-            self.account.id,
-            day or desk.today(),
-            kind,
-            amount,
-            clerk=desk.clerk,
-            at=posting_time(desk),
-            **fields,
-        )
-        entries.add(self.db, [entry])
-        return entry
+        entry = Entry(0, self.account.id, day or self.desk.today(), kind, amount, **fields)
+        return bookkeeping.post(self.desk, [entry]).entries[0]
 
-    def reverse(self, entry: Entry, reason: str) -> None:
-        entries.add(self.db, [reversal(self.desk, entries.reserve(self.db, 1)[0], entry, reason)])
+    def reverse(self, entry: Entry, reason: str, cause: EntryCause = "mistake") -> None:
+        reversal = reversal_of(entry, self.desk.today(), reason)
+        bookkeeping.post(self.desk, [replace(reversal, cause=cause)])
 
     def outcome(self) -> Outcome:
         """Read back from the ledger, so that a retry is told what the first try did."""
@@ -101,6 +103,8 @@ class Posting:
         made = tuple(entry for entry in known if entry.id > after)
         balance = sum((entry.amount for entry in known), ZERO)
         deposit = sum((entry.deposit for entry in known), ZERO)
+        if not self.repeat:
+            summaries.restate(self.desk, made)
         posted = [e for e in made if e.kind == "bill" and e.reverses is None]
         printed = statements(self.desk, [entry.id for entry in posted])
         instead = {e.about: (e.id, s.bill) for e, s in zip(posted, printed, strict=True)}
@@ -155,26 +159,3 @@ def entry_on_file(desk: Desk, entry_id: int) -> Entry:
     if not found:
         raise Refusal(f"There is no entry {entry_id}. Open the account again.")
     return found[entry_id]
-
-
-def posting_time(desk: Desk) -> str:
-    return desk.now().isoformat(" ")
-
-
-def reversal(desk: Desk, entry_id: int, original: Entry, reason: str) -> Entry:
-    return Entry(
-        entry_id,
-        original.account_id,
-        max(desk.today(), original.day),
-        original.kind,
-        -original.amount,
-        -original.deposit,
-        -original.cash,
-        -original.relief,
-        reverses=original.id,
-        method=original.method,
-        reference=original.reference,
-        note=reason,
-        clerk=desk.clerk,
-        at=posting_time(desk),
-    )

@@ -7,6 +7,7 @@ from decimal import Decimal
 from msgspec import Struct
 
 from cs_desk.basics.money import ZERO
+from cs_desk.billing.care.asking import asked_through
 from cs_desk.billing.care.case import Case
 from cs_desk.billing.ledger.accounts import (
     Account,
@@ -18,9 +19,10 @@ from cs_desk.billing.ledger.accounts import (
     Read,
     ServiceEvent,
 )
-from cs_desk.billing.ledger.allocation import Standing, standing
 from cs_desk.billing.ledger.entries import Deferral, Deposit, Entry
 from cs_desk.billing.ledger.metering import Opening, opening_of
+from cs_desk.billing.ledger.open_items import unpaid
+from cs_desk.billing.ledger.standing import Standing, standing
 from cs_desk.desk.ledger import finding
 from cs_desk.desk.opening import Desk
 from cs_desk.store.database import Database
@@ -28,10 +30,9 @@ from cs_desk.store.ledger import (
     accounts,
     bills,
     deposits,
-    entries,
+    histories,
     meters,
     service_charges,
-    waiting,
 )
 
 
@@ -70,12 +71,18 @@ class Overview(Struct, frozen=True):
 
     @property
     def due_now(self) -> Decimal:
-        """The balance, less a live plan's installments that are neither billed nor due yet."""
-        if not self.deferrals or (plan := self.deferrals[-1]).ended_on:
-            return self.balance
-        unpaid = self.standing.installments_unpaid(plan.id)
-        later = (i for i in plan.installments if not i.bill_id and i.due > self.standing.on)
-        return self.balance - sum(unpaid.get(each.number, ZERO) for each in later)
+        """The balance, less what may be withheld and installments that no bill has asked for."""
+        today, items = self.standing.on, self.standing.open
+        asked_to = today
+        if self.deferrals and (billed := self.standing.bills):
+            last = max((bill.entry for bill in billed), key=lambda entry: entry.id)
+            if last.id > self.deferrals[-1].after_entry:
+                asked_to = max(today, asked_through(last.day))
+        return self.balance - unpaid(
+            part
+            for part in items.owed
+            if part.withheld(today) or (part.plan_id and part.due > asked_to)
+        )
 
     @property
     def meter(self) -> Meter:
@@ -94,16 +101,14 @@ def overview(desk: Desk, account_id: int) -> Overview:
     db, ids = desk.db, [account_id]
     with db.snapshot():
         account = finding.account(desk, account_id)
-        ledger = entries.of_account(db, account_id)
-        plans = waiting.deferrals(db, ids).get(account_id, [])
-        moves = waiting.due_moves(db, ids).get(account_id, [])
+        history = histories.load(db, ids)[account_id]
         return _around(
             db,
             account,
-            standing(ledger, desk.today(), moves, plans, ahead=True),
-            ledger,
+            standing(history, desk.today()),
+            history.entries,
             bills.periods(db, ids).get(account_id, []),
-            plans,
+            history.plans,
             accounts.events(db, ids).get(account_id, []),
         )
 
@@ -148,11 +153,8 @@ def standings(
     desk: Desk, account_ids: Sequence[int], on: date | None = None
 ) -> dict[int, Standing]:
     """As the books stood on a day; with no day, today with everything that is posted."""
-    db, day = desk.db, on or desk.today()
-    with db.snapshot():
-        ledgers = entries.of_accounts(db, account_ids)
-        moves, plans = waiting.due_moves(db, account_ids), waiting.deferrals(db, account_ids)
-    return {
-        key: standing(ledger, day, moves.get(key, ()), plans.get(key, ()), ahead=on is None)
-        for key, ledger in ledgers.items()
-    }
+    with desk.db.snapshot():
+        found = histories.load(desk.db, account_ids)
+    if on is None:
+        return {key: standing(history, desk.today()) for key, history in found.items()}
+    return {key: standing(history.as_of(on), on) for key, history in found.items()}

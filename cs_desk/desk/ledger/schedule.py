@@ -9,11 +9,11 @@ from cs_desk.basics.money import ZERO, dollars
 from cs_desk.billing.ledger.checking import FURTHEST_AHEAD, check_day, checked_amount
 from cs_desk.billing.ledger.entries import Deferral, DueMove, Installment
 from cs_desk.billing.ledger.text import clean
-from cs_desk.desk.ledger import finding
+from cs_desk.desk.ledger import bookkeeping, finding
 from cs_desk.desk.ledger.outcome import entry_on_file
 from cs_desk.desk.ledger.overview import standing_of
 from cs_desk.desk.opening import Desk
-from cs_desk.store.ledger import entries, waiting
+from cs_desk.store.ledger import entries, histories, next_bill
 
 
 def move_due_date(desk: Desk, entry_id: int, due: date, reason: str) -> None:
@@ -22,19 +22,20 @@ def move_due_date(desk: Desk, entry_id: int, due: date, reason: str) -> None:
     check_day(due, desk.today() + FURTHEST_AHEAD, "due")
     with desk.action("move due date") as action:
         account = finding.locked(desk, entry_on_file(desk, entry_id).account_id)
-        items = {item.entry.id: item for item in standing_of(desk, account.id).items}
-        if entry_id not in items:
+        if not (debt := standing_of(desk, account.id).debt(entry_id)):
             raise Refusal("That entry is canceled or is no debt, so it has no due date to move.")
-        if due <= items[entry_id].due:
+        if due <= debt.due:
             action.skip()
             return
-        waiting.add_due_move(desk.db, account.id, DueMove(entry_id, due, reason), desk.clerk)
+        move = DueMove(entry_id, due, reason, desk.today(), "delay")
+        histories.add_due_move(desk.db, account.id, move, desk.clerk)
+        bookkeeping.refresh(desk, [account.id])
         action.account = account.number
-        action.detail = f"No. {entry_id} from {items[entry_id].due} to {due}: {reason}"
+        action.detail = f"No. {entry_id} from {debt.due} to {due}: {reason}"
 
 
 def live_deferral(desk: Desk, account_id: int) -> Deferral | None:
-    plans = waiting.deferrals(desk.db, [account_id]).get(account_id)
+    plans = histories.deferrals(desk.db, [account_id]).get(account_id)
     return plans[-1] if plans and plans[-1].ended_on is None else None
 
 
@@ -59,16 +60,20 @@ def defer(desk: Desk, account_id: int, installments: Sequence[tuple[date, Decima
                 "balance",
             )
         after = entries.last_id(desk.db, account_id)
-        return waiting.add_deferral(desk.db, account_id, desk.today(), after, parts)
+        plan_id = histories.add_deferral(desk.db, account_id, desk.today(), after, parts)
+        bookkeeping.refresh(desk, [account_id])
+        return plan_id
 
 
-def end_deferral(desk: Desk, account_id: int, day: date | None = None) -> None:
-    """Whatever is left of the live plan falls due on that day. No plan, no change."""
+def end_deferral(desk: Desk, account_id: int, broken: bool) -> None:
+    """What is left of a broken plan falls due today. Any other keeps its dates."""
     desk.require("clerk", "end a payment plan")
     with desk.db.transaction():
         finding.locked(desk, account_id)
         if plan := live_deferral(desk, account_id):
-            waiting.end_deferral(desk.db, plan.id, max(day or desk.today(), plan.made_on))
+            after = entries.last_id(desk.db, account_id)
+            histories.end_deferral(desk.db, plan.id, max(desk.today(), plan.made_on), after, broken)
+            bookkeeping.refresh(desk, [account_id])
 
 
 def add_notice(desk: Desk, account_id: int, wording: str) -> None:
@@ -76,4 +81,4 @@ def add_notice(desk: Desk, account_id: int, wording: str) -> None:
     wording = clean(wording, "notice", 600, "the wording")
     with desk.action("notice for next bill", detail=wording) as action:
         action.account = finding.locked(desk, account_id).number
-        waiting.add_notice(desk.db, account_id, wording)
+        next_bill.add_message(desk.db, account_id, wording)

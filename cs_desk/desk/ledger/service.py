@@ -12,6 +12,7 @@ from cs_desk.basics.errors import Refusal
 from cs_desk.basics.language import short_date
 from cs_desk.basics.money import dollars, plain
 from cs_desk.billing.bill import ChargeRequest
+from cs_desk.billing.care.applicant import with_own_record
 from cs_desk.billing.ledger.accounts import (
     Account,
     Meter,
@@ -23,7 +24,8 @@ from cs_desk.billing.ledger.accounts import (
 from cs_desk.billing.ledger.checking import check_day
 from cs_desk.billing.ledger.metering import Opening, check_reading, opening_of
 from cs_desk.billing.ledger.usage import annual_billings
-from cs_desk.desk.ledger import deposits, finding, money
+from cs_desk.desk.care.cases import load_arrears, load_cases
+from cs_desk.desk.ledger import bookkeeping, deposits, finding, money, transfers
 from cs_desk.desk.ledger.accounts import check_open
 from cs_desk.desk.ledger.bills import bill_next_period
 from cs_desk.desk.ledger.charge_entries import post_pending
@@ -32,9 +34,7 @@ from cs_desk.desk.ledger.creating import NUMBERS_LOCK, create_accounts
 from cs_desk.desk.ledger.drafting import Draft, Factors, draft_bills
 from cs_desk.desk.ledger.estimating import premises_history
 from cs_desk.desk.ledger.outcome import Outcome, Posting, posting
-from cs_desk.desk.ledger.overview import standings
 from cs_desk.desk.ledger.receipts import receipting
-from cs_desk.desk.ledger.schedule import live_deferral
 from cs_desk.desk.ledger.true_reads import correct_estimates
 from cs_desk.desk.opening import Desk
 from cs_desk.rules.deposit import DepositDecision, DepositFacts, decide_deposit
@@ -84,18 +84,8 @@ def deposit_decision(
     facts = replace(applicant, residential=book.customer_class(customer_class) == RESIDENTIAL)
     if customer_id is not None:
         ids = [account.id for account in accounts.of_customer(desk.db, customer_id)]
-        overdue = any(each.past_due for each in standings(desk, ids).values())
-        facts = replace(
-            facts,
-            owes_recent_balance=facts.owes_recent_balance or overdue,
-            ever_disconnected=facts.ever_disconnected or bool(_cut_off(desk, ids)),
-        )
+        facts = with_own_record(facts, list(load_cases(desk, ids).values()))
     return decide_deposit(facts, book.deposit_terms(area, customer_class, desk.today()))
-
-
-def _cut_off(desk: Desk, account_ids: Sequence[int]) -> list[int]:
-    events = accounts.events(desk.db, account_ids)
-    return [key for key, each in events.items() if any(e.reason == "nonpayment" for e in each)]
 
 
 def start_service(
@@ -159,12 +149,14 @@ def _opening(
 
 
 def _check_old_debts(desk: Desk, account: Account) -> None:
-    earlier = {a.id: a for a in accounts.of_customer(desk.db, account.customer_id)}
-    for key, standing in standings(desk, _cut_off(desk, list(earlier))).items():
-        if earlier[key].status != "active" and standing.past_due and not live_deferral(desk, key):
+    for old in load_arrears(desk, accounts.of_same_customer(desk.db, account.id)).values():
+        cut_off = old.account.status != "active" and any(
+            e.reason == "nonpayment" for e in old.events
+        )
+        if cut_off and not old.plan and (owed := old.past_due + old.open.written_off):
             raise Refusal(
-                f"Account {earlier[key].number} was cut off for nonpayment and still owes "
-                f"{dollars(standing.past_due)}. Under 7.45(5)(B), take that payment or make a "
+                f"Account {old.account.number} was cut off for nonpayment and still owes "
+                f"{dollars(owed)}. Under 7.45(5)(B), take that payment or make a "
                 "payment plan first."
             )
 
@@ -195,17 +187,21 @@ def stop_service(
     accept: bool = False,
     factors: Factors | None = None,
     refund_by: str = "check",
+    despite_debt: bool = False,
     token: str = "",
 ) -> Outcome:
     """The final bill, with the deposit and its interest applied and any credit refunded.
 
-    With `refund_by` empty, the credit stays on the account.
+    The credit first pays the customer's other accounts, unless `despite_debt`. With `refund_by`
+    empty, the rest stays on the account.
     """
     with posting(desk, "stop service", account_id, token) as books:
         if not books.repeat:
             _close(books, day, reading, rollover, accept, factors, None)
+            if not despite_debt:
+                transfers.pay_other_accounts(books)
             if refund_by and books.balance() < 0:
-                paid = money.pay_out(books, None, refund_by)
+                paid = money.pay_out(books, None, refund_by, despite_debt=True)
                 books.notes.append(f"{dollars(paid)} is refunded. Check the forwarding address.")
         return books.outcome()
 
@@ -239,10 +235,7 @@ def transfer_service(
             if not out.repeat:
                 _check_old_debts(desk, into.account)
                 _close(out, day, reading, rollover, accept, factors, into)
-                if (credit := -out.balance()) > 0:
-                    gone = out.post("transfer", credit, note=f"To account {into.account.number}")
-                    note = f"From account {out.account.number}"
-                    into.post("transfer", -credit, about=gone.id, note=note)
+                transfers.move_credit(out, into, out.open().credit)
                 _charge(into, charges, (CONNECT,), into.account.started_on)
                 out.action.detail += f", moving to account {into.account.number}"
                 into.action.detail = f"From {new.started_on}, after account {out.account.number}"
@@ -298,6 +291,7 @@ def _close(
         books.notes.append(
             f"Use is already billed up to {short_date(day)}, so there is no further bill."
         )
+    bookkeeping.refresh(desk, [key])  # no later bill will ask for anything
     books.action.detail = f"On {day} at {plain(reading)}"
 
 

@@ -10,9 +10,9 @@ from cs_desk.basics.money import ZERO
 from cs_desk.basics.report import Column, Report, Row
 from cs_desk.basics.spool import Spool
 from cs_desk.billing.ledger.accounts import Account
-from cs_desk.billing.ledger.allocation import in_force
 from cs_desk.billing.ledger.deposit_history import held_on
 from cs_desk.billing.ledger.entries import Deposit, Entry
+from cs_desk.billing.ledger.history import in_force
 from cs_desk.desk.ledger.finding import account_by_number
 from cs_desk.desk.opening import Desk
 from cs_desk.desk.rates.figures import deposit_rates

@@ -6,11 +6,12 @@ from msgspec import Struct, json
 
 from cs_desk.basics.errors import Refusal
 from cs_desk.billing.ledger.accounts import Account
-from cs_desk.billing.ledger.entries import Deposit
+from cs_desk.billing.ledger.entries import Deposit, reversal_of
+from cs_desk.billing.ledger.kinds import KINDS
 from cs_desk.desk.care.deposits import Verdicts, owed_on_deposits, settle_deposits
-from cs_desk.desk.ledger.outcome import reversal
+from cs_desk.desk.ledger import bookkeeping
 from cs_desk.desk.opening import Busy, ConnectionLost, Desk, Unusable
-from cs_desk.store.ledger import deposits, entries, waiting
+from cs_desk.store.ledger import deposits, entries, next_bill
 from cs_desk.store.run import runs
 
 _AT_ONCE = 40
@@ -60,11 +61,11 @@ class DepositCredits:
     def _settle(self, key: int) -> None:
         db = self._desk.db
         last, before = entries.last_id(db, key), deposits.of_accounts(db, [key])[key]
-        told = waiting.notices(db, [key]).get(key, [])
+        told = next_bill.messages(db, [key]).get(key, [])
         settle_deposits(self._desk, [key])
         credit = _Credit(
             [entry.id for entry in entries.of_account(db, key) if entry.id > last],
-            [each[0] for each in waiting.notices(db, [key]).get(key, ()) if each not in told],
+            [each.id for each in next_bill.messages(db, [key]).get(key, ()) if each not in told],
             before,
             deposits.of_accounts(db, [key])[key],
         )
@@ -83,13 +84,15 @@ def take_back_some(desk: Desk, run_id: int, reason: str) -> tuple[int, int]:
             gone = {entry.reverses for entry in ledger}
             live = [e for e in ledger if e.id not in gone and e.reverses is None]
             since = [e for e in live if e.id > max(credit.entries, default=0)]
-            relied_on = any(e.kind in ("bill", "refund", "transfer") for e in since)
+            relied_on = any(
+                e.kind in ("bill", "refund") or KINDS[e.kind].between_accounts for e in since
+            )
             if relied_on or deposits.of_accounts(db, [key])[key] != credit.after:
                 kept += 1
                 continue
-            going = [entry for entry in live if entry.id in credit.entries]
-            numbered = zip(entries.reserve(db, len(going)), going, strict=True)
-            entries.add(db, [reversal(desk, new, entry, reason) for new, entry in numbered])
+            # Any discount that they earned goes with them.
+            going = [e for e in live if e.id in credit.entries and KINDS[e.kind].money]
+            bookkeeping.post(desk, [reversal_of(entry, desk.today(), reason) for entry in going])
             for deposit in credit.before:
                 deposits.update(db, deposit)
             runs.drop_waiting_notices(db, credit.notices)

@@ -16,7 +16,7 @@ from msgspec import Struct, convert
 from cs_desk.basics.bundled import bundled
 from cs_desk.basics.dates import Month, add_months
 from cs_desk.basics.errors import Refusal
-from cs_desk.basics.money import ZERO, from_cents
+from cs_desk.basics.money import ZERO
 from cs_desk.basics.parties import Letterhead
 from cs_desk.billing.ledger.accounts import Customer, Meter, NewAccount, Period, Premises, Terms
 from cs_desk.desk.care.deposits import settle_deposits
@@ -24,7 +24,7 @@ from cs_desk.desk.clock import StoppedClock
 from cs_desk.desk.ledger import bills, estimating, money, reads
 from cs_desk.desk.ledger.overview import overview
 from cs_desk.desk.opening import Desk
-from cs_desk.store.ledger import entries
+from cs_desk.store.ledger import open_items
 
 MONTHS = 14
 DIALS = 4
@@ -194,9 +194,9 @@ class Town:
         if not (payers := self._payers.pop(day, None)):
             return
         desk, payments = self.desk, []
-        balances = entries.since_last_bill(desk.db, [home.id for home, _ in payers])
+        balances = open_items.load(desk.db, [home.id for home, _ in payers])
         for home, made in payers:
-            owed, bill = from_cents(balances[home.id].balance), made.bill
+            owed, bill = balances[home.id].balance, made.bill
             if home.on_plan:
                 owed = overview(desk, home.id).due_now
             if bill.total_after_discount and bill.discount_date and day <= bill.discount_date:

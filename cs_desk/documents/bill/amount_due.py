@@ -1,8 +1,10 @@
 """What is to be paid and by when: the top panel, the summary's foot, and the sentences."""
 
+from decimal import Decimal
+
 from cs_desk.basics.language import Language, say, short_date
 from cs_desk.basics.money import dollars
-from cs_desk.billing.ledger.summary import DatedAmount
+from cs_desk.billing.ledger.summary import DatedAmount, Summary
 from cs_desk.documents.kit.flow import Flow
 from cs_desk.documents.kit.font import leading, text_width, wrap
 from cs_desk.documents.kit.head import side_panel
@@ -29,6 +31,8 @@ def draw_panel(page: Page, payable: Payable, language: Language) -> Flow:
     total, title = payable.total, say(language, "bill.due")
     if total < 0:
         title, below = say(language, "bill.credit"), [say(language, "bill.do_not_pay")]
+    elif payable.asked_on_bill:
+        below = [say(language, "bill.pay_from", number=payable.asked_on_bill)]
     elif not total:
         below = [say(language, "bill.nothing_due")]
     else:
@@ -61,6 +65,19 @@ def _band(
         right = side.x + side.width - _BAND_PAD
         page.right(right, side.y + 2.5 + size * 0.92, amount, size, True, color)
     side.y += height
+
+
+def passed_on_rows(summary: Summary, charges: Decimal, language: Language) -> list[Row]:
+    """Where the balance went once the paper's own charges were posted."""
+    rows = [
+        Row((say(language, f"bill.{key}"), dollars(amount)))
+        for key, amount in (("transferred", summary.transferred), ("refunded", summary.refunded))
+        if amount
+    ]
+    if summary.asked_on_bill:
+        label = say(language, "bill.carried_to", number=summary.asked_on_bill)
+        rows.append(Row((label, dollars(-summary.balance(charges)))))
+    return rows
 
 
 def total_rows(payable: Payable, language: Language) -> list[Row]:

@@ -6,7 +6,7 @@ from functools import partial
 from cs_desk.basics.language import Language, say, short_date
 from cs_desk.basics.money import ZERO, dollars, plain
 from cs_desk.billing.bill import Bill
-from cs_desk.documents.bill.amount_due import date_notices
+from cs_desk.documents.bill.amount_due import date_notices, passed_on_rows
 from cs_desk.documents.bill.charges import draw_charges, draw_meters
 from cs_desk.documents.bill.check import check_bill
 from cs_desk.documents.bill.layout import bill_marks, draw_notices, open_columns
@@ -122,6 +122,7 @@ def _account_rows(statement: CorrectionStatement, language: Language) -> list[Ro
         Row((say(language, "correction.balance_before"), dollars(statement.balance_before))),
         Row((say(language, "correction.this"), _signed(statement.difference))),
         *(Row((say(language, key), dollars(amount))) for key, amount in others if amount),
+        *passed_on_rows(summary, statement.last_bill.total, language),
     ]
 
 

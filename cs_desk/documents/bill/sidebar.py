@@ -7,7 +7,7 @@ from functools import lru_cache, partial
 from cs_desk.basics.dates import Month
 from cs_desk.basics.language import Language, month_name, say, short_month
 from cs_desk.basics.money import dollars, plain, round_places
-from cs_desk.documents.bill.amount_due import total_rows
+from cs_desk.documents.bill.amount_due import passed_on_rows, total_rows
 from cs_desk.documents.kit.flow import Flow
 from cs_desk.documents.kit.font import leading, size_to_fit
 from cs_desk.documents.kit.page import ACCENT, MUTED, SOFT, Page
@@ -22,9 +22,13 @@ _TALLEST_PLAIN_SUMMARY = 190.0
 
 def account_rows(statement: Statement, language: Language) -> list[Row]:
     amounts = [("current", statement.bill.total)]
+    passed_on: list[Row] = []
     if summary := statement.summary:
-        before = (("adjustments", summary.adjustments), ("deferred", -summary.deferred))
+        passed_on = passed_on_rows(summary, statement.bill.total, language)
+        others = summary.adjustments + summary.discount - summary.refunded - summary.transferred
+        before = (("adjustments", others), ("deferred", -summary.deferred))
         after = (
+            ("discount_given", -summary.discount),
             ("installment", summary.installment),
             ("deposit_applied", -summary.deposit_applied),
         )
@@ -35,7 +39,8 @@ def account_rows(statement: Statement, language: Language) -> list[Row]:
             *amounts,
             *(pair for pair in after if pair[1]),
         ]
-    return [Row((say(language, f"bill.{key}"), dollars(amount))) for key, amount in amounts]
+    rows = [Row((say(language, f"bill.{key}"), dollars(amount))) for key, amount in amounts]
+    return rows + passed_on
 
 
 def draw_summary(
@@ -58,7 +63,7 @@ def height_of(draw: Callable[[Flow], None], like: Flow) -> float:
 def _draw_summary(flow: Flow, rows: list[Row], payable: Payable, language: Language) -> None:
     flow.heading(say(language, "bill.summary"))
     draw_table(flow, (Column(), Column(figures=True)), rows + total_rows(payable, language))
-    if not payable.discount:
+    if not (payable.discount or payable.discount_given):
         flow.paragraph(say(language, "bill.no_discount"), 7.5, color=MUTED)
     flow.y -= 3
 

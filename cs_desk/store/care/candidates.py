@@ -4,33 +4,29 @@ from datetime import date
 
 from cs_desk.store.database import Database
 from cs_desk.store.ledger import meters
-from cs_desk.store.ledger.columns import Ids
+from cs_desk.store.ledger.columns import Ids, day
 
-_BALANCE = "(SELECT SUM(cents) FROM entries WHERE account_id = a.id)"
+_OWES = "EXISTS (SELECT 1 FROM open_parts WHERE account_id = a.id AND written_off = 0)"
 _LAST_READS = "SELECT kind FROM reads WHERE account_id = a.id ORDER BY day DESC LIMIT 1"
 
 
-def maybe_delinquent(db: Database, today: date) -> list[int]:
-    """Accounts with the gas on that owe more than their original bills not yet due."""
-    return db.column(
-        f"""SELECT a.id FROM accounts a WHERE a.status = 'active' AND {_BALANCE} > COALESCE((
-              SELECT CASE WHEN e.due_on >= ? AND e.about IS NULL AND e.reverses IS NULL
-                          AND e.cents > 0 THEN e.cents ELSE 0 END
-              FROM entries e WHERE e.account_id = a.id ORDER BY e.id DESC LIMIT 1), 0)
-            ORDER BY a.id""",
-        [today],
-    )
-
-
-def deposits_long_held(db: Database, among: Ids, customer_class: str, bills: int) -> dict[int, int]:
-    """Open accounts whose customer has had that many bills, each with its last entry."""
+def deposits_long_held(
+    db: Database, among: Ids, customer_class: str, bills: int, most_late: int
+) -> dict[int, int]:
+    """Open accounts whose customer has had that many bills, and has not plainly paid too many of
+    the latest late. Each comes with its last entry."""
     rows = db.query(
         """SELECT a.id, (SELECT max(id) FROM entries WHERE account_id = a.id) FROM accounts a
            WHERE a.id IN ? AND a.customer_class = ? AND a.status <> 'closed'
+           AND ? >= (SELECT count(*) FROM late_payments WHERE account_id = a.id AND debt_id >= (
+             SELECT min(bill_id) FROM (SELECT bill_id FROM periods WHERE account_id = a.id
+                                       ORDER BY start_on DESC LIMIT ?) latest)
+             AND debt_id > (SELECT min(id) FROM deposits
+                            WHERE account_id = a.id AND ended_on IS NULL))
            AND (SELECT count(*) FROM accounts o JOIN periods p ON p.account_id = o.id
                 WHERE o.customer_id = a.customer_id AND p.bill_id IS NOT NULL) >= ?
            ORDER BY a.id""",
-        (among, customer_class, bills),
+        (among, customer_class, most_late, bills, bills),
     )
     return dict(rows)
 
@@ -61,15 +57,26 @@ def earlier_accounts(db: Database, account_ids: Ids) -> dict[int, list[int]]:
 
 def closed_in_credit(db: Database) -> dict[int, int]:
     """Cents owed to each customer who has left."""
-    sql = f"""SELECT a.id, -{_BALANCE} FROM accounts a
-              WHERE a.status = 'closed' AND {_BALANCE} < 0 ORDER BY a.id"""
+    sql = """SELECT a.id, SUM(c.cents) FROM open_credits c JOIN accounts a ON a.id = c.account_id
+             WHERE a.status = 'closed' GROUP BY a.id ORDER BY a.id"""
     return dict(db.query(sql))
+
+
+def cut_off(db: Database, off_by: date) -> dict[int, date]:
+    """Accounts whose gas the utility turned off by that day and never on again, with the day."""
+    rows = db.query(
+        """SELECT e.account_id, e.day FROM service_events e JOIN accounts a ON a.id = e.account_id
+           WHERE a.status = 'off' AND e.reason <> 'request' AND e.day <= ?
+           AND e.id = (SELECT max(id) FROM service_events WHERE account_id = a.id) ORDER BY e.id""",
+        [off_by],
+    )
+    return {key: day(off) for key, off in rows}
 
 
 def on_plans(db: Database) -> list[int]:
     return db.column(
         f"""SELECT a.id FROM deferrals d JOIN accounts a ON a.id = d.account_id
-            WHERE d.ended_on IS NULL AND {_BALANCE} > 0 ORDER BY a.id"""
+            WHERE d.ended_on IS NULL AND {_OWES} ORDER BY a.id"""
     )
 
 
@@ -84,27 +91,27 @@ def holds_ending(db: Database, first: date, last: date) -> list[int]:
     )
 
 
-def under_notice(db: Database, today: date, mailed_since: date) -> list[int]:
+def under_notice(db: Database, today: date, stated_since: date) -> list[int]:
     """Accounts that still owe, with the gas on, whose notice's day has come."""
     return db.column(
         f"""SELECT a.id FROM accounts a WHERE a.status = 'active' AND a.id IN (
               SELECT account_id FROM termination_notices
-              WHERE disconnect_on <= ? AND mailed_on >= ?)
-            AND {_BALANCE} > 0 ORDER BY a.id""",
-        (today, mailed_since),
+              WHERE disconnect_on <= ? AND disconnect_on >= ?)
+            AND {_OWES} ORDER BY a.id""",
+        (today, stated_since),
     )
 
 
-def awaiting_offer(db: Database, reason: str, since: date) -> list[int]:
-    """Accounts with a due date moved for this reason, and no offer of a schedule since."""
+def awaiting_offer(db: Database, since: date) -> list[int]:
+    """Accounts with a due date moved by extreme weather, and no offer of a schedule since."""
     return db.column(
         f"""SELECT a.id FROM accounts a WHERE a.id IN (
               SELECT m.account_id FROM due_moves m JOIN entries e ON e.id = m.entry_id
-              WHERE m.reason = ? AND m.due_on >= ? AND NOT EXISTS (
+              WHERE m.cause = 'weather' AND m.due_on >= ? AND NOT EXISTS (
                 SELECT 1 FROM notes n WHERE n.account_id = m.account_id AND n.kind = 'offer'
                 AND n.day >= e.due_on))
-            AND {_BALANCE} > 0 ORDER BY a.id""",
-        (reason, since),
+            AND {_OWES} ORDER BY a.id""",
+        [since],
     )
 
 

@@ -78,7 +78,9 @@ def _value(column: str, kind: Any, stored: Any) -> Any:
 
 
 NOTES = Records("notes", Note, "day kind body clerk")
-HOLDS = Records("holds", Hold, "kind first_on last_on entry_id cents detail clerk ended_on outcome")
+HOLDS = Records(
+    "holds", Hold, "kind first_on last_on entry_id cents detail clerk ended_on outcome made_on"
+)
 NOTICES = Records(
     "termination_notices",
     Notice,

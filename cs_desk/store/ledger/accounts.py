@@ -53,6 +53,12 @@ def of_customer(db: Database, customer_id: int) -> list[Account]:
     return [_account(row) for row in rows]
 
 
+def of_same_customer(db: Database, account_id: int) -> list[int]:
+    sql = """SELECT id FROM accounts
+             WHERE customer_id = (SELECT customer_id FROM accounts WHERE id = ?)"""
+    return db.column(sql, [account_id])
+
+
 def at_premises(db: Database, premises_ids: Ids) -> dict[int, list[Account]]:
     """Each place's accounts, oldest first."""
     found: dict[int, list[Account]] = {}
@@ -206,5 +212,6 @@ def last_id(db: Database) -> int:
     return db.value("SELECT max(id) FROM accounts") or 0
 
 
-def on_file(db: Database, ids: Ids) -> set[int]:
-    return set(db.column("SELECT id FROM accounts WHERE id IN ?", [ids]))
+def start_days(db: Database, ids: Ids) -> dict[int, date]:
+    rows = db.query("SELECT id, started_on FROM accounts WHERE id IN ?", [ids])
+    return {key: day(started) for key, started in rows}

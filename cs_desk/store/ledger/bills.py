@@ -5,11 +5,13 @@ from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
 
-from msgspec import Struct
+from msgspec import Struct, json
+from msgspec.structs import replace
 
 from cs_desk.basics.money import from_cents, to_cents
 from cs_desk.billing.ledger.accounts import BillHead, Period
 from cs_desk.billing.ledger.packing import Kept, Packer, unpack
+from cs_desk.billing.ledger.summary import Summary
 from cs_desk.store.database import Database, Row
 from cs_desk.store.ledger import revenue
 from cs_desk.store.ledger.columns import Ids, day, iso, number_or_none
@@ -97,7 +99,30 @@ def load(db: Database, ids: Ids) -> dict[int, StoredBill]:
     forms: dict[int, str] = dict(
         db.query("SELECT digest, form FROM bill_forms WHERE digest IN ?", [digests])
     )
-    return {r[0]: StoredBill(r[0], r[1], r[2], r[3], r[4], unpack(forms[r[5]], r[6])) for r in rows}
+    sql = "SELECT bill_id, summary FROM closing_summaries WHERE bill_id IN ? ORDER BY id"
+    summaries: dict[int, str] = dict(db.query(sql, [ids]))
+    return {
+        key: StoredBill(
+            id=key,
+            account_id=account_id,
+            installation_id=installation_id,
+            tariff_revision=revision,
+            run_id=run_id,
+            kept=as_printed(forms[form], body, summaries.get(key)),
+        )
+        for key, account_id, installation_id, revision, run_id, form, body in rows
+    }
+
+
+def as_printed(form: str, body: str, closing_summary: str | None) -> Kept:
+    kept = unpack(form, body)
+    if closing_summary:
+        return replace(kept, summary=json.decode(closing_summary, type=Summary))
+    return kept
+
+
+def add_closing_summary(db: Database, bill_id: int, summary: Summary) -> None:
+    db.insert("closing_summaries", bill_id=bill_id, summary=json.encode(summary).decode())
 
 
 def heads(db: Database, account_id: int) -> list[BillHead]:
@@ -183,12 +208,19 @@ def yearly_fees(db: Database, account_ids: Ids) -> set[tuple[int, int, str]]:
     return set(db.query(sql, [account_ids]))
 
 
-def reopen(db: Database, canceled: Sequence[StoredBill]) -> None:
+def reopen(db: Database, canceled: Sequence[StoredBill], marked: Ids) -> None:
+    """Those in `marked` will say that they are corrected when they are billed again."""
     db.execute_many(
-        """INSERT INTO reopened (account_id, start_on, bill_id) VALUES (?, ?, ?)
-           ON CONFLICT DO NOTHING""",
-        [(stored.account_id, stored.kept.bill.start, stored.id) for stored in canceled],
+        """INSERT INTO reopened (account_id, start_on, bill_id, marked) VALUES (?, ?, ?, ?)
+           ON CONFLICT (account_id, start_on)
+           DO UPDATE SET bill_id = excluded.bill_id, marked = excluded.marked""",
+        [(s.account_id, s.kept.bill.start, s.id, int(s.id in marked)) for s in canceled],
     )
+
+
+def reopened_unmarked(db: Database, account_ids: Ids) -> set[int]:
+    sql = "SELECT bill_id FROM reopened WHERE account_id IN ? AND marked = 0"
+    return set(db.column(sql, [account_ids]))
 
 
 def reopened(db: Database, account_ids: Ids) -> dict[tuple[int, date], int]:
@@ -199,3 +231,13 @@ def reopened(db: Database, account_ids: Ids) -> dict[tuple[int, date], int]:
 
 def close_reopened(db: Database, ends: Sequence[tuple[int, date]]) -> None:
     db.execute_many("DELETE FROM reopened WHERE account_id = ? AND start_on < ?", ends)
+
+
+def ending_estimated(db: Database, account_ids: Ids) -> list[int]:
+    """The accounts whose last period was estimated."""
+    return db.column(
+        """SELECT a.id FROM accounts a WHERE a.id IN ? AND 1 = (
+             SELECT estimated FROM periods WHERE account_id = a.id
+             ORDER BY start_on DESC LIMIT 1)""",
+        [account_ids],
+    )

@@ -1,9 +1,8 @@
 """The ledger itself."""
 
-from collections.abc import Iterable, Sequence
-from datetime import date
+from collections.abc import Iterable, Mapping, Sequence
+from datetime import date, timedelta
 from decimal import Decimal
-from typing import NamedTuple
 
 from cs_desk.basics.money import ZERO, from_cents, to_cents
 from cs_desk.billing.ledger.entries import Entry
@@ -16,13 +15,6 @@ _COLUMNS = (
     "clerk", "at", "received_on", "cause", "correction", "interest_from",
 )  # fmt: skip
 _SELECT = f"SELECT {', '.join(f'e.{column}' for column in _COLUMNS)}"
-
-
-class SinceLastBill(NamedTuple):
-    """What a new bill's account summary starts from, in cents."""
-
-    balance: int
-    by_kind: dict[str, int]  # after the last bill that stands; reversals are a kind apart
 
 
 def _money(cents: int) -> Decimal:
@@ -106,30 +98,39 @@ def reversed_among(db: Database, ids: Ids) -> set[int]:
     return set(db.column(sql, [ids]))
 
 
-def discounts(db: Database, account_ids: Ids) -> list[Entry]:
-    """The prompt-payment discounts that stand."""
-    rows = db.query(
-        f"""{_SELECT} FROM entries e
-            WHERE e.account_id IN ? AND e.kind = 'discount' AND e.reverses IS NULL
-            AND NOT EXISTS (SELECT 1 FROM entries r WHERE r.reverses = e.id)""",
-        [account_ids],
-    )
-    return [_entry(row) for row in rows]
+def last_bearing_on_payments(db: Database, account_ids: Ids) -> dict[int, date]:
+    """A payment received before this day needs its account's history: it may earn a discount, or
+    it came before something that is posted already."""
+    found: dict[int, date] = {}
+    for key, offer_ends, latest in db.query(
+        """SELECT account_id, max(discount_by),
+                  max(CASE WHEN kind <> 'bill' OR about IS NOT NULL OR reverses IS NOT NULL
+                           THEN day END)
+           FROM entries WHERE account_id IN ? GROUP BY account_id
+           UNION ALL SELECT account_id, NULL, COALESCE(ended_on, made_on) FROM deferrals
+           WHERE account_id IN ?""",
+        (account_ids, account_ids),
+    ):
+        after_offer = day(offer_ends) + timedelta(1) if offer_ends else date.min
+        found[key] = max(found.get(key, date.min), after_offer, day_or_none(latest) or date.min)
+    return found
 
 
-def offered_discounts(db: Database, account_ids: Ids, on: date) -> set[int]:
-    """The accounts with a bill whose discount had not run out on that day."""
-    sql = "SELECT account_id FROM entries WHERE account_id IN ? AND discount_by >= ?"
-    return set(db.column(sql, (account_ids, on)))
+def posted_after(db: Database, last_ids: Mapping[int, int]) -> dict[int, list[Entry]]:
+    """Each account's entries after the one given for it."""
+    found: dict[int, list[Entry]] = {}
+    if last_ids:
+        sql = f"{_SELECT} FROM entries e WHERE e.account_id IN ? AND e.id > ? ORDER BY e.id"
+        for entry in map(_entry, db.query(sql, (last_ids.keys(), min(last_ids.values())))):
+            if entry.id > last_ids[entry.account_id]:
+                found.setdefault(entry.account_id, []).append(entry)
+    return found
 
 
-def since_last_bill(db: Database, account_ids: Ids) -> dict[int, SinceLastBill]:
-    """An account with no entries is left out."""
-    sums = db.query(
-        "SELECT account_id, SUM(cents) FROM entries WHERE account_id IN ? GROUP BY account_id",
-        [account_ids],
-    )
-    found = {key: SinceLastBill(cents, {}) for key, cents in sums}
+def since_last_bill(db: Database, account_ids: Ids) -> dict[int, dict[str, Decimal]]:
+    """What has moved each balance after the last bill that stands, by kind. Reversals are a kind
+    apart. An account with nothing since is left out."""
+    found: dict[int, dict[str, Decimal]] = {}
     for key, kind, cents in db.query(
         """WITH billed AS MATERIALIZED (
              SELECT a.id, COALESCE((
@@ -140,22 +141,11 @@ def since_last_bill(db: Database, account_ids: Ids) -> dict[int, SinceLastBill]:
            SELECT e.account_id, CASE WHEN e.reverses IS NULL THEN e.kind ELSE 'reversal' END,
                   e.cents FROM billed CROSS JOIN entries e
            WHERE e.account_id = billed.id AND e.id > billed.entry_id""",
-        [found.keys()],
+        [account_ids],
     ):
-        kinds = found[key].by_kind
-        kinds[kind] = kinds.get(kind, 0) + cents
+        kinds = found.setdefault(key, {})
+        kinds[kind] = kinds.get(kind, ZERO) + from_cents(cents)
     return found
-
-
-def cash_on(db: Database, on: date) -> list[tuple[Entry, str, str]]:
-    """One day's money in and out, each with its account's number and name."""
-    rows = db.query(
-        f"""{_SELECT}, a.number, c.name FROM entries e JOIN accounts a ON a.id = e.account_id
-            JOIN customers c ON c.id = a.customer_id
-            WHERE e.day = ? AND e.cash_cents <> 0 ORDER BY e.id""",
-        [on],
-    )
-    return [(_entry(row[:-2]), row[-2], row[-1]) for row in rows]
 
 
 def tokens_used(db: Database, tokens: Sequence[str]) -> set[str]:

@@ -1,13 +1,29 @@
 """Queries that find nothing when the books agree."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
+from cs_desk.billing.ledger.kinds import BETWEEN_ACCOUNTS, KINDS, SALES, KindOfEntry
 from cs_desk.store.database import Database, Row
 from cs_desk.store.ledger.revenue import TOTAL
 
 # Counting, where NOT EXISTS would read better, keeps each look-up on its index. Just after a bulk
 # load PostgreSQL has no statistics, and would compare every row with every other.
 _STANDS = "0 = (SELECT count(*) FROM entries r WHERE r.reverses = {})"
+
+
+def _fits(kind: KindOfEntry) -> str:
+    """True of an entry whose three amounts are one amount, spread as its kind declares."""
+    signs = dict(zip(("cents", "deposit_cents", "cash_cents"), kind.effect, strict=True))
+    amount = next(f"({sign}) * {column}" for column, sign in signs.items() if sign)
+    tests = [f"{column} = ({sign}) * {amount}" for column, sign in signs.items()]
+    if not kind.either_way:
+        tests.append(f"({amount} > 0) = (reverses IS NULL)")
+    return " AND ".join(tests)
+
+
+def _among(kinds: Iterable[str]) -> str:
+    return "kind IN ('" + "', '".join(kinds) + "')"
+
 
 # What is wrong, and the query for it: an account, then the values for the wording.
 _FAULTS = {
@@ -36,22 +52,15 @@ _FAULTS = {
         WHERE r.reverses IS NOT NULL AND (r.account_id <> e.account_id OR r.kind <> e.kind
           OR e.reverses IS NOT NULL OR r.cents <> -e.cents OR r.cash_cents <> -e.cash_cents
           OR r.deposit_cents <> -e.deposit_cents OR r.relief_cents <> -e.relief_cents)""",
-    "the amounts of entry {} do not fit a {}.": """
-        SELECT account_id, id, kind FROM entries WHERE CASE
-          WHEN kind IN ('payment', 'refund') THEN cash_cents <> -cents OR deposit_cents <> 0
-          WHEN kind = 'deposit' THEN cash_cents <> deposit_cents OR cents <> 0
-          WHEN kind = 'deposit-applied' THEN cents <> deposit_cents OR cash_cents <> 0
-          WHEN kind IN ('deposit-opening', 'deposit-transfer') THEN cents <> 0 OR cash_cents <> 0
-          ELSE cash_cents <> 0 OR deposit_cents <> 0 END""",
+    "the amounts of entry {} do not fit a {}.": f"""
+        SELECT account_id, id, kind FROM entries WHERE NOT CASE kind
+        {" ".join(f"WHEN '{key}' THEN {_fits(kind)}" for key, kind in KINDS.items())}
+        ELSE FALSE END""",
     "its deposit records and its ledger differ by {} cents.": """
         SELECT account_id, SUM(cents) FROM
         (SELECT account_id, deposit_cents AS cents FROM entries WHERE deposit_cents <> 0
          UNION ALL SELECT account_id, -cents FROM deposits WHERE ended_on IS NULL) d
         GROUP BY account_id HAVING SUM(cents) <> 0""",
-    "bill {} has had its prompt-payment discount more than once.": f"""
-        SELECT e.account_id, e.about FROM entries e
-        WHERE e.kind = 'discount' AND e.reverses IS NULL AND {_STANDS.format("e.id")}
-        GROUP BY e.account_id, e.about HAVING count(*) > 1""",
     "service charge {} is on a canceled bill.": """
         SELECT c.account_id, c.id FROM service_charges c
         JOIN entries r ON r.reverses = c.entry_id""",
@@ -62,7 +71,7 @@ _TOTALS = (
     (
         "Bills and charges in the revenue totals",
         f"SELECT SUM(cents) FROM revenue WHERE section = '{TOTAL}'",
-        "SELECT SUM(cents) FROM entries WHERE kind IN ('bill', 'charge')",
+        f"SELECT SUM(cents) FROM entries WHERE {_among(SALES)}",
     ),
     (
         "Bill lines in the revenue totals",
@@ -71,8 +80,7 @@ _TOTALS = (
     ),
     (
         "Transfers between accounts",
-        """SELECT SUM(cents + deposit_cents) FROM entries
-           WHERE kind IN ('transfer', 'deposit-transfer')""",
+        f"SELECT SUM(cents + deposit_cents) FROM entries WHERE {_among(BETWEEN_ACCOUNTS)}",
         "SELECT 0",
     ),
 )

@@ -18,10 +18,12 @@ from typing import NamedTuple
 from cs_desk.basics.dates import Month
 from cs_desk.basics.progress import Progress
 from cs_desk.billing.ledger.accounts import Account
+from cs_desk.billing.ledger.allocation import replay
 from cs_desk.billing.ledger.entries import Deposit, Entry
 from cs_desk.billing.ledger.kinds import EntryKind
+from cs_desk.billing.ledger.open_items import OpenItems
 from cs_desk.store.database import Database, Params, Row
-from cs_desk.store.ledger import accounts, closing, deposits, entries
+from cs_desk.store.ledger import accounts, closing, deposits, entries, histories, open_items
 from cs_desk.store.ledger.closing import Closing
 from cs_desk.store.ledger.columns import Ids, day
 from cs_desk.store.reports import closed_accounts
@@ -217,6 +219,22 @@ class Books:
                  WHERE account_id IN ? AND day <= ? AND id <= ?
                  GROUP BY account_id HAVING SUM(cents) <> 0"""
         return dict(self.db.query(sql, (account_ids, on, self._last_entry)))
+
+    def open_items(self, cycle: str, on: date) -> Iterator[tuple[list[int], dict[int, OpenItems]]]:
+        """A step's accounts, with what each had open at the end of a day.
+
+        Only those that have changed since are replayed, so today costs only what is unpaid.
+        """
+        changed = histories.changed_after(self.db, on)
+        for step in self.accounts(cycle):
+            with self.db.snapshot():
+                sql = "SELECT account_id FROM entries WHERE id > ?"
+                changed.update(self.db.column(sql, [self._last_entry]))
+                found = open_items.load(self.db, step)
+                replayed = histories.load(self.db, changed.intersection(step))
+            for key, history in replayed.items():
+                found[key] = replay(history.before(self._last_entry + 1).as_of(on)).open_items
+            yield step, found
 
     def ledgers(self, account_ids: Ids) -> dict[int, list[Entry]]:
         return {

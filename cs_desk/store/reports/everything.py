@@ -8,11 +8,12 @@ from datetime import datetime
 from typing import NamedTuple
 
 from cs_desk.basics.progress import Progress
-from cs_desk.billing.ledger.packing import Kept, unpack
+from cs_desk.billing.ledger.packing import Kept
 from cs_desk.store import schema
 from cs_desk.store.connecting import tools
 from cs_desk.store.database import Database, Row
 from cs_desk.store.engines.sqlite import SqliteDatabase
+from cs_desk.store.ledger.bills import as_printed
 from cs_desk.store.upkeep.backups import dated_path, write_backup
 
 WITHHELD = ("family_violence_letters",)
@@ -80,9 +81,11 @@ def accounts(db: Database) -> Iterator[Row]:
 
 def bills(db: Database) -> Iterator[tuple[int, str, str | None, Kept]]:
     """Each bill's id, its account's number, the day it was canceled if it was, and all it keeps."""
-    for key, number, canceled, form, body in db.stream(
-        """SELECT b.id, a.number, r.day, f.form, b.body FROM bills b
+    for key, number, canceled, form, body, summary in db.stream(
+        """SELECT b.id, a.number, r.day, f.form, b.body,
+             (SELECT summary FROM closing_summaries WHERE bill_id = b.id ORDER BY id DESC LIMIT 1)
+           FROM bills b
            JOIN accounts a ON a.id = b.account_id JOIN bill_forms f ON f.digest = b.form
            LEFT JOIN entries r ON r.reverses = b.id ORDER BY b.id"""
     ):
-        yield key, number, canceled, unpack(form, body)
+        yield key, number, canceled, as_printed(form, body, summary)

@@ -15,6 +15,6 @@ def fill(db: Database, migrated: Collection[str]) -> None:
 
 def _fills() -> dict[str, Callable[[Database], None]]:
     """In the order to run them. They are imported here, as only an upgrade needs them."""
-    from cs_desk.store.upgrades import metering, papers
+    from cs_desk.store.upgrades import metering, open_items, papers
 
-    return {"0008_meters": metering.fill, "0009_papers": papers.fill}
+    return {"0007_debts": open_items.fill, "0008_meters": metering.fill, "0009_papers": papers.fill}

@@ -90,7 +90,7 @@ def fee_bills_in_debt(db: Database, key: str, year: int) -> dict[int, int]:
     """The bill that carried a yearly fee, for each account that owes anything."""
     rows = db.query(
         "SELECT account_id, bill_id FROM yearly_fees f WHERE line_key = ? AND year = ?"
-        " AND (SELECT SUM(cents) FROM entries e WHERE e.account_id = f.account_id) > 0",
+        " AND EXISTS (SELECT 1 FROM open_parts p WHERE p.account_id = f.account_id)",
         (key, year),
     )
     return dict(rows)

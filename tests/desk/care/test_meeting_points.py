@@ -61,7 +61,7 @@ def test_a_plan_that_is_paid_off_hides_no_later_debt(books):
     pay_on(books, key, nov(20), "311.41")
     bill_month(books, key, dec(1), 1495)
     [january] = bill_month(books, key, date(2027, 1, 1), 1540).statements
-    assert (january.summary, january.notices) == (Summary(previous_balance=BILL), ())
+    assert (january.summary, january.notices) == (Summary(previous_balance=BILL, past_due=BILL), ())
     assert january.total_due == D("143.68")
 
 
@@ -96,15 +96,17 @@ def test_a_plan_outlives_the_reversal_of_its_bills_run(books):
 
 def test_a_plan_with_a_rebill_and_a_returned_check(books):
     key, bill = owing(books, reading=1450)  # 311.41 + 15.57 = 81.74 three times, then 81.76
+    books.clock.set(nov(17))
     planned(books, key, nov(20), penalty=True)
     check = pay_on(books, key, nov(20), "81.74").entry
     books.clock.set(nov(23))
     lowered = rebill(books, [bill], "Misread", end_read=D(1300))
-    assert "penalty of $15.57" in lowered.notes[0]
-    assert (lowered.balance, lowered.statements[0].total_due) == (D("69.94"), 0)
+    assert "reverse the penalty" in lowered.notes[0]
+    # 136.11, and 5% of that is 6.81; less the 81.74 paid.
+    assert (lowered.balance, lowered.statements[0].total_due) == (D("61.18"), 0)
     money.return_payment(books, check.id, "No funds", fee=False)
     plan = load_case(books, key).plan  # the lower bill has made up the first two installments
-    assert (plan.status, list(plan.unpaid.values())) == ("kept", [0, 0, D("69.92"), D("81.76")])
+    assert (plan.status, list(plan.unpaid.values())) == ("kept", [0, 0, D("61.16"), D("81.76")])
 
 
 def test_a_final_bill_says_that_the_plan_goes_on(books):
@@ -174,7 +176,7 @@ def test_a_move_leaves_the_plan_and_its_charges_and_takes_the_deposit(books):
     assert (load_case(books, key).plan.status, move.new.balance) == ("kept", 0)
     books.clock.set(dec(31))  # 91 days on 150.00 at 3%, from the day first paid: 1.12
     stopped = service.stop_service(books, move.new.account.id, dec(31), D(1245))
-    assert stopped.statements[0].total_due == BILL - D("151.12")
+    assert stopped.statements[0].summary.transferred == D("151.12") - BILL  # to the old address
 
 
 def test_a_bill_dated_back_still_has_its_fifteen_days(books):
@@ -204,7 +206,7 @@ def test_the_delay_moves_the_latest_bill_though_an_older_one_was_corrected_since
     books.clock.set(dec(3))
     rebill(books, [november], "Gas", factors=DEARER)
     grant_delay(books, key, 70)
-    assert [bill.due for bill in overview(books, key).standing.bills] == [dec(26), dec(28)]
+    assert [bill.due for bill in overview(books, key).standing.bills] == [dec(28), dec(26)]
 
 
 def test_an_old_underbilling_stays_excluded_through_a_second_rebill(books):
@@ -226,7 +228,7 @@ def test_a_dispute_outlives_a_payment_made_while_its_bill_was_canceled(books):
     post_bill(books, key)
     books.clock.set(nov(30))
     case = load_case(books, key)
-    assert (case.past_due, case.collectible) == (D("239.57"), 0)
+    assert (case.open.withheld(case.today), case.past_due, case.collectible) == (D("239.57"), 0, 0)
 
 
 def test_a_plan_is_not_broken_by_what_may_lawfully_be_withheld(books):
@@ -256,7 +258,9 @@ def test_a_returned_check_is_not_netted_against_the_payments_on_a_bill(books):
     money.return_payment(books, check.id, "No funds", fee=False)
     pay_on(books, key, dec(10), "100.00")
     [january] = bill_month(books, key, date(2027, 1, 1), 1335).statements
-    assert january.summary == Summary(previous_balance=BILL, payments=D(100), adjustments=BILL)
+    assert january.summary == Summary(
+        previous_balance=BILL, payments=D(100), adjustments=BILL, past_due=D("43.68")
+    )
     assert january.total_due == D("115.52")
 
 
@@ -266,14 +270,14 @@ def test_a_bill_in_a_canceled_ones_place_starts_from_the_same_balance(books):
     december = bill_month(books, key, dec(1), 1290)
     cancel_bills(books, [december.entry.id], "Run reversed")
     [again] = post_bill(books, key).statements
-    assert again.summary == Summary(previous_balance=BILL, payments=D(50))
+    assert again.summary == Summary(previous_balance=BILL, payments=D(50), past_due=D("21.84"))
 
 
 def test_a_discount_goes_with_its_check_though_the_bill_was_corrected_that_day(books):
     set_up(books, prompt_discount=True)
     key, bill = owing(books)
     check = pay_on(books, key, nov(5), "68.25").entry
-    assert rebill(books, [bill], "Gas", factors=DEARER).balance == D("4.50")
+    assert rebill(books, [bill], "Gas", factors=DEARER).balance == D("4.27")  # 5% of 76.34 is 3.82
     assert money.return_payment(books, check.id, "No funds", fee=False).balance == D("76.34")
 
 
@@ -283,8 +287,8 @@ def test_a_payment_in_time_earns_its_discount_though_posted_after_a_rebill(books
     books.clock.set(nov(13))
     rebill(books, [bill], "Gas", factors=DEARER)
     assert money.pay(books, key, D("30.00"), day=nov(9)).balance == D("46.34")
-    assert money.pay(books, key, D("38.25"), day=nov(11)).balance == D("4.50")
-    assert money.pay(books, key, D("1.00"), day=nov(11)).balance == D("3.50")
+    assert money.pay(books, key, D("38.25"), day=nov(11)).balance == D("4.27")
+    assert money.pay(books, key, D("1.00"), day=nov(11)).balance == D("3.27")
 
 
 def test_a_discount_passes_through_part_payments_and_a_cancellation(books):

@@ -161,11 +161,11 @@ def test_service_charges_wait_for_the_next_bill_and_are_billed_once(books):
 def test_the_summary_carries_the_account_from_bill_to_bill(books):
     account = open_account(books, opening_balance=D("10.00"))
     first = bill_month(books, account, JULY, 1245).statements[0]
-    assert (first.summary, first.total_due) == (Summary(D("10.00")), D("81.84"))
+    assert (first.summary.previous_balance, first.total_due) == (D("10.00"), D("81.84"))
     pay(books, account, D(50))
     adjust(books, account, D("-1.84"), "Goodwill")
     second = bill_month(books, account, AUGUST, 1345).statements[0]
-    assert second.summary == Summary(D("81.84"), D(50), D("-1.84"))
+    assert second.summary == Summary(D("81.84"), D(50), D("-1.84"), past_due=D(30))
     assert second.total_due == overview(books, account).balance == D("166.11")
 
 
@@ -215,8 +215,8 @@ def test_a_plans_debt_is_left_out_and_its_installments_are_asked_for_in_turn(boo
     second = bill_month(books, account, AUGUST, 1290).statements[0]
     assert (second.total_due, len(second.notices)) == (D("171.84"), 1)
     standing = overview(books, account).standing
-    assert (standing.past_due, standing.installments_unpaid(plan)) == (0, {1: 0, 2: 100, 3: 100})
-    schedule.end_deferral(books, account)
+    assert (standing.past_due, standing.open.installments_unpaid(plan)) == (0, {2: 100, 3: 100})
+    schedule.end_deferral(books, account, broken=True)
     third = bill_month(books, account, SEPTEMBER, 1335).statements[0]
     assert third.total_due == D("343.68")
     assert overview(books, account).standing.past_due == D("271.84")

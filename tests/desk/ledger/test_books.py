@@ -18,6 +18,7 @@ from hypothesis.stateful import RuleBasedStateMachine, invariant, rule, run_stat
 from cs_desk.basics.errors import Refusal
 from cs_desk.billing.bill import ChargeRequest
 from cs_desk.billing.ledger.accounts import Meter
+from cs_desk.billing.ledger.relief import relief
 from cs_desk.desk.admin.audit import audit_trail
 from cs_desk.desk.care.summary import care_summary
 from cs_desk.desk.ledger import (
@@ -81,11 +82,9 @@ class RandomCalls(RuleBasedStateMachine):
             self.balance += sum(entry.amount for entry in done.entries)
             for each in done.statements:
                 self.issued[int(each.number)] = each
-                entries = overview(self.desk, self.id).entries
-                owed = sum(entry.amount for entry in entries if entry.id <= int(each.number))
-                assert each.total_due + each.summary.deferred - each.summary.installment == owed
-                if entries[-1].id == int(each.number):
-                    assert each.total_due == overview(self.desk, self.id).due_now
+            for last in done.statements[-1:]:
+                assert last.summary.balance(last.bill.total) == done.balance
+                assert last.total_due == overview(self.desk, self.id).due_now
 
     def flow(self, days, use):
         self.desk.clock.advance(days=days)
@@ -170,7 +169,7 @@ class RandomCalls(RuleBasedStateMachine):
     @rule(amount=AMOUNTS)
     def start_or_end_plan(self, amount):
         if schedule.live_deferral(self.desk, self.id):
-            return schedule.end_deferral(self.desk, self.id)
+            return schedule.end_deferral(self.desk, self.id, broken=True)
         with suppress(Refusal):
             dates = date(2026, 9, 1), date(2027, 1, 1)
             schedule.defer(self.desk, self.id, [(due, amount) for due in dates])
@@ -193,8 +192,8 @@ class RandomCalls(RuleBasedStateMachine):
         live = sorted((bill.start, bill.end) for bill in view.bills if not bill.canceled)
         assert all(earlier[1] == later[0] for earlier, later in pairwise(live))
         assert live == [(period.start, period.end) for period in view.periods]
-        assert not (view.standing.credit and view.standing.open_items)
-        assert view.standing.relief_unpaid >= 0 <= view.standing.relief_collected
+        assert not (view.standing.open.credit and view.standing.open_debts)
+        assert relief(view.entries).unpaid >= 0 <= relief(view.entries).collected
         if plan := care_summary(self.desk, self.id).plan:
             assert plan.status == "paid" or (plan.status == "broken") == bool(plan.overdue)
 

@@ -6,6 +6,7 @@ import pdfplumber
 import pytest
 
 from cs_desk.basics.errors import Refusal
+from cs_desk.billing.ledger.relief import relief
 from cs_desk.desk.admin.audit import audit_trail
 from cs_desk.desk.ledger import deposits
 from cs_desk.desk.ledger.books import check_books
@@ -118,7 +119,7 @@ def test_a_credit_that_covers_a_bill_earns_its_discount(books, account):
 def test_a_discount_survives_a_rebill_but_not_a_cancellation(books, account, discounted):
     pay(books, account, D("68.25"))
     rebilled = rebill(books, [discounted.id], "Gas cost", factors={"gas-cost": D("0.60")})
-    assert rebilled.balance == D("4.50")
+    assert rebilled.balance == D("4.27")  # 76.34, less 5% of it and the 68.25 paid
     assert cancel_bill(books, rebilled.changes[0].new_id, "Wrong account").balance == D("-68.25")
 
 
@@ -167,11 +168,11 @@ def test_payments_go_to_customer_rate_relief_first_without_making_a_bill_late(bo
     set_figure(books, "sienergy", Figure("crr", D("0.11"), date(2026, 1, 1)))
     bill_month(books, account, JULY, 1245)
     pay(books, account, D(3))
-    assert standing_of(books, account).relief_unpaid == D("1.95")
+    assert relief(overview(books, account).entries).unpaid == D("1.95")
     bill_month(books, account, AUGUST, 1290)
     pay(books, account, D("68.84"))
-    standing = standing_of(books, account)
-    assert (standing.relief_collected, standing.past_due) == (D("9.90"), 0)
+    view = overview(books, account)
+    assert (relief(view.entries).collected, view.standing.past_due) == (D("9.90"), 0)
 
 
 def test_a_deposit_is_held_apart_and_earns_each_years_rate(books, account):

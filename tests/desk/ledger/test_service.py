@@ -72,7 +72,8 @@ def test_moving_out_applies_the_deposit_with_interest_and_refunds_the_rest(books
     stopped = service.stop_service(books, account, JULY, D(1245))
     [final] = stopped.statements
     assert final.final and bill_pdf(final)
-    assert (final.summary.deposit_applied, final.total_due) == (D("150.38"), D("-78.54"))
+    assert (final.summary.deposit_applied, final.summary.refunded) == (D("150.38"), D("78.54"))
+    assert final.total_due == 0
     assert (stopped.entries[-1].cash, stopped.balance, stopped.deposit) == (D("-78.54"), 0, 0)
     assert stopped.account.status == "closed"
     with pytest.raises(Refusal, match="was closed"):

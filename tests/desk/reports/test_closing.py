@@ -176,7 +176,7 @@ def test_the_database_refuses_whatever_is_dated_in_a_closed_month(books, july):
     with pytest.raises(Refusal):
         books.db.execute("DELETE FROM closings")
     post_directly(books, july.account_id, AUGUST.first)
-    assert tables(books, "aged")["Accounts total"]["Balance"] == BILL - 45
+    assert books.db.value("SELECT max(day) FROM entries") == str(AUGUST.first)
 
 
 def test_on_a_server_closing_and_posting_take_turns(postgres_desk):
@@ -236,7 +236,11 @@ def test_an_account_is_shown_as_it_was_at_each_closing(books, july):
     key = july.account_id
     open_account(books, "0020")
     close_month(books, JULY)
-    asked = [("deposits", Scope(on=JULY.last)), ("cash", Scope(on=ISSUED))]
+    asked = [
+        ("aged", Scope(on=JULY.last)),
+        ("deposits", Scope(on=JULY.last)),
+        ("cash", Scope(on=ISSUED)),
+    ]
     before = [printed(books, *each) for each in asked]
     service.stop_service(books, key, date(2026, 7, 20), Decimal(1250), accept=True)
     terms = Terms(customer_class="commercial", cycle="2")

@@ -10,6 +10,7 @@ from cs_desk.basics.language import long_date, short_month
 from cs_desk.basics.money import ZERO, dollars
 from cs_desk.basics.progress import Progress
 from cs_desk.basics.report import Column, Table
+from cs_desk.billing.ledger.relief import relief
 from cs_desk.desk.care.cases import chunks
 from cs_desk.desk.ledger.overview import standings
 from cs_desk.desk.ledger.statements import kept_bills
@@ -17,6 +18,7 @@ from cs_desk.desk.opening import Desk
 from cs_desk.desk.worksheets import balances
 from cs_desk.desk.worksheets.form import Box, Inputs, Known, Result, text_of, total
 from cs_desk.desk.worksheets.reports.filing import DOCKET, Filing, by_month_and_class
+from cs_desk.store.ledger import entries
 from cs_desk.store.worksheets import sales as ledger
 from cs_desk.store.worksheets.sales import Sale
 from cs_desk.tariffs.lookup import RateBook, class_title
@@ -109,7 +111,7 @@ class PipelineFeeReport(Filing):
             open_bills = [
                 item.entry.id
                 for account, standing in standings(desk, ids).items()
-                for item in standing.open_items
+                for item in standing.open_debts
                 if item.entry.id == in_debt[account]
             ]
             lines = (
@@ -184,21 +186,25 @@ class ReliefReport(Filing):
         self.source = self.cite(riders[0], first.first, last.last)
         sales = ledger.sales(desk.db, {rider.key for rider in riders})
         self._sales = [sale for sale in sales if first <= Month.of(sale.day) <= last]
-        self._opening = self._closing = self._collected = ZERO
+        self._opening = self._closing = self._collected = self._forgiven = ZERO
         for ids in chunks(ledger.relief_accounts(desk.db, last.last), progress):
-            before = standings(desk, ids, first.plus(-1).last).values()
-            after = standings(desk, ids, last.last).values()
-            self._opening += total(each.relief_unpaid for each in before)
-            self._closing += total(each.relief_unpaid for each in after)
-            self._collected += total(each.relief_collected for each in after)
-            self._collected -= total(each.relief_collected for each in before)
+            for posted in entries.of_accounts(desk.db, ids).values():
+                before = relief([entry for entry in posted if entry.day < first.first])
+                after = relief([entry for entry in posted if entry.day <= last.last])
+                self._opening += before.unpaid
+                self._closing += after.unpaid
+                self._collected += after.collected - before.collected
+                self._forgiven += after.forgiven - before.forgiven
 
     def _work(self, given: Inputs) -> Result:
         billed = total(sale.amount for sale in self._sales)
         summary = {"Unpaid at the start": self._opening, "Billed": billed}
-        if moved := self._closing + self._collected - self._opening - billed:
+        if moved := self._closing + self._collected + self._forgiven - self._opening - billed:
             summary["Moved with balances"] = moved
-        summary |= {"Collected": self._collected, "Unpaid at the end": self._closing}
+        summary["Collected"] = self._collected
+        if self._forgiven:
+            summary["Adjusted or written off, less recovered"] = self._forgiven
+        summary["Unpaid at the end"] = self._closing
         groups: dict[tuple[Month, str], list[Sale]] = defaultdict(list)
         for sale in self._sales:
             groups[Month.of(sale.day), class_title(sale.customer_class)].append(sale)
@@ -217,7 +223,7 @@ class ReliefReport(Filing):
             f"{dollars(self._collected)} collected, {dollars(billed)} billed",
             self._period,
             (_summary(summary), Table(columns, rows, "Billed")),
-            ["Payments and credits go to Customer Rate Relief before anything else."],
+            ["Money goes to Customer Rate Relief first. An adjustment or write-off collects none."],
             billed=billed,
             collected=self._collected,
             unpaid=self._closing,

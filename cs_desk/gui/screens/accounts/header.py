@@ -12,7 +12,7 @@ from cs_desk.basics.language import LANGUAGES, month_name, short_date
 from cs_desk.basics.money import dollars, plain, round_places
 from cs_desk.billing.care.case import Case
 from cs_desk.billing.ledger.accounts import Period, Read
-from cs_desk.billing.ledger.allocation import in_force
+from cs_desk.billing.ledger.history import in_force
 from cs_desk.billing.ledger.metering import Opening
 from cs_desk.desk.care.summary import Alert
 from cs_desk.desk.ledger.overview import Overview

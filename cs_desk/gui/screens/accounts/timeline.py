@@ -12,8 +12,9 @@ from cs_desk.basics.money import ZERO, dollars, plain
 from cs_desk.billing.care.case import Case
 from cs_desk.billing.care.records import HOLD_TITLES, Hold, Notice, PlanState, TestRecord
 from cs_desk.billing.ledger.accounts import AccountCharge, BillHead, Read
-from cs_desk.billing.ledger.allocation import Item
+from cs_desk.billing.ledger.debts import Debt
 from cs_desk.billing.ledger.entries import METHODS, Entry
+from cs_desk.billing.ledger.open_items import unpaid
 from cs_desk.desk.actions.declaring import Record
 from cs_desk.desk.admin.audit import AuditEntry
 from cs_desk.desk.care.summary import CareSummary, Event
@@ -164,7 +165,7 @@ def period_text(start: date, end: date) -> str:
 def _entry_lines(overview: Overview, case: Case, unit: str) -> Iterator[Line]:
     undone = {entry.reverses for entry in overview.entries}
     heads = {head.id: head for head in overview.bills}
-    items = {item.entry.id: item for item in overview.standing.items}
+    items = {item.entry.id: item for item in overview.standing.debts}
     last_bill = overview.periods[-1].bill_id if overview.periods else None
     balance = ZERO
     for entry in sorted(overview.entries, key=lambda entry: (entry.day, entry.id)):
@@ -215,21 +216,28 @@ def _detail(entry: Entry, head: BillHead | None, unit: str) -> str:
     return ", ".join(filter(None, parts))
 
 
-def _status(item: Item | None, case: Case) -> tuple[str, Tone]:
+def _status(item: Debt | None, case: Case) -> tuple[str, Tone]:
     """By the rules' dates: a weather emergency moves a due date."""
-    if item is None or item.entry.kind in ("refund", "transfer"):
+    if item is None or (not item.unpaid and item.entry.kind not in ("bill", "opening")):
         return "", "neutral"
-    if past_due := sum((n for entry, _, n in case.overdue if entry.id == item.entry.id), ZERO):
+    if past_due := unpaid(part for part in case.overdue if part.debt_id == item.id):
         return f"{dollars(past_due)} past due", "bad"
+    if any(part.written_off and part.unpaid for part in item.parts):
+        return "Written off", "warn"
     if not item.unpaid:
         return ("Paid late", "warn") if case.late(item) else ("Paid", "good")
-    if any(part.deferral_id and part.unpaid for part in item.parts):
+    owed = [part for part in item.parts if part.unpaid]
+    if any(part.plan_id for part in owed):
         return "In the plan", "info"
-    return f"Due {short_date(case.due(item.due)).rpartition(',')[0]}", "info"
+    if all(part.withheld(case.today) for part in owed):
+        return "Withheld", "info"
+    if not any(part.asked_for for part in owed):
+        return "On the next bill", "info"
+    return f"Due {short_date(case.due(min(part.due for part in owed))).rpartition(',')[0]}", "info"
 
 
 def _entry_actions(
-    entry: Entry, head: BillHead | None, item: Item | None, latest: bool
+    entry: Entry, head: BillHead | None, item: Debt | None, latest: bool
 ) -> tuple[str, ...]:
     owed = bool(item and item.unpaid)
     applies = {

@@ -58,7 +58,7 @@ def refund(visit: Visit) -> None:
     statement = "Deposit refund", lambda: refund_pdf(visit.desk, visit.id)
     dialog.run(
         lambda desk: refunds.refund_deposit(
-            desk, visit.id, method.value(), early.value(), dialog.token
+            desk, visit.id, method.value(), early.value(), token=dialog.token
         ),
         said,
         lambda _: visit.done("Refunded the deposit.", statement),

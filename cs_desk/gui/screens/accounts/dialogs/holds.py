@@ -88,7 +88,7 @@ def dispute(visit: Visit) -> None:
 def exclude(visit: Visit) -> None:
     intro = "It stays owed, but is never a ground to disconnect: 7.45(4)(E)."
     dialog = AccountDialog(visit, "Exclude a debt", "Exclude the debt", intro)
-    owed = [item.entry for item in visit.overview.standing.open_items]
+    owed = [item.entry for item in visit.overview.standing.open_debts]
     debt = dialog.pick_entry("entry_id", "Debt", owed)
     grounds = {key: title for key, (_, title) in EXCLUDED_DEBTS.items()}
     ground = dialog.form.add(ChoiceField("ground", "Kind of debt", grounds, placeholder="Choose"))

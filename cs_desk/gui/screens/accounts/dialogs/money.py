@@ -27,7 +27,7 @@ def pay(visit: Visit) -> None:
             method.value(),
             reference.value(),
             day.value(),
-            dialog.token,
+            token=dialog.token,
         ),
         "Posted the payment.",
     )
@@ -55,7 +55,7 @@ def refund(visit: Visit) -> None:
     dialog.form.row(amount, method, reference)
     dialog.post(
         lambda desk: money.refund(
-            desk, visit.id, amount.value(), method.value(), reference.value(), dialog.token
+            desk, visit.id, amount.value(), method.value(), reference.value(), token=dialog.token
         ),
         "Posted the refund.",
     )
@@ -69,7 +69,7 @@ def returned(visit: Visit) -> None:
     fee.set(True)
     dialog.post(
         lambda desk: money.return_payment(
-            desk, paid.value().id, reason.value(), fee.value(), dialog.token
+            desk, paid.value().id, reason.value(), fee.value(), token=dialog.token
         ),
         "Posted the return.",
     )
@@ -81,7 +81,9 @@ def reverse(visit: Visit) -> None:
     entries = [*filter(money.reversible, standing_entries(visit))]
     entry, reason = dialog.pick_entry("entry", "Entry", entries), dialog.reason()
     dialog.post(
-        lambda desk: money.reverse_entry(desk, entry.value().id, reason.value(), dialog.token),
+        lambda desk: money.reverse_entry(
+            desk, entry.value().id, reason.value(), token=dialog.token
+        ),
         "Posted the reversal.",
     )
 

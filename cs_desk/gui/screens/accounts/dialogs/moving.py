@@ -211,7 +211,7 @@ def start(counter: Counter, returning: Account | None = None, after: Account | N
             *paid,
             charges.value(),
             customer_id,
-            dialog.token,
+            token=dialog.token,
         )
 
     def said(outcome: Outcome) -> Said:
@@ -270,7 +270,7 @@ def stop(visit: Visit) -> None:
         final = read.day.value(), read.reading.value(), read.rollover
         with forwarding(desk, visit.id, address.value()):
             return service.stop_service(
-                desk, visit.id, *final, accept, factors, refund_by.value(), dialog.token
+                desk, visit.id, *final, accept, factors, refund_by.value(), token=dialog.token
             )
 
     billing.watch(act)
@@ -303,7 +303,7 @@ def transfer(visit: Visit) -> None:
             accept,
             factors,
             charges.value(),
-            dialog.token,
+            token=dialog.token,
         )
 
     def said(move: service.Move) -> Said:
@@ -326,7 +326,9 @@ def turn_on(visit: Visit) -> None:
     past_due = visit.overview.standing.past_due
     owing = [("Still past due", dollars(past_due))] if past_due else []
     dialog.run(
-        lambda desk: service.reconnect(desk, visit.id, day.value(), charges.value(), dialog.token),
+        lambda desk: service.reconnect(
+            desk, visit.id, day.value(), charges.value(), token=dialog.token
+        ),
         lambda outcome: [*owing, "The gas is recorded as on.", *dialog.effects(outcome)],
         lambda _: visit.done("Reconnected."),
     )

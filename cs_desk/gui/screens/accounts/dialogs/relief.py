@@ -47,6 +47,7 @@ def plan(visit: Visit) -> None:
             down=down.maybe() or ZERO,
             penalty=penalty.value(),
             utility_error=our_error.value(),
+            delinquent=visit.overview.standing.past_due,
         )
 
     def said(outcome: Outcome) -> Said:
