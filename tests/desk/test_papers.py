@@ -11,7 +11,7 @@ from cs_desk.billing.papers.model import Paper
 from cs_desk.desk import papers
 from cs_desk.desk.care import collection, deposits, plans
 from cs_desk.desk.care.summary import care_summary
-from cs_desk.desk.ledger import finding, money, service
+from cs_desk.desk.ledger import finding, money, starting
 from cs_desk.desk.ledger.accounts import edit_account
 from cs_desk.desk.ledger.cash import receipt
 from cs_desk.desk.ledger.deposits import take_deposit
@@ -176,7 +176,7 @@ def test_a_receipt_waits_for_the_end_of_the_whole_action(books):
 
 def test_a_deposit_receipt_keeps_the_terms_that_it_promised(books, reprinted):
     applicant = DepositFacts(annual_billings=D(900))
-    started = service.start_service(books, new_account(), applicant)
+    started = starting.start_service(books, new_account(), applicant)
     [paid] = (entry for entry in started.entries if entry.kind == "deposit")
     printed = reprinted(started.account.id, lambda: receipt(books, paid.id))
     assert "deposit of $75.00 on July 7, 2026" in printed

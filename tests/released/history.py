@@ -21,7 +21,16 @@ from cs_desk.desk.care import (
     yearly,
 )
 from cs_desk.desk.clock import StoppedClock
-from cs_desk.desk.ledger import accounts, charges, corrections, money, rebilling, service
+from cs_desk.desk.ledger import (
+    accounts,
+    charges,
+    corrections,
+    money,
+    rebilling,
+    shutoffs,
+    starting,
+    stopping,
+)
 from cs_desk.desk.ledger.finding import account_by_number
 from cs_desk.desk.ledger.overview import overview
 from cs_desk.desk.opening import open_desk
@@ -76,7 +85,7 @@ def make_database(path):
         weather.record_weather(desk, ["Fort Bend"], desk.today(), Decimal(95), Decimal(96))
         collection.disconnect(desk, cy)
         money.pay(desk, cy, overview(desk, cy).balance, "cash")
-        service.reconnect(desk, cy, desk.today())
+        shutoffs.reconnect(desk, cy, desk.today())
 
         _bill(desk, 9, NUMBERS[:-1], 1335)
         _protections(desk, di)
@@ -113,16 +122,16 @@ def _set_up(desk):
 def _moves(desk):
     """A deposit and a credit follow their customer, who then leaves."""
     applicant = DepositFacts(age=31, annual_billings=Decimal(900))
-    first = service.start_service(desk, new_account("0020", "Flo Sample"), applicant).account.id
+    first = starting.start_service(desk, new_account("0020", "Flo Sample"), applicant).account.id
     waived = DepositFacts(family_violence_letter=True)
-    second = service.start_service(desk, new_account("0022", "Gil Sample"), waived).account.id
+    second = starting.start_service(desk, new_account("0022", "Gil Sample"), waived).account.id
     money.pay(desk, first, Decimal(400), "card")
     desk.clock.set(day := date(2026, 6, 15))
     onward = new_account("0021", "Flo Sample", started_on=day)
-    moved = service.transfer_service(desk, first, day, Decimal(1210), onward, accept=True)
+    moved = stopping.transfer_service(desk, first, day, Decimal(1210), onward, accept=True)
     desk.clock.set(day := date(2026, 6, 30))
     for key in (moved.new.account.id, second):
-        service.stop_service(desk, key, day, Decimal(1215), accept=True)
+        stopping.stop_service(desk, key, day, Decimal(1215), accept=True)
     charges.add_charge(desk, second, ChargeRequest("service-call"))
 
 

@@ -19,7 +19,7 @@ from cs_desk.desk import papers
 from cs_desk.desk.calculators import calendar
 from cs_desk.desk.care import notes
 from cs_desk.desk.care.cases import load_arrears, load_case, locked_case
-from cs_desk.desk.ledger import service
+from cs_desk.desk.ledger import shutoffs
 from cs_desk.desk.opening import Desk
 from cs_desk.rules.answer import day_text
 from cs_desk.rules.disconnection.decision import (
@@ -243,6 +243,6 @@ def disconnect(
             raise Refusal(why_not(case, answer))
         if cause == "nonpayment" and not despite_credit:
             _check_no_credit(case)
-        service.shut_off(desk, account_id, case.today, _OFF_REASONS.get(cause, "other"))
+        shutoffs.shut_off(desk, account_id, case.today, _OFF_REASONS.get(cause, "other"))
         action.account = case.account.number
         action.detail = f"{CAUSES[cause][1]}. {answer.explained()}"

@@ -16,7 +16,7 @@ from cs_desk.desk.care.summary import CareSummary, care_summary
 from cs_desk.desk.ledger import finding
 from cs_desk.desk.ledger.accounts import edit_account
 from cs_desk.desk.ledger.overview import Overview, overview_of
-from cs_desk.desk.ledger.service import Place, place_of
+from cs_desk.desk.ledger.starting import Place, place_of
 from cs_desk.desk.opening import Desk
 
 _LOOKED_AT, _OFFERED = 200, 8

@@ -24,7 +24,9 @@ from cs_desk.desk.ledger import (
     meter_faults,
     money,
     rebilling,
-    service,
+    shutoffs,
+    starting,
+    stopping,
     true_reads,
 )
 from cs_desk.desk.opening import Desk
@@ -160,7 +162,7 @@ def _cut_off(desk: Desk, key: int, home: Household, back_on: bool) -> None:
 
     def turn_on() -> None:
         money.pay(desk, key, plans.plan_terms(desk, key).balance, "cash")
-        service.reconnect(desk, key, desk.today())
+        shutoffs.reconnect(desk, key, desk.today())
 
     day = collection.send_notice(desk, key).disconnect_on
     home.town.on(day, turn_off)
@@ -266,7 +268,7 @@ def _moving(town: Town) -> None:
 def _arrives(home: Household, days_ago: int, applicant: DepositFacts) -> None:
     def start(desk: Desk, _: int) -> None:
         new = replace(home.new, started_on=desk.today())
-        home.id = service.start_service(desk, new, applicant).account.id
+        home.id = starting.start_service(desk, new, applicant).account.id
 
     home.arrives_later = True
     home.ago(days_ago, start)
@@ -276,10 +278,10 @@ def _leaves(desk: Desk, key: int, home: Household, onward: Household | None) -> 
     day, reading = desk.today(), home.reading + 8
     home.served = False
     if onward is None:
-        service.stop_service(desk, key, day, reading, accept=True, refund_by="")
+        stopping.stop_service(desk, key, day, reading, accept=True, refund_by="")
         return
     new = replace(onward.new, started_on=day)
-    move = service.transfer_service(desk, key, day, reading, new, accept=True)
+    move = stopping.transfer_service(desk, key, day, reading, new, accept=True)
     onward.id = move.new.account.id
     home.on(day + timedelta(12), money.pay, move.old.balance, "card")
 

@@ -12,7 +12,7 @@ from cs_desk.desk import papers
 from cs_desk.desk.care import collection, delay, holds, weather
 from cs_desk.desk.care.collection import Barred, NoticeCase, disconnect, send_notice
 from cs_desk.desk.care.summary import care_summary
-from cs_desk.desk.ledger import finding, money, rebilling, service
+from cs_desk.desk.ledger import finding, money, rebilling, shutoffs
 from cs_desk.desk.ledger.overview import standing_of
 from cs_desk.desk.opening import Forbidden
 from tests.support.care import BILL, dec, freeze, listed, mild, nov, owing, pay_on
@@ -119,7 +119,7 @@ def test_a_notice_stands_until_it_is_paid_and_covers_no_later_bill(books):
 def test_a_notice_is_used_up_by_a_reconnection(books):
     key = noticed(books)
     cut(books, key, nov(30))
-    service.reconnect(books, key, nov(30))
+    shutoffs.reconnect(books, key, nov(30))
     refused(books, key, dec(1), "has not gone")
 
 

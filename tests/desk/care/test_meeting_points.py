@@ -19,7 +19,7 @@ from cs_desk.desk.care.cases import load_case
 from cs_desk.desk.care.comparing import compare_bills
 from cs_desk.desk.care.delay import grant_delay
 from cs_desk.desk.care.summary import care_summary
-from cs_desk.desk.ledger import money, service
+from cs_desk.desk.ledger import money, starting, stopping
 from cs_desk.desk.ledger.bills import post_bill
 from cs_desk.desk.ledger.books import check_books
 from cs_desk.desk.ledger.charges import add_charge
@@ -113,7 +113,7 @@ def test_a_final_bill_says_that_the_plan_goes_on(books):
     key, _ = owing(books, reading=1450)
     planned(books, key, dec(20))
     books.clock.set(dec(1))
-    [final] = service.stop_service(books, key, dec(1), D(1495)).statements
+    [final] = stopping.stop_service(books, key, dec(1), D(1495)).statements
     assert final.total_due == BILL + D("77.85")
     assert all(said in final.notices[1] for said in ("$233.56", "January 20", "March 20"))
 
@@ -171,11 +171,11 @@ def test_a_move_leaves_the_plan_and_its_charges_and_takes_the_deposit(books):
     add_charge(books, key, ChargeRequest("returned-check"))
     books.clock.set(dec(1))
     new = new_account("0020", started_on=dec(1))
-    move = service.transfer_service(books, key, dec(1), D(1495), new, charges=())
+    move = stopping.transfer_service(books, key, dec(1), D(1495), new, charges=())
     assert move.old.statements[0].total_due == BILL + 35 + D("77.85")
     assert (load_case(books, key).plan.status, move.new.balance) == ("kept", 0)
     books.clock.set(dec(31))  # 91 days on 150.00 at 3%, from the day first paid: 1.12
-    stopped = service.stop_service(books, move.new.account.id, dec(31), D(1245))
+    stopped = stopping.stop_service(books, move.new.account.id, dec(31), D(1245))
     assert stopped.statements[0].summary.transferred == D("151.12") - BILL  # to the old address
 
 
@@ -332,7 +332,7 @@ def test_a_family_violence_waiver_reads_like_any_other_in_every_table(sqlite_des
     books, seen = set_up_books(sqlite_desk), []
     for facts in (DepositFacts(family_violence_letter=True), DepositFacts(guarantee=True)):
         with books.db.rehearsal():
-            started = service.start_service(books, new_account(), facts)
+            started = starting.start_service(books, new_account(), facts)
             care = care_summary(books, started.account.id)
             names = books.db.column("SELECT name FROM sqlite_master WHERE type = 'table'")
             tables = [n for n in names if "search" not in n]
@@ -344,7 +344,7 @@ def test_a_family_violence_waiver_reads_like_any_other_in_every_table(sqlite_des
 
 RACES = {
     "refund": lambda desk, key, _: money.refund(desk, key),
-    "move out": lambda desk, key, _: service.stop_service(desk, key, nov(1), D(1245)),
+    "move out": lambda desk, key, _: stopping.stop_service(desk, key, nov(1), D(1245)),
     "deposit": lambda desk, key, _: deposits.refund_deposit(desk, key, "check", early=True),
     "rebill": lambda desk, _, bill: rebill(desk, [bill], "Gas", factors=DEARER),
     "returned": lambda desk, _, bill: money.return_payment(desk, bill + 1, "No funds"),

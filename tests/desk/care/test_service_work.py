@@ -10,7 +10,7 @@ from cs_desk.billing.ledger.accounts import Terms
 from cs_desk.desk.care import comparing, complaints, meter_tests, notes, todo, yearly
 from cs_desk.desk.care.facts import account_facts
 from cs_desk.desk.care.summary import care_summary
-from cs_desk.desk.ledger import service
+from cs_desk.desk.ledger import stopping
 from cs_desk.desk.ledger.books import check_books
 from cs_desk.desk.ledger.overview import overview
 from cs_desk.desk.opening import Forbidden
@@ -126,7 +126,7 @@ def test_missing_figures_and_credits_left_behind_are_listed(books):
     key, _ = owing(books)
     assert listed(books, "figures") == []
     pay_on(books, key, nov(1), 100)
-    service.stop_service(books, key, nov(1), Decimal(1245), refund_by="")
+    stopping.stop_service(books, key, nov(1), Decimal(1245), refund_by="")
     assert [item.amount for item in listed(books, "credits")] == [100 - BILL]
     owing(books, "0011")
     assert "Gas cost" in listed(books, "figures", date(2028, 9, 1))[0].text

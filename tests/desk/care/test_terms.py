@@ -9,7 +9,7 @@ from cs_desk.basics.errors import Refusal
 from cs_desk.desk import papers
 from cs_desk.desk.care import collection, delay, deposits, plans
 from cs_desk.desk.care.summary import care_summary
-from cs_desk.desk.ledger import money, service
+from cs_desk.desk.ledger import money, shutoffs, stopping
 from cs_desk.desk.ledger.books import check_books
 from cs_desk.desk.ledger.outcome import preview
 from cs_desk.desk.ledger.overview import overview, standing_of
@@ -167,8 +167,8 @@ def test_deposit_history_uses_the_delayed_date(books):
 def test_a_cut_off_for_nonpayment_keeps_the_deposit(books):
     key = with_deposit(books)
     serve(books, key, BEGAN, 6)
-    service.shut_off(books, key, books.today(), "nonpayment")
-    service.reconnect(books, key, books.today(), charges=[])
+    shutoffs.shut_off(books, key, books.today(), "nonpayment")
+    shutoffs.reconnect(books, key, books.today(), charges=[])
     serve(books, key, BEGAN, 12, first=7)
     assert "cut off" in deposits.refund_decision(books, key).explained()
 
@@ -179,7 +179,9 @@ def test_a_move_does_not_restart_the_twelve_bills(books):
     moved = date(2026, 5, 1)
     books.clock.set(moved)
     onward = new_account("0011", started_on=moved)
-    new = service.transfer_service(books, key, moved, Decimal(1515), onward, charges=[]).new.account
+    new = stopping.transfer_service(
+        books, key, moved, Decimal(1515), onward, charges=[]
+    ).new.account
     pay_on(books, key, moved)
     serve(books, new.id, moved, 4)
     assert listed(books, "refunds") == []

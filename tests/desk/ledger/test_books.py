@@ -28,7 +28,7 @@ from cs_desk.desk.ledger import (
     money,
     rebilling,
     schedule,
-    service,
+    stopping,
     true_reads,
 )
 from cs_desk.desk.ledger.accounts import change_meter
@@ -75,7 +75,7 @@ class RandomCalls(RuleBasedStateMachine):
                 done = action(self.desk, *args, **options)
             except Refusal as refusal:
                 raise AssertionError("Refused after its preview passed") from refusal
-            if isinstance(done, service.Move):
+            if isinstance(done, stopping.Move):
                 self.id, self.balance, self.register = done.new.account.id, D(0), 1200
                 done, shown = done.new, shown.new
             assert done.balance_before == self.balance and done.balance == shown.balance
@@ -179,10 +179,10 @@ class RandomCalls(RuleBasedStateMachine):
     def leave(self, days, how):
         final = self.id, *self.flow(days, 5)
         if how == "stop":
-            self.do(service.stop_service, *final, rollover=True, accept=True)
+            self.do(stopping.stop_service, *final, rollover=True, accept=True)
         elif how == "move":
             new = new_account(str(next(self.numbers)), started_on=self.desk.today())
-            self.do(service.transfer_service, *final, new, rollover=True, accept=True)
+            self.do(stopping.transfer_service, *final, new, rollover=True, accept=True)
 
     @invariant()
     def the_books_agree(self):
@@ -233,7 +233,8 @@ from decimal import Decimal
 from itertools import count
 from cs_desk.billing.ledger.accounts import *
 from cs_desk.desk.clock import StoppedClock
-from cs_desk.desk.ledger.service import start_service, stop_service
+from cs_desk.desk.ledger.starting import start_service
+from cs_desk.desk.ledger.stopping import stop_service
 from cs_desk.desk.opening import open_desk
 from cs_desk.rules.deposit import DepositFacts
 

@@ -12,7 +12,7 @@ from cs_desk.billing.bill import ChargeRequest
 from cs_desk.billing.ledger.accounts import Terms
 from cs_desk.billing.service_charges import parse_charge
 from cs_desk.desk.care import holds, meter_tests
-from cs_desk.desk.ledger import service
+from cs_desk.desk.ledger import shutoffs, stopping
 from cs_desk.desk.ledger.bills import post_bill
 from cs_desk.desk.ledger.books import check_books
 from cs_desk.desk.ledger.charges import add_charge, withdraw_charge
@@ -48,7 +48,7 @@ def in_houston(desk, number="0010", **details):
 
 def stop(desk, account, day, reading):
     desk.clock.set(day)
-    return service.stop_service(desk, account, day, D(reading), accept=True)
+    return stopping.stop_service(desk, account, day, D(reading), accept=True)
 
 
 def revenue(desk, cycle=""):
@@ -86,8 +86,8 @@ def test_a_visit_keyed_later_is_priced_on_its_own_day(books):
     account, _ = owing(books)
     change_fee(books, "connect", 80, nov(12))
     books.clock.set(nov(20))
-    service.shut_off(books, account, nov(9), "danger")
-    service.reconnect(books, account, nov(10))
+    shutoffs.shut_off(books, account, nov(9), "danger")
+    shutoffs.reconnect(books, account, nov(10))
     add_charge(books, account, ChargeRequest("connect", {"date": "11/11/2026", "time": "10:00"}))
     add_charge(books, account, ChargeRequest("connect"))
     waiting = [(each.day, each.amount) for each in overview(books, account).pending]

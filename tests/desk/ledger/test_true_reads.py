@@ -20,7 +20,8 @@ from cs_desk.desk.ledger.meter_faults import correct_meter_error
 from cs_desk.desk.ledger.overview import overview
 from cs_desk.desk.ledger.reads import NewRead, add_reads, key_read
 from cs_desk.desk.ledger.rebilling import rebill
-from cs_desk.desk.ledger.service import start_service, stop_service
+from cs_desk.desk.ledger.starting import start_service
+from cs_desk.desk.ledger.stopping import stop_service
 from cs_desk.desk.ledger.true_reads import true_up
 from cs_desk.desk.rates.figures import set_figure
 from cs_desk.desk.run.resolving import exceptions_on, resolve

@@ -11,8 +11,9 @@ from cs_desk.desk.ledger.bills import post_bill, post_bills
 from cs_desk.desk.ledger.corrections import cancel_bill
 from cs_desk.desk.ledger.reads import key_read
 from cs_desk.desk.ledger.rebilling import rebill
-from cs_desk.desk.ledger.service import start_service, stop_service, transfer_service
+from cs_desk.desk.ledger.starting import start_service
 from cs_desk.desk.ledger.statements import kept_bills
+from cs_desk.desk.ledger.stopping import stop_service, transfer_service
 from cs_desk.desk.rates.figures import set_figures
 from cs_desk.rules.deposit import DepositFacts
 from cs_desk.tariffs.figures import Figure

@@ -14,7 +14,7 @@ from cs_desk.billing.ledger.accounts import Customer, Terms
 from cs_desk.billing.ledger.entries import Entry
 from cs_desk.desk.admin import upkeep
 from cs_desk.desk.care.todo import to_do
-from cs_desk.desk.ledger import corrections, deposits, money, rebilling, service
+from cs_desk.desk.ledger import corrections, deposits, money, rebilling, stopping
 from cs_desk.desk.ledger.accounts import edit_account
 from cs_desk.desk.ledger.bills import post_bill
 from cs_desk.desk.ledger.finding import account, account_by_number
@@ -242,7 +242,7 @@ def test_an_account_is_shown_as_it_was_at_each_closing(books, july):
         ("cash", Scope(on=ISSUED)),
     ]
     before = [printed(books, *each) for each in asked]
-    service.stop_service(books, key, date(2026, 7, 20), Decimal(1250), accept=True)
+    stopping.stop_service(books, key, date(2026, 7, 20), Decimal(1250), accept=True)
     terms = Terms(customer_class="commercial", cycle="2")
     edit_account(books, account(books, key), Customer("Ana Ruiz"), terms=terms)
     books.clock.set(SEPTEMBER.first)

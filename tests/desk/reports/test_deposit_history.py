@@ -6,7 +6,7 @@ from decimal import Decimal
 import pytest
 
 from cs_desk.basics.dates import Month
-from cs_desk.desk.ledger import deposits, money, service
+from cs_desk.desk.ledger import deposits, money, stopping
 from cs_desk.desk.ledger.reads import key_read
 from cs_desk.desk.run.posting import post_run
 from cs_desk.desk.run.reversing import reverse_run
@@ -68,7 +68,7 @@ def test_a_partial_return_a_move_and_a_reversed_deposit(books):
     deposits.return_deposits(books, key, amount=DEPOSIT)
     books.clock.set(days[3])
     moved = new_account("0050", started_on=days[3])
-    service.transfer_service(books, key, days[3], Decimal(1245), moved, accept=True)
+    stopping.transfer_service(books, key, days[3], Decimal(1245), moved, accept=True)
     assert [held(books, on) for on in days] == [
         [(2 * DEPOSIT, 2 * earned(PAID, days[0])), (20, 0)],
         [(2 * DEPOSIT, 2 * earned(PAID, days[1]))],

@@ -7,7 +7,7 @@ import pytest
 
 from cs_desk.basics.errors import Refusal
 from cs_desk.billing.ledger.entries import Entry
-from cs_desk.desk.ledger import deposits, money, schedule, service
+from cs_desk.desk.ledger import deposits, money, schedule, stopping
 from cs_desk.desk.ledger.bills import post_bills
 from cs_desk.desk.ledger.reads import key_read
 from cs_desk.desk.reports.catalog import make_report
@@ -127,7 +127,7 @@ def test_a_deposit_is_unclaimed_while_its_refund_is_not_paid(books):
 
     key = open_account(books)
     deposits.take_deposit(books, key, Decimal(100), estimate=Decimal(1800))
-    refund = service.stop_service(books, key, ISSUED, Decimal(1245)).entries[-1]
+    refund = stopping.stop_service(books, key, ISSUED, Decimal(1245)).entries[-1]
     assert unclaimed() == []
     money.reverse_entry(books, refund.id, "The check came back undelivered")
     assert unclaimed() == [(100 - BILL, date(2030, 7, 7))]

@@ -11,7 +11,7 @@ from cs_desk.billing.ledger.accounts import Terms
 from cs_desk.desk.care import yearly
 from cs_desk.desk.ledger.corrections import cancel_bill
 from cs_desk.desk.ledger.money import pay
-from cs_desk.desk.ledger.service import start_service
+from cs_desk.desk.ledger.starting import start_service
 from cs_desk.desk.run import mailing, press
 from cs_desk.desk.run.inserts import add_insert, all_inserts, remove_insert
 from cs_desk.desk.run.mailing import mailing_place

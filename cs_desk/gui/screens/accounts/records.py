@@ -9,7 +9,7 @@ from cs_desk.basics.language import LANGUAGES, short_date
 from cs_desk.basics.money import dollars, plain, round_places
 from cs_desk.billing.ledger.accounts import Account, Installation, Period
 from cs_desk.desk.admin.audit import AuditEntry, audit_trail
-from cs_desk.desk.ledger.service import family_violence_letter
+from cs_desk.desk.ledger.starting import family_violence_letter
 from cs_desk.gui.screens.accounts.actions import ACTIONS
 from cs_desk.gui.screens.accounts.search import STATUSES
 from cs_desk.gui.screens.accounts.timeline import Line, period_text

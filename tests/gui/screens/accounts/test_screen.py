@@ -8,7 +8,7 @@ from msgspec.structs import replace
 from cs_desk.desk.care import complaints, holds, meter_tests
 from cs_desk.desk.care.weather import record_weather
 from cs_desk.desk.clock import StoppedClock
-from cs_desk.desk.ledger import money, service
+from cs_desk.desk.ledger import money, shutoffs, starting
 from cs_desk.desk.ledger.accounts import edit_account
 from cs_desk.desk.ledger.finding import search
 from cs_desk.desk.opening import open_desk
@@ -172,7 +172,7 @@ def test_alerts_that_do_not_fit_are_one_click_away(billed):
 )
 def test_roles(books, desk_as, open_window, role, allowed, letter):
     applicant = DepositFacts(family_violence_letter=True)
-    key = service.start_service(books, new_account(), applicant).account.id
+    key = starting.start_service(books, new_account(), applicant).account.id
     money.pay(books, key, Decimal(5))
     clerk = Clerk(open_window(desk_as(role)))
     clerk.find("pena")
@@ -265,9 +265,9 @@ def test_one_days_lines_are_in_the_order_of_the_work(billed):
     desk, key, day = billed.desk, billed.view.visit.id, date(2026, 7, 10)
     work = {
         "Note": lambda: billed.do("F3", {"What was said or done": "Will pay today."}),
-        "Gas turned off": lambda: service.shut_off(desk, key, day, "request"),
+        "Gas turned off": lambda: shutoffs.shut_off(desk, key, day, "request"),
         "Payment": lambda: billed.do("F2", {"Amount": "20"}),
-        "Reconnected": lambda: service.reconnect(desk, key, day),
+        "Reconnected": lambda: shutoffs.reconnect(desk, key, day),
         "Complaint": lambda: billed.do("record a complaint", {"The complaint": "Too slow."}),
         "Adjustment": lambda: billed.do("adjustment", {"Amount": "5", "Reason": "Goodwill"}),
     }

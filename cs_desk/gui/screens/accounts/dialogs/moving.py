@@ -12,7 +12,7 @@ from cs_desk.desk.actions.printing import bound, papers
 from cs_desk.desk.calculators.deposits import annual_billings
 from cs_desk.desk.calculators.rating import Rating
 from cs_desk.desk.care.counter import forwarding, vacant_premises
-from cs_desk.desk.ledger import finding, service
+from cs_desk.desk.ledger import finding, shutoffs, starting, stopping
 from cs_desk.desk.ledger.cash import receipt
 from cs_desk.desk.ledger.charges import charge_menu
 from cs_desk.desk.ledger.drafting import Factors
@@ -35,7 +35,7 @@ class _NewService:
 
     def __init__(self, dialog: AccountDialog, who: parts.CustomerFields | None = None) -> None:
         form, self._dialog = dialog.form, dialog
-        self.place: service.Place | None = None
+        self.place: starting.Place | None = None
         self.premises = parts.PremisesFields(form, dialog.counter)
         self._offered = ChoiceField[int]("vacant", "Vacant and on file", optional=True)
         with form.inside(self.premises.under_address):
@@ -74,7 +74,7 @@ class _NewService:
         return desk.pricer().charge_menu(*self.rated(), desk.today())
 
     def take_over(self, account_id: int) -> None:
-        place = service.place_of(self._dialog.desk, account_id)
+        place = starting.place_of(self._dialog.desk, account_id)
         last = place.last_account
         if place == self.place or not last.stopped_on:
             return
@@ -113,7 +113,7 @@ class _NewService:
     def _look_up(self) -> None:
         desk, number = self._dialog.desk, self.meter.number.peek() or ""
         found = finding.accounts_by_meter(desk, [number]).get(number)
-        if found and service.place_of(desk, found).meter.number.casefold() == number.casefold():
+        if found and starting.place_of(desk, found).meter.number.casefold() == number.casefold():
             self.take_over(found)
         else:
             self._known.say("")
@@ -204,7 +204,7 @@ def start(counter: Counter, returning: Account | None = None, after: Account | N
         customer = who.value() if who else returning and returning.customer
         assert customer
         paid = applicant.method.value(), applicant.reference.value()
-        return service.start_service(
+        return starting.start_service(
             desk,
             new.value(customer),
             applicant.facts(),
@@ -215,7 +215,7 @@ def start(counter: Counter, returning: Account | None = None, after: Account | N
         )
 
     def said(outcome: Outcome) -> Said:
-        decision = service.deposit_decision(
+        decision = starting.deposit_decision(
             counter.desk, *new.rated(), applicant.facts(), customer_id
         )
         opens = "Service starts", short_date(outcome.account.started_on)
@@ -269,7 +269,7 @@ def stop(visit: Visit) -> None:
     def act(desk: Desk, factors: Factors, accept: bool) -> Outcome:
         final = read.day.value(), read.reading.value(), read.rollover
         with forwarding(desk, visit.id, address.value()):
-            return service.stop_service(
+            return stopping.stop_service(
                 desk, visit.id, *final, accept, factors, refund_by.value(), token=dialog.token
             )
 
@@ -292,8 +292,8 @@ def transfer(visit: Visit) -> None:
         charges = parts.ConnectionCharges(dialog, new.menu)
     new.terms.set(replace(account.terms, cycle="", route="", master_meter=False))
 
-    def act(desk: Desk, factors: Factors, accept: bool) -> service.Move:
-        return service.transfer_service(
+    def act(desk: Desk, factors: Factors, accept: bool) -> stopping.Move:
+        return stopping.transfer_service(
             desk,
             visit.id,
             read.day.value(),
@@ -306,11 +306,11 @@ def transfer(visit: Visit) -> None:
             token=dialog.token,
         )
 
-    def said(move: service.Move) -> Said:
+    def said(move: stopping.Move) -> Said:
         follows = "The deposit follows, with its interest. " * bool(move.new.deposit)
         return [*dialog.effects(move.old), f"{follows}No new deposit is taken.", *move.new.notes]
 
-    def moved(move: service.Move) -> None:
+    def moved(move: stopping.Move) -> None:
         message = f"Service transferred. The new account number is {move.new.account.number}."
         visit.finish(move.new.account.id, message, papers(visit.desk, move.old))
 
@@ -326,7 +326,7 @@ def turn_on(visit: Visit) -> None:
     past_due = visit.overview.standing.past_due
     owing = [("Still past due", dollars(past_due))] if past_due else []
     dialog.run(
-        lambda desk: service.reconnect(
+        lambda desk: shutoffs.reconnect(
             desk, visit.id, day.value(), charges.value(), token=dialog.token
         ),
         lambda outcome: [*owing, "The gas is recorded as on.", *dialog.effects(outcome)],

@@ -1,0 +1,22 @@
+"""What is charged for turning the gas on."""
+
+from collections.abc import Sequence
+from datetime import date
+
+from cs_desk.billing.bill import ChargeRequest
+from cs_desk.desk.ledger.charges import menu_for, queue
+from cs_desk.desk.ledger.outcome import Posting
+
+# The tariffs' keys for these service charges.
+APPLICATION, CONNECT, RESUME = "application", "connect", "temporary-discontinuance"
+
+
+def charge_for_connecting(
+    books: Posting, given: Sequence[ChargeRequest] | None, usual: Sequence[str], day: date
+) -> None:
+    account = books.account
+    if given is None:
+        offered = menu_for(books.desk, account, day).charges
+        given = [ChargeRequest(key) for key in usual if key in offered]
+    if given:
+        queue(books, given, day)
