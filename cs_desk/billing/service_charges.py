@@ -62,6 +62,11 @@ def parse_charge(text: str) -> ChargeRequest:
     return dated(ChargeRequest(key.strip(), details))
 
 
+def charge_text(charge: ChargeRequest) -> str:
+    """What `parse_charge` reads back."""
+    return ",".join([charge.key, *(f"{name}={value}" for name, value in charge.details.items())])
+
+
 def dated(charge: ChargeRequest, otherwise: date | None = None) -> ChargeRequest:
     """With the day of its visit, which its details may give."""
     day = charge.day

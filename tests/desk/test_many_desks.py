@@ -13,9 +13,10 @@ from cs_desk.basics.errors import Refusal
 from cs_desk.desk.admin import upkeep
 from cs_desk.desk.admin.audit import audit_trail
 from cs_desk.desk.ledger.bills import post_bill
-from cs_desk.desk.ledger.money import pay, refund, reverse_entry
+from cs_desk.desk.ledger.money import pay, refund
 from cs_desk.desk.ledger.overview import overview
 from cs_desk.desk.ledger.reads import key_read
+from cs_desk.desk.ledger.reversals import reverse_entry
 from cs_desk.desk.opening import ConnectionLost, Forbidden, new_token, open_desk
 from tests.support.desks import sign_in
 from tests.support.ledger import open_account
@@ -77,8 +78,8 @@ def test_the_server_refuses_a_clerks_reversal_and_signs_each_entry(books, desk_a
     payment = pay(clerk, account, Decimal(30)).entry
     assert payment.clerk == "cleo"
     with pytest.raises(Forbidden, match="needs a supervisor"):
-        reverse_entry(clerk, payment.id, "keyed twice")
-    assert reverse_entry(books, payment.id, "keyed twice").balance == 0
+        reverse_entry(clerk, payment.account_id, payment.id, "keyed twice")
+    assert reverse_entry(books, payment.account_id, payment.id, "keyed twice").balance == 0
 
 
 @on_a_server

@@ -27,6 +27,7 @@ from cs_desk.desk.ledger import (
     corrections,
     money,
     rebilling,
+    reversals,
     shutoffs,
     starting,
     stopping,
@@ -70,9 +71,9 @@ def make_database(path):
         Path("payments.csv").write_text(paid, encoding="utf-8")
         command("import payments payments.csv")
         check = money.pay(desk, cy, Decimal(30), "check", "Check 7").entry.id
-        money.return_payment(desk, check, "Insufficient funds")
+        reversals.return_payment(desk, ana, check, "Insufficient funds")
         delay.grant_delay(desk, di, 74)
-        charges.add_charge(desk, ana, ChargeRequest("service-call"))
+        charges.add_charge(desk, ana, [ChargeRequest("service-call")])
 
         _bill(desk, 8, NUMBERS, 1290)
         command("reverse-run 2 --reason 'Posted too soon'")
@@ -93,7 +94,7 @@ def make_database(path):
         rebilled = max(bill.id for bill in overview(desk, ana).bills)
         rebilling.rebill(desk, [rebilled], "Misread", Decimal(1330))
         corrections.cancel_bill(desk, max(b.id for b in overview(desk, cy).bills), "To be reread")
-        charges.add_charge(desk, ana, ChargeRequest("field-read"))
+        charges.add_charge(desk, ana, [ChargeRequest("field-read")])
         deposits.refund_deposit(desk, ana, early=True)
         _records(desk)
 
@@ -132,7 +133,7 @@ def _moves(desk):
     desk.clock.set(day := date(2026, 6, 30))
     for key in (moved.new.account.id, second):
         stopping.stop_service(desk, key, day, Decimal(1215), accept=True)
-    charges.add_charge(desk, second, ChargeRequest("service-call"))
+    charges.add_charge(desk, second, [ChargeRequest("service-call")])
 
 
 def _bill(desk, month, numbers, reading):

@@ -70,6 +70,7 @@ LINES = [
     "account 0012",
     "actions 0012",
     "do read 0012 --read 9000 --accept --preview",
+    "do pay 0012 --amount 5 --method check --preview",
     "do note 0012 --text Called --token once",
     "weather 'Fort Bend' --yesterday-high 90 --forecast-high 91",
     "import reads reads.csv",

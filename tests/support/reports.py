@@ -6,7 +6,15 @@ from decimal import Decimal
 from cs_desk.basics.dates import Month
 from cs_desk.billing.bill import ChargeRequest
 from cs_desk.billing.ledger.accounts import Terms
-from cs_desk.desk.ledger import charges, corrections, deposits, money, rebilling, stopping
+from cs_desk.desk.ledger import (
+    charges,
+    corrections,
+    deposits,
+    money,
+    rebilling,
+    reversals,
+    stopping,
+)
 from cs_desk.desk.rates.figures import set_figures
 from cs_desk.desk.reports.catalog import make_report
 from cs_desk.desk.reports.scope import Scope
@@ -48,13 +56,13 @@ def live_a_summer(desk):
     desk.clock.set(date(2026, 8, 3))
     corrections.cancel_bill(desk, bills[0].id, "Wrong meter")
     rebilling.rebill(desk, [bills[1].id], "Misread", end_read=Decimal(1300))
-    money.return_payment(desk, check.id, "No funds")
+    reversals.return_payment(desk, check.account_id, check.id, "No funds")
     money.adjust(desk, ana, Decimal(-5), "Goodwill")
     money.adjust(desk, ana, Decimal(2), "Plan", "penalty")
     today = desk.today()
     moved = new_account("0050", "Cy", started_on=today)
     stopping.transfer_service(desk, cy, today, Decimal(1290), moved, accept=True)
     stopping.stop_service(desk, di, today, Decimal(1290), accept=True)
-    charges.add_charge(desk, di, ChargeRequest("returned-check"))
+    charges.add_charge(desk, di, [ChargeRequest("returned-check")])
     desk.clock.set(date(2026, 9, 30))
     return desk

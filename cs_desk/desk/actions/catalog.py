@@ -4,11 +4,15 @@ from typing import Any
 
 from cs_desk.basics.names import pick
 from cs_desk.desk.actions.declaring import AccountAction
-from cs_desk.desk.care import complaints, notes
-from cs_desk.desk.ledger import accounts, reads
+from cs_desk.desk.care import complaints, notes, write_offs
+from cs_desk.desk.ledger import accounts, charges, money, reads, reversals
 
 # In the order that their actions are listed.
 _MODULES = (
+    money,
+    reversals,
+    charges,
+    write_offs,
     reads,
     accounts,
     notes,

@@ -2,13 +2,10 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from datetime import date
-from decimal import Decimal
 from itertools import islice
 
 from msgspec.structs import replace
 
-from cs_desk.basics.money import ZERO
 from cs_desk.basics.names import fold
 from cs_desk.billing.care.case import Case
 from cs_desk.desk.care.cases import load_case
@@ -48,17 +45,3 @@ def vacant_premises(desk: Desk, address: str) -> dict[int, Place]:
     )
     places = (place_of(desk, key) for key in islice(closed, _OFFERED))
     return {place.last_account.id: place for place in places if place.last_account.stopped_on}
-
-
-def amount_to_settle(account: Overview) -> Decimal:
-    """What is due now, less a prompt-payment discount that paying it today would earn."""
-    standing = account.standing
-    offered = (
-        bill.discount
-        for bill in standing.bills
-        if bill.unpaid > bill.discount
-        and not bill.discount_earned_on
-        and standing.on <= (bill.discount_by or date.min)
-        and not any(part.plan_id for part in bill.parts)
-    )
-    return max(account.due_now - sum(offered, ZERO), ZERO)

@@ -77,7 +77,7 @@ def request_test(desk: Desk, account_id: int, cost: Decimal | None = None) -> Te
             details = {"last-test": str(facts.last_test), "date": str(facts.tested_on)}
             details = details if filed.free_unless_within_years else {}
             details |= {"cost": plain(fee)} if filed.amount is None else {}
-            charges.add_charge(desk, account_id, ChargeRequest(CHARGE, details))
+            charges.add_charge(desk, account_id, [ChargeRequest(CHARGE, details)])
             charge_id, fee = records.last_charge(desk.db, account_id)
         elif fee:
             money.adjust(desk, account_id, fee, "Meter test fee, 7.45(7)(B)(iv)(I)")

@@ -19,7 +19,6 @@ from cs_desk.desk.care import collection, comparing, holds, plans
 from cs_desk.desk.care.cases import load_case
 from cs_desk.desk.care.complaints import next_answer
 from cs_desk.desk.care.deposits import owed_on_deposits
-from cs_desk.desk.care.write_offs import why_no_write_off
 from cs_desk.desk.opening import Desk
 from cs_desk.rules.deferred_plan import payments_text
 from cs_desk.rules.disconnection.facts import EXCLUDED_DEBTS
@@ -252,13 +251,11 @@ def _barred(desk: Desk, case: Case, summary: CareSummary, days: WorkingDays) -> 
     no_deposit = _unless(deposits.held(desk.db, account.id), "No deposit is held.")
     unpaid_estimate = any(each.ground == "estimated" for each in case.protected)
     reasons = {
-        **dict.fromkeys(("pay", "charge", "adjust", "edit", "note", "complaint", "bill"), ""),
+        **dict.fromkeys(("edit", "note", "complaint", "bill"), ""),
         **dict.fromkeys(("read", "estimate", "take-deposit", "change-meter", "postcard"), closed),
         **dict.fromkeys(("transfer", "stop"), closed),
         **dict.fromkeys(("medical", "pledge"), home),
         **dict.fromkeys(("credit-interest", "refund-deposit"), no_deposit),
-        "refund": _unless(standing.balance < 0, "There is no credit balance to refund."),
-        "write-off": why_no_write_off(case),
         "reconnect": closed or _unless(account.status == "off", "The gas is on."),
         "delay": home
         or _unless(not account.terms.elderly_delay, "Every bill has the elderly delay already."),

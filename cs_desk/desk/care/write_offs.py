@@ -7,9 +7,14 @@ from cs_desk.basics.errors import Refusal
 from cs_desk.basics.money import dollars
 from cs_desk.billing.care.arrears import Arrears
 from cs_desk.billing.ledger.text import clean
+from cs_desk.desk.actions.books import Books
+from cs_desk.desk.actions.declaring import account_action
+from cs_desk.desk.actions.money_inputs import (
+    Reason,
+)
 from cs_desk.desk.care.cases import load_arrears
 from cs_desk.desk.ledger import schedule
-from cs_desk.desk.ledger.outcome import Outcome, posting
+from cs_desk.desk.ledger.outcome import Outcome
 from cs_desk.desk.opening import Desk
 
 
@@ -35,19 +40,25 @@ def old_debt_before(desk: Desk) -> date:
     return desk.today() - timedelta(desk.settings().write_off_days)
 
 
-def write_off(desk: Desk, account_id: int, reason: str, token: str = "") -> Outcome:
-    """The whole balance goes to bad debt."""
+@account_action(
+    key="write-off",
+    title="Write off the balance",
+    confirm="Write it off",
+    done="Wrote off the balance.",
+    undo="reverse",
+    example="--reason 'Moved away; mail returned'",
+    intro="The whole balance goes to bad debt.",
+    words="bad debt uncollectible",
+    danger=True,
+    why_not=lambda file: why_no_write_off(file.case),
+)
+def write_off(books: Books, reason: Reason) -> None:
     reason = clean(reason, "reason", required="why the debt is written off")
-    with posting(desk, "write-off", account_id, token) as books:
-        if not books.repeat:
-            arrears = load_arrears(desk, [account_id])[account_id]
-            if why := why_no_write_off(arrears):
-                raise Refusal(why)
-            schedule.end_deferral(desk, account_id, broken=True)
-            books.post("write-off", -arrears.open.balance, note=reason)
-            books.action.detail = f"{dollars(arrears.open.balance)}: {reason}"
-            books.notes.append("The customer still owes it. A payment to this account recovers it.")
-        return books.outcome()
+    owed = books.balance()
+    schedule.end_deferral(books.desk, books.account.id, broken=True)
+    books.post("write-off", -owed, note=reason)
+    books.action.detail = f"{dollars(owed)}: {reason}"
+    books.notes.append("The customer still owes it. A payment to this account recovers it.")
 
 
 def write_off_many(desk: Desk, account_ids: Sequence[int], reason: str) -> list[Outcome | Refusal]:

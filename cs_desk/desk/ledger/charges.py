@@ -2,19 +2,30 @@
 
 from collections.abc import Sequence
 from datetime import date
+from typing import Annotated
 
 from msgspec.structs import replace
 
 from cs_desk.basics.errors import Refusal
+from cs_desk.basics.inputs import WHOLE, Input
+from cs_desk.basics.language import short_date
 from cs_desk.basics.money import ZERO, dollars
 from cs_desk.billing.bill import ChargeRequest
 from cs_desk.billing.ledger.accounts import Account, AccountCharge
 from cs_desk.billing.ledger.checking import FURTHEST_AHEAD, check_day
 from cs_desk.billing.ledger.text import clean
 from cs_desk.billing.service_charges import MAX_CHARGES, ChargeMenu, dated
+from cs_desk.desk.actions.account_file import AccountFile
+from cs_desk.desk.actions.books import Books
+from cs_desk.desk.actions.declaring import OnLine, account_action
+from cs_desk.desk.actions.money_inputs import (
+    CHARGES,
+    Reason,
+    first_of,
+)
 from cs_desk.desk.ledger import finding
 from cs_desk.desk.ledger.charge_entries import already_returned, post_pending, return_charge
-from cs_desk.desk.ledger.outcome import Outcome, Posting, posting
+from cs_desk.desk.ledger.outcome import Posting
 from cs_desk.desk.opening import Desk
 from cs_desk.store.ledger import meters, service_charges
 
@@ -28,11 +39,19 @@ def menu_for(desk: Desk, account: Account, on: date | None = None) -> ChargeMenu
     return desk.pricer().charge_menu(area, customer_class, on or desk.today())
 
 
-def add_charge(desk: Desk, account_id: int, *charges: ChargeRequest, token: str = "") -> Outcome:
-    with posting(desk, "service charge", account_id, token) as books:
-        if not books.repeat:
-            books.action.detail = queue(books, charges, desk.today())
-        return books.outcome()
+@account_action(
+    key="charge",
+    title="Add a service charge",
+    confirm="Add",
+    done="Added the service charge.",
+    undo="withdraw-charge",
+    example="--charge expedited,minutes=70",
+    words="fee",
+)
+def add_charge(books: Books, charges: Annotated[Sequence[ChargeRequest], CHARGES]) -> None:
+    if not charges:
+        raise Refusal("No charge is given. Name one from the tariff.", "charges")
+    books.action.detail = queue(books, charges, books.desk.today())
 
 
 def queue(books: Posting, charges: Sequence[ChargeRequest], day: date) -> str:
@@ -59,25 +78,57 @@ def queue(books: Posting, charges: Sequence[ChargeRequest], day: date) -> str:
     return "; ".join(said)
 
 
+def _withdrawable(file: AccountFile) -> dict[int, str]:
+    return {
+        charge.id: f"{charge.title}, {dollars(charge.amount)}, {short_date(charge.day)}"
+        for charge in reversed(file.overview.withdrawable)
+    }
+
+
+@account_action(
+    key="withdraw-charge",
+    title="Withdraw a charge",
+    confirm="Withdraw the charge",
+    done="Withdrew the charge.",
+    undo="charge",
+    example="--charge 3 --reason 'Our error'",
+    words="service fee waive return",
+    danger=True,
+    why_not=lambda file: "" if _withdrawable(file) else "No service charge stands on this account.",
+    on_line=OnLine("Withdraw charge", "charge", _withdrawable),
+)
 def withdraw_charge(
-    desk: Desk, account_id: int, charge_id: int, reason: str, token: str = ""
-) -> Outcome:
+    books: Books,
+    charge_id: Annotated[
+        int,
+        Input(
+            "Charge",
+            WHOLE,
+            flag="charge",
+            help="The charge's number, which `actions --json` lists.",
+            choices=_withdrawable,
+            suggest=first_of(_withdrawable),
+        ),
+    ],
+    reason: Reason,
+) -> None:
     """One that waits is never billed. One that is billed is returned, with its taxes."""
     reason = clean(reason, "reason", required="why the charge is withdrawn")
-    with posting(desk, "withdraw charge", account_id, token) as books:
-        if not books.repeat:
-            charge = charge_on_file(books, charge_id)
-            if charge is None:
-                raise Refusal("That charge has been withdrawn already. Open the account again.")
-            if charge.returned_by:
-                raise already_returned(charge)
-            if charge.entry_id:
-                return_charge(books, charge, reason)
-            else:
-                service_charges.delete(books.db, charge_id)
-                books.notes.append("It will not go on the next bill.")
-            books.action.detail = f"{charge.title}, {dollars(charge.amount)}: {reason}"
-        return books.outcome()
+    charge = charge_on_file(books, charge_id)
+    if charge is None:
+        raise Refusal(
+            "That charge is not on this account, or has been withdrawn already. "
+            "Open the account again.",
+            "charge_id",
+        )
+    if charge.returned_by:
+        raise already_returned(charge)
+    if charge.entry_id:
+        return_charge(books, charge, reason)
+    else:
+        service_charges.delete(books.db, charge_id)
+        books.notes.append("It will not go on the next bill.")
+    books.action.detail = f"{charge.title}, {dollars(charge.amount)}: {reason}"
 
 
 def charge_on_file(books: Posting, charge_id: int) -> AccountCharge | None:

@@ -1,29 +1,37 @@
-"""Payments, the prompt-payment discount, returned checks, adjustments and refunds."""
+"""Payments, adjustments and refunds."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from datetime import date
 from decimal import Decimal
-from typing import Literal
+from typing import Annotated, Literal
 
 from msgspec import Struct
-from msgspec.structs import replace
 
 from cs_desk.basics.errors import Refusal
+from cs_desk.basics.inputs import AMOUNT, SIGNED_AMOUNT, YES_NO, Input
 from cs_desk.basics.language import short_date
 from cs_desk.basics.money import ZERO, dollars
 from cs_desk.basics.names import fold, unknown
-from cs_desk.billing.bill import ChargeRequest
 from cs_desk.billing.ledger.checking import check_day, checked_amount
-from cs_desk.billing.ledger.entries import METHODS, Entry, EntryCause
-from cs_desk.billing.ledger.kinds import KINDS
+from cs_desk.billing.ledger.entries import METHODS, Entry
 from cs_desk.billing.ledger.text import clean
-from cs_desk.desk.ledger import bookkeeping, charges, finding, transfers
-from cs_desk.desk.ledger.outcome import Outcome, Posting, entry_on_file, posting
+from cs_desk.desk.actions.account_file import DAY, AccountFile
+from cs_desk.desk.actions.books import Books
+from cs_desk.desk.actions.declaring import account_action
+from cs_desk.desk.actions.money_inputs import (
+    PAID_BY,
+    PAID_OUT_BY,
+    REFERENCE,
+    Reason,
+)
+from cs_desk.desk.ledger import bookkeeping, finding, transfers
+from cs_desk.desk.ledger.outcome import Posting
 from cs_desk.desk.opening import Desk
 from cs_desk.rules import payment_terms
-from cs_desk.store.ledger import accounts, deposits, entries
+from cs_desk.store.ledger import accounts, entries
 
-RETURNED_CHECK = "returned-check"  # the tariff's service charge
+_NO_CREDIT = "There is no credit balance, so there is nothing to refund."
 _METHOD_NAMES = {fold(name): key for key, title in METHODS.items() for name in (key, title)}
 
 
@@ -42,35 +50,50 @@ def checked_method(method: str) -> str:
     raise unknown("way of paying", method, METHODS, "method")
 
 
+def _to_settle(file: AccountFile) -> Decimal | None:
+    """What is due now or written off, less a discount that paying it today would earn."""
+    standing = file.overview.standing
+    offered = (
+        bill.discount
+        for bill in standing.bills
+        if bill.unpaid > bill.discount
+        and not bill.discount_earned_on
+        and standing.on <= (bill.discount_by or date.min)
+        and not any(part.plan_id for part in bill.parts)
+    )
+    owed = file.overview.due_now + standing.open.written_off - sum(offered, ZERO)
+    return owed if owed > 0 else None
+
+
+@account_action(
+    key="pay",
+    title="Take a payment",
+    confirm="Post the payment",
+    done="Posted the payment.",
+    undo="reverse",
+    example="--amount 71.84 --method check --reference 2041",
+    words="cash check card receipt",
+    shortcut="F2",
+)
 def pay(
-    desk: Desk,
-    account_id: int,
-    amount: Decimal,
-    method: str = "cash",
-    reference: str = "",
-    day: date | None = None,
-    token: str = "",
-) -> Outcome:
+    books: Books,
+    amount: Annotated[Decimal, Input("Amount", AMOUNT, suggest=_to_settle)],
+    method: Annotated[str, replace(PAID_BY, optional=False)] = "cash",
+    reference: Annotated[str, REFERENCE] = "",
+    day: Annotated[date | None, replace(DAY, label="Received on", beside=True)] = None,
+) -> None:
     """Any amount: a part payment leaves the rest owing, and an overpayment stays as a credit."""
-    with posting(desk, "payment", account_id, token) as books:
-        if not books.repeat:
-            payment = NewPayment(account_id, day or desk.today(), amount, reference, method)
-            if isinstance(result := add_payments(desk, [payment])[0], Refusal):
-                raise result
-            books.action.detail = f"{dollars(amount)}, {checked_method(method)}, receipt {result}"
-            if (balance := books.balance()) < 0:
-                books.notes.append(f"{dollars(-balance)} stays on the account as a credit.")
-                if owing := transfers.others_owing(books):
-                    books.notes.append(
-                        f"This customer owes {transfers.owed_on(owing)}. Transfer the credit there."
-                    )
-        outcome = books.outcome()
-        if books.repeat and (outcome.account.id, outcome.entry.cash) != (account_id, amount):
-            raise Refusal(
-                f"This form has already posted {dollars(outcome.entry.cash)} to account "
-                f"{outcome.account.number}. Open it again to take another payment."
+    payment = NewPayment(books.account.id, day or books.desk.today(), amount, reference, method)
+    [receipt] = add_payments(books.desk, [payment])
+    if isinstance(receipt, Refusal):
+        raise receipt
+    books.action.detail = f"{dollars(amount)}, {checked_method(method)}, receipt {receipt}"
+    if (balance := books.balance()) < 0:
+        books.notes.append(f"{dollars(-balance)} stays on the account as a credit.")
+        if owing := transfers.others_owing(books):
+            books.notes.append(
+                f"This customer owes {transfers.owed_on(owing)}. Transfer the credit there."
             )
-        return outcome
 
 
 def add_payments(
@@ -130,76 +153,30 @@ def _received(day: date, started: date, today: date) -> date:
     return day
 
 
-def return_payment(
-    desk: Desk, entry_id: int, reason: str, fee: bool = True, token: str = ""
-) -> Outcome:
-    """A check or bank payment came back. The bills that it paid are open as if it never came."""
-    entry = entry_on_file(desk, entry_id)
-    if not KINDS[entry.kind].receipt or entry.method == "cash":
-        raise Refusal("Only a payment that was not in cash can come back. Reverse it instead.")
-    reason = clean(reason, "reason", required="why it came back")
-    desk.require("supervisor", "record a returned payment")
-    with posting(desk, "returned payment", entry.account_id, token, "supervisor") as books:
-        if not books.repeat:
-            _reverse(books, entry, f"Returned: {reason}", "returned")
-            if fee and RETURNED_CHECK in charges.menu_for(desk, books.account).charges:
-                charges.queue(books, [ChargeRequest(RETURNED_CHECK)], desk.today())
-            elif fee:
-                books.notes.append("The tariff has no returned-check charge here, so none is made.")
-        return books.outcome()
-
-
-def reverse_entry(desk: Desk, entry_id: int, reason: str, token: str = "") -> Outcome:
-    """Undo something posted in error, by a new entry linked to it."""
-    entry = entry_on_file(desk, entry_id)
-    reason = clean(reason, "reason", required="why it is reversed")
-    desk.require("supervisor", "reverse an entry")
-    with posting(desk, "reversal", entry.account_id, token, "supervisor") as books:
-        if not books.repeat:
-            _reverse(books, entry, reason, "mistake")
-        return books.outcome()
-
-
-def reversible(entry: Entry) -> bool:
-    """What followed from another entry goes with that one, and never by itself."""
-    return bool(KINDS[entry.kind].reversed_by) and not (entry.reverses or entry.about)
-
-
-def _reverse(books: Posting, entry: Entry, reason: str, cause: EntryCause) -> None:
-    db, key = books.db, entry.account_id
-    if not reversible(entry):
-        remedy = "Cancel or rebill it" if entry.kind == "bill" else "Make an adjustment"
-        raise Refusal(f"{entry.title} {entry.id} cannot be reversed by itself. {remedy} instead.")
-    if any(other.reverses == entry.id for other in books.entries()):
-        raise Refusal(f"{entry.title} {entry.id} has been reversed already.")
-    if entry.kind == "deposit":
-        held = {each.id: each for each in deposits.held(db, key)}
-        if entry.id not in held:
-            raise Refusal("That deposit is no longer held here. Make an adjustment instead.")
-        deposits.update(
-            db, replace(held[entry.id], ended_on=books.desk.today(), outcome="reversed")
-        )
-    books.reverse(entry, reason, cause)
-    books.action.detail = f"{entry.title} {entry.id}: {reason}"
-
-
+@account_action(
+    key="adjust",
+    title="Make an adjustment",
+    confirm="Post the adjustment",
+    done="Posted the adjustment.",
+    undo="reverse",
+    example="--amount -10 --reason Goodwill",
+    words="credit charge",
+)
 def adjust(
-    desk: Desk,
-    account_id: int,
-    amount: Decimal,
-    reason: str,
-    kind: Literal["adjustment", "penalty"] = "adjustment",
-    token: str = "",
-) -> Outcome:
-    """Above zero it is a charge, due with the next bill; below zero, a credit."""
+    books: Books,
+    amount: Annotated[
+        Decimal,
+        Input(
+            "Amount", SIGNED_AMOUNT, help="A charge, due with the next bill. A credit is negative."
+        ),
+    ],
+    reason: Reason,
+    kind: Literal["adjustment", "penalty"] = "adjustment",  # no input: only a plan has a penalty
+) -> None:
     amount = checked_amount(amount, signed=True)
     reason = clean(reason, "reason", required="the reason for the adjustment")
-    with posting(desk, kind, account_id, token) as books:
-        if not books.repeat:
-            due = due_date(books) if amount > 0 else None
-            books.post(kind, amount, due=due, note=reason)
-            books.action.detail = f"{dollars(amount)}: {reason}"
-        return books.outcome()
+    books.post(kind, amount, due=due_date(books) if amount > 0 else None, note=reason)
+    books.action.detail = f"{dollars(amount)}: {reason}"
 
 
 def due_date(books: Posting) -> date:
@@ -208,20 +185,35 @@ def due_date(books: Posting) -> date:
     return payment_terms.delayed_due_date(today, due) if books.account.terms.elderly_delay else due
 
 
+@account_action(
+    key="refund",
+    title="Refund a credit",
+    confirm="Post the refund",
+    done="Posted the refund.",
+    undo="reverse",
+    example="--method check --reference 5120",
+    words="overpayment",
+    why_not=lambda file: "" if file.case.open.balance < 0 else _NO_CREDIT,
+)
 def refund(
-    desk: Desk,
-    account_id: int,
-    amount: Decimal | None = None,
-    method: str = "check",
-    reference: str = "",
-    despite_debt: bool = False,
-    token: str = "",
-) -> Outcome:
-    """Pay out a credit balance: all of it, unless an amount is given."""
-    with posting(desk, "refund", account_id, token) as books:
-        if not books.repeat:
-            books.action.detail = dollars(pay_out(books, amount, method, reference, despite_debt))
-        return books.outcome()
+    books: Books,
+    amount: Annotated[
+        Decimal | None,
+        Input(
+            "Amount",
+            AMOUNT,
+            placeholder="All of it",
+            help="Default: the whole credit.",
+            suggest=lambda file: -file.case.open.balance,
+        ),
+    ] = None,
+    method: Annotated[str, PAID_OUT_BY] = "check",
+    reference: Annotated[str, replace(REFERENCE, beside=True)] = "",
+    despite_debt: Annotated[
+        bool, Input("Refund it anyway", YES_NO, help="Refund it though another account owes.")
+    ] = False,
+) -> None:
+    books.action.detail = dollars(pay_out(books, amount, method, reference, despite_debt))
 
 
 def pay_out(
@@ -234,7 +226,7 @@ def pay_out(
     """`despite_debt` pays it out though the customer owes on another account."""
     credit = max(-books.balance(), ZERO)
     if not credit:
-        raise Refusal("This account has no credit balance, so there is nothing to refund.")
+        raise Refusal(_NO_CREDIT)
     amount = credit if amount is None else checked_amount(amount)
     if amount > credit:
         raise Refusal(f"The credit is only {dollars(credit)}. Refund that or less.", "amount")

@@ -24,6 +24,7 @@ from cs_desk.desk.ledger import (
     meter_faults,
     money,
     rebilling,
+    reversals,
     shutoffs,
     starting,
     stopping,
@@ -86,7 +87,7 @@ def _names(town: Town) -> None:
 def _paying(town: Town) -> None:
     home = _example(town, "high bill", "Nguyễn Thị Hồng", "3", 1)
     home.use[0] = 170
-    home.ago(20, charges.add_charge, ChargeRequest("service-call"))
+    home.ago(20, charges.add_charge, [ChargeRequest("service-call")])
     home.ago(2, notes.add_note, "Asked why the bill went up. Will call back with last month's.")
     _example(town, "prompt-payment discount", "Priya Raman", "1").pays_after = 5
 
@@ -104,7 +105,7 @@ def _paying(town: Town) -> None:
     home.after(1, 14, money.adjust, Decimal(-25), "Goodwill credit for a missed appointment")
     home.after(1, 15, money.refund)
     home = _example(town, "charge waiting", "Felix Brandt", "3")
-    home.ago(3, charges.add_charge, ChargeRequest("field-read"))
+    home.ago(3, charges.add_charge, [ChargeRequest("field-read")])
 
     home = _example(town, "standing elderly delay", "Eunice Thibodeaux", "2")
     home.after(9, 3, delay.grant_delay, 74)
@@ -117,7 +118,8 @@ def _paying(town: Town) -> None:
 def _bounce(desk: Desk, key: int, home: Household) -> None:
     check = money.pay(desk, key, Decimal(60), "check", "Check 2041").entry.id
     home.town.on(
-        desk.today() + timedelta(6), lambda: money.return_payment(desk, check, "Insufficient funds")
+        desk.today() + timedelta(6),
+        lambda: reversals.return_payment(desk, key, check, "Insufficient funds"),
     )
 
 

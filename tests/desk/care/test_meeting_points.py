@@ -19,7 +19,7 @@ from cs_desk.desk.care.cases import load_case
 from cs_desk.desk.care.comparing import compare_bills
 from cs_desk.desk.care.delay import grant_delay
 from cs_desk.desk.care.summary import care_summary
-from cs_desk.desk.ledger import money, starting, stopping
+from cs_desk.desk.ledger import money, reversals, starting, stopping
 from cs_desk.desk.ledger.bills import post_bill
 from cs_desk.desk.ledger.books import check_books
 from cs_desk.desk.ledger.charges import add_charge
@@ -104,7 +104,7 @@ def test_a_plan_with_a_rebill_and_a_returned_check(books):
     assert "reverse the penalty" in lowered.notes[0]
     # 136.11, and 5% of that is 6.81; less the 81.74 paid.
     assert (lowered.balance, lowered.statements[0].total_due) == (D("61.18"), 0)
-    money.return_payment(books, check.id, "No funds", fee=False)
+    reversals.return_payment(books, check.account_id, check.id, "No funds", fee=False)
     plan = load_case(books, key).plan  # the lower bill has made up the first two installments
     assert (plan.status, list(plan.unpaid.values())) == ("kept", [0, 0, D("61.16"), D("81.76")])
 
@@ -133,7 +133,7 @@ def test_paying_a_notice_ends_it_though_an_earlier_check_came_back(books):
     check = pay_on(books, key, nov(10), "50.00").entry
     books.clock.set(nov(17))
     assert collection.send_notice(books, key).amount == D("21.84")
-    money.return_payment(books, check.id, "No funds", fee=False)
+    reversals.return_payment(books, check.account_id, check.id, "No funds", fee=False)
     pay_on(books, key, nov(20), "21.84")
     mild(books, nov(30))
     with pytest.raises(Refusal, match="notice has not gone"):
@@ -147,7 +147,7 @@ def test_a_notice_stands_again_when_the_check_that_paid_it_comes_back(books):
     notice = collection.send_notice(books, key)
     check = pay_on(books, key, nov(20)).entry
     assert load_case(books, key).notice is None
-    money.return_payment(books, check.id, "No funds")
+    reversals.return_payment(books, check.account_id, check.id, "No funds")
     assert load_case(books, key).noticed(notice) == BILL
 
 
@@ -168,7 +168,7 @@ def test_the_delay_voids_a_notice_and_keeps_a_deposit_refund_on_course(books):
 def test_a_move_leaves_the_plan_and_its_charges_and_takes_the_deposit(books):
     key, _ = owing(books, reading=1450, deposit=D(150), deposit_paid_on=date(2026, 10, 1))
     planned(books, key, dec(20))
-    add_charge(books, key, ChargeRequest("returned-check"))
+    add_charge(books, key, [ChargeRequest("returned-check")])
     books.clock.set(dec(1))
     new = new_account("0020", started_on=dec(1))
     move = stopping.transfer_service(books, key, dec(1), D(1495), new, charges=())
@@ -255,7 +255,7 @@ def test_a_returned_check_is_not_netted_against_the_payments_on_a_bill(books):
     key, _ = owing(books)
     check = pay_on(books, key, nov(28)).entry
     bill_month(books, key, dec(1), 1290)
-    money.return_payment(books, check.id, "No funds", fee=False)
+    reversals.return_payment(books, check.account_id, check.id, "No funds", fee=False)
     pay_on(books, key, dec(10), "100.00")
     [january] = bill_month(books, key, date(2027, 1, 1), 1335).statements
     assert january.summary == Summary(
@@ -278,7 +278,9 @@ def test_a_discount_goes_with_its_check_though_the_bill_was_corrected_that_day(b
     key, bill = owing(books)
     check = pay_on(books, key, nov(5), "68.25").entry
     assert rebill(books, [bill], "Gas", factors=DEARER).balance == D("4.27")  # 5% of 76.34 is 3.82
-    assert money.return_payment(books, check.id, "No funds", fee=False).balance == D("76.34")
+    assert reversals.return_payment(
+        books, check.account_id, check.id, "No funds", fee=False
+    ).balance == D("76.34")
 
 
 def test_a_payment_in_time_earns_its_discount_though_posted_after_a_rebill(books):
@@ -347,7 +349,7 @@ RACES = {
     "move out": lambda desk, key, _: stopping.stop_service(desk, key, nov(1), D(1245)),
     "deposit": lambda desk, key, _: deposits.refund_deposit(desk, key, "check", early=True),
     "rebill": lambda desk, _, bill: rebill(desk, [bill], "Gas", factors=DEARER),
-    "returned": lambda desk, _, bill: money.return_payment(desk, bill + 1, "No funds"),
+    "returned": lambda desk, key, bill: reversals.return_payment(desk, key, bill + 1, "No funds"),
 }
 
 

@@ -95,7 +95,7 @@ def test_one_bad_account_never_stops_the_chunk(books):
 def test_a_chunks_bill_is_the_desks_bill(books):
     ids = [open_account(books, str(n), terms=Terms(elderly_delay=n == 1)) for n in range(3)]
     add_reads(books, [NewRead(key, JULY, D(1240 + key)) for key in ids])
-    add_charge(books, ids[0], ChargeRequest("connect"))
+    add_charge(books, ids[0], [ChargeRequest("connect")])
     adjust(books, ids[2], D("-5.00"), "Goodwill")
     shown = [preview_bill(books, key).statement for key in ids]
     posted = post_bills(books, ids, month=Month(2026, 7), run_id=1)
@@ -148,14 +148,14 @@ def test_a_missing_figure_is_named_and_can_be_given(books):
 
 def test_service_charges_wait_for_the_next_bill_and_are_billed_once(books):
     account = open_account(books)
-    add_charge(books, account, ChargeRequest("expedited", {"minutes": "70"}))
-    add_charge(books, account, ChargeRequest("field-read"))
+    add_charge(books, account, [ChargeRequest("expedited", {"minutes": "70"})])
+    add_charge(books, account, [ChargeRequest("field-read")])
     withdraw_charge(books, account, overview(books, account).pending[1].id, "Keyed in error")
     assert overview(books, account).balance == 0
     assert bill_month(books, account, JULY, 1245).balance == D("71.84") + D("118.75")
     assert bill_month(books, account, AUGUST, 1290).entry.amount == D("71.84")
     with pytest.raises(Refusal, match="Enter the cost"):
-        add_charge(books, account, ChargeRequest("police-escort"))
+        add_charge(books, account, [ChargeRequest("police-escort")])
 
 
 def test_the_summary_carries_the_account_from_bill_to_bill(books):

@@ -27,6 +27,7 @@ from cs_desk.desk.ledger import (
     finding,
     money,
     rebilling,
+    reversals,
     schedule,
     stopping,
     true_reads,
@@ -151,9 +152,9 @@ class RandomCalls(RuleBasedStateMachine):
     def adjust(self, amount, sign):
         self.do(money.adjust, self.id, amount * sign, "Test")
 
-    @rule(pick=PICKS, action=st.sampled_from([money.reverse_entry, money.return_payment]))
+    @rule(pick=PICKS, action=st.sampled_from([reversals.reverse_entry, reversals.return_payment]))
     def reverse(self, pick, action):
-        self.do(action, self.one_of(pick, money.reversible), "Test")
+        self.do(action, self.id, self.one_of(pick, reversals.reversible), "Test")
 
     @rule(
         action=st.sampled_from([money.refund, deposits.credit_interest, deposits.return_deposits])
@@ -164,7 +165,7 @@ class RandomCalls(RuleBasedStateMachine):
     @rule(amount=AMOUNTS)
     def deposit_and_charge(self, amount):
         self.do(deposits.take_deposit, self.id, amount, "check", "", amount * 60)
-        self.do(add_charge, self.id, ChargeRequest("police-escort", {"cost": str(amount)}))
+        self.do(add_charge, self.id, [ChargeRequest("police-escort", {"cost": str(amount)})])
 
     @rule(amount=AMOUNTS)
     def start_or_end_plan(self, amount):
@@ -290,7 +291,7 @@ def test_the_check_finds_damage_done_behind_the_guards(sqlite_desk, damage, word
     account = open_account(desk, deposit=D(75), deposit_paid_on=JULY)
     bill_month(desk, account, JULY, 1245)
     bill_month(desk, account, date(2026, 8, 5), 1290)
-    money.reverse_entry(desk, money.pay(desk, account, D(5)).entry.id, "Test")
+    reversals.reverse_entry(desk, money.pay(desk, account, D(5)).entry.id, "Test")
     for name in desk.db.column("SELECT name FROM sqlite_master WHERE type = 'trigger'"):
         desk.db.execute(f"DROP TRIGGER {name}")
     desk.db.execute(damage)

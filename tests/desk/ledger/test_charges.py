@@ -33,7 +33,7 @@ OCTOBER = date(2026, 10, 1)
 
 def visit(desk, account, day, charge=FIELD_READ):
     desk.clock.set(day)
-    add_charge(desk, account, charge)
+    add_charge(desk, account, [charge])
     return overview(desk, account).charges[-1].id
 
 
@@ -88,8 +88,8 @@ def test_a_visit_keyed_later_is_priced_on_its_own_day(books):
     books.clock.set(nov(20))
     shutoffs.shut_off(books, account, nov(9), "danger")
     shutoffs.reconnect(books, account, nov(10))
-    add_charge(books, account, ChargeRequest("connect", {"date": "11/11/2026", "time": "10:00"}))
-    add_charge(books, account, ChargeRequest("connect"))
+    add_charge(books, account, [ChargeRequest("connect", {"date": "11/11/2026", "time": "10:00"})])
+    add_charge(books, account, [ChargeRequest("connect")])
     waiting = [(each.day, each.amount) for each in overview(books, account).pending]
     assert waiting == [(nov(10), 65), (nov(11), 65), (nov(20), 80)]
     assert bill_month(books, account, dec(1), 1290).entry.amount == BILL + 210
@@ -104,7 +104,7 @@ def test_a_closed_account_pays_the_fee_of_the_day(books):
     stop(books, account, nov(5), 1245)
     change_fee(books, "field-read", 80, nov(12))
     books.clock.set(nov(20))
-    assert add_charge(books, account, replace(FIELD_READ, day=nov(10))).entry.amount == 60
+    assert add_charge(books, account, [replace(FIELD_READ, day=nov(10))]).entry.amount == 60
 
 
 def test_a_bill_that_kept_no_day_keeps_its_price_and_returns_it(books, monkeypatch):
@@ -138,7 +138,7 @@ def test_a_returned_test_fee_takes_its_tax_off_the_report_and_the_journal(books)
     payable = [row for row in journal if row[0].startswith("Payable")]
     assert sum((row[2] or 0) - (row[1] or 0) for row in payable) == D("5.87")
     [fee] = overview(books, account).charges
-    with pytest.raises(Refusal, match="returned already"):
+    with pytest.raises(Refusal, match="No service charge stands"):
         withdraw_charge(books, account, fee.id, "Again")
     assert not check_books(books)
 

@@ -41,7 +41,7 @@ def amount(bill, key):
 def test_a_canceled_bill_keeps_its_period_charges_and_version(books):
     set_figure(books, "sienergy", Figure("wna", D(0), date(2023, 5, 1)))
     account = open_account(books, started_on=date(2023, 5, 1))
-    add_charge(books, account, ChargeRequest("connect"))
+    add_charge(books, account, [ChargeRequest("connect")])
     first = bill_month(books, account, date(2023, 5, 31), 1245)
     books.clock.set(JULY)
     canceled = cancel_bill(books, first.entry.id, "Wrong read")

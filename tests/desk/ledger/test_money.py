@@ -18,12 +18,11 @@ from cs_desk.desk.ledger.money import (
     adjust,
     pay,
     refund,
-    return_payment,
-    reverse_entry,
 )
 from cs_desk.desk.ledger.outcome import preview
 from cs_desk.desk.ledger.overview import overview, standing_of
 from cs_desk.desk.ledger.rebilling import rebill
+from cs_desk.desk.ledger.reversals import return_payment, reverse_entry
 from cs_desk.desk.rates.figures import set_figure
 from cs_desk.desk.reports.cash import cash_report
 from cs_desk.documents.kit.writer import pdf
@@ -83,7 +82,7 @@ def test_a_retried_payment_posts_once(books, account, desk_as):
     pay(books, account, D(5))
     again = pay(desk_as("supervisor"), account, D(20), token="form")
     assert again.repeat and (again.entries, again.balance) == (first.entries, -20)
-    with pytest.raises(Refusal, match=r"already posted \$20\.00"):
+    with pytest.raises(Refusal, match=r"already been used .* \$20\.00"):
         pay(books, account, D(21), token="form")
     assert overview(books, account).balance == -25
 
@@ -136,11 +135,13 @@ def test_a_returned_check_reopens_the_bill_loses_the_discount_and_brings_the_fee
     check = pay(books, account, D("68.25"), "check", "1041").entry
     assert "$3.59" in text_of(receipt(books, check.id))
     books.clock.set(date(2026, 7, 23))
-    assert return_payment(books, check.id, "Insufficient funds").balance == D("71.84")
+    assert return_payment(books, check.account_id, check.id, "Insufficient funds").balance == D(
+        "71.84"
+    )
     assert standing_of(books, account).past_due == D("71.84")
     assert standing_of(books, account, date(2026, 7, 20)).balance == 0
-    with pytest.raises(Refusal, match="reversed already"):
-        return_payment(books, check.id, "Again")
+    with pytest.raises(Refusal, match="No check or bank payment stands"):
+        return_payment(books, check.account_id, check.id, "Again")
     with pytest.raises(Refusal, match="no receipt"):
         receipt(books, check.id)
     after = bill_month(books, account, AUGUST, 1290).statements[0]
@@ -152,10 +153,10 @@ def test_an_adjustment_needs_a_reason_and_is_undone_by_a_linked_entry(books, acc
         adjust(books, account, D(5), " ")
     entry = adjust(books, account, D(5), "Keyed to the wrong account").entry
     assert entry.due == date(2026, 7, 22)
-    undone = reverse_entry(books, entry.id, "Not owed").entry
+    undone = reverse_entry(books, entry.account_id, entry.id, "Not owed").entry
     assert (undone.reverses, undone.amount) == (entry.id, -5)
-    with pytest.raises(Refusal, match="cannot be reversed"):
-        reverse_entry(books, undone.id, "Back again")
+    with pytest.raises(Refusal, match="No payment, adjustment"):
+        reverse_entry(books, undone.account_id, undone.id, "Back again")
 
 
 def test_no_card_number_is_kept(books, account):
@@ -193,7 +194,9 @@ def test_a_deposit_is_held_apart_and_earns_each_years_rate(books, account):
 
 def test_a_bounced_deposit_is_no_longer_held(books, account):
     entry = deposits.take_deposit(books, account, D(75), "check", estimate=D(1800)).entry
-    assert return_payment(books, entry.id, "Account closed", fee=False).deposit == 0
+    assert (
+        return_payment(books, entry.account_id, entry.id, "Account closed", fee=False).deposit == 0
+    )
 
 
 def test_the_daily_cash_report(books, account, desk_as):
@@ -201,7 +204,7 @@ def test_the_daily_cash_report(books, account, desk_as):
     pay(desk_as("clerk"), account, D(20))
     bad = pay(books, account, D(30), "check").entry
     deposits.take_deposit(books, account, D(75), estimate=D(1800))
-    return_payment(books, bad.id, "Stopped")
+    return_payment(books, bad.account_id, bad.id, "Stopped")
     refund(books, account, D(5))
     by_method, by_clerk, detail = cash_report(books, JULY).tables
     assert by_method.rows == [("Cash", 2, 20, 75, 0, 0, 95), ("Check", 3, 30, 0, -5, -30, -5)]

@@ -11,10 +11,11 @@ from cs_desk.desk.ledger.bills import post_bill
 from cs_desk.desk.ledger.books import check_books
 from cs_desk.desk.ledger.corrections import cancel_bill
 from cs_desk.desk.ledger.estimating import estimate_read
-from cs_desk.desk.ledger.money import pay, return_payment
+from cs_desk.desk.ledger.money import pay
 from cs_desk.desk.ledger.outcome import preview
 from cs_desk.desk.ledger.overview import overview
 from cs_desk.desk.ledger.reads import key_read
+from cs_desk.desk.ledger.reversals import return_payment
 from cs_desk.documents.bill import bill_pdf
 from cs_desk.rules.deposit import DepositFacts
 from tests.support.desks import set_up
@@ -113,7 +114,9 @@ def test_stopping_on_the_billed_read_makes_no_bill_and_later_fees_post_at_once(b
         stopping.stop_service(books, account, JULY, D(1246))
     assert stopping.stop_service(books, account, JULY, D(1245)).statements == ()
     check = pay(books, account, D("71.84"), "check").entry
-    assert return_payment(books, check.id, "Insufficient funds").balance == D("106.84")
+    assert return_payment(books, check.account_id, check.id, "Insufficient funds").balance == D(
+        "106.84"
+    )
 
 
 def test_the_next_occupant_takes_over_the_premises_and_its_history(books):

@@ -6,7 +6,7 @@ from decimal import Decimal
 import pytest
 
 from cs_desk.basics.dates import Month
-from cs_desk.desk.ledger import deposits, money, stopping
+from cs_desk.desk.ledger import deposits, money, reversals, stopping
 from cs_desk.desk.ledger.reads import key_read
 from cs_desk.desk.run.posting import post_run
 from cs_desk.desk.run.reversing import reverse_run
@@ -63,7 +63,7 @@ def test_a_partial_return_a_move_and_a_reversed_deposit(books):
     key = open_account(books, deposit=2 * DEPOSIT, deposit_paid_on=PAID)
     mistake = deposits.take_deposit(books, key, Decimal(20), estimate=Decimal(9000)).entry
     books.clock.set(days[1])
-    money.reverse_entry(books, mistake.id, "Wrong account")
+    reversals.reverse_entry(books, mistake.account_id, mistake.id, "Wrong account")
     books.clock.set(days[2])
     deposits.return_deposits(books, key, amount=DEPOSIT)
     books.clock.set(days[3])

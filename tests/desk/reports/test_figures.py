@@ -7,7 +7,7 @@ import pytest
 
 from cs_desk.basics.errors import Refusal
 from cs_desk.billing.ledger.entries import Entry
-from cs_desk.desk.ledger import deposits, money, schedule, stopping
+from cs_desk.desk.ledger import deposits, money, reversals, schedule, stopping
 from cs_desk.desk.ledger.bills import post_bills
 from cs_desk.desk.ledger.reads import key_read
 from cs_desk.desk.reports.catalog import make_report
@@ -95,7 +95,7 @@ def test_a_returned_check_is_old_debt_only_once_it_is_back(books):
     bill_month(books, key, ISSUED, 1245)
     check = money.pay(books, key, BILL, "check").entry
     books.clock.set(date(2026, 9, 1))
-    money.return_payment(books, check.id, "No funds", fee=False)
+    reversals.return_payment(books, check.account_id, check.id, "No funds", fee=False)
     assert ages(books, date(2026, 8, 31)) == {}
     assert ages(books, date(2026, 9, 1)) == {"31-60 days": BILL}
 
@@ -129,7 +129,7 @@ def test_a_deposit_is_unclaimed_while_its_refund_is_not_paid(books):
     deposits.take_deposit(books, key, Decimal(100), estimate=Decimal(1800))
     refund = stopping.stop_service(books, key, ISSUED, Decimal(1245)).entries[-1]
     assert unclaimed() == []
-    money.reverse_entry(books, refund.id, "The check came back undelivered")
+    reversals.reverse_entry(books, refund.account_id, refund.id, "The check came back undelivered")
     assert unclaimed() == [(100 - BILL, date(2030, 7, 7))]
     money.refund(books, key)
     money.pay(books, key, Decimal(9))  # a stray payment is no deposit

@@ -65,7 +65,7 @@ def test_a_runs_bill_equals_the_desks_bill(books):
     plain = read_account(books, "1", opening_balance=Decimal("12.30"))
     shop = read_account(books, "2", 1850, terms=Terms("commercial", tax_exempt=True))
     charged = read_account(books, "3", terms=Terms(elderly_delay=True))
-    add_charge(books, charged, ChargeRequest("connect"))
+    add_charge(books, charged, [ChargeRequest("connect")])
     at_desk = {key: preview_bill(books, key).statement for key in (plain, shop, charged)}
     post_run(books, JULY)
     for key, expected in at_desk.items():

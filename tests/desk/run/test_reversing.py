@@ -37,7 +37,7 @@ from tests.support.run import (
 def test_a_reversed_run_keeps_payments_and_is_billed_again_in_full(books):
     set_figure(books, "", Figure("pipeline-fee", Decimal("0.85"), date(2026, 7, 1)))
     paid, charged = town(books, 2)
-    add_charge(books, charged, ChargeRequest("connect"))
+    add_charge(books, charged, [ChargeRequest("connect")])
     run = post_run(books, JULY).run
     first = last_statement(books, charged)
     pay(books, paid, Decimal(20))

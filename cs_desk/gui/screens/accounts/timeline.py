@@ -18,7 +18,6 @@ from cs_desk.billing.ledger.open_items import unpaid
 from cs_desk.desk.actions.declaring import Record
 from cs_desk.desk.admin.audit import AuditEntry
 from cs_desk.desk.care.summary import CareSummary, Event
-from cs_desk.desk.ledger.money import reversible
 from cs_desk.desk.ledger.overview import Overview
 from cs_desk.desk.ledger.reads import READ_KINDS
 from cs_desk.gui.theme import Tone
@@ -246,15 +245,9 @@ def _entry_actions(
         "rebill": head,
         "cancel-bill": latest,
         "clear-estimate": head and head.estimated and owed,
-        "return-payment": can_come_back(entry),
-        "reverse": reversible(entry),
         "exclude": owed,
     }
     return tuple(key for key, so in applies.items() if so)
-
-
-def can_come_back(entry: Entry) -> bool:
-    return entry.kind in ("payment", "deposit") and entry.method != "cash" and not entry.reverses
 
 
 def _event_lines(care: CareSummary) -> list[Line]:
@@ -316,7 +309,6 @@ def _waiting_lines(overview: Overview) -> Iterator[Line]:
             "Service charge",
             detail,
             source=charge,
-            actions=("withdraw-charge",),
             status="Next bill",
             tone="info",
             made_by="charge",

@@ -84,7 +84,7 @@ def test_a_returned_check_and_its_fee(billed):
 
 
 def test_withdrawing_a_billed_charge_returns_it(billed):
-    add_charge(billed.desk, billed.account.account.id, ChargeRequest("field-read"))
+    add_charge(billed.desk, billed.account.account.id, [ChargeRequest("field-read")])
     next_bill(billed, 1290)
     billed.do("withdraw", {"Reason": "Our error"})
     assert billed.account.balance == 2 * Decimal("71.84")

@@ -8,7 +8,7 @@ from msgspec.structs import replace
 from cs_desk.desk.care import complaints, holds, meter_tests
 from cs_desk.desk.care.weather import record_weather
 from cs_desk.desk.clock import StoppedClock
-from cs_desk.desk.ledger import money, shutoffs, starting
+from cs_desk.desk.ledger import money, reversals, shutoffs, starting
 from cs_desk.desk.ledger.accounts import edit_account
 from cs_desk.desk.ledger.finding import search
 from cs_desk.desk.opening import open_desk
@@ -136,7 +136,7 @@ def test_a_line_that_changed_elsewhere_is_not_swapped_for_another(billed):
     second = money.pay(desk, key, Decimal(20)).entry
     billed.keys("F5")
     billed.go_to_line("Payment")
-    money.reverse_entry(desk, second.id, "Wrong account")
+    reversals.reverse_entry(desk, second.account_id, second.id, "Wrong account")
     click(billed.window, "Reverse")
     assert billed.dialog is None and "another desk" in billed.window.status.text()
 

@@ -346,12 +346,6 @@ def entry_title(visit: Visit, entry: Entry) -> str:
     return f"{entry.title} {entry.id}: {when}, {amount}"
 
 
-def standing_entries(visit: Visit) -> list[Entry]:
-    """Those that are neither reversed nor reversals."""
-    undone = {entry.reverses for entry in visit.overview.entries}
-    return [e for e in visit.overview.entries if e.id not in undone and not e.reverses]
-
-
 def standing_bills(visit: Visit) -> list[Entry]:
     """In the order of their periods."""
     by_id = {entry.id: entry for entry in visit.overview.entries}
