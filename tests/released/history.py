@@ -71,7 +71,7 @@ def make_database(path):
         Path("payments.csv").write_text(paid, encoding="utf-8")
         command("import payments payments.csv")
         check = money.pay(desk, cy, Decimal(30), "check", "Check 7").entry.id
-        reversals.return_payment(desk, ana, check, "Insufficient funds")
+        reversals.return_payment(desk, cy, check, "Insufficient funds")
         delay.grant_delay(desk, di, 74)
         charges.add_charge(desk, ana, [ChargeRequest("service-call")])
 
