@@ -30,11 +30,14 @@ class Answer(Struct, frozen=True, kw_only=True):
         """What the clerk reads to the caller."""
         return " ".join(part.text(language) for part in self.script)
 
-    def explained(self) -> str:
-        """The verdict and reasons as one paragraph that is safe to keep or pass on."""
+    def lines(self) -> list[str]:
+        """The verdict, then each reason with its paragraph. They are safe to keep or pass on."""
         secret = any(reason.confidential for reason in self.reasons)
         shown = () if secret else self.reasons
-        return " ".join([f"{self.verdict}.", *(f"{r.text} [{r.rule}]" for r in shown)])
+        return [f"{self.verdict}.", *(f"{r.text} [{r.rule}]" for r in shown)]
+
+    def explained(self) -> str:
+        return " ".join(self.lines())
 
 
 def day_text(day: date) -> str:

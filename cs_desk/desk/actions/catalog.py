@@ -4,8 +4,9 @@ from typing import Any
 
 from cs_desk.basics.names import pick
 from cs_desk.desk.actions.declaring import AccountAction
-from cs_desk.desk.care import complaints, notes, write_offs
-from cs_desk.desk.ledger import accounts, charges, money, reads, reversals
+from cs_desk.desk.care import collection, complaints, delay, holds, notes, plans, write_offs
+from cs_desk.desk.care import deposits as deposit_refunds
+from cs_desk.desk.ledger import accounts, charges, deposits, money, reads, reversals
 
 # In the order that their actions are listed.
 _MODULES = (
@@ -15,6 +16,12 @@ _MODULES = (
     write_offs,
     reads,
     accounts,
+    deposits,
+    deposit_refunds,
+    delay,
+    plans,
+    holds,
+    collection,
     notes,
     complaints,
 )

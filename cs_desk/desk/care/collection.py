@@ -3,11 +3,18 @@
 from collections.abc import Iterable, Sequence
 from datetime import date
 from decimal import Decimal
+from typing import Annotated
 
 from msgspec import Struct
 from msgspec.structs import replace
 
 from cs_desk.basics.errors import Refusal
+from cs_desk.basics.inputs import (
+    DATE,
+    YES_NO,
+    Input,
+    one_of,
+)
 from cs_desk.basics.money import dollars
 from cs_desk.basics.names import unknown
 from cs_desk.billing.care.arrears import Arrears
@@ -16,10 +23,15 @@ from cs_desk.billing.ledger.accounts import Account, OffReason
 from cs_desk.billing.ledger.checking import FURTHEST_AHEAD, check_day
 from cs_desk.billing.ledger.open_items import unpaid
 from cs_desk.desk import papers
+from cs_desk.desk.actions.account_file import AccountFile
+from cs_desk.desk.actions.books import Books
+from cs_desk.desk.actions.declaring import Final, OnLine, account_action
+from cs_desk.desk.actions.printing import Paper
 from cs_desk.desk.calculators import calendar
 from cs_desk.desk.care import notes
-from cs_desk.desk.care.cases import load_arrears, load_case, locked_case
+from cs_desk.desk.care.cases import load_arrears, load_case
 from cs_desk.desk.ledger import shutoffs
+from cs_desk.desk.ledger.outcome import Outcome
 from cs_desk.desk.opening import Desk
 from cs_desk.rules.answer import day_text
 from cs_desk.rules.disconnection.decision import (
@@ -28,7 +40,7 @@ from cs_desk.rules.disconnection.decision import (
     decide_disconnection,
     notice_dates,
 )
-from cs_desk.rules.disconnection.facts import CAUSES, Cause, DisconnectionFacts
+from cs_desk.rules.disconnection.facts import CAUSES, DEBTS, Cause, DisconnectionFacts
 from cs_desk.rules.disconnection.timeline import Bar, Timeline
 from cs_desk.rules.working_days import WorkingDays
 from cs_desk.store.care.records import NOTICES
@@ -41,6 +53,11 @@ _OFF_REASONS: dict[Cause, OffReason] = {
     "danger": "danger",
     "request": "request",
 }
+_DESPITE_CREDIT = Input(
+    "Go on without transferring it",
+    YES_NO,
+    help="Go on though another of the customer's accounts holds a credit.",
+)
 
 
 class NoticeCase(Struct, frozen=True):
@@ -133,16 +150,49 @@ def _judged(desk: Desk, cases: dict[int, Arrears]) -> list[NoticeCase | Barred]:
     return judged
 
 
+def _why_no_notice(file: AccountFile) -> str:
+    try:
+        lawful_notice(file.case, calendar(file.desk), despite_credit=True)
+    except Refusal as refusal:
+        return refusal.message
+    return ""
+
+
+def _notice_paper(desk: Desk, outcome: Outcome) -> Paper:
+    return "Termination notice", lambda: papers.notice_pdf(desk, outcome.account.id)
+
+
+@account_action(
+    key="notice",
+    title="Send a termination notice",
+    confirm="Record and print",
+    done="Recorded the notice. Mail it or hand it over today.",
+    undo=Final("It is on record as sent."),
+    example="--pdf notice.pdf",
+    words="delinquent cutoff",
+    why_not=_why_no_notice,
+    paper=_notice_paper,
+)
 def send_notice(
-    desk: Desk, account_id: int, disconnect_on: date | None = None, despite_credit: bool = False
+    books: Books,
+    disconnect_on: Annotated[
+        date | None,
+        Input("Disconnection date on the notice", DATE, placeholder="The earliest that is lawful"),
+    ] = None,
+    despite_credit: Annotated[bool, _DESPITE_CREDIT] = False,
 ) -> Notice:
-    """Record a notice as mailed or handed over today. With no day, it states the earliest."""
-    with desk.action("termination notice") as action:
-        case = locked_case(desk, account_id)
-        lawful = notice_decision(desk, account_id, disconnect_on, despite_credit)
-        [notice] = _record(desk, [lawful], {account_id: case})
-        action.account = case.account.number
-        action.detail = f"{dollars(notice.amount)}, to disconnect on {notice.disconnect_on}"
+    """Record a notice as mailed or handed over today."""
+    desk, key = books.desk, books.account.id
+    lawful = notice_decision(desk, key, disconnect_on, despite_credit)
+    [notice] = _record(desk, [lawful], load_arrears(desk, [key]))
+    books.action.detail = f"{dollars(notice.amount)}, to disconnect on {notice.disconnect_on}"
+    books.figures += [
+        ("Past due", dollars(notice.amount)),
+        ("Mailed or handed over", day_text(notice.mailed)),
+        ("Last day to pay", day_text(notice.last_day_to_pay)),
+        ("May be disconnected from", day_text(notice.disconnect_on)),
+    ]
+    books.notes.append("It must go out today.")
     return notice
 
 
@@ -228,21 +278,40 @@ def disconnection_decision(
     return judge_disconnection(case, calendar(desk), cause, on, chance_to_remedy)
 
 
+def _live_notices(file: AccountFile) -> list[int]:
+    notice = file.case.notice
+    return [notice.id] if notice and file.account.status == "active" else []
+
+
+@account_action(
+    key="disconnect",
+    title="Disconnect",
+    confirm="Record the disconnection",
+    done="Recorded the disconnection.",
+    undo=Final("Reconnect."),
+    intro="This records that the gas is turned off today. The account stays open.",
+    words="shut cut gas off",
+    danger=True,
+    why_not=lambda file: NOT_ON.get(file.account.status, ""),
+    on_line=OnLine("Disconnect", "notice", _live_notices),
+)
 def disconnect(
-    desk: Desk,
-    account_id: int,
-    cause: Cause = "nonpayment",
-    chance_to_remedy: bool = False,
-    despite_credit: bool = False,
+    books: Books,
+    cause: Annotated[
+        Cause, Input("Cause", one_of({key: title for key, (_, title) in CAUSES.items()}))
+    ] = "nonpayment",
+    chance_to_remedy: Annotated[
+        bool, Input("The customer was told, and had time to put it right", YES_NO)
+    ] = False,
+    despite_credit: Annotated[bool, _DESPITE_CREDIT] = False,
 ) -> None:
-    """Record that the gas is turned off today. Only a plain yes from the rule allows it."""
-    with desk.action("disconnection") as action:
-        case = locked_case(desk, account_id)
-        answer = judge_disconnection(case, calendar(desk), cause, None, chance_to_remedy)
-        if not answer.allowed:
-            raise Refusal(why_not(case, answer))
-        if cause == "nonpayment" and not despite_credit:
-            _check_no_credit(case)
-        shutoffs.shut_off(desk, account_id, case.today, _OFF_REASONS.get(cause, "other"))
-        action.account = case.account.number
-        action.detail = f"{CAUSES[cause][1]}. {answer.explained()}"
+    """Only a plain yes from the rule allows it."""
+    desk, case = books.desk, load_case(books.desk, books.account.id)
+    answer = judge_disconnection(case, calendar(desk), cause, None, chance_to_remedy)
+    if not answer.allowed:
+        raise Refusal(why_not(case, answer))
+    if cause in DEBTS and not despite_credit:
+        _check_no_credit(case)
+    shutoffs.shut_off(desk, case.account.id, case.today, _OFF_REASONS.get(cause, "other"))
+    books.action.detail = f"{CAUSES[cause][1]}. {answer.explained()}"
+    books.notes.extend(answer.lines())

@@ -1,15 +1,26 @@
 """The delay for customers aged 60 or over, on one bill or standing: 7.45(2)(E)."""
 
+from typing import Annotated
+
 from msgspec.structs import replace
 
 from cs_desk.basics.errors import Refusal
+from cs_desk.basics.inputs import (
+    YES_NO,
+    Input,
+    whole,
+)
 from cs_desk.basics.language import short_date
 from cs_desk.billing.care.case import Case
 from cs_desk.billing.ledger.accounts import Account
 from cs_desk.billing.ledger.debts import Debt
+from cs_desk.desk.actions.account_file import AccountFile
+from cs_desk.desk.actions.books import Books
+from cs_desk.desk.actions.declaring import account_action
 from cs_desk.desk.care import notes
-from cs_desk.desk.care.cases import load_case, locked_case
-from cs_desk.desk.ledger import finding, schedule
+from cs_desk.desk.care.cases import load_case
+from cs_desk.desk.care.holds import unless_a_home
+from cs_desk.desk.ledger import schedule
 from cs_desk.desk.ledger.accounts import edit_account
 from cs_desk.desk.opening import Desk
 from cs_desk.rules.elderly_delay import DelayDecision, DelayFacts, decide_delay
@@ -41,43 +52,80 @@ def delay_decision(
     return decide_delay(replace(facts, age=age, whole_premises=whole_premises))
 
 
+def _why_no_delay(file: AccountFile) -> str:
+    if file.account.terms.elderly_delay:
+        return "Every bill has the elderly delay already."
+    return unless_a_home(file)
+
+
+@account_action(
+    key="delay",
+    title="Grant the elderly delay",
+    confirm="Grant the delay",
+    done="Granted the delay.",
+    undo="end-delay",
+    example="--age 67",
+    words="60 senior due date",
+    why_not=_why_no_delay,
+)
 def grant_delay(
-    desk: Desk, account_id: int, age: int, whole_premises: bool = True, standing: bool = True
-) -> DelayDecision:
-    """Moves the latest bill and, if `standing`, every later one. The age is not kept."""
-    with desk.action("elderly delay") as action:
-        case = locked_case(desk, account_id)
-        decision = delay_decision(desk, account_id, age, whole_premises)
-        if not decision.eligible:
-            raise Refusal(decision.explained(), "age" if whole_premises else "whole_premises")
-        said = []
-        for bill in _latest(case) if case.standing.bills else ():
-            if (due := delayed_due_date(bill.entry.day, bill.due)) > bill.due:
-                schedule.move_due_date(desk, bill.entry.id, due, _REASON)
-                said.append(f"Bill {bill.entry.id} is due {short_date(due)}.")
-        if standing and not case.account.terms.elderly_delay:
-            _set_standing(desk, case.account, True)
-            said.append("Every later bill is due 25 days after issue.")
-        if not said:
-            raise Refusal(
-                "No bill is due sooner than the 25th day after it was issued, so there is nothing "
-                "to move.",
-                "standing",
-            )
-        action.account, action.detail = case.account.number, " ".join(said)
-        notes.keep(desk, [account_id], "delay", action.detail)
-    return decision
+    books: Books,
+    age: Annotated[int, Input("Age", whole(0, 125), "The age is not kept.", private=True)],
+    whole_premises: Annotated[
+        bool,
+        Input(
+            "Occupies the entire premises",
+            YES_NO,
+            flag="partial-occupancy",
+            help="The customer occupies only part of the premises.",
+        ),
+    ] = True,
+    standing: Annotated[
+        bool,
+        Input("For every later bill too", YES_NO, flag="once", help="Only for the latest bill."),
+    ] = True,
+) -> None:
+    """Moves the latest bill and, if `standing`, every later one."""
+    desk, case = books.desk, load_case(books.desk, books.account.id)
+    facts = replace(delay_facts(desk, case), age=age, whole_premises=whole_premises)
+    if not (decision := decide_delay(facts)).eligible:
+        raise Refusal(decision.explained(), "age" if whole_premises else "whole_premises")
+    for bill in _latest(case) if case.standing.bills else ():
+        if (due := delayed_due_date(bill.entry.day, bill.due)) > bill.due:
+            schedule.move_due_date(desk, bill.entry.id, due, _REASON)
+            books.notes.append(f"Bill {bill.entry.id} is due {short_date(due)}.")
+    if standing:
+        _set_standing(desk, case.account, True)
+        books.notes.append("Every later bill is due 25 days after issue.")
+    if not books.notes:
+        raise Refusal(
+            "No bill is due sooner than the 25th day after it was issued, so there is nothing "
+            "to move.",
+            "standing",
+        )
+    books.action.detail = " ".join(books.notes)
+    notes.keep(desk, [case.account.id], "delay", books.action.detail)
 
 
-def end_delay(desk: Desk, account_id: int) -> None:
-    """Bills already issued keep their dates."""
-    with desk.action("elderly delay ended") as action:
-        account = finding.locked(desk, account_id)
-        if not account.terms.elderly_delay:
-            raise Refusal("This account has no standing delay to end.")
-        _set_standing(desk, account, False)
-        action.account = account.number
-        notes.keep(desk, [account_id], "delay", "Ended for later bills.")
+def _unless_standing(file: AccountFile) -> str:
+    return "" if file.account.terms.elderly_delay else "This account has no elderly delay to end."
+
+
+@account_action(
+    key="end-delay",
+    title="End the elderly delay",
+    confirm="End the delay",
+    done="Ended the delay.",
+    undo="delay",
+    danger=True,
+    why_not=_unless_standing,
+)
+def end_delay(books: Books) -> None:
+    _set_standing(books.desk, books.account, False)
+    notes.keep(books.desk, [books.account.id], "delay", "Ended for later bills.")
+    books.notes.append(
+        "Later bills are due on the usual day. Those already issued keep their dates."
+    )
 
 
 def _set_standing(desk: Desk, account: Account, on: bool) -> None:

@@ -3,13 +3,18 @@
 from collections.abc import Mapping, Sequence
 from datetime import date
 from decimal import Decimal
-from typing import Literal
+from typing import Annotated, Literal
 
 from msgspec import Struct
 from msgspec.structs import replace
 
 from cs_desk.basics.dates import add_months
 from cs_desk.basics.errors import Refusal
+from cs_desk.basics.inputs import (
+    YES_NO,
+    Input,
+    one_of,
+)
 from cs_desk.basics.language import say
 from cs_desk.basics.money import ZERO, dollars
 from cs_desk.billing.care.case import Case, payment_record
@@ -17,10 +22,13 @@ from cs_desk.billing.ledger.accounts import Account
 from cs_desk.billing.ledger.entries import Deposit
 from cs_desk.billing.ledger.kinds import KINDS
 from cs_desk.desk import papers
+from cs_desk.desk.actions.books import Books
+from cs_desk.desk.actions.declaring import Final, account_action
+from cs_desk.desk.actions.printing import Paper
 from cs_desk.desk.care.cases import load_case, load_cases
 from cs_desk.desk.ledger import deposits as ledger
-from cs_desk.desk.ledger import money, schedule
-from cs_desk.desk.ledger.outcome import Outcome, posting
+from cs_desk.desk.ledger import money, schedule, transfers
+from cs_desk.desk.ledger.outcome import Outcome
 from cs_desk.desk.opening import Desk
 from cs_desk.desk.rates.figures import deposit_rates
 from cs_desk.rules.deposit_interest import MissingRates, deposit_interest
@@ -40,6 +48,7 @@ from cs_desk.tariffs.model import RESIDENTIAL
 # Whether each account had earned its refund, on a day and as of its last entry. Replaying a
 # ledger is the slow part, so a list that is made again and again keeps these between times.
 Verdicts = dict[int, tuple[date, int, bool]]
+_WAYS = {"": "Credit it to the account", "check": "Pay it by check", "cash": "Pay it in cash"}
 
 
 class Owed(Struct, frozen=True):
@@ -112,35 +121,67 @@ def refund_decision(desk: Desk, account_id: int) -> Refund:
     return work_out_refund(_held_facts(desk, account_id)[0], deposit_rates(desk))
 
 
+def _statement(desk: Desk, outcome: Outcome) -> Paper:
+    applied = next(entry for entry in outcome.entries if entry.kind == "deposit-applied")
+    return "Deposit refund", lambda: papers.refund_pdf(desk, outcome.account.id, applied.id)
+
+
+@account_action(
+    key="refund-deposit",
+    title="Refund the deposit",
+    confirm="Refund the deposit",
+    done="Refunded the deposit.",
+    undo=Final("Take a new one."),
+    example="--method check",
+    words="return",
+    why_not=ledger.unless_held,
+    paper=_statement,
+)
 def refund_deposit(
-    desk: Desk,
-    account_id: int,
-    method: str = "",
-    early: bool = False,
-    despite_debt: bool = False,
-    token: str = "",
-) -> Outcome:
+    books: Books,
+    method: Annotated[
+        str,
+        Input(
+            "If any is left after the bills",
+            one_of(_WAYS),
+            help="How to pay out what the bills do not take. Default: it stays as a credit.",
+        ),
+    ] = "",
+    early: Annotated[bool, Input("Return it early, though it is not due", YES_NO)] = False,
+    despite_debt: Annotated[
+        bool,
+        Input(
+            "Pay it out anyway",
+            YES_NO,
+            help="Pay it out though the customer owes on another account.",
+        ),
+    ] = False,
+    transfer: Annotated[
+        bool,
+        Input(
+            "Transfer what is owed there first",
+            YES_NO,
+            help="Pay what the customer's other accounts owe first.",
+        ),
+    ] = False,
+) -> None:
     """Credit every deposit with its interest. A `method` pays out what the bills do not take."""
-    with posting(desk, "deposit refund", account_id, token) as books:
-        if books.repeat:
-            return books.outcome()
-        facts, rates = _held_facts(desk, account_id), deposit_rates(desk)
-        refunds = _worked_out(facts, rates)
-        if refunds[0].outcome != "yes" and not early:
-            why = " ".join(
-                r.text for r in refunds[0].reasons if r.rule.startswith("7.45(5)(F)(ii)")
-            )
-            raise Refusal(f"The refund is not due. {why} It may still be returned early.", "early")
-        returned = ledger.return_deposits(desk, account_id).entries
-        total = -sum((entry.amount for entry in returned if KINDS[entry.kind].money), ZERO)
-        left = min(total, -books.balance())
-        if method and left > 0:
-            money.pay_out(books, left, method, despite_debt=despite_debt)
-        elif books.account.status != "closed" and refunds[0].outcome == "yes":
-            _tell(desk, books.account, "care.refunded", total)
-        papers.file_refund(desk, books.account, refunds, returned, credited=not method)
-        books.action.detail = f"{dollars(total)} with interest"
-        return books.outcome()
+    desk, account = books.desk, books.account
+    refunds = _worked_out(_held_facts(desk, account.id), deposit_rates(desk))
+    if refunds[0].outcome != "yes" and not early:
+        why = " ".join(r.text for r in refunds[0].reasons if r.rule.startswith("7.45(5)(F)(ii)"))
+        raise Refusal(f"The refund is not due. {why} It may still be returned early.", "early")
+    returned = ledger.return_deposits(desk, account.id).entries
+    total = -sum((entry.amount for entry in returned if KINDS[entry.kind].money), ZERO)
+    if transfer:
+        transfers.pay_other_accounts(books)
+    left = min(total, -books.balance())
+    if method and left > 0:
+        money.pay_out(books, left, method, despite_debt=despite_debt)
+    elif account.status != "closed" and refunds[0].outcome == "yes":
+        _tell(desk, account, "care.refunded", total)
+    papers.file_refund(desk, account, refunds, returned, credited=not method)
+    books.action.detail = f"{dollars(total)} with interest"
 
 
 def interest_due_on(held: Sequence[Deposit]) -> date:

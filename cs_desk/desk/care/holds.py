@@ -1,11 +1,24 @@
 """What protects an account: illness, a pledge, a dispute, or a debt that is no ground."""
 
+from collections.abc import Iterable
 from datetime import date, timedelta
 from decimal import Decimal
+from typing import Annotated
 
 from msgspec.structs import replace
 
 from cs_desk.basics.errors import Refusal
+from cs_desk.basics.inputs import (
+    AMOUNT,
+    DATE,
+    NUMBER,
+    WHOLE,
+    YES_NO,
+    Input,
+    one_of,
+    text,
+)
+from cs_desk.basics.language import short_date
 from cs_desk.basics.money import ZERO, dollars
 from cs_desk.basics.names import pick
 from cs_desk.billing.care.case import Case
@@ -13,12 +26,15 @@ from cs_desk.billing.care.records import Hold, HoldKind
 from cs_desk.billing.ledger.checking import FURTHEST_AHEAD, check_day, checked_amount
 from cs_desk.billing.ledger.debts import Debt
 from cs_desk.billing.ledger.text import clean
+from cs_desk.desk.actions.account_file import AccountFile, if_closed, today
+from cs_desk.desk.actions.books import Books
+from cs_desk.desk.actions.declaring import Final, OnLine, account_action
 from cs_desk.desk.calculators import calendar
-from cs_desk.desk.care.cases import load_case, locked_case
+from cs_desk.desk.care.cases import load_case
 from cs_desk.desk.ledger import bookkeeping
 from cs_desk.desk.ledger.charge_entries import returned_from
 from cs_desk.desk.ledger.statements import kept_bills
-from cs_desk.desk.opening import Action, Desk
+from cs_desk.desk.opening import Desk
 from cs_desk.rules.answer import day_text
 from cs_desk.rules.disconnection.facts import EXCLUDED_DEBTS, DisconnectionFacts
 from cs_desk.rules.disconnection.timeline import MEDICAL_RULE, debt_dates, medical_hold_ends
@@ -28,33 +44,65 @@ from cs_desk.rules.like_periods import average_use as average_of
 from cs_desk.store.care import records
 from cs_desk.store.care.records import HOLDS
 
-HOMES_ONLY = "This protects residential accounts only."
 _LONGEST_AGO = timedelta(366)
+_GROUNDS = one_of({key: title for key, (_, title) in EXCLUDED_DEBTS.items()})
 
 
+def unless_a_home(file: AccountFile) -> str:
+    return if_closed(file) or ("" if file.case.home else "This protects residential accounts only.")
+
+
+def hold_text(hold: Hold, today: date) -> str:
+    through = f"through {short_date(hold.last)}" if hold.last else "until this period is billed"
+    amount = dollars(hold.amount)
+    if hold.kind == "medical":
+        return f"No disconnection {through}, 7.45(4)(H)."
+    if hold.kind == "pledge":
+        return f"{hold.detail} pledged {amount}. No disconnection {through}, 7.460(b)(2)."
+    if hold.kind == "excluded":
+        rule, what = EXCLUDED_DEBTS[hold.detail]
+        return f"{what}: {amount} is owed, but we may not disconnect for it, {rule}."
+    if hold.kind == "estimate":
+        return f"Bill {hold.entry_id}: {hold.detail}"
+    terms = "nothing may be withheld"
+    if hold.last:
+        terms = f"{amount} {'may' if today <= hold.last else 'could'} be withheld {through}"
+    return f"Bill {hold.entry_id}: {terms}. {hold.detail}"
+
+
+@account_action(
+    key="medical",
+    title="Add a medical hold",
+    confirm="Add the hold",
+    done="Medical hold: recorded.",
+    undo="end-hold",
+    example="--received 2026-11-20",
+    intro="It needs a written request and a physician's statement. Nothing medical is kept.",
+    words="ill sick doctor physician",
+    why_not=unless_a_home,
+)
 def add_medical_hold(
-    desk: Desk,
-    account_id: int,
-    received: date | None = None,
-    agreed_end: date | None = None,
-    accept_late: bool = False,
+    books: Books,
+    received: Annotated[date | None, Input("Both received on", DATE, default=today)] = None,
+    agreed_end: Annotated[
+        date | None, Input("Agreed earlier end, if any", DATE, beside=True)
+    ] = None,
+    accept_late: Annotated[bool, Input("Accept it even if it came late", YES_NO)] = False,
 ) -> Hold:
-    """`received` is when both the request and the physician's statement were in.
-
-    Nothing about the illness is kept. `accept_late` grants a hold that the rule does not demand.
-    """
-    with desk.action("medical hold") as action:
-        case = _home(desk, account_id)
-        received = _received(case, received, "received")
-        deadline = _medical_deadline(desk, case, received)
-        last = medical_hold_ends(received, date.max if accept_late else deadline, agreed_end)
-        if last is None:
-            raise Refusal(
-                f"The request was due by {day_text(deadline)}, the fifth working day after "
-                f"delinquency, {MEDICAL_RULE}. You may still choose to accept it late.",
-                "received",
-            )
-        return _add(desk, action, case, "medical", received, last)
+    """`accept_late` grants a hold that the rule does not demand."""
+    case = load_case(books.desk, books.account.id)
+    received = _received(case, received, "received")
+    deadline = _medical_deadline(books.desk, case, received)
+    last = medical_hold_ends(received, date.max if accept_late else deadline, agreed_end)
+    if last is None:
+        raise Refusal(
+            f"The request was due by {day_text(deadline)}, the fifth working day after "
+            f"delinquency, {MEDICAL_RULE}. You may still choose to accept it late.",
+            "received",
+        )
+    hold = _add(books, case, "medical", received, last)
+    books.notes.append("The customer must also sign an installment agreement for what is owed.")
+    return hold
 
 
 def _medical_deadline(desk: Desk, case: Case, received: date) -> date:
@@ -67,26 +115,32 @@ def _medical_deadline(desk: Desk, case: Case, received: date) -> date:
     return debt_dates(DisconnectionFacts(due=max(dues)), calendar(desk)).grace_ends
 
 
+@account_action(
+    key="pledge",
+    title="Record a pledge",
+    confirm="Record the pledge",
+    done="Assistance pledge: recorded.",
+    undo="end-hold",
+    example='--agency "County Aid" --amount 120',
+    words="energy assistance agency",
+    why_not=unless_a_home,
+)
 def add_pledge(
-    desk: Desk,
-    account_id: int,
-    agency: str,
-    amount: Decimal,
-    received: date | None = None,
-    through: date | None = None,
+    books: Books,
+    agency: Annotated[str, Input("Assistance provider", text(100))],
+    amount: Annotated[Decimal, Input("Amount", AMOUNT)],
+    received: Annotated[date | None, Input("Received on", DATE, default=today, beside=True)] = None,
+    through: Annotated[date | None, Input("Holds through, if later", DATE, beside=True)] = None,
 ) -> Hold:
-    """It protects the billing period in which it came, and on to `through` if that is later.
-
-    The money itself is posted as a payment when it arrives.
-    """
+    """It protects the billing period in which it came, and on to `through` if that is later."""
     agency = clean(agency, "agency", 100, "the assistance provider's name")
-    amount = checked_amount(amount)
-    with desk.action("assistance pledge") as action:
-        case = _home(desk, account_id)
-        received = _received(case, received, "received")
-        if through and check_day(through, case.today + FURTHEST_AHEAD, "through") < received:
-            raise Refusal("The pledge would end before it came. Check both dates.", "through")
-        return _add(desk, action, case, "pledge", received, through, None, amount, agency)
+    amount, case = checked_amount(amount), load_case(books.desk, books.account.id)
+    received = _received(case, received, "received")
+    if through and check_day(through, case.today + FURTHEST_AHEAD, "through") < received:
+        raise Refusal("The pledge would end before it came. Check both dates.", "through")
+    hold = _add(books, case, "pledge", received, through, amount=amount, detail=agency)
+    books.notes.append("Post the money as a payment when it arrives.")
+    return hold
 
 
 def dispute_facts(
@@ -155,68 +209,158 @@ def dispute_decision(
         raise
 
 
+def _titles(file: AccountFile, debts: Iterable[Debt]) -> dict[int, str]:
+    """Newest first."""
+    periods = {period.bill_id: period for period in file.case.periods}
+    titles = {}
+    for entry in reversed([debt.entry for debt in debts]):
+        when = short_date(entry.day)
+        if period := periods.get(entry.id):
+            when = f"{short_date(period.start)} to {short_date(period.end)}"
+        titles[entry.id] = f"{entry.title} {entry.id}: {when}, {dollars(entry.amount)}"
+    return titles
+
+
+def _bills(file: AccountFile) -> dict[int, str]:
+    return _titles(file, (b for b in file.case.standing.bills if b.entry.kind == "bill"))
+
+
+@account_action(
+    key="dispute",
+    title="Dispute a bill",
+    confirm="Record the dispute",
+    done="Recorded the dispute.",
+    undo="end-hold",
+    example='--bill 12 --reason "Was away all month."',
+    words="withhold",
+    why_not=lambda file: "" if _bills(file) else "There is no bill to dispute.",
+    on_line=OnLine("Dispute", "entry", _bills),
+)
 def open_dispute(
-    desk: Desk,
-    account_id: int,
-    bill_id: int,
-    reason: str,
-    raised: date | None = None,
-    disputed: Decimal | None = None,
-    average_use: Decimal | None = None,
+    books: Books,
+    bill_id: Annotated[int, Input("Bill", WHOLE, flag="bill", choices=_bills)],
+    reason: Annotated[str, Input("What the customer disputes", text(500))],
+    raised: Annotated[date | None, Input("Raised on", DATE, default=today)] = None,
+    disputed: Annotated[
+        Decimal | None, Input("Amount disputed", AMOUNT, placeholder="All", beside=True)
+    ] = None,
+    average_use: Annotated[
+        Decimal | None, Input("Average use", NUMBER, placeholder="From its history", beside=True)
+    ] = None,
 ) -> Hold:
     """One that allows nothing to be withheld is recorded too: it must still be looked into."""
     reason = clean(reason, "reason", 500, "what the customer disputes")
-    with desk.action("dispute") as action:
-        case = locked_case(desk, account_id)
-        raised = raised or case.today
-        answer = dispute_decision(desk, account_id, bill_id, raised, disputed, average_use)
-        last, amount = answer.withheld_through, answer.withheld
-        return _add(desk, action, case, "dispute", raised, last, bill_id, amount, reason)
+    case = load_case(books.desk, books.account.id)
+    raised = raised or case.today
+    answer = dispute_decision(books.desk, case.account.id, bill_id, raised, disputed, average_use)
+    books.figures.append(("To pay now", dollars(answer.pay_now)))
+    books.figures.append(("May be withheld", dollars(answer.withheld)))
+    books.notes.extend(answer.lines())
+    last = answer.withheld_through
+    return _add(books, case, "dispute", raised, last, bill_id, answer.withheld, reason)
 
 
+def _open_debts(file: AccountFile) -> dict[int, str]:
+    return _titles(file, file.case.standing.open_debts)
+
+
+@account_action(
+    key="exclude",
+    title="Exclude a debt",
+    confirm="Exclude the debt",
+    done="Excluded debt: recorded.",
+    undo="end-hold",
+    example="--entry 12 --ground non-utility",
+    intro="It stays owed, but is never a ground to disconnect: 7.45(4)(E).",
+    words="disconnection",
+    why_not=lambda file: "" if _open_debts(file) else "Nothing is owed.",
+    on_line=OnLine("Exclude", "entry", _open_debts),
+)
 def exclude_debt(
-    desk: Desk, account_id: int, entry_id: int, ground: str, amount: Decimal | None = None
+    books: Books,
+    entry_id: Annotated[int, Input("Debt", WHOLE, flag="entry", choices=_open_debts)],
+    ground: Annotated[str, Input("Kind of debt", _GROUNDS, placeholder="Choose")],
+    amount: Annotated[Decimal | None, Input("Amount", AMOUNT, placeholder="All")] = None,
 ) -> Hold:
-    """Mark all or part of a debt as one that 7.45(4)(E) never allows a disconnection for."""
     ground = pick("kind of debt", ground, EXCLUDED_DEBTS, "ground")
-    with desk.action("debt excluded") as action:
-        case = locked_case(desk, account_id)
-        whole = _debt(case, entry_id, "entry_id").entry.amount
-        if (amount := whole if amount is None else checked_amount(amount)) > whole:
-            raise Refusal(f"That debt is only {dollars(whole)}. Enter that or less.", "amount")
-        return _add(desk, action, case, "excluded", case.today, None, entry_id, amount, ground)
+    case = load_case(books.desk, books.account.id)
+    owed = _debt(case, entry_id, "entry_id").entry.amount
+    if (amount := owed if amount is None else checked_amount(amount)) > owed:
+        raise Refusal(f"That debt is only {dollars(owed)}. Enter that or less.", "amount")
+    return _add(books, case, "excluded", case.today, None, entry_id, amount, ground)
 
 
-def clear_estimate(desk: Desk, account_id: int, bill_id: int, reason: str) -> Hold:
-    """An estimated bill may be collected on once it is known why the meter was not read."""
+def _unpaid_estimates(file: AccountFile) -> dict[int, str]:
+    case = file.case
+    cleared = {hold.entry_id for hold in case.protecting("estimate")}
+    estimated = {period.bill_id for period in case.periods if period.estimated} - cleared
+    return _titles(file, (debt for debt in case.standing.open_debts if debt.entry.id in estimated))
+
+
+@account_action(
+    key="clear-estimate",
+    title="Clear an estimate",
+    confirm="Clear the estimate",
+    done="Estimate cleared for collection: recorded.",
+    undo="end-hold",
+    example='--bill 12 --reason "The gate was locked."',
+    intro="An estimated bill is a ground to disconnect only under an approved meter-reading plan, "
+    "or if the meter could not be read for a cause beyond our control: 7.45(4)(E)(vii).",
+    words="collection access",
+    why_not=lambda file: "" if _unpaid_estimates(file) else "No unpaid estimate is left to clear.",
+    on_line=OnLine("Clear estimate", "entry", _unpaid_estimates),
+)
+def clear_estimate(
+    books: Books,
+    bill_id: Annotated[int, Input("Bill", WHOLE, flag="bill", choices=_unpaid_estimates)],
+    reason: Annotated[str, Input("The plan or cause")],
+) -> Hold:
     reason = clean(reason, "reason", required="the approved plan, or the cause beyond our control")
-    with desk.action("estimate cleared") as action:
-        case = locked_case(desk, account_id)
-        if not any(period.bill_id == bill_id and period.estimated for period in case.periods):
-            raise Refusal("That is not an estimated bill of this account. Choose one.", "bill_id")
-        return _add(desk, action, case, "estimate", case.today, None, bill_id, ZERO, reason)
+    case = load_case(books.desk, books.account.id)
+    if not any(period.bill_id == bill_id and period.estimated for period in case.periods):
+        raise Refusal("That is not an estimated bill of this account. Choose one.", "bill_id")
+    hold = _add(books, case, "estimate", case.today, None, bill_id, detail=reason)
+    books.notes.append("It may then be collected on like any other bill.")
+    return hold
 
 
-def end_hold(desk: Desk, account_id: int, hold_id: int, outcome: str) -> None:
+def _open_holds(file: AccountFile) -> dict[int, str]:
+    return {
+        hold.id: f"{hold.title} of {short_date(hold.first)} (No. {hold.id})"
+        for hold in reversed(file.case.open_holds)
+    }
+
+
+@account_action(
+    key="end-hold",
+    title="End a hold or dispute",
+    confirm="End it",
+    done="Ended the hold.",
+    undo=Final("Record the hold again."),
+    example='--hold 3 --outcome "The read was right."',
+    words="resolve medical pledge",
+    danger=True,
+    why_not=lambda file: "" if _open_holds(file) else "There is no hold or dispute.",
+    on_line=OnLine("End the hold", "hold", _open_holds),
+)
+def end_hold(
+    books: Books,
+    hold_id: Annotated[int, Input("Hold", WHOLE, flag="hold", choices=_open_holds)],
+    outcome: Annotated[str, Input("What was found or agreed", text(500))],
+) -> None:
     """Resolve a dispute or withdraw a hold. Only a supervisor cuts an illness or pledge short."""
     outcome = clean(outcome, "outcome", 500, "what was found or agreed")
-    with desk.action("hold ended", detail=outcome) as action:
-        case = locked_case(desk, account_id)
-        if not any(hold.id == hold_id and hold.is_open(case.today) for hold in case.holds):
-            raise Refusal("That hold has ended already. Open the account again.", "hold_id")
-        hold = next(hold for hold in case.recorded_holds if hold.id == hold_id)
-        if hold.kind in ("medical", "pledge"):
-            desk.require("supervisor", "end a medical hold or a pledge early")
-        HOLDS.update(desk.db, replace(hold, ended_on=case.today, outcome=outcome))
-        bookkeeping.refresh(desk, [account_id])
-        action.account, action.detail = case.account.number, f"{hold.title}: {outcome}"
-
-
-def _home(desk: Desk, account_id: int) -> Case:
-    case = locked_case(desk, account_id)
-    if not case.home:
-        raise Refusal(f"{HOMES_ONLY} Check the account's class.")
-    return case
+    desk, case = books.desk, load_case(books.desk, books.account.id)
+    shown = next((h for h in case.holds if h.id == hold_id and h.is_open(case.today)), None)
+    if shown is None:
+        raise Refusal("That hold has ended already, or is not on this account.", "hold_id")
+    hold = next(hold for hold in case.recorded_holds if hold.id == hold_id)
+    if hold.kind in ("medical", "pledge"):
+        desk.require("supervisor", "end a medical hold or a pledge early")
+    HOLDS.update(desk.db, replace(hold, ended_on=case.today, outcome=outcome))
+    bookkeeping.refresh(desk, [case.account.id])
+    books.action.detail = f"{hold.title}: {outcome}"
+    books.notes.append(f"This ends today: {hold_text(shown, case.today)}")
 
 
 def _received(case: Case, day: date | None, field: str) -> date:
@@ -232,8 +376,7 @@ def _debt(case: Case, entry_id: int, field: str) -> Debt:
 
 
 def _add(
-    desk: Desk,
-    action: Action,
+    books: Books,
     case: Case,
     kind: HoldKind,
     first: date,
@@ -242,6 +385,7 @@ def _add(
     amount: Decimal = ZERO,
     detail: str = "",
 ) -> Hold:
+    desk = books.desk
     hold = Hold(0, case.account.id, kind, first, last, entry_id, amount, detail, desk.clerk)
     for other in case.recorded_holds:
         same = (
@@ -249,9 +393,10 @@ def _add(
         )
         if same and other.kind == kind and not other.ended_on:
             raise Refusal(f"{hold.title}: this is on the account already. End it to change it.")
-    action.account = case.account.number
     said = f"From {first}", dollars(amount) if amount else "", detail
-    action.detail = ", ".join(filter(None, said))
+    books.action.detail = ", ".join(filter(None, said))
     [hold] = HOLDS.add(desk.db, [replace(hold, made_on=case.today)])
     bookkeeping.refresh(desk, [case.account.id])
+    if kind != "dispute":  # the rule's own answer says more
+        books.notes.append(hold_text(hold, case.today))
     return hold

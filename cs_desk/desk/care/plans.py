@@ -2,24 +2,64 @@
 
 from datetime import date
 from decimal import Decimal
+from typing import Annotated
 
 from msgspec.structs import replace
 
 from cs_desk.basics.dates import add_months
 from cs_desk.basics.errors import Refusal
+from cs_desk.basics.inputs import (
+    AMOUNT,
+    DATE,
+    YES_NO,
+    Fields,
+    Input,
+    one_of,
+    whole,
+)
 from cs_desk.basics.language import counted, short_date
 from cs_desk.basics.money import ZERO, dollars
 from cs_desk.billing.care.case import Case
 from cs_desk.billing.ledger.checking import FURTHEST_AHEAD, check_day
+from cs_desk.billing.ledger.entries import METHODS
 from cs_desk.billing.ledger.text import clean
 from cs_desk.desk import papers
+from cs_desk.desk.actions.account_file import AccountFile
+from cs_desk.desk.actions.books import Books
+from cs_desk.desk.actions.declaring import OnLine, account_action
+from cs_desk.desk.actions.printing import Paper, bound, receipted
 from cs_desk.desk.care import notes
-from cs_desk.desk.care.cases import load_case, locked_case
+from cs_desk.desk.care.cases import load_case
 from cs_desk.desk.ledger import money, schedule
-from cs_desk.desk.ledger.outcome import Outcome, Posting, posting
+from cs_desk.desk.ledger.cash import receipt
+from cs_desk.desk.ledger.outcome import Outcome
 from cs_desk.desk.opening import Desk
-from cs_desk.rules.deferred_plan import PlanFacts, make_plan
+from cs_desk.rules.deferred_plan import MOST_INSTALLMENTS, PlanFacts, make_plan
 from cs_desk.rules.refund import BILLS_NEEDED
+
+_LISTED = 12  # installments, in a preview
+_TERMS = Fields(
+    PlanFacts,
+    installments=Input(
+        "Installments", whole(1, MOST_INSTALLMENTS), help="How many, a month apart."
+    ),
+    monthly=Input("Or can pay a month", AMOUNT, help="In place of --installments: how much each."),
+    first_due=Input(
+        "First due",
+        DATE,
+        default=lambda file: add_months(file.desk.today(), 1),
+        help="When the first is due. Default: in a month.",
+    ),
+    down=Input("Down payment", AMOUNT),
+    penalty=Input("Add the one-time 5% penalty", YES_NO),
+    utility_error=Input("The bill is high through our own error", YES_NO),
+    balance=Input(
+        "Balance",
+        AMOUNT,
+        default=lambda file: file.case.standing.balance,
+        help="What the customer was told is owed. The plan is refused if that has changed.",
+    ),
+)
 
 
 def why_no_plan(case: Case) -> str:
@@ -75,48 +115,95 @@ def _check(case: Case, facts: PlanFacts) -> None:
         )
 
 
+def _agreement(desk: Desk, outcome: Outcome) -> Paper:
+    paid = receipted(outcome)
+
+    def make() -> bytes:
+        receipts = (receipt(desk, entry.id) for entry in paid)
+        return bound([papers.agreement(desk, outcome.account.id), *receipts])
+
+    return "Payment agreement and receipt" if paid else "Payment agreement", make
+
+
+@account_action(
+    key="plan",
+    title="Start a payment plan",
+    confirm="Start the plan",
+    done="Started the plan. Have the agreement signed.",
+    undo="end-plan",
+    example="--installments 4 --down 50 --pdf agreement.pdf",
+    words="deferred can't pay",
+    shortcut="F6",
+    why_not=lambda file: why_no_plan(file.case),
+    paper=_agreement,
+)
 def start_plan(
-    desk: Desk, account_id: int, facts: PlanFacts, method: str = "cash", token: str = ""
-) -> Outcome:
-    """Posts any penalty, takes the down payment by `method`, and spreads the rest."""
-    with posting(desk, "payment plan", account_id, token) as books:
-        if not books.repeat:
-            _start(books, facts, method)
-        return books.outcome()
-
-
-def _start(books: Posting, facts: PlanFacts, method: str) -> None:
+    books: Books,
+    facts: Annotated[PlanFacts, _TERMS],
+    method: Annotated[
+        str, Input("Paid by", one_of(METHODS), help="How the down payment is made.")
+    ] = "cash",
+) -> None:
+    """Posts any penalty, takes the down payment, and spreads the rest."""
     desk, key = books.desk, books.account.id
     case = load_case(desk, key)
     _check(case, facts)
     plan = make_plan(replace(facts, delinquent=case.past_due))
     schedule.end_deferral(desk, key, broken=bool(case.plan and case.plan.status == "broken"))
     if plan.penalty:
-        money.adjust(desk, key, plan.penalty, "5% of what was late, once", "penalty")
+        due = money.due_date(books)
+        books.post("penalty", plan.penalty, due=due, note="5% of what was late, once")
     if plan.down:
         money.pay(desk, key, plan.down, method, "Down payment")
     plan_id = schedule.defer(desk, key, [(each.due, each.amount) for each in plan.installments])
     papers.file_agreement(desk, books.account, plan_id, plan)
     books.action.detail = f"{dollars(plan.total)}: {plan.verdict}"
+    for number, part in enumerate(plan.installments, 1):
+        if number < _LISTED or number == len(plan.installments):
+            title = f"Installment {number}, {short_date(part.due)}"
+            books.figures.append((title, dollars(part.amount)))
     books.notes.append(f"{plan.verdict}, from {short_date(facts.first_due)}.")
+    books.notes.append("New bills must be paid on time as well.")
 
 
-def end_plan(desk: Desk, account_id: int, reason: str) -> None:
+def _unpaid_plan(file: AccountFile) -> list[int]:
+    plan = file.case.plan
+    return [plan.id] if plan and plan.left else []
+
+
+def _why_not_end(file: AccountFile) -> str:
+    if not (plan := file.case.plan) or plan.status == "paid":
+        return "There is no unpaid plan."
+    if plan.status == "kept" and not file.desk.may("supervisor"):
+        return "Only a supervisor may end a plan that is being kept."
+    return ""
+
+
+@account_action(
+    key="end-plan",
+    title="End the payment plan",
+    confirm="End the plan",
+    done="Ended the plan.",
+    undo="plan",
+    example='--reason "Missed two installments."',
+    words="broken",
+    danger=True,
+    why_not=_why_not_end,
+    on_line=OnLine("End the plan", "plan", _unpaid_plan),
+)
+def end_plan(books: Books, reason: Annotated[str, Input("Reason")]) -> None:
     """What is left of a broken plan falls due today. A kept one is ended for new terms, and its
     dates stand."""
     reason = clean(reason, "reason", required="why the plan ends")
-    with desk.action("payment plan ended") as action:
-        case = locked_case(desk, account_id)
-        if not case.plan or case.plan.status == "paid":
-            raise Refusal("This account has no unpaid plan to end.")
-        if case.plan.status == "kept":
-            desk.require("supervisor", "end a plan that is being kept")
-        broken = case.plan.status == "broken"
-        schedule.end_deferral(desk, account_id, broken)
-        left = "falls due" if broken else "stays due on the agreed dates"
-        action.account = case.account.number
-        action.detail = f"{dollars(case.plan.left)} {left}. {reason}"
-        notes.keep(desk, [account_id], "plan-ended", action.detail)
+    desk, key = books.desk, books.account.id
+    plan = load_case(desk, key).plan
+    assert plan
+    broken = plan.status == "broken"
+    schedule.end_deferral(desk, key, broken)
+    left = "falls due today" if broken else "stays due on the agreed dates"
+    books.action.detail = f"{dollars(plan.left)} {left}. {reason}"
+    notes.keep(desk, [key], "plan-ended", books.action.detail)
+    books.notes.append(f"The {dollars(plan.left)} that is left of the plan {left}.")
 
 
 def things_to_weigh(desk: Desk, account_id: int) -> list[tuple[str, str]]:

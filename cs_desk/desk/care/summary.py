@@ -15,7 +15,7 @@ from cs_desk.billing.care.records import Complaint, Hold, NoteKind, Notice, Plan
 from cs_desk.billing.ledger.open_items import DISPUTE, unpaid
 from cs_desk.desk import papers
 from cs_desk.desk.calculators import calendar
-from cs_desk.desk.care import collection, comparing, holds, plans
+from cs_desk.desk.care import collection, comparing, holds
 from cs_desk.desk.care.cases import load_case
 from cs_desk.desk.care.complaints import next_answer
 from cs_desk.desk.care.deposits import owed_on_deposits
@@ -24,7 +24,6 @@ from cs_desk.rules.deferred_plan import payments_text
 from cs_desk.rules.disconnection.facts import EXCLUDED_DEBTS
 from cs_desk.rules.working_days import WorkingDays
 from cs_desk.store.care.records import COMPLAINTS, NOTES, TESTS
-from cs_desk.store.ledger import deposits
 
 Tone = Literal["bad", "warn", "info"]
 _TONES: tuple[Tone, ...] = ("bad", "warn", "info")
@@ -93,24 +92,6 @@ def care_summary(desk: Desk, account_id: int, case: Case | None = None) -> CareS
     return summary
 
 
-def hold_text(hold: Hold, today: date) -> str:
-    through = f"through {short_date(hold.last)}" if hold.last else "until this period is billed"
-    amount = dollars(hold.amount)
-    if hold.kind == "medical":
-        return f"No disconnection {through}, 7.45(4)(H)."
-    if hold.kind == "pledge":
-        return f"{hold.detail} pledged {amount}. No disconnection {through}, 7.460(b)(2)."
-    if hold.kind == "excluded":
-        rule, what = EXCLUDED_DEBTS[hold.detail]
-        return f"{what}: {amount} is owed, but we may not disconnect for it, {rule}."
-    if hold.kind == "estimate":
-        return f"Bill {hold.entry_id}: {hold.detail}"
-    terms = "nothing may be withheld"
-    if hold.last:
-        terms = f"{amount} {'may' if today <= hold.last else 'could'} be withheld {through}"
-    return f"Bill {hold.entry_id}: {terms}. {hold.detail}"
-
-
 def _debt_alerts(case: Case, summary: CareSummary) -> Iterator[Alert]:
     if case.overdue_since:
         since = short_date(case.overdue_since)
@@ -150,7 +131,7 @@ def _debt_alerts(case: Case, summary: CareSummary) -> Iterator[Alert]:
             yield Alert("excluded", "warn", f"Do not disconnect for {dollars(each.amount)}", text)
     for hold in summary.holds:
         if hold.kind != "estimate":
-            text = hold_text(hold, case.today)
+            text = holds.hold_text(hold, case.today)
             if hold.kind == "medical" and case.past_due and not case.plan:
                 text += " The customer still has to sign an installment agreement."
             yield Alert(hold.kind, "warn", hold.title, text)
@@ -212,7 +193,7 @@ def _events(
 ) -> Iterator[Event]:
     key = case.account.id
     for hold in case.holds:
-        text = hold_text(hold, hold.first)
+        text = holds.hold_text(hold, hold.first)
         yield Event(
             hold.first, hold.kind, hold.title, text, hold.clerk, hold.id, hold.amount or None
         )
@@ -245,33 +226,13 @@ def _events(
 
 
 def _barred(desk: Desk, case: Case, summary: CareSummary, days: WorkingDays) -> dict[str, str]:
-    account, standing, plan = case.account, case.standing, case.plan
+    account = case.account
     closed = _unless(account.status != "closed", "This account is closed.")
-    home = closed or _unless(case.home, holds.HOMES_ONLY)
-    no_deposit = _unless(deposits.held(desk.db, account.id), "No deposit is held.")
-    unpaid_estimate = any(each.ground == "estimated" for each in case.protected)
     reasons = {
         **dict.fromkeys(("edit", "note", "complaint", "bill"), ""),
-        **dict.fromkeys(("read", "estimate", "take-deposit", "change-meter", "postcard"), closed),
+        **dict.fromkeys(("read", "estimate", "change-meter", "postcard"), closed),
         **dict.fromkeys(("transfer", "stop"), closed),
-        **dict.fromkeys(("medical", "pledge"), home),
-        **dict.fromkeys(("credit-interest", "refund-deposit"), no_deposit),
         "reconnect": closed or _unless(account.status == "off", "The gas is on."),
-        "delay": home
-        or _unless(not account.terms.elderly_delay, "Every bill has the elderly delay already."),
-        "end-delay": _unless(
-            account.terms.elderly_delay, "This account has no elderly delay to end."
-        ),
-        "plan": plans.why_no_plan(case),
-        "end-plan": _unless(plan and plan.status != "paid", "There is no unpaid plan."),
-        "dispute": _unless(standing.bills, "There is no bill to dispute."),
-        "exclude": _unless(standing.open_debts, "Nothing is owed."),
-        "clear-estimate": _unless(unpaid_estimate, "No estimated bill is past due."),
-        "end-hold": _unless(summary.holds, "There is no hold or dispute."),
-        "notice": _refusal(
-            lambda: collection.lawful_notice(case, days, despite_credit=True) and ""
-        ),
-        "disconnect": collection.NOT_ON.get(account.status, ""),
         "disconnect-for-debt": _refusal(
             lambda: collection.why_not(case, collection.judge_disconnection(case, days))
         ),
@@ -281,8 +242,6 @@ def _barred(desk: Desk, case: Case, summary: CareSummary, days: WorkingDays) -> 
     }
     if not desk.may("clerk"):
         reasons = dict.fromkeys(reasons, f"This needs the clerk role, and yours is {desk.role}.")
-    elif plan and plan.status == "kept" and not desk.may("supervisor"):
-        reasons["end-plan"] = "Only a supervisor may end a plan that is being kept."
     billed = sum(period.bill_id is not None for period in case.periods)
     return reasons | {"compare": _unless(billed > 1, comparing.TOO_FEW)}
 

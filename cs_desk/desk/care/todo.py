@@ -19,7 +19,7 @@ from cs_desk.desk.care import collection, write_offs, yearly
 from cs_desk.desk.care.cases import chunks, load_arrears
 from cs_desk.desk.care.complaints import next_answer
 from cs_desk.desk.care.deposits import Owed, Verdicts, owed_on_deposits
-from cs_desk.desk.care.summary import hold_text
+from cs_desk.desk.care.holds import hold_text
 from cs_desk.desk.ledger.transfers import owed_on
 from cs_desk.desk.opening import Desk
 from cs_desk.desk.rates.figures import deposit_rates

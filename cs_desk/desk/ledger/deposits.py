@@ -2,17 +2,28 @@
 
 from datetime import date
 from decimal import Decimal
+from typing import Annotated
 
 from msgspec.structs import replace
 
 from cs_desk.basics.errors import Refusal
+from cs_desk.basics.inputs import (
+    AMOUNT,
+    DATE,
+    YES_NO,
+    Input,
+    one_of,
+    text,
+)
 from cs_desk.basics.language import short_date
 from cs_desk.basics.money import ZERO, dollars, percent_text
 from cs_desk.billing.ledger.checking import check_day, checked_amount
-from cs_desk.billing.ledger.entries import Deposit
+from cs_desk.billing.ledger.entries import METHODS, Deposit
 from cs_desk.billing.ledger.text import clean
 from cs_desk.billing.ledger.usage import annual_billings
-from cs_desk.desk.ledger.accounts import check_open
+from cs_desk.desk.actions.account_file import AccountFile, if_closed, today
+from cs_desk.desk.actions.books import Books
+from cs_desk.desk.actions.declaring import Final, account_action
 from cs_desk.desk.ledger.money import checked_method
 from cs_desk.desk.ledger.outcome import Outcome, Posting, posting
 from cs_desk.desk.opening import Desk
@@ -23,27 +34,38 @@ from cs_desk.store.ledger import bills, deposits
 from cs_desk.tariffs.model import RESIDENTIAL
 
 
+@account_action(
+    key="take-deposit",
+    title="Take a deposit",
+    confirm="Post the deposit",
+    done="Posted the deposit.",
+    undo=Final("Reverse the entry."),
+    example="--amount 75 --method check",
+    intro="The Deposit and Added deposit calculators say how much may be asked.",
+    words="added",
+    why_not=if_closed,
+)
 def take_deposit(
-    desk: Desk,
-    account_id: int,
-    amount: Decimal,
-    method: str = "cash",
-    reference: str = "",
-    estimate: Decimal | None = None,
-    token: str = "",
-    for_tampering: bool = False,
-) -> Outcome:
+    books: Books,
+    amount: Annotated[Decimal, Input("Amount", AMOUNT)],
+    method: Annotated[str, Input("Paid by", one_of(METHODS), beside=True)] = "cash",
+    reference: Annotated[
+        str, Input("Reference", text(60), placeholder="Check number", beside=True)
+    ] = "",
+    estimate: Annotated[
+        Decimal | None, Input("Annual billings", AMOUNT, placeholder="From the bills")
+    ] = None,
+    tampering: Annotated[
+        bool, Input("For tampering", YES_NO, "Where the tariff asks for one.", beside=True)
+    ] = False,
+) -> None:
     """An added deposit. `estimate` is the annual billings, if not those of the last year."""
-    with posting(desk, "deposit", account_id, token) as books:
-        if not books.repeat:
-            check_open(books.account)
-            if for_tampering:
-                _check_tampering_terms(books)
-            elif books.account.terms.customer_class == RESIDENTIAL:
-                estimate = _within_cap(books, checked_amount(amount), estimate)
-            receive(books, amount, method, reference, estimate)
-            books.action.detail = dollars(amount) + " for tampering" * for_tampering
-        return books.outcome()
+    if tampering:
+        _check_tampering_terms(books)
+    elif books.account.terms.customer_class == RESIDENTIAL:
+        estimate = _within_cap(books, checked_amount(amount), estimate)
+    receive(books, amount, method, reference, estimate)
+    books.action.detail = f"{dollars(amount)} for tampering" if tampering else dollars(amount)
 
 
 def _within_cap(books: Posting, amount: Decimal, estimate: Decimal | None) -> Decimal:
@@ -94,20 +116,31 @@ def receive(
     deposits.add(books.db, [held])
 
 
+def unless_held(file: AccountFile) -> str:
+    return "" if deposits.held(file.desk.db, file.account.id) else "No deposit is held."
+
+
+@account_action(
+    key="credit-interest",
+    title="Credit deposit interest",
+    confirm="Post the interest",
+    done="Posted the interest.",
+    undo=Final("The interest was earned, and is not paid again for those days."),
+    words="yearly",
+    why_not=unless_held,
+)
 def credit_interest(
-    desk: Desk, account_id: int, day: date | None = None, token: str = ""
-) -> Outcome:
+    books: Books,
+    day: Annotated[date | None, Input("Up to", DATE, flag="date", default=today)] = None,
+) -> None:
     """Credit the balance with the interest earned up to a day, and keep the deposits."""
-    day = check_day(day or desk.today(), desk.today())
-    with posting(desk, "deposit interest", account_id, token) as books:
-        if not books.repeat:
-            before = books.balance()
-            for held in _held(books):
-                _credit_interest(books, held, day)
-            if before == books.balance():
-                raise Refusal(f"No interest is owed up to {short_date(day)}.")
-            books.action.detail = f"{dollars(before - books.balance())} up to {day}"
-        return books.outcome()
+    day = check_day(day or books.desk.today(), books.desk.today())
+    before = books.balance()
+    for held in _held(books):
+        _credit_interest(books, held, day)
+    if before == books.balance():
+        raise Refusal(f"No interest is owed up to {short_date(day)}.")
+    books.action.detail = f"{dollars(before - books.balance())} up to {day}"
 
 
 def return_deposits(
@@ -173,9 +206,12 @@ def _credit_interest(books: Posting, held: Deposit, day: date) -> Deposit:
     if not interest.total:
         return held
     working = ", ".join(f"{year.days} days at {percent_text(year.rate)}" for year in interest.years)
-    note = f"On {dollars(held.amount)} from {short_date(held.interest_through)}: {working}"
     since = held.interest_through
-    books.post("interest", -interest.total, about=held.id, interest_from=since, note=note)
+    working = f"{dollars(held.amount)} from {short_date(since)}: {working}"
+    books.post(
+        "interest", -interest.total, about=held.id, interest_from=since, note=f"On {working}"
+    )
+    books.notes.append(f"Interest on {working}.")
     held = replace(held, interest_through=day)
     deposits.update(books.db, held)
     return held

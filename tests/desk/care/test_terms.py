@@ -29,7 +29,7 @@ def test_the_delay_starts_at_sixty_for_one_bill_or_for_all(books, desk_as):
     for age, whole in ((59, True), (60, False)):
         with pytest.raises(Refusal, match="No delay"):
             delay.grant_delay(clerk, key, age, whole)
-    assert delay.grant_delay(clerk, key, 60, standing=False).due_date == nov(26)
+    assert "is due Nov 26, 2026" in delay.grant_delay(clerk, key, 60, standing=False).notes[0]
     assert standing_of(books, key).next_due == nov(26)
     with pytest.raises(Refusal, match="nothing to move"):
         delay.grant_delay(clerk, key, 60, standing=False)

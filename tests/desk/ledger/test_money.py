@@ -221,5 +221,5 @@ def test_a_homes_deposits_together_stay_within_the_cap(books):
     with pytest.raises(Refusal, match=r"take at most \$75\.00"):
         deposits.take_deposit(books, key, D("75.01"), estimate=D(900))
     with pytest.raises(Refusal, match="no deposit for tampering"):
-        deposits.take_deposit(books, key, D(300), for_tampering=True)
+        deposits.take_deposit(books, key, D(300), tampering=True)
     assert deposits.take_deposit(books, key, D(75), estimate=D(900)).deposit == 150

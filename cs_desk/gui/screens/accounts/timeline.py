@@ -238,14 +238,10 @@ def _status(item: Debt | None, case: Case) -> tuple[str, Tone]:
 def _entry_actions(
     entry: Entry, head: BillHead | None, item: Debt | None, latest: bool
 ) -> tuple[str, ...]:
-    owed = bool(item and item.unpaid)
     applies = {
         "compare": head,
-        "dispute": head,
         "rebill": head,
         "cancel-bill": latest,
-        "clear-estimate": head and head.estimated and owed,
-        "exclude": owed,
     }
     return tuple(key for key, so in applies.items() if so)
 
@@ -266,10 +262,7 @@ def _event_lines(care: CareSummary) -> list[Line]:
 def _event_line(event: Event, care: CareSummary, made_by: str) -> Line:
     """Only what is still open has an action."""
     still_open: dict[str, tuple[str, Sequence[_Open | None]]] = {
-        "plan": ("end-plan", [care.plan] if care.plan and care.plan.left else []),
-        "notice": ("disconnect", [care.notice]),
         "meter-test": ("test-result", [care.test]),
-        **dict.fromkeys(HOLD_TITLES, ("end-hold", care.holds)),
     }
     action, records = still_open.get(event.kind, ("", []))
     actions = (action,) if any(each and each.id == event.id for each in records) else ()

@@ -16,7 +16,6 @@ class Row(NamedTuple):
 
 
 ACTIONS = {
-    "plan": Row("Start a payment plan", "relief:plan", "deferred can't pay", shortcut="F6"),
     "bill": Row("Preview and post a bill", "bills:post", shortcut="F8"),
     "transfer": Row("Transfer service", "moving:transfer", "move"),
     "stop": Row("Stop service", "moving:stop", "move out final close"),
@@ -29,35 +28,15 @@ ACTIONS = {
     "true-read": Row("True read after estimates", "corrections:true_read", "", "supervisor"),
     "meter-error": Row("Correct a meter error", "corrections:error", "fast slow", "supervisor"),
     "stopped-meter": Row("Bill a stopped meter", "corrections:stopped", "stuck", "supervisor"),
-    "take-deposit": Row("Take a deposit", "deposits:take", "added"),
-    "credit-interest": Row("Credit deposit interest", "deposits:interest", "yearly"),
-    "refund-deposit": Row("Refund the deposit", "deposits:refund", "return"),
-    "delay": Row("Grant the elderly delay", "relief:delay", "60 senior due date"),
-    "end-delay": Row("End the elderly delay", "relief:end_delay"),
-    "end-plan": Row("End the payment plan", "relief:end_plan", "broken"),
-    "medical": Row("Add a medical hold", "holds:medical", "ill sick doctor physician"),
-    "pledge": Row("Record a pledge", "holds:pledge", "energy assistance agency"),
-    "dispute": Row("Dispute a bill", "holds:dispute", "withhold"),
-    "exclude": Row("Exclude a debt", "holds:exclude", "disconnection"),
-    "clear-estimate": Row("Clear an estimate", "holds:clear_estimate", "collection access"),
-    "end-hold": Row("End a hold or dispute", "holds:end", "resolve medical pledge"),
-    "notice": Row("Send a termination notice", "collection:notice", "delinquent cutoff"),
-    "disconnect": Row("Disconnect", "collection:disconnect", "shut cut gas off"),
     "meter-test": Row("Request a meter test", "meter_tests:meter_test"),
     "test-result": Row("Enter the test result", "meter_tests:test_result", "meter"),
 }
 # Offered for a line of the timeline: its short name, and why it is barred when no line fits.
 FOR_A_LINE = {
-    "dispute": ("Dispute", ""),
     "rebill": ("Rebill", "There is no bill to correct."),
     "cancel-bill": ("Cancel bill", "There is no bill to cancel."),
-    "clear-estimate": ("Clear estimate", ""),
-    "exclude": ("Exclude", ""),
     "bill": ("Post the bill", ""),
-    "end-plan": ("End the plan", ""),
-    "disconnect": ("Disconnect", ""),
     "test-result": ("Enter the result", ""),
-    "end-hold": ("End the hold", ""),
 }
 
 
