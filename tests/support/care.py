@@ -4,8 +4,11 @@ from datetime import date, timedelta
 from decimal import Decimal
 
 from cs_desk.basics.dates import add_months
+from cs_desk.desk.actions.account_file import AccountFile
+from cs_desk.desk.actions.catalog import ACTIONS
 from cs_desk.desk.care.todo import to_do
 from cs_desk.desk.care.weather import record_weather
+from cs_desk.desk.ledger import finding
 from cs_desk.desk.ledger.money import pay
 from tests.support.ledger import bill_month, open_account
 
@@ -55,3 +58,7 @@ def listed(desk, group, day=None):
     if day:
         desk.clock.set(day)
     return next((found.items for found in to_do(desk) if found.key == group), [])
+
+
+def barred(desk, key, action):
+    return ACTIONS[action].barred(AccountFile(desk, finding.account(desk, key)))

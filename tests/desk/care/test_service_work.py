@@ -16,7 +16,7 @@ from cs_desk.desk.ledger.overview import overview
 from cs_desk.desk.opening import Forbidden
 from cs_desk.desk.rates.figures import set_figures
 from cs_desk.tariffs.figures import Figure
-from tests.support.care import BILL, dec, listed, nov, owing, pay_on
+from tests.support.care import BILL, barred, dec, listed, nov, owing, pay_on
 from tests.support.ledger import bill_month
 from tests.support.printed import words
 
@@ -142,12 +142,12 @@ def test_a_long_group_is_cut_and_says_so(books, monkeypatch):
 def test_the_summary_gives_alerts_and_the_reason_for_each_barred_action(books, desk_as):
     key, _ = owing(books)
     summary = care_summary(books, key)
-    assert summary.alerts == [] and summary.barred["plan"] == ""
-    assert "delinquent" in summary.barred["notice"] and "two bills" in summary.barred["compare"]
+    assert summary.alerts == [] and barred(books, key, "plan") == ""
+    assert "delinquent" in barred(books, key, "notice") and "two bills" in summary.barred["compare"]
     books.clock.set(nov(17))
     summary = care_summary(books, key)
     assert [alert.title for alert in summary.alerts] == ["$71.84 past due"]
-    assert summary.barred["notice"] == ""
+    assert barred(books, key, "notice") == ""
     assert all(care_summary(desk_as("read-only"), key).barred.values())
 
 

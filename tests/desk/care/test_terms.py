@@ -13,7 +13,6 @@ from cs_desk.desk.ledger import money, shutoffs, stopping
 from cs_desk.desk.ledger.books import check_books
 from cs_desk.desk.ledger.outcome import preview
 from cs_desk.desk.ledger.overview import overview, standing_of
-from cs_desk.desk.opening import Forbidden
 from cs_desk.desk.rates.figures import withdraw_figure
 from cs_desk.tariffs.figures import Figure
 from tests.support.care import BILL, dec, freeze, listed, mild, nov, owing, pay_on, serve
@@ -104,7 +103,7 @@ def test_ending_a_plan_and_making_another(books, desk_as):
     key, clerk = on_a_plan(books), desk_as("clerk")
     first = papers.agreement_pdf(books, key)
     assert "$95.77" in words(first)
-    with pytest.raises(Forbidden):
+    with pytest.raises(Refusal, match="Only a supervisor"):
         plans.end_plan(clerk, key, "No reason")
     books.clock.set(dec(17))
     with pytest.raises(Refusal, match="one-time penalty"):
