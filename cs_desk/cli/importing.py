@@ -1,4 +1,4 @@
-"""`cs-desk import`."""
+"""`cs-desk import`, `imports` and `undo-import`."""
 
 import re
 from itertools import islice
@@ -10,9 +10,11 @@ from msgspec.structs import asdict, replace
 
 from cs_desk.basics.errors import Refusal, Refusals, quoted
 from cs_desk.basics.names import fold
+from cs_desk.basics.report import Column, Report, Table
 from cs_desk.cli.output import FILE, WHOLE, Typed, json_flag, show
 from cs_desk.cli.place import current_desk
-from cs_desk.desk.importing import mappings
+from cs_desk.cli.report_text import report_text
+from cs_desk.desk.importing import mappings, undoing
 from cs_desk.desk.importing.importer import ImportResult, Options, import_file
 from cs_desk.desk.importing.mappings import Preview
 from cs_desk.desk.opening import Desk
@@ -192,9 +194,65 @@ def _report(
         "skipped": result.skipped,
         "rejected": result.rejected,
         "ready": result.ready,
+        "import": result.number,
         "problems": [{"row": p.row, "column": p.column, "cause": p.cause} for p in listed],
         "columns": columns,
         "notes": notes,
     }
     shown = [f"{preview.description}.", *(f"  {k}: column {v}" for k, v in columns.items())]
     show(as_json, fields, "\n".join([*(shown if dry_run else []), result.summary, *notes]))
+
+
+@click.command()
+@json_flag
+def imports(as_json: bool) -> None:
+    """List past imports of accounts, reads and payments, newest first.
+
+    \b
+    cs-desk imports
+    """
+    found = undoing.past_imports(current_desk())
+    columns = (
+        *(Column("Import"), Column("Date", "date"), Column("Kind"), Column("File")),
+        *(Column("Rows", "count"), Column("By"), Column("Taken back")),
+    )
+    rows = [
+        (str(i.number), i.at.date(), i.kind, i.file, i.rows, i.clerk, undoing.taken_back(i))
+        for i in found
+    ]
+    listed = [
+        {
+            "import": each.number,
+            "date": each.at.date(),
+            "kind": each.kind,
+            "file": each.file,
+            "rows": each.rows,
+            "by": each.clerk,
+            "undone": each.undone is not None,
+        }
+        for each in found
+    ]
+    text = report_text(Report("Imports", (Table(columns, rows),)))
+    show(as_json, {"imports": listed}, text if rows else "No import is on record.")
+
+
+@click.command("undo-import")
+@click.argument("number", type=WHOLE)
+@click.option("--reason", required=True, help="Why. It goes on every reversal.")
+@click.option("--preview", is_flag=True, help="Show what it would do; change nothing.")
+@json_flag
+def undo_import(number: int, reason: str, preview: bool, as_json: bool) -> None:
+    """Take back a whole import while nothing rests on it. It needs the supervisor role.
+
+    The mended file can then be imported as if the first had never been.
+
+    \b
+    cs-desk undo-import 3 --reason "Last month's file"
+    """
+    desk = current_desk()
+    if preview:
+        heading, notes = "Preview: nothing is changed.", undoing.preview_undo(desk, number)
+    else:
+        heading, notes = f"Took back import {number}.", undoing.undo_import(desk, number, reason)
+    fields = {"import": number, "notes": notes, "preview": preview}
+    show(as_json, fields, "\n".join([heading, *notes]))

@@ -29,6 +29,8 @@ COMMANDS = {
     "temperatures": "worksheets.temperatures:temperatures",
     # The month
     "import": "importing:import_",
+    "imports": "importing:imports",
+    "undo-import": "importing:undo_import",
     "run": "run:run",
     "exceptions": "run:exceptions",
     "runs": "run:runs",

@@ -32,11 +32,13 @@ def delete_mapping(db: Database, kind: str, name: str) -> None:
 def referenced_payments(
     db: Database, account_ids: Collection[int], days: Collection[date]
 ) -> list[tuple[int, date, Decimal, str]]:
-    """Account, day, amount and reference. A payment since returned counts too."""
+    """Account, day, amount and reference. A payment since returned counts too, but not one
+    whose import was taken back."""
     rows = db.query(
         """SELECT account_id, day, cents, reference FROM entries
            WHERE account_id IN ? AND day IN ? AND kind = 'payment' AND reference <> ''
-           AND reverses IS NULL""",
+           AND reverses IS NULL
+           AND 0 = (SELECT count(*) FROM freed_payments f WHERE f.entry_id = entries.id)""",
         (account_ids, [day.isoformat() for day in days]),
     )
     return [(key, date.fromisoformat(day), from_cents(-c), ref) for key, day, c, ref in rows]

@@ -75,6 +75,8 @@ LINES = [
     "weather 'Fort Bend' --yesterday-high 90 --forecast-high 91",
     "import reads reads.csv",
     "import payments payments.csv --skip-bad-rows",
+    "imports",
+    "undo-import 2 --reason Wrong --preview",
     "run --month 2026-10",
     "exceptions --month 2026-10",
     "exceptions --month 2026-10 --account 0011 --read 1380",

@@ -15,7 +15,7 @@ from cs_desk.basics.names import bare_county, fold
 from cs_desk.basics.typed import parse_month
 from cs_desk.billing.ledger.accounts import Customer, Meter, NewAccount, Period, Premises, Terms
 from cs_desk.billing.meter import parse_unit
-from cs_desk.desk.importing.loading import Outcome, Rejected, rejected
+from cs_desk.desk.importing.loading import Outcome, Recorder, Rejected, rejected
 from cs_desk.desk.ledger.creating import create_accounts
 from cs_desk.desk.opening import Desk
 from cs_desk.exchange.imports.records import Record
@@ -29,8 +29,8 @@ _ONE = Decimal(1)
 
 
 class AccountLoader:
-    def __init__(self, desk: Desk, keys: Iterable[str]) -> None:
-        self._desk = desk
+    def __init__(self, desk: Desk, recorder: Recorder, keys: Iterable[str]) -> None:
+        self._desk, self._recorder = desk, recorder
         self._book = book = desk.pricer().book
         self._language = desk.settings().language
         self._past = [key for key in keys if key.startswith(("use_", "billed_"))]
@@ -69,6 +69,7 @@ class AccountLoader:
             else:
                 self._balances += account.opening_balance or ZERO
                 self._deposits += account.deposit or ZERO
+        self._recorder.keep([result for result in results if isinstance(result, int)])
         return outcomes
 
     def _named(self, values: dict[str, Any]) -> tuple[dict[str, Any], list[Refusal]]:

@@ -11,7 +11,7 @@ from cs_desk.basics.errors import Refusal, Refusals
 from cs_desk.basics.language import counted
 from cs_desk.basics.progress import Progress
 from cs_desk.desk.importing.accounts import AccountLoader
-from cs_desk.desk.importing.loading import Loader, Rejected
+from cs_desk.desk.importing.loading import Loader, Recorder, Rejected
 from cs_desk.desk.importing.mappings import open_mapped
 from cs_desk.desk.importing.payments import PaymentLoader
 from cs_desk.desk.importing.reads import Choice, ReadLoader
@@ -22,6 +22,8 @@ from cs_desk.exchange.imports.problems import Conflict, ProblemList
 from cs_desk.exchange.imports.records import Records
 from cs_desk.exchange.tables.cells import Cells
 from cs_desk.exchange.tables.reader import TableFile
+from cs_desk.store import import_history
+from cs_desk.store.import_history import PastImport
 
 
 class Options(Struct, frozen=True, kw_only=True):
@@ -43,6 +45,7 @@ class ImportResult(Struct, frozen=True):
     problems: ProblemList
     notes: tuple[str, ...]
     version: tuple[int, int] = (0, 0)  # the file's size and time
+    number: int | None = None  # by which it can be taken back, if anything was imported
 
     @property
     def imported(self) -> int:
@@ -100,27 +103,38 @@ def import_file(
         while again:
             with suppress(_Undo), desk.action(f"import {kind}") as act:
                 desk.db.lock_name("import")
-                result = _load(desk, table, columns, cells, options, progress)
+                recorder = Recorder(desk)
+                loader = _loader(desk, recorder, columns, options)
+                result = _load(loader, table, columns, cells, options, progress)
                 again = cells.misread()
                 if again or not result.applied:
                     raise _Undo
                 if result.imported:
                     name = "".join(filter(str.isprintable, path.name))
                     act.detail = f"{name}: {result.summary}"
+                    result = replace(result, number=recorder.number)
+                    made = PastImport(
+                        number=recorder.number,
+                        kind=kind,
+                        file=name,
+                        rows=result.imported,
+                        clerk=desk.clerk,
+                        at=desk.now(),
+                    )
+                    import_history.add(desk.db, made)
                 else:
                     act.skip()
     return replace(result, version=version)
 
 
 def _load(
-    desk: Desk,
+    loader: Loader,
     table: TableFile,
     columns: Columns,
     cells: Cells,
     options: Options,
     progress: Progress | None,
 ) -> ImportResult:
-    loader = _loader(desk, columns, options)
     records = Records(table, columns, cells)
     problems = ProblemList(records.headings_to_fix())
     counts: Counter[str] = Counter()
@@ -155,9 +169,9 @@ def _load(
     )
 
 
-def _loader(desk: Desk, columns: Columns, options: Options) -> Loader:
+def _loader(desk: Desk, recorder: Recorder, columns: Columns, options: Options) -> Loader:
     if columns.kind == "accounts":
-        return AccountLoader(desk, [field.key for field in columns.found])
+        return AccountLoader(desk, recorder, [field.key for field in columns.found])
     if columns.kind == "reads":
-        return ReadLoader(desk, options.conflicts, options.choices)
-    return PaymentLoader(desk)
+        return ReadLoader(desk, recorder, options.conflicts, options.choices)
+    return PaymentLoader(desk, recorder)

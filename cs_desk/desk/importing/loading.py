@@ -1,7 +1,7 @@
 """What the three kinds of import share: a row's outcome, finding its account, and repeats."""
 
 import struct
-from collections.abc import Callable, Collection, Hashable, Mapping
+from collections.abc import Callable, Collection, Hashable, Mapping, Sequence
 from typing import Literal, Protocol
 
 from msgspec import Struct
@@ -10,6 +10,7 @@ from cs_desk.basics.errors import Refusal, Refusals, quoted
 from cs_desk.desk.opening import Desk
 from cs_desk.exchange.imports.problems import Conflict
 from cs_desk.exchange.imports.records import Record
+from cs_desk.store import import_history
 
 Finder = Callable[[Desk, Collection[str]], dict[str, int]]
 
@@ -25,6 +26,19 @@ class Rejected(Struct, frozen=True):
 
 # "kept" is a read that differs from the one on file, which the clerk chose to keep.
 Outcome = Literal["added", "replaced", "duplicate", "kept"] | Rejected
+
+
+class Recorder:
+    """Keeps what an import brings in, so that it can be taken back. Make it under the lock."""
+
+    def __init__(self, desk: Desk) -> None:
+        self._db, self._parts = desk.db, 0
+        self.number = import_history.next_number(desk.db)
+
+    def keep(self, made: Sequence[object]) -> None:
+        if made:
+            self._parts += 1
+            import_history.add_part(self._db, self.number, self._parts, made)
 
 
 class Loader(Protocol):

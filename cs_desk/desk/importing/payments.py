@@ -6,15 +6,25 @@ from decimal import Decimal
 from functools import lru_cache
 from hashlib import blake2b
 
+from msgspec.structs import replace
+
 from cs_desk.basics.errors import Refusal, quoted
 from cs_desk.basics.money import ZERO, dollars
 from cs_desk.basics.names import fold
 from cs_desk.billing.ledger.entries import METHODS
-from cs_desk.desk.importing.loading import Outcome, Repeats, look_up, rejected, unknown_numbers
+from cs_desk.desk.importing.loading import (
+    Outcome,
+    Recorder,
+    Repeats,
+    look_up,
+    rejected,
+    unknown_numbers,
+)
 from cs_desk.desk.ledger.finding import accounts_by_number
 from cs_desk.desk.ledger.money import NewPayment, add_payments
 from cs_desk.desk.opening import Desk
 from cs_desk.exchange.imports.records import Record
+from cs_desk.store import import_history
 from cs_desk.store.imports import referenced_payments
 
 _OTHER_NAMES = {
@@ -28,8 +38,9 @@ _REPEATS_NAMED = 5
 
 
 class PaymentLoader:
-    def __init__(self, desk: Desk) -> None:
-        self._desk = desk
+    def __init__(self, desk: Desk, recorder: Recorder) -> None:
+        self._desk, self._recorder = desk, recorder
+        self._any_freed = import_history.any_payment_freed(desk.db)
         self._repeats = Repeats()
         self._total = ZERO
         self._repeated: list[str] = []
@@ -51,14 +62,29 @@ class PaymentLoader:
             except Refusal as refusal:
                 outcomes[at] = rejected(refusal)
         payments = self._not_keyed(payments)
-        results = add_payments(self._desk, list(payments.values()))
+        results = add_payments(self._desk, self._afresh(list(payments.values())))
+        posted = []
         for (at, payment), result in zip(payments.items(), results, strict=True):
             if isinstance(result, Refusal):
                 outcomes[at] = rejected(result)
             elif result != "duplicate":
                 outcomes[at] = "added"
                 self._total += payment.amount
+                posted.append((result, payment.token))
+        self._recorder.keep(posted)
         return outcomes
+
+    def _afresh(self, payments: list[NewPayment]) -> list[NewPayment]:
+        """A used token stays on file, so a payment that was taken back comes under a new one."""
+        if not self._any_freed:
+            return payments
+        freed = import_history.times_freed(self._desk.db, [each.token for each in payments])
+        return [
+            replace(each, token=f"{each.token} {freed[each.token]}")
+            if each.token in freed
+            else each
+            for each in payments
+        ]
 
     def _new_payment(self, record: Record, accounts: Mapping[str, int | Refusal]) -> NewPayment:
         values = record.values

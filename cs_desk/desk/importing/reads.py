@@ -8,9 +8,10 @@ from cs_desk.basics.errors import Refusal, quoted
 from cs_desk.basics.language import long_date
 from cs_desk.basics.money import plain
 from cs_desk.basics.names import fold
-from cs_desk.billing.ledger.accounts import Installation, ReadKind
+from cs_desk.billing.ledger.accounts import Installation, Read, ReadKind
 from cs_desk.desk.importing.loading import (
     Outcome,
+    Recorder,
     Rejected,
     Repeats,
     look_up,
@@ -22,6 +23,7 @@ from cs_desk.desk.ledger.reads import NewRead, ReadConflict, add_reads
 from cs_desk.desk.opening import Desk
 from cs_desk.exchange.imports.problems import Conflict
 from cs_desk.exchange.imports.records import Record
+from cs_desk.store import import_history
 from cs_desk.store.ledger.meters import last_installed
 
 Choice = Literal["keep", "replace"]
@@ -36,10 +38,14 @@ _COLUMNS = {"reading": "read"}
 
 class ReadLoader:
     def __init__(
-        self, desk: Desk, always: Choice | None, chosen: Mapping[Conflict, Choice]
+        self,
+        desk: Desk,
+        recorder: Recorder,
+        always: Choice | None,
+        chosen: Mapping[Conflict, Choice],
     ) -> None:
         self._desk, self._always, self._chosen = desk, always, chosen
-        self._repeats = Repeats()
+        self._recorder, self._repeats = recorder, Repeats()
 
     def notes(self) -> list[str]:
         return []
@@ -72,7 +78,8 @@ class ReadLoader:
                 cause = f"Row {earlier[0]} has another read for this day. Remove the wrong one."
                 outcomes[at] = Rejected([Refusal(cause, "read")])
         replacing: dict[int, NewRead] = {}
-        results = add_reads(self._desk, list(reads.values()))
+        displaced: list[Read] = []
+        results = add_reads(self._desk, list(reads.values()), displaced=displaced)
         for (at, read), result in zip(reads.items(), results, strict=True):
             if isinstance(result, ReadConflict):
                 outcomes[at] = self._settle(records[at], result)
@@ -81,10 +88,20 @@ class ReadLoader:
             else:
                 outcomes[at] = rejected(result, _COLUMNS) if isinstance(result, Refusal) else result
         if replacing:
-            results = add_reads(self._desk, list(replacing.values()), replace=True)
+            results = add_reads(
+                self._desk, list(replacing.values()), replace=True, displaced=displaced
+            )
             for at, result in zip(replacing, results, strict=True):
                 if isinstance(result, Refusal):
                     outcomes[at] = rejected(result, _COLUMNS)
+        self._recorder.keep(
+            [
+                (read.account_id, read.day, read.reading)
+                for at, read in reads.items()
+                if outcomes[at] in ("added", "replaced")
+            ]
+        )
+        import_history.add_replaced_reads(self._desk.db, self._recorder.number, displaced)
         return outcomes
 
     def _settle(self, record: Record, differs: ReadConflict) -> Outcome:

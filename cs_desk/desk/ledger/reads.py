@@ -193,8 +193,13 @@ def _tell(books: Books, check: ReadCheck) -> None:
         books.notes.append("It follows an estimate, so the estimated bills can now be corrected.")
 
 
-def add_reads(desk: Desk, reads: Sequence[NewRead], replace: bool = False) -> list[Added]:
-    """A doubtful read goes in, and holds its bill. The caller's action carries the audit row."""
+def add_reads(
+    desk: Desk, reads: Sequence[NewRead], replace: bool = False, displaced: list[Read] | None = None
+) -> list[Added]:
+    """A doubtful read goes in, and holds its bill. The caller's action carries the audit row.
+
+    The reads on file that these take the place of are added to `displaced`.
+    """
     desk.require("clerk", "enter reads")
     if not reads:
         return []
@@ -234,7 +239,10 @@ def add_reads(desk: Desk, reads: Sequence[NewRead], replace: bool = False) -> li
                 results.append("added")
             except Refusal as refusal:
                 results.append(refusal.with_traceback(None))
-        meters.delete_reads(db, [key for key in new if key in known])
+        overwritten = [key for key in new if key in known]
+        if displaced is not None:
+            displaced += [known[key] for key in overwritten]
+        meters.delete_reads(db, overwritten)
         meters.add_reads(db, new.values())
     return results
 

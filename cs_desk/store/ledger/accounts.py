@@ -31,6 +31,7 @@ _SELECT = f"""
            {", ".join(f"a.{name}" for name in _TERMS)},
            a.status, a.started_on, a.start_read, a.first_installation_id, a.stopped_on,
            a.brought_in {_JOINED}"""
+NOT_VOID = "0 = (SELECT count(*) FROM void_accounts v WHERE v.account_id = a.id)"
 # The meters that stood at an account's premises while it was open.
 SERVED_BY = """i.premises_id = a.premises_id AND i.id >= a.first_installation_id
                AND (a.stopped_on IS NULL OR i.set_on <= a.stopped_on)"""
@@ -68,7 +69,7 @@ def at_premises(db: Database, premises_ids: Ids) -> dict[int, list[Account]]:
 
 
 def any_on_file(db: Database) -> bool:
-    return db.one("SELECT 1 FROM accounts LIMIT 1") is not None
+    return db.one(f"SELECT 1 FROM accounts a WHERE {NOT_VOID} LIMIT 1") is not None
 
 
 def by_number(db: Database, folded: Collection[str]) -> dict[str, int]:
@@ -188,6 +189,10 @@ def index(db: Database, ids: Ids) -> None:
         known = texts.get(key) or f"{number} {name} {address} {area} {phone.replace(' ', '')}"
         texts[key] = f"{known} {meter}"
     db.index_text(_INDEX, ((key, _unpunctuated(text)) for key, text in texts.items()))
+
+
+def unindex(db: Database, ids: Ids) -> None:
+    db.index_text(_INDEX, ((key, "") for key in ids))
 
 
 def search(db: Database, text: str, limit: int) -> list[int]:

@@ -111,6 +111,12 @@ def correct(db: Database, installation_id: int, meter: Meter) -> None:
     )
 
 
+def renumber(db: Database, by_installation: dict[int, Meter]) -> None:
+    meter_ids = _meter_ids(db, list(by_installation.values()))
+    sql = "UPDATE installations SET meter_id = ? WHERE id = ?"
+    db.execute_many(sql, zip(meter_ids, by_installation, strict=True))
+
+
 def add_fault(db: Database, account_id: int, fault: Fault) -> None:
     db.insert(
         "meter_faults",

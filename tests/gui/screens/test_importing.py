@@ -6,7 +6,7 @@ import pytest
 
 from cs_desk.desk.importing.importer import import_file
 from cs_desk.desk.importing.reads import ReadLoader
-from cs_desk.desk.ledger.finding import account_by_number
+from cs_desk.desk.ledger.finding import account_by_number, has_accounts
 from cs_desk.desk.ledger.reads import key_read
 from cs_desk.gui.screens.importing.panel import ImportDialog
 from tests.support.desks import set_up
@@ -19,6 +19,7 @@ from tests.support.gui import (
     finish_tasks,
     tab_to,
     type_text,
+    visible_text,
 )
 from tests.support.imports import ACCOUNTS, PAYMENTS, READS, counts
 
@@ -161,3 +162,17 @@ def test_tab_goes_all_the_way_round(panel, choose):
     change(panel, {"Fixed-width positions": "1-4, 5-12, 13-16"})
     for name in ("Check file", "Close", "Column C"):
         tab_to(name)
+
+
+def test_a_past_import_is_taken_back_after_a_preview(panel, sqlite_desk):
+    click(panel, "Past imports…")
+    past = dialog(panel)
+    click(past, "Take back…")
+    finish_tasks(past)
+    confirming = dialog(past)
+    assert "voids 3 accounts" in visible_text(confirming)
+    fill(confirming, {"Reason": "Wrong file"})
+    click(confirming, "Take it back")
+    finish_tasks(past)
+    assert not has_accounts(sqlite_desk)
+    assert past.table.current().undone.reason == "Wrong file"

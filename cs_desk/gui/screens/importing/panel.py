@@ -16,6 +16,7 @@ from cs_desk.exchange.imports.mapping import Mapping
 from cs_desk.exchange.imports.template import save_template
 from cs_desk.exchange.writing import save_report
 from cs_desk.gui.screen import Shell
+from cs_desk.gui.screens.importing.history import PastImportsDialog
 from cs_desk.gui.screens.importing.mapping_editor import MappingEditor
 from cs_desk.gui.screens.importing.views import ConflictsView, ProblemsView, RowsView, TextView
 from cs_desk.gui.theme import Tone
@@ -48,6 +49,7 @@ _CHECKED_AT_ONCE = 20_000
 
 class ImportPanel(QWidget):
     imported = Signal(object)  # the ImportResult
+    taken_back = Signal()
 
     def __init__(self, shell: Shell, kind: Kind = "reads") -> None:
         super().__init__()
@@ -79,8 +81,9 @@ class ImportPanel(QWidget):
         self.saved.settled.connect(self._mapping_picked)
         self.choose_button = Button("Choose file…", self._choose, icon="open", shortcut="Ctrl+O")
         template = Button("Save a template…", self._save_template, "quiet", "save")
+        self.past_button = Button("Past imports…", self._show_past, "quiet")
         form = Form()
-        form.row(self.kind, self.saved, self.choose_button, STRETCH, template)
+        form.row(self.kind, self.saved, self.choose_button, STRETCH, self.past_button, template)
         return form
 
     def _build_work(self) -> QWidget:
@@ -170,6 +173,17 @@ class ImportPanel(QWidget):
     def _choose(self) -> None:
         if path := ask_open(self, f"Choose a file of {self._kind}", _READABLE):
             self.load(path)
+
+    def _show_past(self) -> None:
+        dialog = PastImportsDialog(self.shell, self)
+        dialog.taken_back.connect(self._taken_back)
+        dialog.open()
+
+    def _taken_back(self) -> None:
+        """What was said of the file on show may no longer be so."""
+        self._path = self._result = None
+        self.set_kind(self._kind)
+        self.taken_back.emit()
 
     def _reload(self) -> None:
         """The file may have been mended since it was chosen."""

@@ -32,6 +32,7 @@ _TYPING_MS = 400
 def _import_step(job: Job) -> QWidget:
     step = ImportPanel(job.shell, "reads")
     step.imported.connect(job.outdate)
+    step.taken_back.connect(job.outdate)
     return step
 
 
