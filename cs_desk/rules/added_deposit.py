@@ -2,38 +2,47 @@
 
 from datetime import date, timedelta
 from decimal import Decimal
+from typing import Annotated
 
 from msgspec import Struct
 
 from cs_desk.basics.dates import add_months
 from cs_desk.basics.errors import Refusal
+from cs_desk.basics.inputs import AMOUNT, DATE, Input
 from cs_desk.basics.language import phrase
 from cs_desk.basics.money import ZERO, dollars, plain, round_cents
 from cs_desk.rules.answer import Answer, Reason, check_money, day_text
 from cs_desk.rules.deposit import CAP_RULE, deposit_cap, tariff_rule
+from cs_desk.rules.inputs import today
 from cs_desk.tariffs.model import DepositTerms
 
 DUE_DAYS = 2
 
+_AskedOn = Annotated[
+    date, Input("Date", DATE, default=today, help="When it is asked. Default: today.")
+]
+_Held = Annotated[Decimal, Input("Deposit held", AMOUNT)]
+_HighestBill = Annotated[Decimal, Input("Highest bill of the last 12 months", AMOUNT)]
+
 
 class HeavyUseFacts(Struct, frozen=True, kw_only=True):
-    on: date
-    held: Decimal
-    estimated: Decimal  # the annual billings that the deposit was set on
-    actual: Decimal  # annual billings at the use since seen
+    on: _AskedOn
+    held: _Held
+    estimated: Annotated[Decimal, Input("Annual billings as estimated", AMOUNT)]
+    actual: Annotated[Decimal, Input("Annual billings at actual use", AMOUNT)]
 
 
 class ResetFacts(Struct, frozen=True, kw_only=True):
-    on: date
-    held: Decimal
-    service_began: date
-    highest_bill: Decimal  # for the month of highest use in the last 12
+    on: _AskedOn
+    held: _Held
+    service_began: Annotated[date, Input("Service began", DATE)]
+    highest_bill: _HighestBill  # for the month of highest use
 
 
 class TamperingFacts(Struct, frozen=True, kw_only=True):
-    on: date
-    highest_bill: Decimal  # of the last 12 months
-    earlier_offense: date | None = None
+    on: _AskedOn
+    highest_bill: _HighestBill
+    earlier_offense: Annotated[date | None, Input("Earlier offense, if any", DATE)] = None
 
 
 class DepositChange(Answer, frozen=True, kw_only=True):

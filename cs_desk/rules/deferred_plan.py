@@ -3,14 +3,17 @@
 from collections.abc import Sequence
 from datetime import date
 from decimal import Decimal
+from typing import Annotated
 
 from msgspec import Struct
 
 from cs_desk.basics.dates import add_months
 from cs_desk.basics.errors import Refusal
+from cs_desk.basics.inputs import AMOUNT, DATE, YES_NO, Input, whole
 from cs_desk.basics.language import Phrase, counted, phrase
 from cs_desk.basics.money import ZERO, dollars, from_cents, percent_text, round_cents, to_cents
 from cs_desk.rules.answer import Answer, Reason, check_money
+from cs_desk.rules.inputs import Clock
 
 PENALTY = Decimal("0.05")
 MOST_INSTALLMENTS = 120
@@ -23,17 +26,35 @@ STATEMENT = (
 )
 
 
+def _next_month(desk: Clock) -> date:
+    return add_months(desk.today(), 1)
+
+
 class PlanFacts(Struct, frozen=True, kw_only=True):
     """Give `installments` or `monthly`, not both."""
 
-    balance: Decimal
-    first_due: date
-    installments: int | None = None
-    monthly: Decimal | None = None  # what the caller can pay
-    down: Decimal = ZERO
-    penalty: bool = False
-    utility_error: bool = False  # the bill is unusually high through the utility's mistake
-    delinquent: Decimal | None = None  # how much of the balance is late; None means all of it
+    balance: Annotated[Decimal, Input("Balance", AMOUNT, help="The debt.")]
+    first_due: Annotated[
+        date, Input("First due", DATE, suggest=_next_month, help="The first installment's date.")
+    ]
+    installments: Annotated[
+        int | None,
+        Input(
+            "Installments", whole(1, MOST_INSTALLMENTS), help="How many monthly payments, 1 to 120."
+        ),
+    ] = None
+    monthly: Annotated[
+        Decimal | None, Input("Or can pay a month", AMOUNT, help="Or the amount of each payment.")
+    ] = None
+    down: Annotated[Decimal, Input("Down payment", AMOUNT)] = ZERO
+    penalty: Annotated[bool, Input("Add the one-time 5% penalty", YES_NO)] = False
+    utility_error: Annotated[
+        bool, Input("The bill is high through our own error", YES_NO, hint="Then no penalty.")
+    ] = False
+    delinquent: Annotated[
+        Decimal | None,
+        Input("Part past due", AMOUNT, placeholder="All", hint="The 5% is on this. Default: all."),
+    ] = None
 
 
 class Installment(Struct, frozen=True):

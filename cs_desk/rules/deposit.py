@@ -1,13 +1,16 @@
 """Whether an applicant pays a deposit, and how much: 7.45(5)(A) to (C) and the tariff's terms."""
 
 from decimal import ROUND_DOWN, Decimal
+from typing import Annotated
 
 from msgspec import Struct
 
 from cs_desk.basics.errors import Refusal
+from cs_desk.basics.inputs import AMOUNT, NUMBER, YES_NO, Input, whole
 from cs_desk.basics.language import counted, phrase
 from cs_desk.basics.money import CENT, ZERO, dollars, plain, round_cents
 from cs_desk.rules.answer import Answer, Reason, check_age, check_money
+from cs_desk.rules.inputs import AGE, Residential
 from cs_desk.tariffs.model import DepositTerms
 
 CREDIT_BY_AGE_FROM = 65
@@ -19,22 +22,39 @@ CAP_RULE = "7.45(5)(C)(ii)"
 class DepositFacts(Struct, frozen=True, kw_only=True):
     """A waiver applies only when the applicant has shown it, so each starts as not shown."""
 
-    residential: bool = True
-    annual_billings: Decimal | None = None  # estimated, or actual after 12 months
-    age: int | None = None
-    owes_recent_balance: bool = False  # to any gas utility, from the last two years
-    owes_older_balance: bool = False
-    family_violence_letter: bool = False
-    guarantee: bool = False
-    credit_rating: bool = False
-    prior_service: bool = False  # gas service from any utility within two years
-    late_payments: int = 0  # in the last 12 months of that service
-    ever_disconnected: bool = False  # for nonpayment
-    moving: bool = False  # a present customer, within the service area
-    highest_use: Decimal | None = None  # non-residential: in one month, in the tariff's unit
-    unit: str = "units"
-    highest_bill: Decimal | None = None  # for that month
-    asked: Decimal | None = None  # the clerk's own figure, in place of the usual one
+    residential: Residential = True
+    annual_billings: Annotated[
+        Decimal | None, Input("Annual billings", AMOUNT, hint="Estimated, or actual after a year.")
+    ] = None
+    age: Annotated[int | None, Input("Age", AGE, help="The applicant's age.")] = None
+    owes_recent_balance: Annotated[
+        bool, Input("Owes for gas from the last two years", YES_NO, hint="To any gas utility.")
+    ] = False
+    owes_older_balance: Annotated[
+        bool, Input("Owes an older gas balance", YES_NO, hint="From over two years ago.")
+    ] = False
+    family_violence_letter: Annotated[
+        bool, Input("Family-violence letter (confidential)", YES_NO)
+    ] = False
+    guarantee: Annotated[bool, Input("Written guarantee", YES_NO, hint="A satisfactory one.")] = (
+        False
+    )
+    credit_rating: Annotated[bool, Input("Satisfactory credit rating", YES_NO)] = False
+    prior_service: Annotated[bool, Input("Had gas service within two years", YES_NO)] = False
+    late_payments: Annotated[
+        int, Input("Times late in its last year", whole(0, 12), hint="Default: 0.")
+    ] = 0
+    ever_disconnected: Annotated[bool, Input("Was ever cut off for nonpayment", YES_NO)] = False
+    moving: Annotated[bool, Input("Our customer, moving within the service area", YES_NO)] = False
+    highest_use: Annotated[
+        Decimal | None, Input("Highest month's use", NUMBER, hint="Non-residential only.")
+    ] = None
+    unit: str = "units"  # the tariff's
+    highest_bill: Annotated[Decimal | None, Input("That month's bill", AMOUNT)] = None
+    asked: Annotated[
+        Decimal | None,
+        Input("Different amount", AMOUNT, flag="ask", help="Ask this, not the usual."),
+    ] = None
 
 
 class DepositDecision(Answer, frozen=True, kw_only=True):

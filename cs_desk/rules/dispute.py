@@ -2,26 +2,36 @@
 
 from datetime import date, timedelta
 from decimal import Decimal
+from typing import Annotated
 
 from msgspec import Struct
 
 from cs_desk.basics.errors import Refusal
+from cs_desk.basics.inputs import AMOUNT, DATE, Input
 from cs_desk.basics.language import phrase
 from cs_desk.basics.money import ZERO, dollars
 from cs_desk.rules.answer import Answer, Reason, check_money, day_text
+from cs_desk.rules.inputs import today
 
 HOLD_DAYS = 60
 WITHHOLDING_RULE = "7.45(6)(D)(ii)"
 
 
 class DisputeFacts(Struct, frozen=True, kw_only=True):
-    issued: date
-    due: date  # after any elderly delay
-    raised: date
-    billed: Decimal
-    average_bill: Decimal | None = None  # average use for the period, at current rates
-    disputed: Decimal | None = None  # None: the whole bill
-    resolved: date | None = None
+    issued: Annotated[date, Input("Bill issued", DATE, help="The bill's issue date.")]
+    due: Annotated[
+        date,
+        Input("Due date", DATE, optional=True, hint="Default: as in Settings, else 15 days on."),
+    ]
+    raised: Annotated[date, Input("Disputed on", DATE, suggest=today)]
+    billed: Annotated[Decimal, Input("Amount billed", AMOUNT)]
+    average_bill: Annotated[
+        Decimal | None, Input("Or the average bill at current rates", AMOUNT)
+    ] = None
+    disputed: Annotated[
+        Decimal | None, Input("Part in dispute", AMOUNT, placeholder="All", hint="Default: all.")
+    ] = None
+    resolved: Annotated[date | None, Input("Resolved on", DATE)] = None
 
 
 class Dispute(Answer, frozen=True, kw_only=True):

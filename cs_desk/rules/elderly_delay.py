@@ -1,21 +1,32 @@
 """Delayed payment for customers aged 60 or over: 7.45(2)(E)."""
 
 from datetime import date
+from typing import Annotated
 
 from msgspec import Struct
 
+from cs_desk.basics.inputs import DATE, YES_NO, Input
 from cs_desk.basics.language import phrase
 from cs_desk.rules.answer import Answer, Reason, check_age, day_text
+from cs_desk.rules.inputs import AGE, Residential
 from cs_desk.rules.payment_terms import LEAST_DUE_DAYS, delayed_due_date, due_date
 
 ELDERLY_FROM = 60
 
 
 class DelayFacts(Struct, frozen=True, kw_only=True):
-    issued: date
-    age: int | None = None
-    residential: bool = True
-    whole_premises: bool = True
+    issued: Annotated[date, Input("Bill issued", DATE, help="The bill's issue date.")]
+    age: Annotated[int | None, Input("Age", AGE, optional=False, help="The customer's age.")] = None
+    residential: Residential = True
+    whole_premises: Annotated[
+        bool,
+        Input(
+            "Occupies the entire premises",
+            YES_NO,
+            flag="partial-occupancy",
+            help="The customer occupies only part of the premises.",
+        ),
+    ] = True
     due_days: int = LEAST_DUE_DAYS
 
 

@@ -2,15 +2,18 @@
 
 from datetime import date
 from decimal import Decimal
+from typing import Annotated
 
 from msgspec import Struct
 
 from cs_desk.basics.dates import add_months
 from cs_desk.basics.errors import Refusal
+from cs_desk.basics.inputs import DATE, NUMBER, WHOLE, YES_NO, Input
 from cs_desk.basics.language import counted, phrase
 from cs_desk.basics.money import plain
 from cs_desk.rules.answer import Answer, Reason, day_text
-from cs_desk.rules.like_periods import LikeUse, use_for_days
+from cs_desk.rules.inputs import UseUnit
+from cs_desk.rules.like_periods import LIKE_USE, LikeUse, use_for_days
 
 POSTCARD_FROM = 2
 _RULE = "7.45(6)(C)"
@@ -18,14 +21,23 @@ _NOT_VISITED = "If no reader was sent this month, send a self-read card all the 
 
 
 class EstimateFacts(Struct, frozen=True, kw_only=True):
-    start: date
-    end: date
-    last_actual: date
-    like: tuple[LikeUse, ...] = ()
-    similar_customers: bool = False  # `like` is theirs, as this customer has no history
-    months_without_access: int = 1  # in a row, this one included
-    start_read: Decimal | None = None  # in the same unit as `like`
-    unit: str = "Ccf"
+    start: Annotated[date, Input("Period starts", DATE, flag="from")]
+    end: Annotated[date, Input("Period ends", DATE, flag="to", hint="The estimate's date.")]
+    last_actual: Annotated[date, Input("Last actual read on", DATE)]
+    like: Annotated[
+        tuple[LikeUse, ...],
+        Input("Use in a like period, with its days if they differ: 62/31", LIKE_USE, many=True),
+    ] = ()
+    similar_customers: Annotated[
+        bool, Input("No history: this is similar customers' use", YES_NO)
+    ] = False
+    months_without_access: Annotated[
+        int, Input("Months without access", WHOLE, hint="In a row, with this one.")
+    ] = 1
+    start_read: Annotated[
+        Decimal | None, Input("Opening read", NUMBER, hint="In the same unit as the use.")
+    ] = None
+    unit: UseUnit = "Ccf"
 
 
 class Estimate(Answer, frozen=True, kw_only=True):

@@ -8,7 +8,9 @@ from msgspec import Struct
 
 from cs_desk.basics.dates import add_months
 from cs_desk.basics.errors import Refusal
+from cs_desk.basics.inputs import ValueKind
 from cs_desk.basics.money import round_places
+from cs_desk.basics.typed import parse_number, parse_whole
 
 
 class PastUse(Struct, frozen=True):
@@ -20,6 +22,14 @@ class PastUse(Struct, frozen=True):
 class LikeUse(Struct, frozen=True):
     quantity: Decimal
     days: int | None = None  # None: as long as the period in question
+
+
+def _parse_like(text: str) -> LikeUse:
+    quantity, slash, days = text.partition("/")
+    return LikeUse(parse_number(quantity), parse_whole(days, 1, 366) if slash else None)
+
+
+LIKE_USE = ValueKind("use[/days]", _parse_like)
 
 
 def like_periods(history: Iterable[PastUse], start: date, end: date) -> tuple[LikeUse, ...]:

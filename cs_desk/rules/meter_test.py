@@ -3,15 +3,19 @@
 from collections.abc import Mapping
 from datetime import date
 from decimal import Decimal
+from typing import Annotated
 
 from msgspec import Struct
 
 from cs_desk.basics.dates import add_months
 from cs_desk.basics.errors import Refusal
+from cs_desk.basics.inputs import AMOUNT, DATE, YES_NO, Input, ValueKind
 from cs_desk.basics.language import counted, phrase
 from cs_desk.basics.money import ZERO, dollars, percent_text, plain, round_places
+from cs_desk.basics.typed import parse_percent
 from cs_desk.rules.answer import Answer, Reason, check_money, day_text
-from cs_desk.rules.like_periods import LikeUse, PastUse, use_for_days
+from cs_desk.rules.inputs import UseUnit, today
+from cs_desk.rules.like_periods import LIKE_USE, LikeUse, PastUse, use_for_days
 
 TOLERANCE = Decimal("0.02")
 FREE_AFTER_YEARS = 4
@@ -20,13 +24,44 @@ FEE_RULE, REFUND_RULE = "7.45(7)(B)(iv)(I)", "7.45(7)(B)(iv)(II)"
 CORRECTION_RULE, STOPPED_RULE = "7.45(7)(B)(v)(I)", "7.45(7)(B)(v)(II)"
 
 
+def _parse_error(text: str) -> Decimal:
+    """`4% fast`, `4% slow`, or a signed percentage."""
+    number, _, way = text.strip().casefold().rpartition(" ")
+    if way not in ("fast", "slow"):
+        return parse_percent(text, signed=True)
+    return parse_percent(number) if way == "fast" else -parse_percent(number)
+
+
+def _error_text(error: Decimal) -> str:
+    return f"{percent_text(abs(error))} {'slow' if error < 0 else 'fast'}"
+
+
+METER_ERROR = ValueKind("percent", _parse_error, _error_text, "4% fast")  # slow is below zero
+
+
 class MeterTestFacts(Struct, frozen=True, kw_only=True):
-    tested_on: date
-    last_test: date | None = None  # of this meter
-    same_customer: bool = True  # that test was for this customer at this address
-    fee: Decimal | None = None  # the tariff's, were it charged; None if the tariff has none
-    error: Decimal | None = None  # 0.04 is 4% fast, -0.04 slow; None before the test
-    waive_underbilling: bool = False
+    tested_on: Annotated[date, Input("Tested on", DATE, suggest=today, help="This test's day.")]
+    last_test: Annotated[date | None, Input("Last test, if any", DATE)] = None  # of this meter
+    same_customer: Annotated[
+        bool,
+        Input(
+            "That test was for this customer here",
+            YES_NO,
+            flag="other-customer",
+            help="That test was not for this customer at this address.",
+        ),
+    ] = True
+    fee: Annotated[
+        Decimal | None,
+        Input("Fee", AMOUNT, placeholder="The tariff's", hint="If the tariff says at cost."),
+    ] = None
+    error: Annotated[
+        Decimal | None,
+        Input("Result", METER_ERROR, help="The result: 4% is fast, and --error=-4% is slow."),
+    ] = None
+    waive_underbilling: Annotated[
+        bool, Input("Waive the underbilling", YES_NO, help="Do not bill for a slow meter.")
+    ] = False
 
 
 class MeterTest(Answer, frozen=True, kw_only=True):
@@ -37,10 +72,12 @@ class MeterTest(Answer, frozen=True, kw_only=True):
 
 
 class StoppedMeterFacts(Struct, frozen=True, kw_only=True):
-    stopped_on: date
-    found_on: date
-    like: tuple[LikeUse, ...] = ()  # each with its days
-    unit: str = "Ccf"
+    stopped_on: Annotated[date, Input("Stopped on", DATE, hint="The last day that it registered.")]
+    found_on: Annotated[date, Input("Found on", DATE, suggest=today)]
+    like: Annotated[
+        tuple[LikeUse, ...], Input("A like period's use and days: 60/30", LIKE_USE, many=True)
+    ] = ()
+    unit: UseUnit = "Ccf"
 
 
 class StoppedMeter(Answer, frozen=True, kw_only=True):

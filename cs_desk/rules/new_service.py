@@ -1,9 +1,12 @@
 """How soon a qualified applicant is served: 7.45(8)(C)."""
 
 from datetime import date, timedelta
+from typing import Annotated
 
+from cs_desk.basics.inputs import DATE, YES_NO, Input
 from cs_desk.basics.language import phrase
 from cs_desk.rules.answer import Answer, Reason, day_text
+from cs_desk.rules.inputs import Residential, today
 from cs_desk.rules.working_days import WorkingDays
 
 WORKING_DAYS = 7
@@ -16,7 +19,13 @@ class ServiceDeadline(Answer, frozen=True, kw_only=True):
 
 
 def service_deadline(
-    qualified: date, calendar: WorkingDays, *, line_extension: bool, residential: bool = True
+    qualified: Annotated[
+        date, Input("Applicant qualified on", DATE, suggest=today, hint="When credit was settled.")
+    ],
+    calendar: WorkingDays,
+    *,
+    line_extension: Annotated[bool, Input("Needs a line extension", YES_NO, default=False)],
+    residential: Residential = True,
 ) -> ServiceDeadline:
     """`qualified` is the day that credit and any construction charges were settled."""
     deadline: date | None = None

@@ -3,14 +3,17 @@
 from collections.abc import Mapping
 from datetime import date
 from decimal import Decimal
+from typing import Annotated
 
 from msgspec import Struct
 
 from cs_desk.basics.errors import Refusal
+from cs_desk.basics.inputs import AMOUNT, DATE, WHOLE, YES_NO, Input, whole
 from cs_desk.basics.language import Phrase, counted, phrase
 from cs_desk.basics.money import ZERO, dollars, percent_text
 from cs_desk.rules.answer import Answer, Outcome, Reason, check_money
 from cs_desk.rules.deposit_interest import FREE_DAYS, Interest, deposit_interest
+from cs_desk.rules.inputs import Residential, today
 
 BILLS_NEEDED = 12
 MOST_DELINQUENT = 2
@@ -19,20 +22,27 @@ _INTEREST = "7.45(5)(C)(iv)"
 
 
 class PaymentRecord(Struct, frozen=True, kw_only=True):
-    bills_paid: int  # in a row, since the deposit
-    late_bills: int = 0  # among the last 12
-    disconnected: bool = False  # for nonpayment, during those 12
-    delinquent_now: bool = False
+    """Since the deposit was paid. With no count of bills, there is no record."""
+
+    bills_paid: Annotated[
+        int, Input("Bills paid in a row", WHOLE, optional=True, hint="To learn if it is due.")
+    ]
+    late_bills: Annotated[int, Input("Late, of the last 12", whole(0, BILLS_NEEDED))] = 0
+    disconnected: Annotated[bool, Input("Cut off for nonpayment during those bills", YES_NO)] = (
+        False
+    )
+    delinquent_now: Annotated[bool, Input("A bill is delinquent now", YES_NO)] = False
 
 
 class RefundFacts(Struct, frozen=True, kw_only=True):
-    amount: Decimal
-    paid_on: date
-    refund_on: date
-    unpaid: Decimal = ZERO
-    interest_paid_to: date | None = None
-    residential: bool = True
-    service_ended: bool = False  # or was never connected; a move does not count
+    amount: Annotated[Decimal, Input("Deposit", AMOUNT, help="The deposit.")]
+    paid_on: Annotated[date, Input("Paid on", DATE, help="The day that it was paid.")]
+    refund_on: Annotated[date, Input("Refund on", DATE, suggest=today, help="When it goes back.")]
+    unpaid: Annotated[Decimal, Input("Unpaid bills", AMOUNT, hint="To set against it.")] = ZERO
+    interest_paid_to: Annotated[date | None, Input("Interest last paid on", DATE)] = None
+    residential: Residential = True
+    # A move does not end service.
+    service_ended: Annotated[bool, Input("Service has ended, or never began", YES_NO)] = False
     record: PaymentRecord | None = None
 
 

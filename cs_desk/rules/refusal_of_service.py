@@ -1,7 +1,10 @@
 """The grounds on which an applicant may and may not be refused: 7.45(3)."""
 
+from typing import Annotated
+
 from msgspec import Struct
 
+from cs_desk.basics.inputs import Input, ValueKind
 from cs_desk.basics.language import Phrase, phrase
 from cs_desk.basics.names import unknown
 from cs_desk.rules.answer import Answer, Reason
@@ -30,6 +33,13 @@ GROUNDS = {
     "unwritten-guarantee": Ground("7.45(3)(C)(v)", "Another's bill, with no written guarantee"),
     "same-address": Ground("7.45(3)(C)(vi)", "Another customer's bill at the same address"),
 }
+_GROUND = Input(
+    "Ground",
+    ValueKind("text", str),
+    placeholder="Why",
+    help=f"One of: {', '.join(GROUNDS)}.",
+    choices=lambda _: {key: ground.title for key, ground in GROUNDS.items()},
+)
 
 
 class ServiceRefusal(Answer, frozen=True, kw_only=True):
@@ -38,7 +48,7 @@ class ServiceRefusal(Answer, frozen=True, kw_only=True):
     regulator: Phrase
 
 
-def decide_refusal(ground: str, *, incorporated: bool) -> ServiceRefusal:
+def decide_refusal(ground: Annotated[str, _GROUND], *, incorporated: bool) -> ServiceRefusal:
     if ground not in GROUNDS:
         raise unknown("ground", ground, GROUNDS, "ground")
     found, authority = GROUNDS[ground], regulator(incorporated)

@@ -69,6 +69,17 @@ def calc(line):
             f"{PLAN} --installments 1 --penalty --utility-error",
             {"penalty": "0.00", "installments": [{"due": "2027-01-31", "amount": "412.37"}]},
         ),
+        (f"{PLAN} --installments 4 --penalty --delinquent 100", {"penalty": "5.00"}),
+        (f"{DEPOSIT} --annual-billings 900 --prior-service", {"required": False}),
+        (
+            f"{DEPOSIT} --annual-billings 900 --prior-service --owes-older-balance",
+            {"required": True},
+        ),
+        (f"{CUT} --freeze 2026-11-30 --freeze 2026-12-01", {"earliest": "2026-12-02"}),
+        (
+            "meter-test --tested-on 2026-07-01 --last-test 2024-01-01 --other-customer",
+            {"fee": "0.00"},
+        ),
         (CUT, {"earliest": "2026-11-30", "last_day_to_pay": "2026-11-24", "allowed": None}),
         (f"{CUT} --medical-received 2026-11-20", {"earliest": "2026-12-14"}),
         (MONDAY, {"allowed": False, "outcome": "unknown", "earliest": "2026-11-30"}),
@@ -132,6 +143,20 @@ def test_bad_input_gets_a_message_and_no_result(line, message):
     result = attempt(f"calc {line} --json")
     assert (result.exit_code, result.stdout) == (1, "")
     assert message in result.stderr
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("delay --issued 2023-07-07", "Missing option '--age'"),
+        (f"added-deposit tampering {HERE}", "tampering needs --highest-bill"),
+        (f"added-deposit tampering {HERE} --highest-bill 9 --held 5", "does not take --held"),
+        ("disconnect --cause weather", "--cause"),
+    ],
+)
+def test_wrong_usage_exits_with_2(line, message):
+    result = attempt(f"calc {line}")
+    assert result.exit_code == 2 and message in result.stderr
 
 
 def test_kept_rates_and_settings_are_used(sqlite_desk):

@@ -1,22 +1,19 @@
 """`calc refusal` and `calc new-service`."""
 
-from datetime import date
 from typing import Any
 
 import click
 
 from cs_desk.cli.calculators import common
-from cs_desk.cli.calculators.common import Reply, flag
-from cs_desk.cli.output import DATE
+from cs_desk.cli.calculators.common import Reply, call, flags_of, rating_of
 from cs_desk.cli.place import current_desk
 from cs_desk.desk.calculators import calendar
-from cs_desk.desk.calculators.rating import is_residential
 from cs_desk.rules.new_service import service_deadline
-from cs_desk.rules.refusal_of_service import GROUNDS, decide_refusal
+from cs_desk.rules.refusal_of_service import decide_refusal
 
 
 @click.command()
-@click.option("--ground", required=True, help=f"One of: {', '.join(GROUNDS)}.")
+@flags_of(decide_refusal)
 @common.place_flags
 @common.document_flags("refusal-of-service letter")
 @click.option("--details", default="", help="More words for the letter.")
@@ -27,7 +24,7 @@ def refusal(ground: str, details: str, **flags: Any) -> None:
     \b
     cs-desk calc refusal --utility sienergy --area "Fort Bend County" --ground debt
     """
-    reply, rating = Reply(flags), common.take_rating(flags)
+    reply, rating = Reply(flags), rating_of(flags)
     answer = decide_refusal(ground, incorporated=rating.area.incorporated)
     if reply.pdf:
         from cs_desk.desk.calculators.letters import refusal_of_service
@@ -37,19 +34,15 @@ def refusal(ground: str, details: str, **flags: Any) -> None:
 
 
 @click.command("new-service")
-@click.option("--qualified", type=DATE, required=True, help="When credit was settled.")
-@flag("--line-extension", "It needs a line extension or new facilities.")
+@flags_of(service_deadline)
 @common.class_flag
 @common.answer_flags
-def new_service(qualified: date, line_extension: bool, customer_class: str, **out: Any) -> None:
+def new_service(**flags: Any) -> None:
     """The day by which a qualified applicant should be connected.
 
     \b
     cs-desk calc new-service --qualified 2026-11-20
     """
     desk = current_desk(make=False)
-    residential = is_residential(desk, customer_class)
-    answer = service_deadline(
-        qualified, calendar(desk), line_extension=line_extension, residential=residential
-    )
-    Reply(out).show(answer, {"deadline": answer.deadline})
+    answer = call(service_deadline, flags, desk, calendar=calendar(desk))
+    Reply(flags).show(answer, {"deadline": answer.deadline})

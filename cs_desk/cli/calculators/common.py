@@ -11,15 +11,17 @@ import click
 
 from cs_desk.basics.errors import Refusal
 from cs_desk.basics.files import write_bytes
+from cs_desk.basics.inputs import arguments, inputs_of
 from cs_desk.basics.language import Language
 from cs_desk.basics.parties import Addressee
-from cs_desk.basics.typed import parse_month, parse_number, parse_whole
+from cs_desk.basics.typed import parse_month
 from cs_desk.billing.rates import MissingFigures
-from cs_desk.cli.output import FILE, LANGUAGE, Typed, json_flag, pairs, show
+from cs_desk.cli.inputs import input_options
+from cs_desk.cli.output import FILE, LANGUAGE, json_flag, pairs, show
 from cs_desk.cli.place import current_desk
-from cs_desk.desk.calculators.rating import Rating
+from cs_desk.desk.calculators.rating import Rating, is_residential
+from cs_desk.desk.opening import Desk
 from cs_desk.rules.answer import Answer
-from cs_desk.rules.like_periods import LikeUse
 from cs_desk.tariffs.figures import find_kind
 from cs_desk.tariffs.model import RESIDENTIAL
 
@@ -27,15 +29,8 @@ if TYPE_CHECKING:
     from cs_desk.documents.kit.page import Document
 
 _Command = TypeVar("_Command", bound=Callable[..., Any])
+_Made = TypeVar("_Made")
 Flags = dict[str, Any]
-
-
-def _like_use(text: str) -> LikeUse:
-    quantity, slash, days = text.partition("/")
-    return LikeUse(parse_number(quantity), parse_whole(days, 1, 366) if slash else None)
-
-
-LIKE_USE = Typed("use[/days]", _like_use)
 
 
 def _together(*options: Callable[[Any], Any]) -> Callable[[_Command], _Command]:
@@ -47,8 +42,19 @@ def _together(*options: Callable[[Any], Any]) -> Callable[[_Command], _Command]:
     return apply
 
 
-def flag(name: str, meaning: str) -> Callable[[_Command], _Command]:
-    return click.option(name, is_flag=True, help=meaning)
+def flags_of(target: Callable[..., Any], *without: str) -> Callable[[_Command], _Command]:
+    """One for each declared input. A command learns from --class whether it is residential."""
+    declared = inputs_of(target).values()
+    return input_options(each for each in declared if each.name not in ("residential", *without))
+
+
+def call(
+    target: Callable[..., _Made], flags: Flags, desk: Desk | None = None, /, **others: Any
+) -> _Made:
+    """`target` with its inputs as the flags give them. `desk` knows today and the classes."""
+    if desk and "residential" in inputs_of(target):
+        flags = flags | {"residential": is_residential(desk, flags["customer_class"])}
+    return target(**arguments(target, flags, desk) | others)
 
 
 def class_flag(command: _Command) -> _Command:
@@ -89,18 +95,14 @@ def document_flags(what: str, required: bool = False) -> Callable[[_Command], _C
         click.option("--name", default="", help="The customer's, for the document."),
         click.option("--address", default="", help="The service address, for the document."),
         click.option("--account", default="", help="The account number, for the document."),
-        *[_language_flag] * required,
+        *([_language_flag] if required else []),
     )
 
 
-def take_rating(flags: Flags) -> Rating:
-    rating = Rating(
-        current_desk(make=False),
-        flags.pop("utility"),
-        flags.pop("area"),
-        flags.pop("customer_class"),
-    )
-    for name, text in pairs("--factor", flags.pop("factors", ()), "gas-cost=0.61"):
+def rating_of(flags: Flags) -> Rating:
+    desk = current_desk(make=False)
+    rating = Rating(desk, flags["utility"], flags["area"], flags["customer_class"])
+    for name, text in pairs("--factor", flags.get("factors", ()), "gas-cost=0.61"):
         key, at, month = name.partition("@")
         kind = find_kind(rating.pricer.tariff, key)
         dated = f"{kind.key}@{parse_month(month)}" if at else kind.key
@@ -126,14 +128,18 @@ def naming_figures() -> Iterator[None]:
         raise Refusal(f"Not on file: {labels}. Add: {' '.join(flags)}") from None
 
 
+def fields_of(answer: Answer, *names: str) -> dict[str, object]:
+    return {name: getattr(answer, name) for name in names}
+
+
 class Reply:
-    """Takes the flags that shape the output, leaving the rule's facts."""
+    """The output, as its flags shape it."""
 
     def __init__(self, flags: Flags) -> None:
-        self.language: Language = flags.pop("language")
-        self.as_json: bool = flags.pop("as_json", False)
-        self.pdf: Path | None = flags.pop("pdf", None)
-        name, address, account = (flags.pop(key, "") for key in ("name", "address", "account"))
+        self.language: Language = flags["language"]
+        self.as_json: bool = flags.get("as_json", False)
+        self.pdf: Path | None = flags.get("pdf", None)
+        name, address, account = (flags.get(key, "") for key in ("name", "address", "account"))
         self.to = Addressee(name, address, "", account, self.language)
 
     def save(self, document: "Document") -> None:

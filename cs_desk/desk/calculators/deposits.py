@@ -3,11 +3,13 @@
 from collections.abc import Mapping
 from datetime import date
 from decimal import Decimal
+from typing import Annotated
 
 from msgspec.structs import replace
 
 from cs_desk.basics.dates import add_months
 from cs_desk.basics.errors import Refusal
+from cs_desk.basics.inputs import DATE, NUMBER, Input
 from cs_desk.basics.money import dollars, plain
 from cs_desk.desk.calculators.rating import Rating
 from cs_desk.desk.opening import Desk
@@ -15,6 +17,7 @@ from cs_desk.desk.rates.figures import deposit_rates, set_figures
 from cs_desk.rules import added_deposit as added
 from cs_desk.rules.answer import Reason
 from cs_desk.rules.deposit import CAP_RULE, DepositDecision, DepositFacts, decide_deposit
+from cs_desk.rules.inputs import today
 from cs_desk.rules.refund import Refund, RefundFacts, work_out_refund
 from cs_desk.tariffs.figures import ANY_UTILITY, DEPOSIT_INTEREST, Figure
 
@@ -28,9 +31,13 @@ def annual_billings(rating: Rating, on: date, monthly_use: Decimal) -> Decimal:
 
 
 def deposit(
-    rating: Rating, on: date, facts: DepositFacts, monthly_use: Decimal | None = None
+    rating: Rating,
+    on: Annotated[date, Input("Applying on", DATE, default=today, hint="Default: today.")],
+    facts: DepositFacts,
+    monthly_use: Annotated[
+        Decimal | None, Input("Or monthly use", NUMBER, hint="The expected average use.")
+    ] = None,
 ) -> DepositDecision:
-    """`monthly_use` is the expected average, for an applicant with no billings to go by."""
     terms = rating.deposit_terms(on)
     facts = replace(facts, residential=rating.residential, unit=rating.unit)
     if monthly_use is None:

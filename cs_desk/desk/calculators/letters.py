@@ -2,7 +2,9 @@
 
 from datetime import date
 from decimal import Decimal
+from typing import Annotated
 
+from cs_desk.basics.inputs import AMOUNT, DATE, TEXT, WHOLE, Input
 from cs_desk.basics.parties import Addressee
 from cs_desk.desk.calculators.rating import Rating
 from cs_desk.documents.kit.page import Document
@@ -11,11 +13,16 @@ from cs_desk.documents.letters.postcard import self_read_postcard
 from cs_desk.documents.letters.rate_schedule import rate_schedule
 from cs_desk.documents.letters.receipts import deposit_receipt
 from cs_desk.documents.letters.refusal import refusal_letter
+from cs_desk.rules.inputs import today
 from cs_desk.rules.refusal_of_service import ServiceRefusal
 
 
 def receipt(
-    rating: Rating, to: Addressee, amount: Decimal, received: date, number: str = ""
+    rating: Rating,
+    to: Addressee,
+    amount: Annotated[Decimal, Input("Deposit", AMOUNT, help="The deposit.")],
+    received: Annotated[date, Input("Received on", DATE, default=today, hint="Default: today.")],
+    number: Annotated[str, Input("Receipt number", TEXT)] = "",
 ) -> Document:
     return deposit_receipt(
         rating.settings.letterhead,
@@ -29,10 +36,14 @@ def receipt(
 
 
 def postcard(
-    rating: Rating, to: Addressee, return_by: date | None, meter: str, dials: int | None
+    rating: Rating,
+    to: Addressee,
+    return_by: Annotated[date | None, Input("Return by", DATE)] = None,
+    meter: Annotated[str, Input("Meter number", TEXT)] = "",
+    dials: Annotated[int | None, Input("Dials", WHOLE, help="The meter's number of dials.")] = None,
 ) -> Document:
-    letterhead, today = rating.settings.letterhead, rating.desk.today()
-    return self_read_postcard(letterhead, to, today, return_by, meter=meter, dials=dials)
+    letterhead, dated = rating.settings.letterhead, rating.desk.today()
+    return self_read_postcard(letterhead, to, dated, return_by, meter=meter, dials=dials)
 
 
 def packet(rating: Rating, to: Addressee) -> Document:
@@ -46,7 +57,11 @@ def packet(rating: Rating, to: Addressee) -> Document:
     )
 
 
-def rates(rating: Rating, to: Addressee, on: date) -> Document:
+def rates(
+    rating: Rating,
+    to: Addressee,
+    on: Annotated[date, Input("Rates in force on", DATE, default=today, hint="Default: today.")],
+) -> Document:
     where = rating.area.name, rating.customer_class, on
     return rate_schedule(rating.settings.letterhead, to, rating.book, *where, rating.pricer.figures)
 
@@ -54,5 +69,5 @@ def rates(rating: Rating, to: Addressee, on: date) -> Document:
 def refusal_of_service(
     rating: Rating, to: Addressee, refusal: ServiceRefusal, details: str = ""
 ) -> Document:
-    letterhead, today = rating.settings.letterhead, rating.desk.today()
-    return refusal_letter(letterhead, to, refusal, today, details=details, area=rating.area)
+    letterhead, dated = rating.settings.letterhead, rating.desk.today()
+    return refusal_letter(letterhead, to, refusal, dated, details=details, area=rating.area)

@@ -2,9 +2,13 @@
 
 from datetime import date
 from decimal import Decimal
-from typing import Literal
+from typing import Annotated, Literal
 
 from msgspec import Struct
+from msgspec.structs import replace
+
+from cs_desk.basics.inputs import DATE, SIGNED_NUMBER, YES_NO, Input, ValueKind, one_of
+from cs_desk.rules.inputs import Residential
 
 Cause = Literal["nonpayment", "deposit", "tampering", "interference", "danger", "request"]
 CAUSES: dict[Cause, tuple[str, str]] = {
@@ -39,31 +43,64 @@ class Pledge(Struct, frozen=True):
     last: date | None = None
 
 
+def pledges(
+    pledge: Annotated[
+        bool, Input("Energy-assistance pledge", YES_NO, hint="It came in this billing period.")
+    ] = False,
+    pledge_through: Annotated[date | None, Input("Its billing period ends", DATE)] = None,
+) -> tuple[Pledge, ...]:
+    return (Pledge(last=pledge_through),) if pledge or pledge_through else ()
+
+
+_EXCLUDED_DEBT = Input(
+    "The whole debt is",
+    ValueKind("kind", str),
+    placeholder="This customer's own gas bill",
+    help=f"All that is unpaid is of this kind: {', '.join(EXCLUDED_DEBTS)}.",
+    choices=lambda _: {key: title for key, (_, title) in EXCLUDED_DEBTS.items()},
+)
+_CAUSE = one_of({key: title for key, (_, title) in CAUSES.items()})
+_DEGREES = replace(SIGNED_NUMBER, name="f", placeholder="°F")
+
+
 class Holds(Struct, frozen=True, kw_only=True):
     """What protects the account. `Holds()` states that nothing does."""
 
-    medical_received: date | None = None  # both the request and the physician's statement
-    medical_agreed_end: date | None = None  # a shorter hold that the customer agreed to
-    medical_accepted: bool = False  # the utility granted it, whenever it came
+    medical_received: Annotated[
+        date | None, Input("Illness request came", DATE, hint="With the physician's statement.")
+    ] = None
+    medical_agreed_end: Annotated[
+        date | None, Input("Agreed earlier end", DATE, help="An agreed earlier end of that hold.")
+    ] = None
+    medical_accepted: Annotated[
+        bool, Input("Grant even if late", YES_NO, help="That request was granted, even if late.")
+    ] = False
     pledges: tuple[Pledge, ...] = ()
-    plan_kept: bool = False
-    withheld_through: date | None = None  # all that is unpaid is withheld in a dispute
-    excluded_debt: str = ""  # a key of EXCLUDED_DEBTS, if all that is unpaid is of that kind
+    plan_kept: Annotated[bool, Input("Payment plan being kept", YES_NO)] = False
+    withheld_through: Annotated[date | None, Input("All withheld in dispute through", DATE)] = None
+    excluded_debt: Annotated[str, _EXCLUDED_DEBT] = ""
     checked: bool = True  # False: these are known, and there may be more
 
 
 class DisconnectionFacts(Struct, frozen=True, kw_only=True):
-    due: date | None = None  # after any elderly delay; needed for a debt
-    notice_mailed: date | None = None  # or handed over; None if not yet
-    notice_states: date | None = None  # the date of termination printed on it
-    residential: bool = True
-    cause: Cause = "nonpayment"
+    due: Annotated[date | None, Input("Due date", DATE, hint="After any elderly delay.")] = None
+    notice_mailed: Annotated[date | None, Input("Notice sent", DATE, hint="Or handed over.")] = None
+    notice_states: Annotated[
+        date | None, Input("Date on the notice", DATE, help="The termination date on the notice.")
+    ] = None
+    residential: Residential = True
+    cause: Annotated[Cause, Input("Cause", _CAUSE)] = "nonpayment"
     holds: Holds | None = None  # None: nobody has checked
-    freezes: frozenset[date] = frozenset()  # known emergency days in the customer's county
-    on: date | None = None  # the day asked about
-    yesterday_high: Decimal | None = None  # °F, the day before `on`
-    forecast_high: Decimal | None = None  # °F, the 24 hours from `on`
-    chance_to_remedy: bool = False  # interference: told, and given time to put it right
+    freezes: Annotated[
+        frozenset[date],
+        Input("Days of weather emergency in the county", DATE, flag="freeze", many=True),
+    ] = frozenset()
+    on: Annotated[date | None, Input("Day to check", DATE)] = None
+    yesterday_high: Annotated[Decimal | None, Input("High the day before", _DEGREES)] = None
+    forecast_high: Annotated[Decimal | None, Input("24-hour forecast high", _DEGREES)] = None
+    chance_to_remedy: Annotated[
+        bool, Input("Told, and given time to fix it", YES_NO, hint="For interference.")
+    ] = False
 
     @property
     def checked(self) -> bool:

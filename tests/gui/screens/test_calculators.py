@@ -1,6 +1,7 @@
 import pytest
 from PySide6.QtWidgets import QApplication
 
+from cs_desk.basics.inputs import inputs_of
 from cs_desk.basics.parties import Addressee
 from cs_desk.desk.calculators.deposits import keep_rates
 from cs_desk.desk.rates.figures import deposit_rates, entered_figures
@@ -61,6 +62,14 @@ def test_every_calculator_fits_and_says_what_it_needs(window):
         assert_usable(window)
         if title not in ("New service", "Meter test", "Documents"):
             assert "To answer, this needs:" in visible_text(window), title
+
+
+def test_every_declared_input_has_its_field(window):
+    for title in PAGES.keys() - {"Documents"}:
+        page = window.go("calculators", title).page
+        declared = {name for target in page.asks for name in inputs_of(target)}
+        lacking = declared - {*page.form.fields, *page.form.aliases}
+        assert declared and lacking == ({"residential"} & declared if page.place else set()), title
 
 
 def test_a_whole_call_by_keyboard_in_both_languages(window):
@@ -280,6 +289,22 @@ HELD = {"amount": D(150), "paid_on": day("2026-06-20"), "refund_on": ON}
     ("facts", "verdict"),
     [
         (DepositFacts(annual_billings=D(400)), "Ask for a deposit of $66.66"),
+        (DepositFacts(annual_billings=D(400), prior_service=True), "No deposit"),
+        (
+            DepositFacts(annual_billings=D(400), prior_service=True, owes_older_balance=True),
+            "Ask for a deposit of $66.66",
+        ),
+        (
+            PlanFacts(
+                balance=D(400), first_due=ON, installments=1, penalty=True, delinquent=D(100)
+            ),
+            "1 payment of $405.00",
+        ),
+        (
+            PlanFacts(balance=D(400), first_due=ON, installments=1, penalty=True, delinquent=D(0)),
+            "1 payment of $400.00",
+        ),
+        (DelayFacts(issued=ON, age=59, due_days=20), "No delay: due Mon, Jul 27"),
         (HeavyUseFacts(on=ON, held=D(75), estimated=D(450), actual=D(900)), "May ask $75.00"),
         (TamperingFacts(on=ON, highest_bill=D(90)), "No added deposit"),
         (RefundFacts(**HELD, record=PaymentRecord(bills_paid=1)), "No refund is due yet"),

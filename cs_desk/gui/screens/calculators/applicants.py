@@ -7,25 +7,24 @@ from cs_desk.gui.screens.calculators.calculator import Calculator
 from cs_desk.gui.screens.calculators.letter_dialog import LetterDialog
 from cs_desk.gui.theme import Tone
 from cs_desk.gui.widgets.buttons import bar
-from cs_desk.gui.widgets.choice import ChoiceField
-from cs_desk.gui.widgets.fields import CheckField, DateField, LinesField
+from cs_desk.gui.widgets.fields import LinesField
 from cs_desk.rules.answer import Outcome
 from cs_desk.rules.new_service import ServiceDeadline, service_deadline
-from cs_desk.rules.refusal_of_service import GROUNDS, ServiceRefusal, decide_refusal
+from cs_desk.rules.refusal_of_service import ServiceRefusal, decide_refusal
 
 
 class RefusalCalculator(Calculator[ServiceRefusal]):
     question = "May we refuse this applicant?"
+    asks = (decide_refusal,)
     tones: ClassVar[dict[Outcome, Tone]] = {"yes": "info", "no": "bad"}
 
     def build(self) -> None:
         self.add_place()
-        titles = {key: ground.title for key, ground in GROUNDS.items()}
-        self.ground = self.form.add(ChoiceField("ground", "Ground", titles, placeholder="Why"))
+        self.form.ask("ground")
         self.letter = self.add_document("Refusal letter", self._letter)
 
     def work(self) -> ServiceRefusal:
-        return decide_refusal(self.ground.value(), incorporated=self.rating().area.incorporated)
+        return self.form.read(decide_refusal, incorporated=self.rating().area.incorporated)
 
     def present(self) -> None:
         if self.answer and self.answer.basis is None:
@@ -43,18 +42,12 @@ class RefusalCalculator(Calculator[ServiceRefusal]):
 
 class NewServiceCalculator(Calculator[ServiceDeadline]):
     question = "By when is service connected?"
+    asks = (service_deadline,)
     tones: ClassVar[dict[Outcome, Tone]] = {"yes": "info"}
 
     def build(self) -> None:
-        self.qualified = self.form.add(DateField("qualified", "Applicant qualified on"))
-        self.qualified.set(self.desk.today())
-        self.home = self.form.add(self.residential_box())
-        self.extension = self.form.add(CheckField("line_extension", "Needs a line extension"))
+        for name in ("qualified", "residential", "line_extension"):
+            self.form.ask(name)
 
     def work(self) -> ServiceDeadline:
-        return service_deadline(
-            self.qualified.value(),
-            calendar(self.desk),
-            line_extension=self.extension.value(),
-            residential=self.home.value(),
-        )
+        return self.form.read(service_deadline, calendar=calendar(self.desk))

@@ -5,7 +5,6 @@ from collections.abc import Callable
 from typing import Any, ClassVar, Generic, TypeVar
 
 from msgspec import Struct
-from msgspec.structs import asdict
 
 from cs_desk.basics.errors import Refusal
 from cs_desk.billing.rates import MissingFigures, Need
@@ -14,29 +13,26 @@ from cs_desk.gui.screen import Screen, Shell
 from cs_desk.gui.screens.bill.figures import Figures
 from cs_desk.gui.screens.calculators.answer_pane import NOT_YET, AnswerPane
 from cs_desk.gui.screens.calculators.call import Call, Prefill
+from cs_desk.gui.screens.calculators.facts_form import FactsForm
 from cs_desk.gui.screens.calculators.place import Place
 from cs_desk.gui.theme import Tone
 from cs_desk.gui.widgets.buttons import Button, bar
-from cs_desk.gui.widgets.fields import CheckField
-from cs_desk.gui.widgets.form import Form
 from cs_desk.gui.widgets.layout import STRETCH, Card, Scrolling, add, column, row
 from cs_desk.rules.answer import Answer, Outcome
 from cs_desk.tariffs.model import RESIDENTIAL
 
 A = TypeVar("A", bound=Answer)
-S = TypeVar("S", bound=Struct)
 
 
 class Calculator(Screen, Generic[A]):
-    """Fields are keyed by the names in the rule's facts, so `read` and `fill` need no mapping."""
-
     question: ClassVar[str]
+    asks: ClassVar[tuple[Callable[..., Any], ...]]  # the structs and functions that declare inputs
     tones: ClassVar[dict[Outcome, Tone]] = {"yes": "good", "no": "bad", "unknown": "warn"}
 
     def __init__(self, shell: Shell, call: Call) -> None:
         super().__init__(shell)
         self.call = call
-        self.form, self.pane = Form(), AnswerPane(shell, call)
+        self.form, self.pane = FactsForm(self.desk, *self.asks), AnswerPane(shell, call)
         self.answer: A | None = None
         self.place: Place | None = None
         self._figures: Figures | None = None
@@ -44,6 +40,8 @@ class Calculator(Screen, Generic[A]):
         self._documents: list[Button] = []
         with self.form.filling(announce=False):
             self.build()
+            if home := self.form.fields.get("residential"):  # where no tariff gives the classes
+                home.set(call.customer_class == RESIDENTIAL)
         left = Card((Scrolling(column(self.form, STRETCH)), 1))
         self.body.setContentsMargins(0, 0, 0, 0)
         add(self.body, (row((left, 45), (self.pane, 55), gap=12), 1))
@@ -64,7 +62,7 @@ class Calculator(Screen, Generic[A]):
 
     def fill(self, prefill: Prefill) -> None:
         assert isinstance(prefill.facts, Struct)
-        self.write(prefill.facts)
+        self.form.write(prefill.facts)
 
     def refresh(self) -> None:
         self.answer, self._lacking = None, ""
@@ -84,31 +82,8 @@ class Calculator(Screen, Generic[A]):
                 bar(button, "" if self.answer else NOT_YET)
         self.present()
 
-    def read(self, kind: type[S], **others: Any) -> S:
-        """The facts as typed. A blank or hidden field leaves its default."""
-        names = [name for name in kind.__struct_fields__ if name not in others]
-        typed = {name: self.given(name) for name in names if name in self.form.fields}
-        return kind(**{name: value for name, value in typed.items() if value is not None}, **others)
-
-    def given(self, key: str) -> Any:
-        field = self.form.fields[key]
-        if not self.form.in_use(field):
-            return None
-        return field.maybe() if field.optional else field.value()
-
-    def write(self, facts: Struct) -> None:
-        for name, value in asdict(facts).items():
-            if name in self.form.fields:
-                self.form.fields[name].set(value)
-
     def add_place(self, needs_area: bool = True) -> None:
         self.place = Place(self.form, self.desk, self.call, needs_area)
-
-    def residential_box(self) -> CheckField:
-        """For a rule that needs no tariff, in place of the class."""
-        box = CheckField("residential", "Residential")
-        box.set(self.call.customer_class == RESIDENTIAL)
-        return box
 
     def add_figures(self) -> None:
         """Where a figure that is not on file will be asked for."""

@@ -13,25 +13,11 @@ from cs_desk.gui.screens.calculators.calculator import Calculator
 from cs_desk.gui.screens.calculators.call import Prefill
 from cs_desk.gui.screens.calculators.letter_dialog import LetterDialog
 from cs_desk.gui.widgets.buttons import bar
-from cs_desk.gui.widgets.choice import ChoiceField
-from cs_desk.gui.widgets.fields import (
-    AmountField,
-    CheckField,
-    DateField,
-    LineField,
-    NumberField,
-)
+from cs_desk.gui.widgets.fields import AmountField, CheckField, DateField, LineField
 from cs_desk.gui.widgets.layout import add
 from cs_desk.gui.widgets.text import Label
 from cs_desk.rules.disconnection.decision import Disconnection, decide_disconnection, notice_dates
-from cs_desk.rules.disconnection.facts import (
-    CAUSES,
-    DEBTS,
-    EXCLUDED_DEBTS,
-    DisconnectionFacts,
-    Holds,
-    Pledge,
-)
+from cs_desk.rules.disconnection.facts import DEBTS, DisconnectionFacts, Holds, pledges
 from cs_desk.rules.disconnection.timeline import Timeline
 
 _KEY = "Eve is the day before a closed day. Pick a day to see why it is barred."
@@ -47,33 +33,22 @@ def _days_text(days: frozenset[date]) -> str:
 
 class DisconnectionCalculator(Calculator[Disconnection]):
     question = "May we disconnect, and from when?"
+    asks = (DisconnectionFacts, pledges)
 
     def build(self) -> None:
         form = self.form
-        self.cause = ChoiceField("cause", "Cause", {k: title for k, (_, title) in CAUSES.items()})
-        self.home = self.residential_box()
-        form.row(self.cause, self.home)
-        self.dates = form.row(
-            DateField("due", "Due date"),
-            DateField("notice_mailed", "Notice sent", optional=True),
-            DateField("notice_states", "Date on the notice", optional=True),
-        )
-        self.remedy = form.row(CheckField("chance_to_remedy", "Told, and given time to fix it"))
-        self.on = DateField("on", "Day to check", optional=True)
-        self.highs = (
-            NumberField("yesterday_high", "High the day before", True, optional=True),
-            NumberField("forecast_high", "24-hour forecast high", True, optional=True),
-        )
-        for high in self.highs:
-            high.edit.setPlaceholderText("°F")
-        self.day = form.row(self.on, *self.highs)
+        form.ask("cause", "residential")
+        self.dates = form.ask("due", "notice_mailed", "notice_states")
+        form["due"].optional = False  # it shows only for a debt, which has one
+        self.remedy = form.ask("chance_to_remedy")
+        self.day = form.ask("on", "yesterday_high", "forecast_high")
         self._weather_for: date | None = None
         self.holds = form.group()
         with form.inside(self.holds):
             self._build_holds()
         self.calendar, self.why = BarCalendar(), Label(kind="small", wrap=True)
         self.calendar.explained.connect(lambda text: self.why.setText(text or _KEY))
-        self.calendar.chosen.connect(self.on.set)
+        self.calendar.chosen.connect(form["on"].set)
         add(self.pane.extras, self.calendar, self.why)
         self.notice = self.add_document("Termination notice", self._notice)
 
@@ -82,50 +57,41 @@ class DisconnectionCalculator(Calculator[Disconnection]):
         form.section("What protects the account")
         self.at_home = form.group()
         with form.inside(self.at_home):
-            form.row(
-                DateField("medical_received", "Illness request came", optional=True),
-                DateField("medical_agreed_end", "Agreed earlier end", optional=True),
-                CheckField("medical_accepted", "Grant even if late"),
-            )
-            self.pledge = CheckField("pledge", "Energy-assistance pledge")
-            self.pledge_end = DateField("pledge_end", "Its billing period ends", optional=True)
-            form.row((self.pledge, 1), self.pledge_end)
-        withheld = DateField("withheld_through", "All withheld in dispute through", optional=True)
-        form.row((CheckField("plan_kept", "Payment plan being kept"), 1), withheld)
-        kinds = {key: title for key, (_, title) in EXCLUDED_DEBTS.items()}
-        label, none = "The whole debt is", "This customer's own gas bill"
-        form.add(ChoiceField("excluded_debt", label, kinds, optional=True, placeholder=none))
-        label = "Days of weather emergency in the county"
-        self.freezes = form.add(
+            form.ask("medical_received", "medical_agreed_end", "medical_accepted")
+            form.ask(("pledge", 1), "pledge_through")
+        form.ask(("plan_kept", 1), "withheld_through")
+        form.ask("excluded_debt")
+        label = form.inputs["freezes"].label
+        form.add(
             LineField("freezes", label, _parse_days, _days_text, optional=True, placeholder="None")
         )
         self.checked = form.add(CheckField("checked", "I have checked for all of these"))
 
     def arrange(self) -> None:
-        cause = self.cause.peek() or "nonpayment"
+        form = self.form
+        cause, home = form["cause"].peek() or "nonpayment", form["residential"].value()
         self.dates.setVisible(cause in DEBTS)
         self.holds.setVisible(cause in DEBTS)
         self.day.setVisible(cause not in ("danger", "request"))
         self.remedy.setVisible(cause == "interference")
-        self.at_home.setVisible(self.home.value())
-        on = self.on.peek()
-        for high in self.highs:
-            high.setEnabled(self.home.value())
+        self.at_home.setVisible(home)
+        on = form["on"].peek()
+        for high in (form["yesterday_high"], form["forecast_high"]):
+            high.setEnabled(home)
             if on and self._weather_for not in (None, on):  # one day's weather is not another's
                 high.set(None)
         self._weather_for = on or self._weather_for
 
     def facts(self) -> DisconnectionFacts:
-        end = self.given("pledge_end")
-        holds = self.read(Holds, pledges=(Pledge(last=end),) if end or self.given("pledge") else ())
-        return self.read(DisconnectionFacts, holds=replace(holds, checked=self.checked.value()))
+        holds = self.form.read(Holds, pledges=self.form.read(pledges), checked=self.checked.value())
+        return self.form.read(DisconnectionFacts, holds=holds)
 
     def work(self) -> Disconnection:
         return decide_disconnection(self.facts(), calendar(self.desk))
 
     def present(self) -> None:
         answer = self.answer
-        first = answer and (answer.dates.due if answer.dates else self.given("on"))
+        first = answer and (answer.dates.due if answer.dates else self.form.given("on"))
         self.calendar.setVisible(bool(first))
         self.why.setVisible(bool(first))
         if not answer:
@@ -141,11 +107,9 @@ class DisconnectionCalculator(Calculator[Disconnection]):
     def fill(self, prefill: Prefill) -> None:
         super().fill(prefill)
         if isinstance(prefill.facts, DisconnectionFacts) and (holds := prefill.facts.holds):
-            self.write(holds)
-            self.form.fields["excluded_debt"].set(holds.excluded_debt or None)
             ends = [pledge.last or date.max for pledge in holds.pledges]
-            self.pledge.set(bool(ends))
-            self.pledge_end.set(max(ends) if ends and max(ends) < date.max else None)
+            self.form["pledge"].set(bool(ends))
+            self.form["pledge_through"].set(None if date.max in ends else max(ends, default=None))
 
     def _notice(self) -> None:
         from cs_desk.documents.letters.termination import termination_notice

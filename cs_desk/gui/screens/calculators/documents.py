@@ -4,6 +4,7 @@ from collections.abc import Callable
 from datetime import date
 from decimal import Decimal
 from functools import partial
+from typing import Any
 
 from PySide6.QtWidgets import QGridLayout
 
@@ -12,7 +13,6 @@ from cs_desk.gui.screens.calculators.call import Call
 from cs_desk.gui.screens.calculators.letter_dialog import LetterDialog
 from cs_desk.gui.screens.calculators.place import Place
 from cs_desk.gui.widgets.buttons import Button
-from cs_desk.gui.widgets.fields import AmountField, DateField, TextField, WholeField
 from cs_desk.gui.widgets.layout import STRETCH, Card, add
 from cs_desk.gui.widgets.text import Label
 
@@ -61,53 +61,44 @@ class DocumentsPage(Screen):
         add(self.body, STRETCH)
 
 
-def _dialog(
-    parent: Screen, title: str, call: Call, needs_area: bool = False
-) -> tuple[LetterDialog, Place]:
-    dialog = LetterDialog(parent, title, call)
-    dialog.place = Place(dialog.form, parent.desk, call, needs_area)
-    return dialog, dialog.place
-
-
-def open_receipt(
-    parent: Screen, call: Call, paid: Decimal | None = None, on: date | None = None
+def _open(
+    parent: Screen,
+    call: Call,
+    title: str,
+    letter: Callable[..., Any],
+    needs_area: bool = False,
+    **known: object,
 ) -> None:
+    dialog = LetterDialog(parent, title, call, letter)
+    form = dialog.form
+    place = dialog.place = Place(form, parent.desk, call, needs_area)
+    if form.inputs:
+        form.ask(*form.inputs)
+    for name, value in known.items():
+        form[name].set(value)
+    form.aliases |= {"issued": "on", "end": "on"}  # the pricer's names for a schedule's date
+    dialog.start(lambda to: form.read(letter, rating=place.rating(), to=to))
+
+
+def open_receipt(parent: Screen, call: Call, **known: Decimal | date) -> None:
     from cs_desk.desk.calculators.letters import receipt
 
-    dialog, place = _dialog(parent, "Deposit receipt", call)
-    amount, received = AmountField("amount", "Deposit"), DateField("received", "Received on")
-    number = TextField("number", "Receipt number", 30, optional=True)
-    amount.set(paid)
-    received.set(on or parent.desk.today())
-    dialog.form.row(amount, received, number)
-    dialog.start(
-        lambda to: receipt(place.rating(), to, amount.value(), received.value(), number.value())
-    )
+    _open(parent, call, "Deposit receipt", receipt, False, **known)
 
 
 def open_postcard(parent: Screen, call: Call) -> None:
     from cs_desk.desk.calculators.letters import postcard
 
-    dialog, place = _dialog(parent, "Self-read postcard", call)
-    by = DateField("return_by", "Return by", optional=True)
-    meter = TextField("meter", "Meter number", 30, optional=True)
-    dials = WholeField("dials", "Dials", optional=True)
-    dialog.form.row(by, meter, dials)
-    dialog.start(lambda to: postcard(place.rating(), to, by.maybe(), meter.value(), dials.maybe()))
+    _open(parent, call, "Self-read postcard", postcard)
 
 
 def _open_packet(parent: Screen, call: Call) -> None:
     from cs_desk.desk.calculators.letters import packet
 
-    dialog, place = _dialog(parent, "Information packet", call)
-    dialog.start(lambda to: packet(place.rating(), to))
+    _open(parent, call, "Information packet", packet)
 
 
 def _open_rates(parent: Screen, call: Call) -> None:
     from cs_desk.desk.calculators.letters import rates
 
-    dialog, place = _dialog(parent, "Rate schedule", call, needs_area=True)
-    on = dialog.form.add(DateField("on", "Rates in force on"))
-    on.set(parent.desk.today())
-    dialog.form.aliases |= {"issued": "on", "end": "on"}
-    dialog.start(lambda to: rates(place.rating(), to, on.value()))
+    _open(parent, call, "Rate schedule", rates, needs_area=True)

@@ -1,22 +1,22 @@
 """A customer document, redrawn as its details are typed."""
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QWidget
 
 from cs_desk.basics.errors import quoted
 from cs_desk.basics.language import LANGUAGES, Language
 from cs_desk.basics.parties import Addressee
+from cs_desk.gui.screen import Screen
 from cs_desk.gui.screens.calculators.call import Call
+from cs_desk.gui.screens.calculators.facts_form import FactsForm
 from cs_desk.gui.screens.calculators.place import Place
 from cs_desk.gui.widgets.buttons import Button
 from cs_desk.gui.widgets.choice import ChoiceField
 from cs_desk.gui.widgets.dialogs import Dialog
 from cs_desk.gui.widgets.document import DocumentPane
 from cs_desk.gui.widgets.fields import TextField
-from cs_desk.gui.widgets.form import Form
 from cs_desk.gui.widgets.layout import STRETCH, Scrolling, add, column, row
 from cs_desk.gui.widgets.text import Notice
 
@@ -27,11 +27,12 @@ if TYPE_CHECKING:
 class LetterDialog(Dialog):
     """Add the document's own fields to `form`, then call `start`."""
 
-    def __init__(self, parent: QWidget, title: str, call: Call) -> None:
+    def __init__(self, parent: Screen, title: str, call: Call, *asks: Callable[..., Any]) -> None:
         super().__init__(parent, title)
         self._call = call
         self.place: Place | None = None
-        self.form, self.pane, self._note = Form(), DocumentPane(title), Notice(tone="warn")
+        self.form = FactsForm(parent.desk, *asks)
+        self.pane, self._note = DocumentPane(title), Notice(tone="warn")
         self.pane.footer.insertWidget(2, Button("Close", self.reject))
         left = Scrolling(column(self.form, self._note, STRETCH))
         add(self.body, (row((left, 2), (self.pane, 3), gap=16), 1))

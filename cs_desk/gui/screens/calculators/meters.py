@@ -8,22 +8,12 @@ from typing import ClassVar
 
 from cs_desk.basics.errors import Refusal
 from cs_desk.basics.inputs import date_text
-from cs_desk.basics.money import percent_text
-from cs_desk.basics.typed import parse_percent
 from cs_desk.desk.calculators import meters
 from cs_desk.gui.screens.calculators.calculator import Calculator
 from cs_desk.gui.screens.calculators.call import Prefill
 from cs_desk.gui.screens.calculators.documents import open_postcard
 from cs_desk.gui.theme import Tone
-from cs_desk.gui.widgets.choice import ChoiceField
-from cs_desk.gui.widgets.fields import (
-    AmountField,
-    CheckField,
-    DateField,
-    LineField,
-    NumberField,
-    WholeField,
-)
+from cs_desk.gui.widgets.fields import DateField, NumberField, WholeField
 from cs_desk.gui.widgets.form import Form
 from cs_desk.rules.answer import Outcome
 from cs_desk.rules.dispute import Dispute, DisputeFacts, decide_dispute
@@ -75,20 +65,13 @@ class _LikePeriods:
 
 class DisputeCalculator(Calculator[Dispute]):
     question = "What must be paid now?"
+    asks = (DisputeFacts,)
     tones: ClassVar[dict[Outcome, Tone]] = {"yes": "good", "no": "warn"}
 
     def build(self) -> None:
         form = self.form
-        self.issued = DateField("issued", "Bill issued")
-        self.due = DateField("due", "Due date", optional=True)
-        raised = DateField("raised", "Disputed on")
-        raised.set(self.desk.today())
-        form.row(self.issued, self.due, raised)
-        form.row(
-            AmountField("billed", "Amount billed"),
-            AmountField("disputed", "Part in dispute", optional=True, placeholder="All"),
-            DateField("resolved", "Resolved on", optional=True),
-        )
+        form.ask("issued", "due", "raised")
+        form.ask("billed", "disputed", "resolved")
         form.section("The same period in earlier years, or similar customers'")
         self.like = _LikePeriods(form, with_days=False)
         self.pricing = form.group()
@@ -98,17 +81,18 @@ class DisputeCalculator(Calculator[Dispute]):
             self.end = DateField("end", "Closing read date")
             form.row(self.start, self.end)
         self.add_figures()
-        form.add(AmountField("average_bill", "Or the average bill at current rates", optional=True))
+        form.ask("average_bill")
 
     def arrange(self) -> None:
         self.pricing.setVisible(not all(use.blank for use in self.like.uses))
         for use in self.like.uses:
             use.edit.setPlaceholderText(self.desk.tariff(self.call.utility).unit)
-        issued = self.issued.peek()
-        self.due.edit.setPlaceholderText(date_text(self._usual(issued)) if issued else "m/d/yyyy")
+        issued = self.form["issued"].peek()
+        self.form.when_blank("due", date_text(self._usual(issued)) if issued else "m/d/yyyy")
 
     def work(self) -> Dispute:
-        facts = self.read(DisputeFacts, due=self.due.maybe() or self._usual(self.issued.value()))
+        due = self.form["due"].maybe() or self._usual(self.form["issued"].value())
+        facts = self.form.read(DisputeFacts, due=due)
         if not (like := self.like.value()):
             return decide_dispute(facts)
         period = self.start.value(), self.end.value()
@@ -116,44 +100,36 @@ class DisputeCalculator(Calculator[Dispute]):
 
     def fill(self, prefill: Prefill) -> None:
         super().fill(prefill)
-        if self.form.fields["average_bill"].blank:
+        if self.form["average_bill"].blank:
             self.like.set(prefill.like)
         for bill in prefill.bills[:1]:
-            self.write(bill)
+            self.form.write(bill)
 
     def _usual(self, issued: date) -> date:
         return due_date(issued, self.desk.settings().due_days)
 
 
-def _unit_field(calculator: Calculator[Estimate] | Calculator[StoppedMeter]) -> ChoiceField[str]:
-    field = ChoiceField[str]("unit", "Unit", ("Ccf", "Mcf"))
+def _use_tariff_unit(calculator: Calculator[Estimate] | Calculator[StoppedMeter]) -> None:
     if utility := calculator.call.utility or calculator.desk.settings().utility:
-        field.set(calculator.desk.tariff(utility).unit)
-    return field
+        calculator.form["unit"].set(calculator.desk.tariff(utility).unit)
 
 
 class EstimateCalculator(Calculator[Estimate]):
     question = "May we estimate, and how much?"
+    asks = (EstimateFacts,)
 
     def build(self) -> None:
         form = self.form
-        form.row(
-            DateField("start", "Period starts"),
-            DateField("end", "Period ends"),
-            DateField("last_actual", "Last actual read on"),
-        )
-        months = WholeField("months_without_access", "Months without access", 0, 120)
-        months.set(1)
-        form.row(
-            NumberField("start_read", "Opening read", optional=True), _unit_field(self), months
-        )
+        form.ask("start", "end", "last_actual")
+        form.ask("start_read", "unit", "months_without_access")
+        _use_tariff_unit(self)
         form.section("Like periods")
         self.like = _LikePeriods(form)
-        form.add(CheckField("similar_customers", "No history: this is similar customers' use"))
+        form.ask("similar_customers")
         self.add_document("Self-read postcard", partial(open_postcard, self, self.call))
 
     def work(self) -> Estimate:
-        return estimate_read(self.read(EstimateFacts, like=self.like.value()))
+        return estimate_read(self.form.read(EstimateFacts, like=self.like.value()))
 
     def fill(self, prefill: Prefill) -> None:
         super().fill(prefill)
@@ -163,12 +139,12 @@ class EstimateCalculator(Calculator[Estimate]):
 
 class StoppedMeterCalculator(Calculator[StoppedMeter]):
     question = "How much use may be charged?"
+    asks = (StoppedMeterFacts,)
     tones: ClassVar[dict[Outcome, Tone]] = {"yes": "info"}
 
     def build(self) -> None:
-        found = DateField("found_on", "Found on")
-        found.set(self.desk.today())
-        self.form.row(DateField("stopped_on", "Stopped on"), found, _unit_field(self))
+        self.form.ask("stopped_on", "found_on", "unit")
+        _use_tariff_unit(self)
         self.form.section("Like periods, or similar customers' if there is no history")
         self.like = _LikePeriods(self.form)
 
@@ -176,7 +152,7 @@ class StoppedMeterCalculator(Calculator[StoppedMeter]):
         self.like.require_days()
 
     def work(self) -> StoppedMeter:
-        return charge_stopped_meter(self.read(StoppedMeterFacts, like=self.like.value()))
+        return charge_stopped_meter(self.form.read(StoppedMeterFacts, like=self.like.value()))
 
     def fill(self, prefill: Prefill) -> None:
         super().fill(prefill)
@@ -184,37 +160,17 @@ class StoppedMeterCalculator(Calculator[StoppedMeter]):
         self.like.set(prefill.facts.like)
 
 
-def _parse_error(text: str) -> Decimal:
-    """`4% fast`, `4% slow`, or a signed percentage."""
-    number, _, way = text.strip().casefold().rpartition(" ")
-    if way not in ("fast", "slow"):
-        return parse_percent(text, signed=True)
-    return parse_percent(number) * (1 if way == "fast" else -1)
-
-
-def _error_text(error: Decimal) -> str:
-    return f"{percent_text(abs(error))} {'slow' if error < 0 else 'fast'}"
-
-
 class MeterTestCalculator(Calculator[MeterTest]):
     question = "What does the test cost, and change?"
+    asks = (MeterTestFacts,)
     tones: ClassVar[dict[Outcome, Tone]] = {"yes": "info", "no": "good"}
 
     def build(self) -> None:
         form = self.form
         self.add_place(needs_area=False)
-        tested = DateField("tested_on", "Tested on")
-        tested.set(self.desk.today())
-        self.last = DateField("last_test", "Last test, if any", optional=True)
-        self.error = LineField(
-            "error", "Result", _parse_error, _error_text, optional=True, placeholder="4% fast"
-        )
-        form.row(tested, self.last, self.error)
-        same = CheckField("same_customer", "That test was for this customer here")
-        same.set(True)
-        fee = AmountField("fee", "Fee", optional=True, placeholder="The tariff's")
-        self.earlier = form.row((same, 2), fee)
-        self.waive = form.row(CheckField("waive_underbilling", "Waive the underbilling"))
+        form.ask("tested_on", "last_test", "error")
+        self.earlier = form.ask(("same_customer", 2), "fee")
+        self.waive = form.ask("waive_underbilling")
         self.correction = form.group()
         self.bills = [
             (
@@ -230,10 +186,11 @@ class MeterTestCalculator(Calculator[MeterTest]):
         self.add_figures()
 
     def arrange(self) -> None:
-        error = self.error.peek() or Decimal(0)
-        self.earlier.setVisible(not self.last.blank)
+        error = self.form["error"].peek() or Decimal(0)
+        self.earlier.setVisible(not self.form["last_test"].blank)
         self.waive.setVisible(error < -TOLERANCE)
-        self.correction.setVisible(abs(error) > TOLERANCE and not self.given("waive_underbilling"))
+        waived = self.form.given("waive_underbilling")
+        self.correction.setVisible(abs(error) > TOLERANCE and not waived)
         used = [n for n, fields in enumerate(self.bills) if not all(f.blank for f in fields)]
         previous = None
         for n, (start, end, use) in enumerate(self.bills):
@@ -246,12 +203,12 @@ class MeterTestCalculator(Calculator[MeterTest]):
     def work(self) -> MeterTest:
         billed: list[PastUse] = []
         for start, end, use in self.bills:
-            if self.given(end.key):
+            if self.form.given(end.key):
                 opened = billed[-1].end if billed and start.blank else start.value()
                 if opened >= end.value():
                     raise Refusal("The period must end after it starts. Check it.", end.key)
                 billed.append(PastUse(opened, end.value(), use.value()))
-        return meters.meter_test(self.rating(), self.read(MeterTestFacts), billed).test
+        return meters.meter_test(self.rating(), self.form.read(MeterTestFacts), billed).test
 
     def fill(self, prefill: Prefill) -> None:
         super().fill(prefill)

@@ -1,40 +1,46 @@
 """More time to pay: the elderly delay and the deferred payment plan."""
 
-from cs_desk.basics.dates import add_months
 from cs_desk.gui.screens.calculators.calculator import Calculator
+from cs_desk.gui.screens.calculators.call import Prefill
 from cs_desk.gui.screens.calculators.letter_dialog import LetterDialog
-from cs_desk.gui.widgets.fields import AmountField, CheckField, DateField, WholeField
+from cs_desk.gui.widgets.fields import DateField
 from cs_desk.gui.widgets.table import Column, Table
-from cs_desk.rules.deferred_plan import MOST_INSTALLMENTS, Installment, Plan, PlanFacts, make_plan
+from cs_desk.rules.deferred_plan import Installment, Plan, PlanFacts, make_plan
 from cs_desk.rules.elderly_delay import DelayDecision, DelayFacts, decide_delay
 
 
 class DelayCalculator(Calculator[DelayDecision]):
     question = "May the due date move?"
+    asks = (DelayFacts,)
+    _bill: DelayFacts | None = None  # an account's, which keeps the terms that it was issued on
 
     def build(self) -> None:
-        self.form.row(DateField("issued", "Bill issued"), WholeField("age", "Age", 0, 125))
-        self.form.add(self.residential_box())
-        self.form.add(CheckField("whole_premises", "Occupies the entire premises")).set(True)
+        self.form.ask("issued", "age")
+        self.form.ask("residential")
+        self.form.ask("whole_premises")
 
     def work(self) -> DelayDecision:
-        return decide_delay(self.read(DelayFacts, due_days=self.desk.settings().due_days))
+        days = self.desk.settings().due_days
+        if self._bill and self._bill.issued == self.form["issued"].value():
+            days = self._bill.due_days
+        return decide_delay(self.form.read(DelayFacts, due_days=days))
+
+    def fill(self, prefill: Prefill) -> None:
+        super().fill(prefill)
+        assert isinstance(prefill.facts, DelayFacts)
+        self._bill = prefill.facts
 
 
 class PlanCalculator(Calculator[Plan]):
     question = "What would the payments be?"
+    asks = (PlanFacts,)
 
     def build(self) -> None:
         form = self.form
-        form.row(
-            AmountField("balance", "Balance"), AmountField("down", "Down payment", optional=True)
-        )
-        count = WholeField("installments", "Installments", 1, MOST_INSTALLMENTS, optional=True)
-        first_due = DateField("first_due", "First due")
-        first_due.set(add_months(self.desk.today(), 1))
-        form.row(count, AmountField("monthly", "Or can pay a month", optional=True), first_due)
-        form.add(CheckField("penalty", "Add the one-time 5% penalty"))
-        form.add(CheckField("utility_error", "The bill is high through our own error"))
+        form.ask("balance", "down")
+        form.ask("installments", "monthly", "first_due")
+        form.ask(("penalty", 2), "delinquent")
+        form.ask("utility_error")
         self.table = Table[tuple[int, Installment]](
             "Schedule",
             [
@@ -49,7 +55,7 @@ class PlanCalculator(Calculator[Plan]):
         self.add_document("Payment agreement", self._agreement)
 
     def work(self) -> Plan:
-        return make_plan(self.read(PlanFacts))
+        return make_plan(self.form.read(PlanFacts))
 
     def present(self) -> None:
         self.table.set_rows(list(enumerate(self.answer.installments, 1)) if self.answer else [])

@@ -9,11 +9,10 @@ from cs_desk.basics.progress import batches
 from cs_desk.desk.calculators import deposits
 from cs_desk.desk.rates.figures import deposit_rates
 from cs_desk.gui.screens.calculators.calculator import Calculator
-from cs_desk.gui.screens.calculators.call import Prefill
 from cs_desk.gui.screens.calculators.letter_dialog import LetterDialog
 from cs_desk.gui.theme import Tone
 from cs_desk.gui.widgets.buttons import Button
-from cs_desk.gui.widgets.fields import AmountField, CheckField, DateField, PercentField, WholeField
+from cs_desk.gui.widgets.fields import CheckField, PercentField
 from cs_desk.gui.widgets.form import Row
 from cs_desk.gui.widgets.layout import STRETCH
 from cs_desk.gui.widgets.text import Label
@@ -26,16 +25,13 @@ _RATES_IN_A_ROW = 4
 
 class RefundCalculator(Calculator[Refund]):
     question = "Is the refund due, and how much?"
+    asks = (RefundFacts,)
     tones: ClassVar[dict[Outcome, Tone]] = {"yes": "good", "no": "warn", "unknown": "info"}
 
     def build(self) -> None:
         form = self.form
-        self.paid_on = DateField("paid_on", "Paid on")
-        self.refund_on = DateField("refund_on", "Refund on")
-        self.refund_on.set(self.desk.today())
-        form.row(AmountField("amount", "Deposit"), self.paid_on, self.refund_on)
-        self.paid_to = DateField("interest_paid_to", "Interest last paid on", optional=True)
-        form.row(AmountField("unpaid", "Unpaid bills", optional=True), self.paid_to)
+        form.ask("amount", "paid_on", "refund_on")
+        form.ask("unpaid", "interest_paid_to")
 
         self._rates: dict[int, PercentField] = {}
         self._typed: dict[int, str] = {}
@@ -49,26 +45,24 @@ class RefundCalculator(Calculator[Refund]):
         self._keep_row = form.row(self._keep_button, STRETCH)
 
         form.section("Is it due?")
-        self.home = self.residential_box()
-        self.ended = CheckField("service_ended", "Service has ended, or never began")
-        form.row(self.home, self.ended, STRETCH)
+        form.ask("residential", "service_ended", STRETCH)
         self.record = form.group()
         with form.inside(self.record):
-            self.bills = WholeField("bills_paid", "Bills paid in a row", 0, 1200, optional=True)
-            self.late = WholeField("late_bills", "Late, of the last 12", 0, 12, optional=True)
-            form.row(self.bills, self.late)
-            form.add(CheckField("disconnected", "Cut off for nonpayment during those bills"))
-            form.add(CheckField("delinquent_now", "A bill is delinquent now"))
+            form.ask("bills_paid", "late_bills")
+            form.ask("disconnected")
+            form.ask("delinquent_now")
         self.add_document("Refund statement", self._statement)
 
     def arrange(self) -> None:
-        self.record.setVisible(self.home.value() and not self.ended.value())
-        self.late.optional = self.bills.blank  # a blank count is not a clean record
+        form = self.form
+        self.record.setVisible(form["residential"].value() and not form["service_ended"].value())
+        form["late_bills"].optional = form["bills_paid"].blank  # a blank is not a clean record
         before, self._on_file = self._on_file, deposit_rates(self.desk)
-        paid_on, refund_on = self.paid_on.peek(), self.refund_on.peek()
+        paid_on, refund_on = form["paid_on"].peek(), form["refund_on"].peek()
         if paid_on and refund_on:
             try:
-                self._ask_for(list(interest_days(paid_on, refund_on, self.paid_to.peek())))
+                paid_to = form["interest_paid_to"].peek()
+                self._ask_for(list(interest_days(paid_on, refund_on, paid_to)))
             except Refusal:
                 self._ask_for([])
         for year, field in self._rates.items():
@@ -83,14 +77,9 @@ class RefundCalculator(Calculator[Refund]):
         self.shell.allow(self._keep_button, "supervisor")
 
     def work(self) -> Refund:
-        record = None if self.given("bills_paid") is None else self.read(PaymentRecord)
+        record = None if self.form.given("bills_paid") is None else self.form.read(PaymentRecord)
         rates = {year: field.value() for year, field in self._rates.items()}
-        return deposits.refund(self.desk, self.read(RefundFacts, record=record), rates)
-
-    def fill(self, prefill: Prefill) -> None:
-        super().fill(prefill)
-        if isinstance(prefill.facts, RefundFacts) and prefill.facts.record:
-            self.write(prefill.facts.record)
+        return deposits.refund(self.desk, self.form.read(RefundFacts, record=record), rates)
 
     def _ask_for(self, years: list[int]) -> None:
         if years == list(self._rates):
