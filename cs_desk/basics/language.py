@@ -84,3 +84,8 @@ def short_month(month: Month, language: Language = "en") -> str:
 def counted(number: int, noun: str) -> str:
     """`1 bill` or `1,200 bills`, in English."""
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def period_text(start: date, end: date) -> str:
+    first = short_date(start)
+    return f"{first.rpartition(',')[0] if start.year == end.year else first} to {short_date(end)}"

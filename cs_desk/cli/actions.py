@@ -54,7 +54,8 @@ def _command(action: AccountAction[..., Any]) -> click.Command:
     undo = declared.undo.why if isinstance(declared.undo, Final) else f"Undo: `{declared.undo}`."
     role = "" if declared.role == "clerk" else f"It needs the {declared.role} role."
     about = " ".join(filter(None, (declared.intro, role, undo)))
-    example = f"cs-desk do {declared.key} 0010 {declared.example}".strip()
+    account = "0010" if declared.names_account else "new"
+    example = f"cs-desk do {declared.key} {account} {declared.example}".strip()
     once = "Any text of your own. Sent twice, the action is done once."
     params = [
         click.Argument(["account"]),

@@ -14,11 +14,19 @@ from cs_desk.desk.ledger.overview import Overview, overview_of
 from cs_desk.desk.opening import Desk
 
 
-class AccountFile:
+class AtDesk:
+    """What an input can look at before there is an account."""
+
+    def __init__(self, desk: Desk) -> None:
+        self.desk = desk
+
+
+class AccountFile(AtDesk):
     """Its history is read when first asked for, and is not read again."""
 
     def __init__(self, desk: Desk, account: Account) -> None:
-        self.desk, self.account = desk, account
+        super().__init__(desk)
+        self.account = account
 
     @cached_property
     def case(self) -> Case:
@@ -29,8 +37,8 @@ class AccountFile:
         return overview_of(self.desk, self.case)
 
 
-def today(file: AccountFile) -> date:
-    return file.desk.today()
+def today(at: AtDesk) -> date:
+    return at.desk.today()
 
 
 def if_closed(file: AccountFile) -> str:

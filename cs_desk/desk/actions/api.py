@@ -12,10 +12,11 @@ from typing import Any, Self
 from cs_desk.basics.errors import Refusal
 from cs_desk.basics.inputs import parse_all
 from cs_desk.basics.money import EXACT
+from cs_desk.basics.names import fold
 from cs_desk.billing.ledger.kinds import EntryKind
 from cs_desk.desk.actions.account_file import AccountFile
 from cs_desk.desk.actions.catalog import ACTIONS, find_action
-from cs_desk.desk.actions.declaring import AccountAction
+from cs_desk.desk.actions.declaring import NO_ACCOUNT, AccountAction
 from cs_desk.desk.ledger.finding import account_by_number
 from cs_desk.desk.opening import Desk, open_desk
 
@@ -93,10 +94,16 @@ def carry_out(
     preview: bool,
 ) -> Result:
     """`values` are parsed, and by name. A refusal names its input as a script does."""
-    account = account_by_number(desk, number)
+    if action.declared.names_account:
+        account_id = account_by_number(desk, number).id
+    else:
+        account_id, values = (
+            NO_ACCOUNT,
+            {**values, "new_number": "" if fold(number) == "new" else number},
+        )
     try:
         with desk.db.rehearsal() if preview else desk.db.transaction():
-            done = action.perform(desk, account.id, values, token)
+            done = action.perform(desk, account_id, values, token)
             paper = None if preview else action.declared.paper(desk, done.outcome)
     except Refusal as refusal:
         if at_fault := action.inputs.get(refusal.field):
@@ -105,7 +112,7 @@ def carry_out(
     outcome = done.outcome
     warnings = dict.fromkeys(text for each in outcome.statements for text in each.bill.warnings)
     return Result(
-        account=account.number,
+        account=outcome.account.number,
         balance=outcome.balance,
         entries=tuple(Entry(str(each.id), each.kind, each.amount) for each in outcome.entries),
         notes=(*done.said, *warnings),

@@ -4,9 +4,34 @@ from typing import Any
 
 from cs_desk.basics.names import pick
 from cs_desk.desk.actions.declaring import AccountAction
-from cs_desk.desk.care import collection, complaints, delay, holds, notes, plans, write_offs
+from cs_desk.desk.care import (
+    collection,
+    complaints,
+    delay,
+    holds,
+    meter_tests,
+    notes,
+    plans,
+    write_offs,
+)
 from cs_desk.desk.care import deposits as deposit_refunds
-from cs_desk.desk.ledger import accounts, charges, deposits, money, reads, reversals
+from cs_desk.desk.ledger import (
+    accounts,
+    bills,
+    charges,
+    corrections,
+    deposits,
+    estimating,
+    meter_faults,
+    money,
+    reads,
+    rebilling,
+    reversals,
+    shutoffs,
+    starting,
+    stopping,
+    true_reads,
+)
 
 # In the order that their actions are listed.
 _MODULES = (
@@ -15,6 +40,16 @@ _MODULES = (
     charges,
     write_offs,
     reads,
+    estimating,
+    bills,
+    stopping,
+    starting,
+    shutoffs,
+    rebilling,
+    corrections,
+    true_reads,
+    meter_faults,
+    meter_tests,
     accounts,
     deposits,
     deposit_refunds,

@@ -10,7 +10,7 @@ from cs_desk.basics.errors import Refusal
 from cs_desk.basics.inputs import Input, arguments, inputs_of
 from cs_desk.billing.ledger.text import tidy
 from cs_desk.desk.actions import retry
-from cs_desk.desk.actions.account_file import ACCOUNT, AccountFile
+from cs_desk.desk.actions.account_file import ACCOUNT, AccountFile, AtDesk
 from cs_desk.desk.actions.books import Books, Done
 from cs_desk.desk.actions.printing import Paper, papers
 from cs_desk.desk.ledger import finding
@@ -22,6 +22,7 @@ from cs_desk.store import audit
 _Inputs = ParamSpec("_Inputs")
 _Value = TypeVar("_Value")
 _LONGEST_TOKEN = 200
+NO_ACCOUNT = 0
 
 # What a line of the timeline stands for. A read is known by its day, and the rest by their ids.
 Record = Literal["entry", "read", "charge", "hold", "plan", "notice", "complaint", "meter-test"]
@@ -60,6 +61,9 @@ class Declaration:
     on_line: OnLine | None = None
     paper: Callable[[Desk, Outcome], Paper | None] = papers
     lock_first: Callable[[Desk, int], None] | None = None  # what is locked before the account
+    # Opens the account that the work is given. It takes the named account's file, and its inputs.
+    opens: Callable[..., int] | None = None
+    names_account: bool = True  # if not, it is done to `NO_ACCOUNT`, and `opens` takes an `AtDesk`
 
     @overload
     def __call__(  # type: ignore[overload-overlap, unused-ignore]
@@ -89,7 +93,8 @@ class AccountAction(Generic[_Inputs, _Value]):
 
     @cached_property
     def inputs(self) -> dict[str, Input]:
-        return inputs_of(self.work)
+        opens = self.declared.opens
+        return (inputs_of(opens) if opens else {}) | inputs_of(self.work)
 
     @cached_property
     def value_type(self) -> Any:
@@ -125,7 +130,7 @@ class AccountAction(Generic[_Inputs, _Value]):
 
         A value that is no input's goes to the work's parameter of that name.
         """
-        others = {name: value for name, value in values.items() if name not in self.inputs}
+        others = {} if self.declared.opens else self._undeclared(values)
         return self._run(
             desk, account_id, values, lambda f: arguments(self.work, values, f) | others, token
         )
@@ -147,9 +152,9 @@ class AccountAction(Generic[_Inputs, _Value]):
             books = self._locked(desk, action, account_id, given)
             joined = next((each for each in outer if each.account == action.account), None)
             file = AccountFile(desk, books.account)
-            if not joined and (reason := self.barred(file)):
+            if not (joined or declared.opens) and (reason := self.barred(file)):
                 raise Refusal(reason)
-            with receipting(desk, account_id):
+            with receipting(desk, books.account.id):
                 value = self.work(books, **keywords(file))
             others = tuple(other.outcome() for other in books.others)
             done = Done(books.outcome(), others, tuple(books.figures), value)
@@ -161,6 +166,19 @@ class AccountAction(Generic[_Inputs, _Value]):
                 action.result = retry.remember(self._asked(account_id, given), books, done)
             return done
 
+    def _undeclared(self, values: Mapping[str, Any]) -> dict[str, Any]:
+        return {name: value for name, value in values.items() if name not in self.inputs}
+
+    def _open(
+        self, opens: Callable[..., int], desk: Desk, account_id: int, given: Mapping[str, Any]
+    ) -> int:
+        about = AtDesk(desk)
+        if self.declared.names_account:
+            about = file = AccountFile(desk, finding.account(desk, account_id))
+            if reason := self.barred(file):
+                raise Refusal(reason)
+        return opens(about, **arguments(opens, given, about) | self._undeclared(given))
+
     def _asked(self, account_id: int, given: Mapping[str, Any]) -> str:
         private = {name for name, each in self.inputs.items() if each.private}
         return retry.fingerprint(account_id, {k: v for k, v in given.items() if k not in private})
@@ -169,6 +187,8 @@ class AccountAction(Generic[_Inputs, _Value]):
         self, desk: Desk, action: Action, account_id: int, given: Mapping[str, Any]
     ) -> Books:
         """Two accounts are locked at once, so that two desks cannot each hold one of them."""
+        if self.declared.opens:
+            account_id = self._open(self.declared.opens, desk, account_id, given)
         if self.declared.lock_first:
             self.declared.lock_first(desk, account_id)
         named = (name for name, each in self.inputs.items() if each.kind is ACCOUNT)

@@ -32,8 +32,11 @@ def papers(desk: Desk, outcome: Outcome) -> Paper | None:
     if statements:
         last = statements[-1]
         kind = "Final bill" if last.final else "Corrected bill" if last.corrected else "Bill"
-        several = "Corrected bills" if last.corrected else "Bills"
-        return f"{kind} {last.number}" if len(statements) == 1 else several, make
+        title = f"{kind} {last.number}" if len(statements) == 1 else "Bills"
+        billed = [entry for entry in outcome.entries if entry.kind == "bill" and not entry.reverses]
+        if len(corrections := {entry.correction for entry in billed}) == 1 and billed[0].correction:
+            title = f"Correction statement {corrections.pop()}"
+        return title, make
     return (f"Receipt {taken[0].id}", make) if taken else None
 
 

@@ -1,17 +1,12 @@
 """What the Accounts screen asks of several parts of the desk at once."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from itertools import islice
-
-from msgspec.structs import replace
 
 from cs_desk.basics.names import fold
 from cs_desk.billing.care.case import Case
 from cs_desk.desk.care.cases import load_case
 from cs_desk.desk.care.summary import CareSummary, care_summary
 from cs_desk.desk.ledger import finding
-from cs_desk.desk.ledger.accounts import edit_account
 from cs_desk.desk.ledger.overview import Overview, overview_of
 from cs_desk.desk.ledger.starting import Place, place_of
 from cs_desk.desk.opening import Desk
@@ -24,15 +19,6 @@ def whole_account(desk: Desk, account_id: int) -> tuple[Overview, CareSummary, C
     with desk.db.snapshot():
         case = load_case(desk, account_id)
         return overview_of(desk, case), care_summary(desk, account_id, case), case
-
-
-@contextmanager
-def forwarding(desk: Desk, account_id: int, address: str) -> Iterator[None]:
-    """Bills made in the block go to `address`. If the block is refused, the old one stays."""
-    with desk.db.transaction():
-        account = finding.account(desk, account_id)
-        edit_account(desk, account, replace(account.customer, mailing_address=address))
-        yield
 
 
 def vacant_premises(desk: Desk, address: str) -> dict[int, Place]:

@@ -3,20 +3,31 @@
 from contextlib import suppress
 from datetime import date
 from decimal import Decimal
+from typing import Annotated
 
 from msgspec.structs import replace
 
 from cs_desk.basics.errors import Refusal
+from cs_desk.basics.inputs import (
+    AMOUNT,
+    Input,
+)
 from cs_desk.basics.language import short_date
 from cs_desk.basics.money import ZERO, dollars, plain
 from cs_desk.billing.bill import ChargeRequest
 from cs_desk.billing.care.records import TestRecord
 from cs_desk.billing.ledger.accounts import Account
 from cs_desk.billing.ledger.checking import check_day, checked_amount
+from cs_desk.desk.actions.account_file import (
+    AccountFile,
+    if_closed,
+)
+from cs_desk.desk.actions.books import Books
+from cs_desk.desk.actions.declaring import Final, OnLine, account_action
 from cs_desk.desk.ledger import charges, finding, meter_faults, money
-from cs_desk.desk.ledger.accounts import check_open
 from cs_desk.desk.ledger.charge_entries import TaxesUnknown, return_charge
-from cs_desk.desk.ledger.outcome import Outcome, Posting, posting
+from cs_desk.desk.ledger.meter_faults import TESTED, Error, Waive
+from cs_desk.desk.ledger.outcome import Posting
 from cs_desk.desk.opening import Desk
 from cs_desk.rules.meter_test import MeterTest, MeterTestFacts, decide_meter_test, fee_applies
 from cs_desk.store.care import records
@@ -24,6 +35,7 @@ from cs_desk.store.care.records import TESTS
 from cs_desk.store.ledger import bills, meters
 
 CHARGE = "meter-test"  # in the tariff
+_NONE_WAITING = "No test is waiting for a result. Record the customer's request first."
 
 
 def awaited_test(desk: Desk, account_id: int) -> TestRecord | None:
@@ -64,32 +76,54 @@ def test_decision(
     return decide_meter_test(_result_facts(desk, asked, error, tested_on, waive_underbilling))
 
 
-def request_test(desk: Desk, account_id: int, cost: Decimal | None = None) -> TestRecord:
-    with desk.action("meter test asked for") as action:
-        account = finding.locked(desk, account_id)
-        check_open(account)
-        if awaited_test(desk, account_id):
-            raise Refusal("A test is waiting for its result. Record that first.")
-        facts = meter_test_facts(desk, account, cost and checked_amount(cost, "cost"))
-        fee, charge_id = decide_meter_test(facts).fee, None
-        filed = charges.menu_for(desk, account).charges.get(CHARGE)
-        if fee and filed:
-            details = {"last-test": str(facts.last_test), "date": str(facts.tested_on)}
-            details = details if filed.free_unless_within_years else {}
-            details |= {"cost": plain(fee)} if filed.amount is None else {}
-            charges.add_charge(desk, account_id, [ChargeRequest(CHARGE, details)])
-            charge_id, fee = records.last_charge(desk.db, account_id)
-        elif fee:
-            money.adjust(desk, account_id, fee, "Meter test fee, 7.45(7)(B)(iv)(I)")
-        meter = _present_meter(desk, account_id)
-        action.account, action.detail = account.number, f"Meter {meter}, fee {dollars(fee)}"
-        test = TestRecord(0, account_id, meter, desk.today(), fee, charge_id, desk.clerk)
-        return TESTS.add(desk.db, [test])[0]
+def _if_waiting(file: AccountFile) -> str:
+    waiting = awaited_test(file.desk, file.account.id)
+    return "A test is waiting for its result. Record that first." if waiting else ""
+
+
+def waiting_test(file: AccountFile) -> list[int]:
+    test = awaited_test(file.desk, file.account.id)
+    return [test.id] if test else []
+
+
+def if_none_waiting(file: AccountFile) -> str:
+    return "" if waiting_test(file) else _NONE_WAITING
+
+
+@account_action(
+    key="meter-test",
+    title="Request a meter test",
+    confirm="Record the request",
+    done="Recorded the request for a test.",
+    undo=Final("The request stays until its result is entered."),
+    why_not=lambda file: if_closed(file) or _if_waiting(file),
+)
+def request_test(
+    books: Books,
+    cost: Annotated[Decimal | None, Input("Actual cost, if the test is not free", AMOUNT)] = None,
+) -> TestRecord:
+    desk, account, account_id = books.desk, books.account, books.account.id
+    facts = meter_test_facts(desk, account, cost and checked_amount(cost, "cost"))
+    fee, charge_id = decide_meter_test(facts).fee, None
+    filed = charges.menu_for(desk, account).charges.get(CHARGE)
+    if fee and filed:
+        details = {"last-test": str(facts.last_test), "date": str(facts.tested_on)}
+        details = details if filed.free_unless_within_years else {}
+        details |= {"cost": plain(fee)} if filed.amount is None else {}
+        charges.add_charge(desk, account_id, [ChargeRequest(CHARGE, details)])
+        charge_id, fee = records.last_charge(desk.db, account_id)
+    elif fee:
+        money.adjust(desk, account_id, fee, "Meter test fee, 7.45(7)(B)(iv)(I)")
+    meter = _present_meter(desk, account_id)
+    books.action.detail = f"Meter {meter}, fee {dollars(fee)}"
+    books.figures.append(("Fee, before any tax", dollars(fee)))
+    test = TestRecord(0, account_id, meter, desk.today(), fee, charge_id, desk.clerk)
+    return TESTS.add(desk.db, [test])[0]
 
 
 def _awaited(desk: Desk, account_id: int) -> TestRecord:
     if not (test := awaited_test(desk, account_id)):
-        raise Refusal("No test is waiting for a result. Record the customer's request first.")
+        raise Refusal(_NONE_WAITING)
     return test
 
 
@@ -114,45 +148,62 @@ def _result_facts(
     )
 
 
+@account_action(
+    key="test-result",
+    title="Enter the test result",
+    confirm="Record the result",
+    done="Recorded the result.",
+    undo="meter-error",
+    example="--error 4%",
+    words="meter",
+    why_not=if_none_waiting,
+    on_line=OnLine("Enter the result", "meter-test", waiting_test),
+)
 def record_result(
-    desk: Desk,
-    account_id: int,
-    error: Decimal,
-    tested_on: date | None = None,
-    waive_underbilling: bool = False,
-    token: str = "",
-) -> Outcome:
+    books: Books,
+    error: Error,
+    tested_on: Annotated[date | None, TESTED] = None,
+    waive_underbilling: Waive = False,
+) -> None:
     """`error` is a fraction, above zero for a fast meter. Correcting bills needs a supervisor."""
-    with posting(desk, "meter test result", account_id, token) as books:
-        if books.repeat:
-            return books.outcome()
-        asked = _awaited(desk, account_id)
-        facts = _result_facts(desk, asked, error, tested_on, waive_underbilling)
-        answer = decide_meter_test(facts)
-        test = replace(asked, tested_on=facts.tested_on, error=error)
-        said = [f"{answer.verdict}."]
-        if answer.correct_from:
-            said.append(_correct(books, test))
-        if answer.defective and asked.fee:
-            said.append(_return_fee(books, asked))
-        books.action.detail = " ".join(filter(None, said))
-        TESTS.update(desk.db, replace(test, outcome=books.action.detail))
-        books.notes.append(books.action.detail)
-        return books.outcome()
+    desk, account_id = books.desk, books.account.id
+    asked = _awaited(desk, account_id)
+    facts = _result_facts(desk, asked, error, tested_on, waive_underbilling)
+    answer = decide_meter_test(facts)
+    test = replace(asked, tested_on=facts.tested_on, error=error)
+    said = [f"{answer.verdict}."]
+    if answer.correct_from:
+        said.append(_correct(books, test))
+    if answer.defective and asked.fee:
+        said.append(_return_fee(books, asked))
+    books.action.detail = " ".join(filter(None, said))
+    TESTS.update(desk.db, replace(test, outcome=books.action.detail))
+    books.notes.append(books.action.detail)
 
 
-def finish_correction(desk: Desk, account_id: int, token: str = "") -> Outcome:
-    """Correct a bill that release 1 posted after a test without allowing for its result."""
-    with posting(desk, "meter test correction", account_id, token) as books:
-        if not books.repeat:
-            tests = TESTS.of_account(desk.db, account_id)
-            test = next((t for t in tests if t.unfinished and _billed_through(desk, t)), None)
-            if test is None:
-                raise Refusal("No billed use is waiting to be corrected for a meter test.")
-            books.action.detail = said = _correct(books, test)
-            outcome = f"{test.outcome} {said}".strip()
-            TESTS.update(desk.db, replace(test, outcome=outcome, unfinished=False))
-        return books.outcome()
+def _unfinished(desk: Desk, account_id: int) -> list[TestRecord]:
+    tests = TESTS.of_account(desk.db, account_id)
+    return [test for test in tests if test.unfinished and _billed_through(desk, test)]
+
+
+@account_action(
+    key="finish-test",
+    title="Finish a meter test's correction",
+    confirm="Correct the bill",
+    done="Finished the correction.",
+    undo="meter-error",
+    intro="For a bill that release 1 posted after a test without allowing for its result.",
+    why_not=lambda file: (
+        ""
+        if _unfinished(file.desk, file.account.id)
+        else "No billed use is waiting to be corrected for a meter test."
+    ),
+)
+def finish_correction(books: Books) -> None:
+    test = _unfinished(books.desk, books.account.id)[0]
+    books.action.detail = said = _correct(books, test)
+    outcome = f"{test.outcome} {said}".strip()
+    TESTS.update(books.db, replace(test, outcome=outcome, unfinished=False))
 
 
 def _billed_through(desk: Desk, test: TestRecord) -> bool:

@@ -229,16 +229,12 @@ def _barred(desk: Desk, case: Case, summary: CareSummary, days: WorkingDays) -> 
     account = case.account
     closed = _unless(account.status != "closed", "This account is closed.")
     reasons = {
-        **dict.fromkeys(("edit", "note", "complaint", "bill"), ""),
-        **dict.fromkeys(("read", "estimate", "change-meter", "postcard"), closed),
-        **dict.fromkeys(("transfer", "stop"), closed),
-        "reconnect": closed or _unless(account.status == "off", "The gas is on."),
+        **dict.fromkeys(("edit", "note", "complaint"), ""),
+        **dict.fromkeys(("read", "change-meter", "postcard"), closed),
         "disconnect-for-debt": _refusal(
             lambda: collection.why_not(case, collection.judge_disconnection(case, days))
         ),
         "answer-complaint": _unless(summary.complaints, "There is no open complaint."),
-        "meter-test": closed or _unless(not summary.test, "A test is waiting for its result."),
-        "test-result": _unless(summary.test, "No test has been asked for."),
     }
     if not desk.may("clerk"):
         reasons = dict.fromkeys(reasons, f"This needs the clerk role, and yours is {desk.role}.")

@@ -3,14 +3,20 @@
 from collections.abc import Callable, Mapping, Sequence
 from datetime import date, timedelta
 from decimal import Decimal
+from typing import Annotated
 
 from msgspec import Struct
 from msgspec.structs import replace
 
 from cs_desk.basics.dates import Month
 from cs_desk.basics.errors import Refusal
-from cs_desk.basics.language import short_date
-from cs_desk.basics.money import ZERO, dollars
+from cs_desk.basics.inputs import (
+    DATE,
+    MONTH,
+    Input,
+)
+from cs_desk.basics.language import period_text, short_date
+from cs_desk.basics.money import ZERO, dollars, plain
 from cs_desk.billing.bill import Bill
 from cs_desk.billing.care.asking import plan_wording, summarized
 from cs_desk.billing.ledger.accounts import Account
@@ -18,10 +24,17 @@ from cs_desk.billing.ledger.checking import FURTHEST_AHEAD, check_day
 from cs_desk.billing.ledger.entries import Entry, EntryCause
 from cs_desk.billing.ledger.open_items import unpaid
 from cs_desk.billing.ledger.packing import Kept
+from cs_desk.desk.actions.account_file import (
+    Accept,
+    AccountFile,
+    today,
+)
+from cs_desk.desk.actions.books import Books
+from cs_desk.desk.actions.declaring import OnLine, account_action
 from cs_desk.desk.ledger import bookkeeping, summaries
 from cs_desk.desk.ledger.bookkeeping import Booked
 from cs_desk.desk.ledger.drafting import Draft, Factors, Held, draft_bills
-from cs_desk.desk.ledger.outcome import Outcome, Posting, posting
+from cs_desk.desk.ledger.factors import GivenFactors, read_factors
 from cs_desk.desk.ledger.statements import unposted_statement
 from cs_desk.desk.opening import Desk
 from cs_desk.desk.rates.tariff_revisions import current_revision
@@ -66,26 +79,47 @@ def preview_bill(
         return BillPreview(draft, unposted_statement(desk, account_id, kept))
 
 
+def _waiting_reads(file: AccountFile) -> list[date]:
+    return [read.day for read in file.overview.unbilled_reads]
+
+
+def _if_no_read(file: AccountFile) -> str:
+    key = file.account.id
+    if meters.unbilled_reads(file.desk.db, [key]).get(key):
+        return ""
+    return "No read is waiting to be billed. Key or estimate one first."
+
+
+@account_action(
+    key="bill",
+    title="Preview and post a bill",
+    confirm="Post the bill",
+    done="Posted the bill.",
+    undo="cancel-bill",
+    shortcut="F8",
+    why_not=_if_no_read,
+    on_line=OnLine("Post the bill", "read", _waiting_reads),
+)
 def post_bill(
-    desk: Desk,
-    account_id: int,
-    issued: date | None = None,
-    month: Month | None = None,
-    factors: Factors | None = None,
-    accept: bool = False,
-    token: str = "",
-) -> Outcome:
-    with posting(desk, "bill", account_id, token) as books:
-        if not books.repeat:
-            bill = bill_next_period(books, issued, month, factors, accept)
-            books.action.detail = f"{dollars(bill.total)} for {bill.start} to {bill.end}"
-            if bill.issued < desk.today():
-                books.notes.append("It is dated back, so the days to pay it run from today.")
-        return books.outcome()
+    books: Books,
+    issued: Annotated[
+        date | None, Input("Issue date", DATE, default=today, help="Issue date. Default: today.")
+    ] = None,
+    month: Annotated[Month | None, Input("Bill the read of this month", MONTH)] = None,
+    factors: GivenFactors = None,
+    accept: Accept = False,
+) -> None:
+    bill = bill_next_period(books, issued, month, read_factors(books.desk, factors), accept)
+    books.action.detail = f"{dollars(bill.total)} for {bill.start} to {bill.end}"
+    books.figures.append(
+        (period_text(bill.start, bill.end), f"{plain(bill.quantity, True)} {bill.unit}")
+    )
+    if bill.issued < books.desk.today():
+        books.notes.append("It is dated back, so the days to pay it run from today.")
 
 
 def bill_next_period(
-    books: Posting, issued: date | None, month: Month | None, factors: Factors | None, accept: bool
+    books: Books, issued: date | None, month: Month | None, factors: Factors | None, accept: bool
 ) -> Bill:
     draft = _one_draft(books.desk, books.account.id, issued, month, factors)
     if draft.doubts:

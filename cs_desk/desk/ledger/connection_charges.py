@@ -20,3 +20,6 @@ def charge_for_connecting(
         given = [ChargeRequest(key) for key in usual if key in offered]
     if given:
         queue(books, given, day)
+
+
+Instead = Sequence[ChargeRequest] | None

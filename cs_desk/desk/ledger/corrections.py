@@ -2,18 +2,29 @@
 
 from collections.abc import Sequence
 from datetime import date
+from typing import Annotated
 
 from msgspec.structs import replace
 
 from cs_desk.basics.errors import Refusal
+from cs_desk.basics.inputs import (
+    WHOLE,
+    Input,
+)
+from cs_desk.basics.language import period_text
 from cs_desk.basics.money import dollars
 from cs_desk.billing.bill import Bill, BillRequest
 from cs_desk.billing.ledger.entries import Entry, EntryCause, reversal_of
 from cs_desk.billing.ledger.text import clean
+from cs_desk.desk.actions.account_file import (
+    AccountFile,
+)
+from cs_desk.desk.actions.books import Books
+from cs_desk.desk.actions.declaring import OnLine, account_action
 from cs_desk.desk.ledger import bookkeeping, charge_entries
 from cs_desk.desk.ledger.bills import record_correction
 from cs_desk.desk.ledger.drafting import Draft, YearlyFees
-from cs_desk.desk.ledger.outcome import Outcome, Posting, posting
+from cs_desk.desk.ledger.outcome import Outcome, Posting
 from cs_desk.desk.ledger.overview import standing_of
 from cs_desk.desk.ledger.statements import stored_bills
 from cs_desk.desk.opening import Desk
@@ -25,17 +36,71 @@ from cs_desk.tariffs.model import RESIDENTIAL
 Rework = tuple[StoredBill, BillRequest]
 
 
+def standing_bills(file: AccountFile) -> dict[int, str]:
+    """Each one's title, the latest period first."""
+    amounts = {entry.id: entry.amount for entry in file.overview.entries}
+    return {
+        key: f"Bill {key}: {period_text(period.start, period.end)}, {dollars(amounts[key])}"
+        for period in reversed(file.overview.periods)
+        if (key := period.bill_id)
+    }
+
+
+def if_no_bill(file: AccountFile) -> str:
+    return "" if standing_bills(file) else "There is no bill to correct."
+
+
+def _last_bill(file: AccountFile) -> dict[int, str]:
+    return dict(list(standing_bills(file).items())[:1])
+
+
+def own_bills(books: Books, bill_ids: Sequence[int], field: str) -> list[StoredBill]:
+    own = {e.id for e in books.entries() if e.kind == "bill" and not e.reverses}
+    for key in bill_ids:
+        if key not in own:
+            raise Refusal(f"Account {books.account.number} has no bill {key}. Check it.", field)
+    return stored_bills(books.desk, list(dict.fromkeys(bill_ids)))
+
+
+@account_action(
+    key="cancel-bill",
+    title="Cancel the last bill",
+    confirm="Post the cancellation",
+    done="Canceled the bill.",
+    undo="bill",
+    example='--reason "Posted too soon"',
+    intro="Its read and service charges wait to be billed again.",
+    danger=True,
+    role="supervisor",
+    why_not=lambda file: "" if _last_bill(file) else "There is no bill to cancel.",
+    on_line=OnLine("Cancel bill", "entry", _last_bill),
+)
+def cancel_last_bill(
+    books: Books,
+    bill_id: Annotated[
+        int,
+        Input(
+            "Bill",
+            WHOLE,
+            flag="bill",
+            help="The bill's number, as a check. Default: the last.",
+            default=lambda file: next(iter(_last_bill(file)), None),
+            choices=_last_bill,
+        ),
+    ],
+    reason: Annotated[str, Input("Reason")],
+) -> None:
+    [stored] = own_bills(books, [bill_id], "bill_id")
+    if refusal := cancel_bills(books.desk, [bill_id], reason).get(bill_id):
+        raise refusal
+    bills.reopen(books.db, [stored], marked=[bill_id])
+    books.action.detail = f"No. {bill_id}, {dollars(stored.kept.bill.total)}: {reason}"
+
+
 def cancel_bill(desk: Desk, bill_id: int, reason: str, token: str = "") -> Outcome:
-    """Its period, reads and service charges wait to be billed again, on the same version."""
-    desk.require("supervisor", "cancel a bill")
+    """For a caller that has only the bill's number."""
     [stored] = stored_bills(desk, [bill_id])
-    with posting(desk, "cancel bill", stored.account_id, token, "supervisor") as books:
-        if not books.repeat:
-            if refusal := cancel_bills(desk, [bill_id], reason).get(bill_id):
-                raise refusal
-            bills.reopen(books.db, [stored], marked=[bill_id])
-            books.action.detail = f"No. {bill_id}, {dollars(stored.kept.bill.total)}: {reason}"
-        return books.outcome()
+    return cancel_last_bill(desk, stored.account_id, bill_id, reason, token=token)
 
 
 def cancel_bills(desk: Desk, bill_ids: Sequence[int], reason: str) -> dict[int, Refusal]:

@@ -3,8 +3,13 @@
 from collections.abc import Mapping, Sequence
 from datetime import date
 from decimal import Decimal
+from typing import Annotated
 
 from cs_desk.basics.errors import Refusal, blame
+from cs_desk.basics.inputs import (
+    NUMBER,
+    Input,
+)
 from cs_desk.basics.language import long_date, short_date
 from cs_desk.basics.money import plain
 from cs_desk.basics.typed import check_number
@@ -19,6 +24,12 @@ from cs_desk.billing.ledger.metering import (
 )
 from cs_desk.billing.ledger.text import clean
 from cs_desk.billing.ledger.usage import usual_use
+from cs_desk.desk.actions.account_file import (
+    Day,
+    if_closed,
+)
+from cs_desk.desk.actions.books import Books
+from cs_desk.desk.actions.declaring import account_action
 from cs_desk.desk.ledger import finding
 from cs_desk.desk.opening import Desk
 from cs_desk.rules.estimated_read import actual_read_due
@@ -56,21 +67,42 @@ def premises_history(desk: Desk, found: Sequence[Account]) -> dict[int, list[Per
     }
 
 
+@account_action(
+    key="estimate",
+    title="Estimate a read",
+    confirm="Save the estimate",
+    done="Saved the estimate. It can be billed.",
+    undo="remove-read",
+    example='--reason "Locked gate"',
+    words="meter",
+    why_not=if_closed,
+)
 def estimate_read(
-    desk: Desk,
-    account_id: int,
-    day: date,
-    reason: str = "",
-    quantity: Decimal | None = None,
+    books: Books,
+    day: Day,
+    reason: Annotated[str, Input("Why the meter was not read")] = "",
+    quantity: Annotated[
+        Decimal | None,
+        Input(
+            "Use",
+            NUMBER,
+            placeholder="From its history",
+            help="Your own figure for the use, in the tariff's unit. Default: from its history.",
+        ),
+    ] = None,
 ) -> Read:
-    """`quantity` is the clerk's own figure for the use, such as that of similar customers."""
-    with desk.action("estimate") as action:
-        action.account = finding.locked(desk, account_id).number
-        given = {} if quantity is None else {account_id: quantity}
-        read = estimate_reads(desk, {account_id: day}, reason, given)[account_id]
-        if isinstance(read, Refusal):
-            raise read
-        action.detail = f"{plain(read.reading)} on {day}. {read.note}".strip()
+    key = books.account.id
+    given = {} if quantity is None else {key: quantity}
+    read = estimate_reads(books.desk, {key: day}, reason, given)[key]
+    if isinstance(read, Refusal):
+        raise read
+    opening = opening_of(books.account, bills.last_periods(books.db, [key]).get(key))
+    books.action.detail = f"{plain(read.reading)} on {day}. {read.note}".strip()
+    books.figures += [
+        (f"Billed up to {short_date(opening.day)}", plain(opening.reading)),
+        (f"Estimated for {short_date(read.day)}", plain(read.reading)),
+    ]
+    books.notes.append("Its bill will be marked as estimated.")
     return read
 
 

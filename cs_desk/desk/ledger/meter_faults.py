@@ -2,10 +2,19 @@
 
 from datetime import date
 from decimal import Decimal
+from typing import Annotated
 
 from msgspec.structs import replace
 
 from cs_desk.basics.errors import Refusal, blame
+from cs_desk.basics.inputs import (
+    DATE,
+    NUMBER,
+    SIGNED_PERCENT,
+    YES_NO,
+    Input,
+    text,
+)
 from cs_desk.basics.language import short_date
 from cs_desk.basics.money import ZERO, percent_text
 from cs_desk.basics.names import pick
@@ -14,10 +23,15 @@ from cs_desk.billing.ledger.accounts import Installation
 from cs_desk.billing.ledger.checking import check_day
 from cs_desk.billing.ledger.faults import Fault, MeterError, Stoppage, in_force, sound_history
 from cs_desk.billing.ledger.metering import opening_of
+from cs_desk.desk.actions.account_file import (
+    AccountFile,
+    today,
+)
+from cs_desk.desk.actions.books import Books
+from cs_desk.desk.actions.declaring import account_action
 from cs_desk.desk.ledger.estimating import premises_history
-from cs_desk.desk.ledger.outcome import Outcome, Posting, posting
+from cs_desk.desk.ledger.outcome import Posting
 from cs_desk.desk.ledger.restating import Restatement
-from cs_desk.desk.opening import Desk
 from cs_desk.rules import meter_test
 from cs_desk.store.ledger import accounts, bills, meters
 
@@ -26,21 +40,49 @@ class NothingToCorrect(Refusal):
     """The account had no meter on those days, or the fault is on file and corrected already."""
 
 
-def correct_meter_error(
-    desk: Desk,
-    account_id: int,
-    error: Decimal,
-    tested_on: date,
-    last_test: date | None = None,
-    waive_underbilling: bool = False,
-    meter: str = "",
-    token: str = "",
-) -> Outcome:
-    """An `error` of 0.04 is 4% fast. Name the `meter` if it has been changed lately.
+def _meters(file: AccountFile) -> dict[str, str]:
+    return {each.meter.number: each.meter.number for each in reversed(file.overview.installations)}
 
-    It takes the place of any earlier entry for that day's test, even if it calls for no correction.
-    """
-    desk.require("supervisor", "correct bills for a meter error")
+
+Error = Annotated[
+    Decimal, Input("Error", SIGNED_PERCENT, help="The error, such as 4%. Slow is negative.")
+]
+TESTED = Input("Tested on", DATE, flag="tested", default=today, help="Tested on. Default: today.")
+Waive = Annotated[bool, Input("Waive what a slow meter failed to bill", YES_NO, flag="waive")]
+_Meter = Annotated[
+    str,
+    Input(
+        "Meter",
+        text(30),
+        help="Which meter it was, if it has been changed lately.",
+        suggest=lambda file: file.overview.meter.number,
+        choices=_meters,
+    ),
+]
+
+
+@account_action(
+    key="meter-error",
+    title="Correct a meter error",
+    confirm="Record the error",
+    done="Recorded the meter's error.",
+    undo="meter-error",
+    example="--error 4% --tested 2026-07-01",
+    intro="For a meter found more than 2% out: 7.45(7)(B)(v).",
+    words="fast slow",
+    role="supervisor",
+)
+def correct_meter_error(
+    books: Books,
+    error: Error,
+    tested_on: Annotated[date, TESTED],
+    last_test: Annotated[date | None, Input("Its last test, if any", DATE)] = None,
+    waive_underbilling: Waive = False,
+    meter: _Meter = "",
+) -> None:
+    """An `error` of 0.04 is 4% fast. It takes the place of any earlier entry for that day's test,
+    even if it calls for no correction."""
+    desk = books.desk
     check_day(tested_on, desk.today(), "tested_on")
     with blame("error"):
         check_number(error, signed=True)
@@ -54,17 +96,13 @@ def correct_meter_error(
     )
     way = "fast" if error > 0 else "slow"
     reason = f"tested {percent_text(abs(error))} {way} on {short_date(tested_on)}"
-    with posting(desk, "meter error", account_id, token, "supervisor") as books:
-        if books.repeat:
-            return books.outcome()
-        if test.correct_from:
-            finding = MeterError(since=test.correct_from, found_on=tested_on, error=error)
-        elif earlier := _entered_for(books, tested_on):
-            finding = replace(earlier, error=ZERO)
-        else:
-            raise Refusal(test.explained(), "error")
-        _correct(books, meter, finding, reason)
-        return books.outcome()
+    if test.correct_from:
+        finding = MeterError(since=test.correct_from, found_on=tested_on, error=error)
+    elif earlier := _entered_for(books, tested_on):
+        finding = replace(earlier, error=ZERO)
+    else:
+        raise Refusal(test.explained(), "error")
+    _correct(books, meter, finding, reason)
 
 
 def _entered_for(books: Posting, tested_on: date) -> MeterError | None:
@@ -75,36 +113,52 @@ def _entered_for(books: Posting, tested_on: date) -> MeterError | None:
     return None
 
 
+@account_action(
+    key="stopped-meter",
+    title="Bill a stopped meter",
+    confirm="Record the stoppage",
+    done="Recorded the stoppage.",
+    undo="stopped-meter",
+    example="--since 2026-05-05",
+    intro="At most three months are billed, from like periods: 7.45(7)(B)(v).",
+    words="stuck",
+    role="supervisor",
+)
 def bill_stopped_meter(
-    desk: Desk,
-    account_id: int,
-    since: date,
-    found_on: date,
-    monthly_use: Decimal | None = None,
-    meter: str = "",
-    token: str = "",
-) -> Outcome:
-    """At most three months, from like periods, or from `monthly_use` if there are none."""
-    desk.require("supervisor", "bill for a stopped meter")
+    books: Books,
+    since: Annotated[date, Input("Stopped on", DATE)],
+    found_on: Annotated[
+        date, Input("Found on", DATE, flag="found", default=today, help="Found on. Default: today.")
+    ],
+    monthly_use: Annotated[
+        Decimal | None,
+        Input(
+            "Use a month",
+            NUMBER,
+            placeholder="From its history",
+            help="Use a month, in the tariff's unit. Default: from its history.",
+        ),
+    ] = None,
+    meter: _Meter = "",
+) -> None:
+    desk, account = books.desk, books.account
     check_day(found_on, desk.today(), "found_on")
-    unit = desk.tariff().unit
-    with posting(desk, "stopped meter", account_id, token, "supervisor") as books:
-        if books.repeat:
-            return books.outcome()
-        stoppage = Stoppage(since=since, found_on=found_on, stopped_on=since)
-        if monthly_use is None:
-            history = premises_history(desk, [books.account])[account_id]
-            stoppage = replace(stoppage, history=sound_history(history, since))
-        else:
-            with blame("monthly_use"):
-                stoppage = replace(stoppage, monthly_use=check_number(monthly_use))
-        facts = meter_test.StoppedMeterFacts(
-            stopped_on=since, found_on=found_on, like=stoppage.like(since, found_on), unit=unit
-        )
-        stoppage = replace(stoppage, since=meter_test.charge_stopped_meter(facts).charge_from)
-        reason = f"did not register from {short_date(since)} to {short_date(found_on)}"
-        _correct(books, meter, stoppage, reason)
-        return books.outcome()
+    stoppage = Stoppage(since=since, found_on=found_on, stopped_on=since)
+    if monthly_use is None:
+        history = premises_history(desk, [account])[account.id]
+        stoppage = replace(stoppage, history=sound_history(history, since))
+    else:
+        with blame("monthly_use"):
+            stoppage = replace(stoppage, monthly_use=check_number(monthly_use))
+    facts = meter_test.StoppedMeterFacts(
+        stopped_on=since,
+        found_on=found_on,
+        like=stoppage.like(since, found_on),
+        unit=desk.tariff().unit,
+    )
+    stoppage = replace(stoppage, since=meter_test.charge_stopped_meter(facts).charge_from)
+    reason = f"did not register from {short_date(since)} to {short_date(found_on)}"
+    _correct(books, meter, stoppage, reason)
 
 
 def _correct(books: Posting, number: str, finding: MeterError | Stoppage, reason: str) -> None:

@@ -3,67 +3,113 @@
 from collections.abc import Sequence
 from datetime import date
 from decimal import Decimal
+from typing import Annotated, Any
 
 from msgspec.structs import replace
 
 from cs_desk.basics.errors import Refusal
+from cs_desk.basics.inputs import (
+    NUMBER,
+    WHOLE,
+    YES_NO,
+    Input,
+)
 from cs_desk.basics.money import plain
 from cs_desk.basics.names import fold
 from cs_desk.billing.bill import BillRequest, MeterSpan
 from cs_desk.billing.ledger.accounts import Installation, Read
 from cs_desk.billing.ledger.text import clean
-from cs_desk.desk.ledger.corrections import already_canceled
-from cs_desk.desk.ledger.drafting import Factors, with_figures
+from cs_desk.desk.actions.account_file import (
+    Rollover,
+)
+from cs_desk.desk.actions.books import Books
+from cs_desk.desk.actions.declaring import OnLine, account_action
+from cs_desk.desk.ledger.corrections import already_canceled, if_no_bill, own_bills, standing_bills
+from cs_desk.desk.ledger.drafting import with_figures
+from cs_desk.desk.ledger.factors import GivenFactors, read_factors
 from cs_desk.desk.ledger.misreads import correct_read
-from cs_desk.desk.ledger.outcome import Outcome, Posting, posting
+from cs_desk.desk.ledger.outcome import Outcome, Posting
 from cs_desk.desk.ledger.restating import Restatement
 from cs_desk.desk.ledger.statements import stored_bills
 from cs_desk.desk.opening import Desk
 from cs_desk.store.ledger import accounts, meters
 
 
-def rebill(
-    desk: Desk,
-    bill_ids: Sequence[int],
-    reason: str,
-    end_read: Decimal | None = None,
-    factors: Factors | None = None,
-    current_terms: bool = False,
-    rollover: bool = False,
-    token: str = "",
-) -> Outcome:
-    """Reprice some of one account's bills on the tariff and figures as they are now on file.
+@account_action(
+    key="rebill",
+    title="Cancel and rebill",
+    confirm="Post the rebill",
+    done="Rebilled.",
+    undo="rebill",
+    example="--bill 12 --reason Misread --end-read 1245",
+    intro="Each period is repriced at its own rates, with the figures now on file.",
+    words="correct misread",
+    role="supervisor",
+    why_not=if_no_bill,
+    on_line=OnLine("Rebill", "entry", standing_bills),
+)
+def rebill_account(
+    books: Books,
+    bill_ids: Annotated[
+        Sequence[int],
+        Input(
+            "Bill",
+            WHOLE,
+            flag="bill",
+            help="The bill's number. Repeatable.",
+            suggest=lambda file: next(iter(standing_bills(file)), None),
+            choices=standing_bills,
+            many=True,
+        ),
+    ],
+    reason: Annotated[
+        str, Input("Reason", hint="It prints on the customer's correction statement.")
+    ],
+    end_read: Annotated[Decimal | None, Input("Right closing read", NUMBER)] = None,
+    factors: GivenFactors = None,
+    current_terms: Annotated[
+        bool, Input("Use today's class, area, exemptions and meter", YES_NO)
+    ] = False,
+    rollover: Rollover = False,
+    onward: Annotated[bool, Input("And every later bill", YES_NO)] = False,
+) -> None:
+    """`end_read` corrects one bill's closing read, and with it the next bill's opening read.
 
-    `end_read` corrects one bill's closing read, and with it the next bill's opening read.
-    `current_terms` applies the account's present area, class, exemptions and meter details,
-    for when those were wrong at the time. `factors` take the place of any entered for the bill.
+    `factors` take the place of any that were entered for the bill.
     """
-    desk.require("supervisor", "rebill")
     reason = clean(reason, "reason", required="why it is rebilled")
-    chosen = stored_bills(desk, list(dict.fromkeys(bill_ids)))
-    if len({stored.account_id for stored in chosen}) != 1:
-        raise Refusal("Choose one or more bills of one account.")
+    entered = read_factors(books.desk, factors)
+    restatement = Restatement(books)
+    places = {stored.id: place for place, stored in enumerate(restatement.bills)}
+    for stored in own_bills(books, bill_ids, "bill_ids"):
+        if stored.id not in places:
+            raise already_canceled(stored.id)
+    chosen = sorted({places[key] for key in bill_ids})
+    if not chosen:
+        raise Refusal("Choose one or more bills.", "bill_ids")
+    if onward:
+        chosen = list(range(chosen[0], len(places)))
     if end_read is not None and len(chosen) > 1:
         raise Refusal("A closing read belongs to one bill. Choose that bill alone.", "end_read")
-    with posting(desk, "rebill", chosen[0].account_id, token, "supervisor") as books:
-        if books.repeat:
-            return books.outcome()
-        restatement = Restatement(books)
-        places = {stored.id: place for place, stored in enumerate(restatement.bills)}
-        for stored in chosen:
-            if stored.id not in places:
-                raise already_canceled(stored.id)
-            request = with_figures(stored.kept.request, factors or {})
-            if current_terms:
-                request = _as_now(books, request, restatement.installed)
-            restatement.change(places[stored.id], request)
-        if end_read is not None:
-            _move_closing_read(restatement, places[chosen[0].id], end_read, rollover)
-        if not restatement.post("rebill", reason):
-            raise Refusal(
-                "Repricing changes nothing. Correct the read, figure, tariff or account first."
-            )
-        return books.outcome()
+    for place in chosen:
+        request = with_figures(restatement.bills[place].kept.request, entered)
+        if current_terms:
+            request = _as_now(books, request, restatement.installed)
+        restatement.change(place, request)
+    if end_read is not None:
+        _move_closing_read(restatement, chosen[0], end_read, rollover)
+    if not restatement.post("rebill", reason):
+        raise Refusal(
+            "Repricing changes nothing. Correct the read, figure, tariff or account first."
+        )
+
+
+def rebill(desk: Desk, bill_ids: Sequence[int], *inputs: Any, **named: Any) -> Outcome:
+    """`rebill_account`, for a caller that has only the bills' numbers."""
+    owners = {stored.account_id for stored in stored_bills(desk, bill_ids)}
+    if len(owners) != 1:
+        raise Refusal("Choose one or more bills of one account.")
+    return rebill_account(desk, owners.pop(), bill_ids, *inputs, **named)
 
 
 def _as_now(books: Posting, request: BillRequest, installed: Sequence[Installation]) -> BillRequest:

@@ -1,22 +1,34 @@
 """Turning the gas off and on, while the account stays open."""
 
-from collections.abc import Sequence
 from datetime import date
+from typing import Annotated
 
 from cs_desk.basics.errors import Refusal
+from cs_desk.basics.inputs import (
+    DATE,
+    Input,
+)
 from cs_desk.basics.language import short_date
-from cs_desk.billing.bill import ChargeRequest
+from cs_desk.basics.money import dollars
 from cs_desk.billing.ledger.accounts import (
     Account,
     OffReason,
     ServiceEvent,
 )
 from cs_desk.billing.ledger.checking import check_day
+from cs_desk.desk.actions.account_file import (
+    DAY,
+    AccountFile,
+    if_closed,
+    today,
+)
+from cs_desk.desk.actions.books import Books
+from cs_desk.desk.actions.declaring import Final, account_action
+from cs_desk.desk.care.cases import load_arrears
 from cs_desk.desk.ledger import finding
 from cs_desk.desk.ledger.accounts import check_open
 from cs_desk.desk.ledger.charges import menu_for
-from cs_desk.desk.ledger.connection_charges import CONNECT, RESUME, charge_for_connecting
-from cs_desk.desk.ledger.outcome import Outcome, posting
+from cs_desk.desk.ledger.connection_charges import CONNECT, RESUME, Instead, charge_for_connecting
 from cs_desk.desk.opening import Desk
 from cs_desk.store.ledger import accounts
 
@@ -29,24 +41,33 @@ def shut_off(desk: Desk, account_id: int, day: date, reason: OffReason) -> None:
         action.account = account.number
 
 
+def _why_not_reconnect(file: AccountFile) -> str:
+    return if_closed(file) or ("" if file.account.status == "off" else "The gas is on already.")
+
+
+@account_action(
+    key="reconnect",
+    title="Reconnect",
+    confirm="Reconnect",
+    done="Reconnected.",
+    undo=Final("The gas has been turned on."),
+    words="gas on",
+    why_not=_why_not_reconnect,
+)
 def reconnect(
-    desk: Desk,
-    account_id: int,
-    day: date,
-    charges: Sequence[ChargeRequest] | None = None,
-    token: str = "",
-) -> Outcome:
+    books: Books,
+    day: Annotated[date, Input("Gas on again", DATE, flag="date", default=today, help=DAY.help)],
+    charges: Instead = None,
+) -> None:
     """With no `charges` given, the tariff's usual ones go on the next bill."""
-    with posting(desk, "reconnect", account_id, token) as books:
-        if not books.repeat:
-            before = _turn(desk, books.account, ServiceEvent(day, "on", "", desk.clerk))
-            asked_for = before[-1].reason == "request"
-            offered = RESUME in menu_for(desk, books.account, day).charges
-            charge_for_connecting(
-                books, charges, (RESUME if asked_for and offered else CONNECT,), day
-            )
-            books.action.detail = f"On {day}"
-        return books.outcome()
+    desk, account = books.desk, books.account
+    if past_due := load_arrears(desk, [account])[account.id].past_due:
+        books.figures.append(("Still past due", dollars(past_due)))
+    before = _turn(desk, account, ServiceEvent(day, "on", "", desk.clerk))
+    books.notes.append("The gas is recorded as on.")
+    resumes = before[-1].reason == "request" and RESUME in menu_for(desk, account, day).charges
+    charge_for_connecting(books, charges, (RESUME if resumes else CONNECT,), day)
+    books.action.detail = f"On {day}"
 
 
 def _turn(desk: Desk, account: Account, event: ServiceEvent) -> list[ServiceEvent]:

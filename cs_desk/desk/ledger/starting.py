@@ -1,35 +1,63 @@
 """Starting service: the new account, its deposit and its connection charges."""
 
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+import dataclasses
+from collections.abc import Sequence
 from datetime import date
 from decimal import Decimal
+from typing import Annotated, Any
 
 from msgspec import Struct
-from msgspec.structs import replace
+from msgspec.structs import asdict, replace
 
 from cs_desk.basics.errors import Refusal
+from cs_desk.basics.inputs import (
+    AMOUNT,
+    DATE,
+    NUMBER,
+    YES_NO,
+    Fields,
+    Input,
+    one_of,
+    text,
+    whole,
+)
+from cs_desk.basics.language import short_date
 from cs_desk.basics.money import dollars
 from cs_desk.billing.bill import ChargeRequest
 from cs_desk.billing.care.applicant import with_own_record
 from cs_desk.billing.ledger.accounts import (
     Account,
+    Customer,
     Meter,
     NewAccount,
+    Premises,
+    Terms,
 )
+from cs_desk.billing.ledger.entries import METHODS
 from cs_desk.billing.ledger.metering import Opening, opening_of
 from cs_desk.billing.ledger.usage import annual_billings
+from cs_desk.desk.actions.account_file import (
+    AccountFile,
+    AtDesk,
+    if_closed,
+    today,
+)
+from cs_desk.desk.actions.books import Books
+from cs_desk.desk.actions.declaring import NO_ACCOUNT, Final, account_action
+from cs_desk.desk.actions.printing import Paper, bound
 from cs_desk.desk.care.cases import load_arrears, load_cases
 from cs_desk.desk.ledger import deposits, finding
+from cs_desk.desk.ledger.cash import receipt
 from cs_desk.desk.ledger.connection_charges import (
     APPLICATION,
     CONNECT,
+    Instead,
     charge_for_connecting,
 )
 from cs_desk.desk.ledger.creating import create_accounts
+from cs_desk.desk.ledger.details import CUSTOMER, METER, PREMISES, TERMS
 from cs_desk.desk.ledger.estimating import premises_history
-from cs_desk.desk.ledger.outcome import Outcome, Posting
-from cs_desk.desk.ledger.receipts import receipting
+from cs_desk.desk.ledger.outcome import Outcome
 from cs_desk.desk.opening import Desk
 from cs_desk.rules.deposit import DepositDecision, DepositFacts, decide_deposit
 from cs_desk.store.ledger import accounts, bills, meters
@@ -74,6 +102,201 @@ def deposit_decision(
     return decide_deposit(facts, book.deposit_terms(area, customer_class, desk.today()))
 
 
+_START_READ = Input("Start read", NUMBER, flag="start-read")
+_START_DATE = Input(
+    "Start date", DATE, flag="start-date", default=today, help="Start date. Default: today."
+)
+NewNumber = Annotated[
+    str,
+    Input(
+        "Account number",
+        text(30),
+        placeholder="Next",
+        flag="new-account",
+        help="The new account's number. Default: the next free one.",
+    ),
+]
+APPLICANT = Fields(
+    DepositFacts,
+    annual_billings=Input(
+        "Annual billings", AMOUNT, "It sets the cap, unless the deposit is waived."
+    ),
+    age=Input("Age", whole(0, 125), private=True),
+    prior_service=Input("Had gas service within two years", YES_NO),
+    late_payments=Input("Paid late in its last 12 months", whole(0, 12)),
+    owes_recent_balance=Input("Owes for gas from the last two years", YES_NO),
+    ever_disconnected=Input("Was ever cut off for nonpayment", YES_NO),
+    guarantee=Input("Written guarantee", YES_NO),
+    credit_rating=Input("Satisfactory credit rating", YES_NO),
+    family_violence_letter=Input("Family-violence letter (confidential)", YES_NO, private=True),
+    highest_use=Input("Highest month's use", NUMBER),
+    highest_bill=Input("That month's bill", AMOUNT),
+    asked=Input("Different amount", AMOUNT, flag="deposit", help="A deposit other than the usual."),
+)
+
+
+class NewService(Struct, frozen=True):
+    """Where, and from when. A meter on file brings its premises with it."""
+
+    premises: Annotated[Premises, PREMISES]
+    terms: Annotated[Terms, TERMS]
+    meter: Annotated[Meter, METER]
+    start_read: Annotated[Decimal, _START_READ]
+    started_on: Annotated[date, _START_DATE]
+
+
+def _terms_of_the_place(file: AccountFile) -> Terms:
+    """No exemption passes from one occupant to the next."""
+    last = file.account.terms
+    return Terms(customer_class=last.customer_class, cycle=last.cycle, route=last.route)
+
+
+class _SamePlace(NewService, frozen=True):
+    premises: Annotated[Premises, PREMISES.editing(lambda file: file.account.premises)]
+    terms: Annotated[Terms, TERMS.editing(_terms_of_the_place)]
+    meter: Annotated[Meter, METER.editing(lambda file: place_of(file.desk, file.account.id).meter)]
+
+
+def service_values(new: NewAccount) -> dict[str, Any]:
+    """As the inputs of a `NewService`, and its number."""
+    return {
+        **_values(PREMISES, new.premises),
+        **_values(TERMS, new.terms),
+        **_values(METER, new.meter),
+        "start_read": new.start_read,
+        "started_on": new.started_on,
+        "new_number": new.number,
+    }
+
+
+def _values(declared: Fields[Any], record: Struct) -> dict[str, Any]:
+    return {name: getattr(record, name) for name in declared.inputs}
+
+
+def open_account(
+    desk: Desk, new: NewService, number: str, customer: Customer, customer_id: int | None = None
+) -> int:
+    wanted = NewAccount(number=number, customer=customer, **asdict(new))
+    [made] = create_accounts(desk, [wanted], brought_in=False, customer_id=customer_id)
+    if isinstance(made, Refusal):
+        raise made
+    if made == "duplicate":
+        raise Refusal(
+            f"Account {number} is on file already. Open it, or take the next free number.",
+            "account",
+        )
+    return made
+
+
+def _for_new_customer(
+    at: AtDesk, customer: Annotated[Customer, CUSTOMER], new: NewService, new_number: str = ""
+) -> int:
+    return open_account(at.desk, new, new_number, customer)
+
+
+def _for_next_occupant(
+    file: AccountFile,
+    customer: Annotated[Customer, CUSTOMER],
+    new: _SamePlace,
+    new_number: NewNumber = "",
+) -> int:
+    return open_account(file.desk, new, new_number, customer)
+
+
+def _for_same_customer(file: AccountFile, new: NewService, new_number: NewNumber = "") -> int:
+    account = file.account
+    return open_account(file.desk, new, new_number, account.customer, account.customer_id)
+
+
+def _begin(
+    books: Books,
+    applicant: Annotated[DepositFacts, APPLICANT],
+    method: Annotated[str, Input("Deposit paid by", one_of(METHODS))] = "cash",
+    reference: Annotated[str, Input("Reference", text(60), placeholder="Check number")] = "",
+    charges: Instead = None,
+) -> None:
+    """Take the deposit that the rule decides, and charge for connecting."""
+    desk, account = books.desk, books.account
+    check_old_debts(desk, account)
+    returning = len(accounts.of_customer(books.db, account.customer_id)) > 1
+    decision = deposit_decision(
+        desk,
+        account.premises.area,
+        account.terms.customer_class,
+        replace(applicant, unit=desk.tariff().unit),
+        account.customer_id if returning else None,
+    )
+    if decision.required:
+        deposits.receive(books, decision.amount, method, reference, applicant.annual_billings)
+    if applicant.family_violence_letter:
+        accounts.add_family_violence_letter(books.db, account.customer_id, desk.today(), desk.clerk)
+    charge_for_connecting(books, charges, (APPLICATION, CONNECT), account.started_on)
+    books.action.detail = f"From {account.started_on}. {decision.record}"
+    books.figures.append(("Service starts", short_date(account.started_on)))
+
+
+def _welcome(desk: Desk, outcome: Outcome) -> Paper:
+    """Any deposit receipt, and the information that 7.45(2)(A) gives every new customer."""
+
+    def make() -> bytes:
+        from cs_desk.documents.letters.packet import information_packet
+
+        account, settings = outcome.account, desk.settings()
+        packet = information_packet(
+            settings.letterhead,
+            account.addressee,
+            area=desk.pricer().book.area(account.premises.area),
+            due_days=settings.due_days,
+            prompt_discount=settings.prompt_discount,
+        )
+        paid = (receipt(desk, entry.id) for entry in outcome.entries if entry.kind == "deposit")
+        return bound([*paid, packet])
+
+    return "For the new customer", make
+
+
+_STARTS = account_action(
+    key="start",
+    title="Start service",
+    confirm="Start service",
+    done="Service started.",
+    undo=Final("Stop the service instead."),
+    paper=_welcome,
+)
+_AT = '--service-address "1 Elm St" --area Conroe --meter M1 --start-read 0 --age 70'
+start = dataclasses.replace(
+    _STARTS,
+    example=f'--name "Ana Ruiz" {_AT}',
+    intro="ACCOUNT is the new account's number, or `new` for the next free one.",
+    why_not=lambda _: "This is for a new customer: give a new number, or `new`, as the account.",
+    opens=_for_new_customer,
+    names_account=False,
+)(_begin)
+start_next_occupant = dataclasses.replace(
+    _STARTS,
+    key="next-occupant",
+    title="Start the next occupant",
+    example='--name "Ana Ruiz" --start-read 1290 --annual-billings 900',
+    words="move in service",
+    why_not=lambda file: "" if if_closed(file) else "Stop or transfer this service first.",
+    opens=_for_next_occupant,
+)(_begin)
+start_second_service = dataclasses.replace(
+    _STARTS,
+    key="second-service",
+    title="Start another service",
+    example=_AT,
+    words="same customer returning",
+    opens=_for_same_customer,
+)(_begin)
+
+
+def starting_values(new: NewAccount, applicant: DepositFacts, returning: bool) -> dict[str, Any]:
+    """A returning customer's name and addresses stay as they are."""
+    who = {} if returning else _values(CUSTOMER, new.customer)
+    return who | service_values(new) | _values(APPLICANT, applicant)
+
+
 def start_service(
     desk: Desk,
     new: NewAccount,
@@ -84,54 +307,14 @@ def start_service(
     customer_id: int | None = None,
     token: str = "",
 ) -> Outcome:
-    """Open the account, take the deposit that the rule decides, and charge for connecting.
-
-    A meter on file brings its premises with it. `customer_id` is for a returning customer, whose
-    name and addresses stay as they are. With no `charges` given, the usual ones are made.
-    """
-    with opening_account(desk, "start service", new, customer_id, token) as books:
-        if books.repeat:
-            return books.outcome()
-        account = books.account
-        area, customer_class = account.premises.area, account.terms.customer_class
-        check_old_debts(desk, account)
-        decision = deposit_decision(desk, area, customer_class, applicant, customer_id)
-        if decision.required:
-            deposits.receive(books, decision.amount, method, reference, applicant.annual_billings)
-        if applicant.family_violence_letter:
-            accounts.add_family_violence_letter(
-                books.db, account.customer_id, desk.today(), desk.clerk
-            )
-        charge_for_connecting(books, charges, (APPLICATION, CONNECT), account.started_on)
-        books.action.detail = f"From {account.started_on}. {decision.record}"
-        return books.outcome()
-
-
-@contextmanager
-def opening_account(
-    desk: Desk, name: str, new: NewAccount, customer_id: int | None, token: str
-) -> Iterator[Posting]:
-    with desk.action(name, token=token) as action:
-        if action.repeat:
-            key = int(action.result.split()[0])
-        else:
-            if customer_id is not None:
-                known = accounts.of_customer(desk.db, customer_id)
-                if not known:
-                    raise finding.no_account()
-                new = replace(new, customer=known[0].customer)
-            [made] = create_accounts(desk, [new], brought_in=False, customer_id=customer_id)
-            if isinstance(made, Refusal):
-                raise made
-            if made == "duplicate":
-                raise Refusal(
-                    f"Account {new.number} is on file already. Open it, or leave the number "
-                    "empty for a new one.",
-                    "account",
-                )
-            key = made
-        with receipting(desk, key):
-            yield Posting(desk, action, finding.account(desk, key))
+    """For a caller that has the account's details whole."""
+    values = starting_values(new, applicant, returning=customer_id is not None)
+    values |= {"method": method, "reference": reference, "charges": charges}
+    if customer_id is None:
+        return start.perform(desk, NO_ACCOUNT, values, token).outcome
+    if not (known := accounts.of_customer(desk.db, customer_id)):
+        raise finding.no_account()
+    return start_second_service.perform(desk, known[0].id, values, token).outcome
 
 
 def check_old_debts(desk: Desk, account: Account) -> None:

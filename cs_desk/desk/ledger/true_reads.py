@@ -3,10 +3,16 @@
 from collections.abc import Sequence
 from datetime import date
 from decimal import Decimal
+from typing import Annotated
 
 from msgspec.structs import replace
 
 from cs_desk.basics.errors import Refusal
+from cs_desk.basics.inputs import (
+    DATE,
+    NUMBER,
+    Input,
+)
 from cs_desk.basics.language import short_date
 from cs_desk.basics.money import plain
 from cs_desk.billing.ledger.accounts import Installation, Read
@@ -15,31 +21,78 @@ from cs_desk.billing.ledger.faults import registered_use
 from cs_desk.billing.ledger.metering import check_reading
 from cs_desk.billing.ledger.truing import first_true_read
 from cs_desk.billing.ledger.usage import SHORTEST_DAYS, far_above
+from cs_desk.desk.actions.account_file import (
+    DAY,
+    AccountFile,
+    today,
+)
+from cs_desk.desk.actions.books import Books
+from cs_desk.desk.actions.declaring import OnLine, account_action
 from cs_desk.desk.ledger.bills import Unconfirmed
-from cs_desk.desk.ledger.outcome import Outcome, Posting, posting
+from cs_desk.desk.ledger.outcome import Posting
 from cs_desk.desk.ledger.rebilling import drop_estimates
 from cs_desk.desk.ledger.restating import Restatement
-from cs_desk.desk.opening import Desk
-from cs_desk.store.ledger import meters
+from cs_desk.store.ledger import bills, meters
+
+_NOT_ESTIMATED = "The last bill was not estimated. To change a billed read, rebill."
 
 
+def _if_not_estimated(file: AccountFile) -> str:
+    last = bills.last_periods(file.desk.db, [file.account.id]).get(file.account.id)
+    return "" if last and last.bill_id and last.estimated else _NOT_ESTIMATED
+
+
+def _on_file(file: AccountFile) -> Read | None:
+    view = file.overview
+    meter = next(each for each in view.installations if each.id == view.opening.installation_id)
+    return first_true_read(file.account.id, meter, view.unbilled_reads)
+
+
+def _waiting(file: AccountFile) -> list[date]:
+    read = None if _if_not_estimated(file) else _on_file(file)
+    return [read.day] if read else []
+
+
+@account_action(
+    key="true-read",
+    title="True read after estimates",
+    confirm="Correct the bills",
+    done="Corrected the estimates.",
+    undo="true-read",
+    example="--read 1290",
+    intro="The true use is spread over the estimated periods, each at its own rates.",
+    role="supervisor",
+    why_not=_if_not_estimated,
+    on_line=OnLine("Correct estimates", "read", _waiting),
+)
 def true_up(
-    desk: Desk,
-    account_id: int,
-    day: date | None = None,
-    reading: Decimal | None = None,
-    token: str = "",
-) -> Outcome:
-    """Correct the latest estimated bills from a true read: this one, or the first on file.
-
-    The period from the last estimate to the true read is then billed as usual. A read on file
-    that is far above the estimates is not used until someone has entered it here.
-    """
-    desk.require("supervisor", "correct estimated bills")
-    with posting(desk, "true read", account_id, token, "supervisor") as books:
-        if not books.repeat and not correct_estimates(books, day, reading, reading is not None):
-            books.notes.append("The estimated bills agree with this read, so none changes.")
-        return books.outcome()
+    books: Books,
+    day: Annotated[
+        date | None,
+        Input(
+            "Date",
+            DATE,
+            flag="date",
+            help=DAY.help,
+            default=today,
+            suggest=lambda file: (read := _on_file(file)) and read.day,
+        ),
+    ] = None,
+    reading: Annotated[
+        Decimal | None,
+        Input(
+            "True read",
+            NUMBER,
+            flag="read",
+            help="The true read. Default: the first on file, on its own date.",
+            suggest=lambda file: (read := _on_file(file)) and read.reading,
+        ),
+    ] = None,
+) -> None:
+    """The period from the last estimate to the true read is then billed as usual. A read on file
+    that is far above the estimates is not used until someone has entered it here."""
+    if not correct_estimates(books, day, reading, reading is not None):
+        books.notes.append("The estimated bills agree with this read, so none changes.")
 
 
 def correct_estimates(
@@ -50,7 +103,7 @@ def correct_estimates(
     restatement = Restatement(books)
     last, unit = len(restatement.bills) - 1, restatement.unit
     if last < 0 or not restatement.request(last).estimated:
-        raise Refusal("The last bill was not estimated. To change a billed read, rebill.")
+        raise Refusal(_NOT_ESTIMATED)
     run, meter = restatement.estimates_through(last), restatement.meter(last)
     estimate = restatement.closing_read(last)
     unbilled = meters.unbilled_reads(db, [key]).get(key, [])

@@ -144,7 +144,7 @@ class AccountsScreen(Screen):
             self.search.setFocus()
 
     def _start_service(self) -> None:
-        load(__name__, "dialogs.moving:start")(self._counter)
+        load(__name__, "dialogs.starting:StartDialog")(self._counter)
 
     def _cash_report(self) -> None:
         load(__name__, "dialogs.money:cash_report")(self._counter)

@@ -24,7 +24,9 @@ _QUESTIONS = {
     "may-disconnect": Offer("May we disconnect?", "collection:ask", "cut off", "read-only"),
     "calculator": Offer("Open a calculator", "choosing:calculator", "what if", "read-only"),
 }
-_DECLARED = {key: action.declared for key, action in catalog.ACTIONS.items()}
+_DECLARED = {
+    key: action.declared for key, action in catalog.ACTIONS.items() if action.declared.names_account
+}
 _OFFERS = {
     **{key: Offer(*row) for key, row in undeclared.ACTIONS.items()},
     **{

@@ -1,16 +1,16 @@
 """All that has happened on an account, as one list."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from datetime import date
 from decimal import Decimal
 from itertools import groupby, pairwise
 from typing import NamedTuple
 
-from cs_desk.basics.language import short_date
+from cs_desk.basics.language import period_text, short_date
 from cs_desk.basics.money import ZERO, dollars, plain
 from cs_desk.billing.care.case import Case
-from cs_desk.billing.care.records import HOLD_TITLES, Hold, Notice, PlanState, TestRecord
+from cs_desk.billing.care.records import HOLD_TITLES
 from cs_desk.billing.ledger.accounts import AccountCharge, BillHead, Read
 from cs_desk.billing.ledger.debts import Debt
 from cs_desk.billing.ledger.entries import METHODS, Entry
@@ -59,7 +59,6 @@ _RECORDS: dict[str, Record] = {
     "meter-test": "meter-test",
     **dict.fromkeys(HOLD_TITLES, "hold"),
 }
-_Open = PlanState | Notice | TestRecord | Hold
 
 
 class Line(NamedTuple):
@@ -156,16 +155,10 @@ def _as_done(lines: list[Line], trail: list[AuditEntry]) -> list[Line]:
     return [lines[place] for place in sorted(moments, key=moments.__getitem__)]
 
 
-def period_text(start: date, end: date) -> str:
-    first = short_date(start)
-    return f"{first.rpartition(',')[0] if start.year == end.year else first} to {short_date(end)}"
-
-
 def _entry_lines(overview: Overview, case: Case, unit: str) -> Iterator[Line]:
     undone = {entry.reverses for entry in overview.entries}
     heads = {head.id: head for head in overview.bills}
     items = {item.entry.id: item for item in overview.standing.debts}
-    last_bill = overview.periods[-1].bill_id if overview.periods else None
     balance = ZERO
     for entry in sorted(overview.entries, key=lambda entry: (entry.day, entry.id)):
         balance += entry.amount
@@ -175,7 +168,7 @@ def _entry_lines(overview: Overview, case: Case, unit: str) -> Iterator[Line]:
         if entry.id in undone:
             status = "Canceled" if head else "Reversed"
         else:
-            actions = _entry_actions(entry, head, item, entry.id == last_bill)
+            actions = ("compare",) if head else ()
             if any(charge.entry_id == entry.id for charge in overview.withdrawable):
                 actions += ("withdraw-charge",)
         yield Line(
@@ -235,17 +228,6 @@ def _status(item: Debt | None, case: Case) -> tuple[str, Tone]:
     return f"Due {short_date(case.due(min(part.due for part in owed))).rpartition(',')[0]}", "info"
 
 
-def _entry_actions(
-    entry: Entry, head: BillHead | None, item: Debt | None, latest: bool
-) -> tuple[str, ...]:
-    applies = {
-        "compare": head,
-        "rebill": head,
-        "cancel-bill": latest,
-    }
-    return tuple(key for key, so in applies.items() if so)
-
-
 def _event_lines(care: CareSummary) -> list[Line]:
     """A record's second event is its end. A day's ends come last, unless the trail says not."""
     begun: dict[tuple[str, int], Line] = {}
@@ -253,22 +235,16 @@ def _event_lines(care: CareSummary) -> list[Line]:
     for event in reversed(care.events):
         begins, ends_it = _MADE_BY.get(event.kind, ("", ""))
         if (event.kind, event.id) in begun:
-            ends.append(_event_line(event, care, ends_it))
+            ends.append(_event_line(event, ends_it))
         else:
-            begun[event.kind, event.id] = _event_line(event, care, begins)
+            begun[event.kind, event.id] = _event_line(event, begins)
     return [*begun.values(), *ends]
 
 
-def _event_line(event: Event, care: CareSummary, made_by: str) -> Line:
-    """Only what is still open has an action."""
-    still_open: dict[str, tuple[str, Sequence[_Open | None]]] = {
-        "meter-test": ("test-result", [care.test]),
-    }
-    action, records = still_open.get(event.kind, ("", []))
-    actions = (action,) if any(each and each.id == event.id for each in records) else ()
+def _event_line(event: Event, made_by: str) -> Line:
     owed = f"{dollars(event.amount)}. " if event.kind == "notice" and event.amount else ""
     detail = owed + event.detail
-    return Line(event.day, event.title, detail, event.clerk, event, actions, made_by=made_by)
+    return Line(event.day, event.title, detail, event.clerk, event, made_by=made_by)
 
 
 def _meter_lines(overview: Overview) -> Iterator[Line]:
@@ -290,7 +266,6 @@ def _waiting_lines(overview: Overview) -> Iterator[Line]:
             "Meter read",
             detail,
             source=read,
-            actions=("bill",),
             status="Not billed",
             tone="warn",
             made_by="read",

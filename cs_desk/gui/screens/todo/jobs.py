@@ -117,7 +117,7 @@ class Jobs:
             return [*lines, ("Balance after", dollars(outcome.balance))]
 
         ActionDialog(self._parent, "Finish a meter correction", "Correct").start(
-            lambda: meter_tests.finish_correction(self.desk, key, token),
+            lambda: meter_tests.finish_correction(self.desk, key, token=token),
             effects,
             lambda _: self._changed(),
         )

@@ -10,7 +10,7 @@ from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QWidget
 
 from cs_desk.basics.errors import Refusal
-from cs_desk.basics.language import short_date
+from cs_desk.basics.language import period_text, short_date
 from cs_desk.basics.money import ZERO, dollars, plain
 from cs_desk.billing.bill import Bill
 from cs_desk.billing.doubts import USUAL_DAYS, date_doubts
@@ -21,7 +21,6 @@ from cs_desk.desk.ledger.outcome import Change, Outcome, preview
 from cs_desk.desk.opening import Desk, new_token
 from cs_desk.documents.statement import Statement
 from cs_desk.gui.screens.accounts.header import OneLine
-from cs_desk.gui.screens.accounts.timeline import period_text
 from cs_desk.gui.screens.accounts.visit import Counter, Visit
 from cs_desk.gui.widgets.buttons import Button
 from cs_desk.gui.widgets.choice import ChoiceField

@@ -2,6 +2,7 @@
 
 import dataclasses
 from collections.abc import Callable
+from decimal import Decimal
 from typing import Any, Generic, TypeVar
 
 from msgspec import Struct
@@ -19,12 +20,11 @@ from cs_desk.desk.actions.account_file import ACCEPT, READ, ROLLOVER
 from cs_desk.desk.calculators.rating import figure_key
 from cs_desk.desk.ledger.bills import Unconfirmed
 from cs_desk.desk.ledger.details import CUSTOMER, METER, PREMISES, TERMS
-from cs_desk.desk.ledger.drafting import Factors
 from cs_desk.desk.ledger.outcome import preview
 from cs_desk.desk.ledger.overview import Overview
-from cs_desk.desk.opening import Desk
 from cs_desk.desk.rates.figures import set_figures
 from cs_desk.gui.screens.accounts.dialogs.base import AccountDialog
+from cs_desk.gui.screens.accounts.dialogs.declared import DeclaredDialog
 from cs_desk.gui.screens.accounts.visit import Counter
 from cs_desk.gui.screens.bill.charges import Charges
 from cs_desk.gui.screens.bill.figures import Figures
@@ -32,8 +32,8 @@ from cs_desk.gui.widgets.choice import ChoiceField
 from cs_desk.gui.widgets.fields import (
     CheckField,
     Field,
-    LinesField,
     NumberField,
+    PercentField,
 )
 from cs_desk.gui.widgets.form import Form
 from cs_desk.gui.widgets.inputs import field_for
@@ -41,6 +41,9 @@ from cs_desk.gui.widgets.layout import STRETCH
 from cs_desk.gui.widgets.text import Notice
 
 _Record = TypeVar("_Record", bound=Struct)
+
+
+BEFORE_AND_AFTER = 1100, 640, 620  # the size of a dialog that shows corrected bills
 
 
 class _RecordFields(Generic[_Record]):
@@ -89,11 +92,6 @@ class CustomerFields(_RecordFields[Customer]):
 
         letters = unprintable(self._name.peek() or "")
         self._printable.say(letters and f"The bill's font lacks {letters}. Use Latin letters.")
-
-
-def mailing_field(label: str) -> LinesField:
-    blank = "If it is not the service address"
-    return LinesField("mailing_address", label, 2, 200, optional=True, placeholder=blank)
 
 
 class PremisesFields(_RecordFields[Premises]):
@@ -215,6 +213,8 @@ class FigureFields:
         self.ask_for([])
 
     def ask_for(self, needs: list[Need] | None) -> None:
+        if needs is not None:
+            self._asked = {need.key for need in needs}
         self._figures.follow(self._tariff.utility, self._tariff.unit, needs)
 
     def ask_for_missing(self, work: Callable[[], object]) -> None:
@@ -226,7 +226,8 @@ class FigureFields:
             needs = list(missing.needs)
         except Refusal as refusal:
             at_fault = self._dialog.form.fields.get(refusal.field)
-            if at_fault and at_fault.typing:  # the fields must not come and go with each key
+            # The fields must not come and go with each key, nor go because one of them is wrong.
+            if at_fault and (at_fault.typing or at_fault.key in self._asked):
                 needs = None
         self.ask_for(needs)
 
@@ -246,27 +247,56 @@ class FigureFields:
 class Billing:
     """For an action that makes a bill: it may need figures, or a doubtful read checked."""
 
-    def __init__(self, dialog: AccountDialog) -> None:
+    def __init__(self, dialog: DeclaredDialog) -> None:
         self._dialog = dialog
         self._figures, self._doubts = FigureFields(dialog), Doubts(dialog)
         self.factors = self._figures.factors
+        dialog.worked |= {"factors": self.factors, "accept": lambda: self._doubts.shown}
+        dialog.followers.append(self._follow)
 
-    def watch(self, action: Callable[[Desk, Factors, bool], object]) -> None:
-        """`action` takes the figures, and whether a doubtful read is accepted."""
+    def _follow(self) -> None:
+        self._figures.ask_for_missing(lambda: self._try(factors={}, accept=True))
+        doubts = ""
+        try:
+            self._try(accept=False)
+        except Refusal as refusal:
+            doubts = refusal.message if isinstance(refusal, Unconfirmed) else ""
+        self._doubts.show(doubts)
 
-        def follow() -> None:
-            desk, doubts = self._dialog.desk, ""
-            self._figures.ask_for_missing(lambda: preview(action, desk, {}, True))
-            try:
-                preview(action, desk, self._figures.factors(), False)
-            except Refusal as refusal:
-                doubts = refusal.message * isinstance(refusal, Unconfirmed)
-            self._doubts.show(doubts)
+    def _try(self, **instead: object) -> None:
+        dialog = self._dialog
+        values = dialog.values() | instead
+        for name, each in dialog.inputs.items():
+            if each.required and values.get(name) is None:
+                raise Refusal(f"Fill in {each.label}.", name)
+        preview(dialog.action.perform, dialog.desk, dialog.visit.id, values)
 
-        self._dialog.followers.append(follow)
 
-    def given(self) -> tuple[Factors, bool]:
-        return self._figures.factors(), self._doubts.shown
+class ErrorFields:
+    """A test's result. Nobody has to remember which sign is fast."""
+
+    def __init__(self, dialog: DeclaredDialog) -> None:
+        self._size = PercentField("error", dialog.inputs["error"].label)
+        self._sign = ChoiceField("way", "The meter ran", {1: "Fast", -1: "Slow"})
+        self.tested_on, self.waive = dialog.field("tested_on"), dialog.field("waive_underbilling")
+        dialog.form.row(self._size, self._sign, self.tested_on)
+        waiving = dialog.form.row(self.waive)
+        dialog.followers.append(lambda: waiving.setVisible(self._sign.peek() == -1))
+        dialog.worked["error"] = self.error
+
+    def error(self) -> Decimal:
+        return self._size.value() * self._sign.value()
+
+
+def ask_which_meter(dialog: DeclaredDialog) -> None:
+    if len({each.meter.number for each in dialog.visit.overview.installations}) > 1:
+        dialog.form.add(dialog.field("meter"))
+
+
+def use_field(dialog: DeclaredDialog, name: str) -> Field[Any]:
+    field = dialog.field(name)
+    field.set_label(f"{field.label} in {dialog.desk.tariff().unit}")
+    return field
 
 
 class ConnectionCharges:

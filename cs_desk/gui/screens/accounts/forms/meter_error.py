@@ -1,0 +1,12 @@
+"""A meter's error, from a test that no customer asked for."""
+
+from cs_desk.gui.screens.accounts.dialogs import parts
+from cs_desk.gui.screens.accounts.dialogs.declared import DeclaredDialog
+
+
+class Dialog(DeclaredDialog):
+    def build(self) -> None:
+        parts.ErrorFields(self)
+        self.form.add(self.field("last_test"))
+        parts.ask_which_meter(self)
+        self.beside(*parts.BEFORE_AND_AFTER)

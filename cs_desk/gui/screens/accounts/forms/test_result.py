@@ -1,0 +1,20 @@
+"""A meter test's result, with what to tell the caller."""
+
+from cs_desk.desk.care.meter_tests import test_decision
+from cs_desk.gui.screens.accounts.dialogs import parts
+from cs_desk.gui.screens.accounts.dialogs.declared import DeclaredDialog
+
+
+class Dialog(DeclaredDialog):
+    def build(self) -> None:
+        result = parts.ErrorFields(self)
+        self.tell_caller(
+            lambda: test_decision(
+                self.desk,
+                self.visit.id,
+                result.error(),
+                result.tested_on.value(),
+                result.waive.value(),
+            )
+        )
+        self.beside(*parts.BEFORE_AND_AFTER)

@@ -1,0 +1,12 @@
+"""A true read after estimates."""
+
+from cs_desk.gui.screens.accounts.dialogs import parts
+from cs_desk.gui.screens.accounts.dialogs.declared import DeclaredDialog
+
+
+class Dialog(DeclaredDialog):
+    def build(self) -> None:
+        reading = self.field("reading")
+        reading.optional = False  # any that is on file is filled in already
+        self.form.row(reading, self.field("day"))
+        self.beside(*parts.BEFORE_AND_AFTER)
