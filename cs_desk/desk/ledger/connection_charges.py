@@ -1,14 +1,22 @@
 """What is charged for turning the gas on."""
 
+import dataclasses
 from collections.abc import Sequence
 from datetime import date
+from typing import Annotated
 
 from cs_desk.billing.bill import ChargeRequest
+from cs_desk.desk.actions.money_inputs import CHARGES
 from cs_desk.desk.ledger.charges import menu_for, queue
 from cs_desk.desk.ledger.outcome import Posting
 
 # The tariffs' keys for these service charges.
 APPLICATION, CONNECT, RESUME = "application", "connect", "temporary-discontinuance"
+
+Instead = Annotated[
+    Sequence[ChargeRequest] | None,
+    dataclasses.replace(CHARGES, help="A charge in place of the tariff's usual ones. Repeatable."),
+]
 
 
 def charge_for_connecting(
@@ -20,6 +28,3 @@ def charge_for_connecting(
         given = [ChargeRequest(key) for key in usual if key in offered]
     if given:
         queue(books, given, day)
-
-
-Instead = Sequence[ChargeRequest] | None

@@ -21,6 +21,7 @@ from cs_desk.desk.actions.account_file import (
 )
 from cs_desk.desk.actions.books import Books
 from cs_desk.desk.actions.declaring import OnLine, account_action
+from cs_desk.desk.actions.money_inputs import Reason, first_of
 from cs_desk.desk.ledger import bookkeeping, charge_entries
 from cs_desk.desk.ledger.bills import record_correction
 from cs_desk.desk.ledger.drafting import Draft, YearlyFees
@@ -84,11 +85,11 @@ def cancel_last_bill(
             WHOLE,
             flag="bill",
             help="The bill's number, as a check. Default: the last.",
-            default=lambda file: next(iter(_last_bill(file)), None),
+            default=first_of(_last_bill),
             choices=_last_bill,
         ),
     ],
-    reason: Annotated[str, Input("Reason")],
+    reason: Reason,
 ) -> None:
     [stored] = own_bills(books, [bill_id], "bill_id")
     if refusal := cancel_bills(books.desk, [bill_id], reason).get(bill_id):

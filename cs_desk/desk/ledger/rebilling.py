@@ -24,6 +24,7 @@ from cs_desk.desk.actions.account_file import (
 )
 from cs_desk.desk.actions.books import Books
 from cs_desk.desk.actions.declaring import OnLine, account_action
+from cs_desk.desk.actions.money_inputs import first_of
 from cs_desk.desk.ledger.corrections import already_canceled, if_no_bill, own_bills, standing_bills
 from cs_desk.desk.ledger.drafting import with_figures
 from cs_desk.desk.ledger.factors import GivenFactors, read_factors
@@ -57,7 +58,7 @@ def rebill_account(
             WHOLE,
             flag="bill",
             help="The bill's number. Repeatable.",
-            suggest=lambda file: next(iter(standing_bills(file)), None),
+            suggest=first_of(standing_bills),
             choices=standing_bills,
             many=True,
         ),

@@ -61,7 +61,7 @@ def reconnect(
 ) -> None:
     """With no `charges` given, the tariff's usual ones go on the next bill."""
     desk, account = books.desk, books.account
-    if past_due := load_arrears(desk, [account])[account.id].past_due:
+    if past_due := load_arrears(desk, [account.id])[account.id].past_due:
         books.figures.append(("Still past due", dollars(past_due)))
     before = _turn(desk, account, ServiceEvent(day, "on", "", desk.clerk))
     books.notes.append("The gas is recorded as on.")

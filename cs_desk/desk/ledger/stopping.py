@@ -131,6 +131,8 @@ def stop_service(
     _close(books, day, reading, rollover, accept, read_factors(desk, factors), None)
     if not despite_debt:
         transfers.pay_other_accounts(books)
+        for other in books.others:
+            other.action.detail = f"Paid from the credit left when account {account.number} stopped"
     if refund_by and books.balance() < 0:
         paid = money.pay_out(books, None, refund_by, despite_debt=True)
         books.notes.append(f"{dollars(paid)} is refunded. Check the forwarding address.")
