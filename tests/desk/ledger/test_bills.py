@@ -49,7 +49,7 @@ def test_posting_three_times_makes_one_bill(books):
     account = open_account(books)
     bill_month(books, account, JULY, 1245)
     for _ in range(2):
-        with pytest.raises(Refusal, match="Missing read"):
+        with pytest.raises(Refusal, match="No read is waiting"):
             post_bill(books, account)
         assert post_bills(books, [account, account], month=Month(2026, 7))[0].code == "billed"
     assert overview(books, account).balance == D("71.84")

@@ -47,7 +47,7 @@ def test_a_canceled_bill_keeps_its_period_charges_and_version(books):
     canceled = cancel_bill(books, first.entry.id, "Wrong read")
     assert (canceled.balance, canceled.entry.reverses) == (0, first.entry.id)
     assert canceled.changes[0].difference == -first.balance
-    with pytest.raises(Refusal, match="canceled already"):
+    with pytest.raises(Refusal, match="no bill to cancel"):
         cancel_bill(books, first.entry.id, "Twice")
     [again] = post_bill(books, account).statements
     assert (again.bill.start, again.bill.schedule) == (date(2023, 5, 1), "RSU")

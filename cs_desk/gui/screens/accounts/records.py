@@ -5,14 +5,14 @@ from decimal import Decimal
 
 from PySide6.QtWidgets import QWidget
 
-from cs_desk.basics.language import LANGUAGES, short_date
+from cs_desk.basics.language import LANGUAGES, period_text, short_date
 from cs_desk.basics.money import dollars, plain, round_places
 from cs_desk.billing.ledger.accounts import Account, Installation, Period
 from cs_desk.desk.admin.audit import AuditEntry, audit_trail
 from cs_desk.desk.ledger.starting import family_violence_letter
 from cs_desk.gui.screens.accounts.actions import ACTIONS
 from cs_desk.gui.screens.accounts.search import STATUSES
-from cs_desk.gui.screens.accounts.timeline import Line, period_text
+from cs_desk.gui.screens.accounts.timeline import Line
 from cs_desk.gui.screens.accounts.visit import Visit
 from cs_desk.gui.widgets.layout import STRETCH, Card, Scrolling, column, row
 from cs_desk.gui.widgets.table import Column, Table
