@@ -92,7 +92,8 @@ CREATE TABLE late_excuses (
   entry_id INTEGER NOT NULL REFERENCES entries (id),
   day TEXT NOT NULL,
   reason TEXT NOT NULL,
-  clerk TEXT NOT NULL
+  clerk TEXT NOT NULL,
+  withdrawn INTEGER NOT NULL  -- 1 puts it back. A bill's latest row holds
 );
 CREATE INDEX late_excuses_by_account ON late_excuses (account_id);
 

@@ -32,12 +32,12 @@ def delete_mapping(db: Database, kind: str, name: str) -> None:
 def referenced_payments(
     db: Database, account_ids: Collection[int], days: Collection[date]
 ) -> list[tuple[int, date, Decimal, str]]:
-    """Account, day, amount and reference. A payment since returned counts too, but not one
-    whose import was taken back."""
+    """Account, day received, amount and reference. A payment since returned counts too, but not
+    one whose import was taken back."""
     rows = db.query(
-        """SELECT account_id, day, cents, reference FROM entries
-           WHERE account_id IN ? AND day IN ? AND kind = 'payment' AND reference <> ''
-           AND reverses IS NULL
+        """SELECT account_id, COALESCE(received_on, day), cents, reference FROM entries
+           WHERE account_id IN ? AND COALESCE(received_on, day) IN ? AND kind = 'payment'
+           AND reference <> '' AND reverses IS NULL
            AND 0 = (SELECT count(*) FROM freed_payments f WHERE f.entry_id = entries.id)""",
         (account_ids, [day.isoformat() for day in days]),
     )

@@ -10,7 +10,8 @@ from cs_desk.desk.care.todo import to_do
 from cs_desk.desk.care.weather import record_weather
 from cs_desk.desk.ledger import finding
 from cs_desk.desk.ledger.money import pay
-from tests.support.ledger import bill_month, open_account
+from cs_desk.desk.ledger.stopping import transfer_service
+from tests.support.ledger import bill_month, new_account, open_account
 
 BILL = Decimal("71.84")  # 45 Ccf
 
@@ -28,6 +29,17 @@ def owing(desk, number="0010", kind="actual", reading=1245, **details):
     desk.clock.set(nov(1))
     key = open_account(desk, number, started_on=date(2026, 10, 1), **details)
     return key, bill_month(desk, key, nov(1), reading, kind).entry.id
+
+
+def moved(desk):
+    """0010, closed and paid, and the same customer's 0011, billed on August 5, 2026."""
+    day = date(2026, 7, 5)
+    desk.clock.set(day)
+    old, onward = open_account(desk), new_account("0011", started_on=day)
+    new = transfer_service(desk, old, day, Decimal(1245), onward, charges=()).new.account.id
+    pay(desk, old, BILL)
+    bill_month(desk, new, date(2026, 8, 5), 1245)
+    return old, new
 
 
 def mild(desk, day):

@@ -10,8 +10,8 @@ from cs_desk.basics.money import ZERO
 from cs_desk.billing.ledger.kinds import KINDS, EntryKind
 
 # Why a bill was corrected, or why a payment was reversed: it came back, or it never should
-# have been posted.
-EntryCause = Literal["", "rebill", "true-read", "meter-error", "returned", "mistake"]
+# have been posted. Both halves of a payment's move to another account are "moved".
+EntryCause = Literal["", "rebill", "true-read", "meter-error", "returned", "mistake", "moved"]
 METHODS = {
     "cash": "Cash",
     "check": "Check",
@@ -61,6 +61,8 @@ class Entry(Struct, frozen=True, gc=False):
     @property
     def title(self) -> str:
         title = KINDS[self.kind].title
+        if self.cause == "moved" and self.cash:
+            return f"{title} moved {'out' if self.reverses else 'in'}"
         if self.reverses is None:
             return title
         return "Bill canceled" if self.kind == "bill" else f"{title} reversed"

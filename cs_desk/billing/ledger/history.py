@@ -142,5 +142,5 @@ def mistaken_credits(entries: Sequence[Entry]) -> list[Entry]:
         and entry.amount > 0
         and entry.kind not in ("bill", "write-off")
         and entry.cause != "returned"
-        and (entry.kind != "discount" or entry.cause == "mistake")
+        and (entry.kind != "discount" or entry.cause in ("mistake", "moved"))
     ]

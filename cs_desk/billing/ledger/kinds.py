@@ -78,10 +78,19 @@ KINDS: dict[EntryKind, KindOfEntry] = {
     ),
     "refund": KindOfEntry("Refund", Effect(balance=1, cash=-1), reversed_by="supervisor"),
     "transfer": KindOfEntry(
-        "Credit transferred", _OWED, either_way=True, between_accounts=True, money=True
+        "Credit transferred",
+        _OWED,
+        either_way=True,
+        between_accounts=True,
+        money=True,
+        reversed_by="supervisor",
     ),
     "adjustment-transfer": KindOfEntry(
-        "Credit adjustment transferred", _OWED, either_way=True, between_accounts=True
+        "Credit adjustment transferred",
+        _OWED,
+        either_way=True,
+        between_accounts=True,
+        reversed_by="supervisor",
     ),
     "write-off": KindOfEntry("Write-off", _CREDITED, other_side=BAD_DEBT, reversed_by="supervisor"),
     "recovery": KindOfEntry("Bad debt recovered", _OWED, other_side=BAD_DEBT),

@@ -22,6 +22,19 @@ from cs_desk.cli.place import current_desk
 @click.option("--due-days", type=WHOLE, help="Days from issue to due date: 15 or more.")
 @click.option("--prompt-discount/--no-prompt-discount", default=None, help="Offer the discount.")
 @click.option("--prorate/--no-prorate", default=None, help="Prorate short first and final bills.")
+@click.option(
+    "--notice-lapse-days",
+    type=WHOLE,
+    help="Days after its stated date that a termination notice lapses.",
+)
+@click.option(
+    "--cut-off-days", type=WHOLE, help="Working days cut off before To do asks for the final bill."
+)
+@click.option(
+    "--write-off-days",
+    type=WHOLE,
+    help="Days past due before To do offers a closed account's write-off.",
+)
 @click.option("--language", type=LANGUAGE, help="The language of a new account.")
 @click.option("--area", "areas", multiple=True, help="An area served; repeatable. Default: all.")
 @click.option(

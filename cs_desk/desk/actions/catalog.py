@@ -9,6 +9,7 @@ from cs_desk.desk.care import (
     complaints,
     delay,
     holds,
+    lateness,
     meter_tests,
     notes,
     plans,
@@ -30,6 +31,7 @@ from cs_desk.desk.ledger import (
     shutoffs,
     starting,
     stopping,
+    transfers,
     true_reads,
 )
 
@@ -37,6 +39,8 @@ from cs_desk.desk.ledger import (
 _MODULES = (
     money,
     reversals,
+    transfers,
+    lateness,
     charges,
     write_offs,
     reads,

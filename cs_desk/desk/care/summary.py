@@ -34,7 +34,7 @@ _NOTE_TITLES: dict[NoteKind, str] = {
     "delay": "Elderly delay",
     "plan-ended": "Payment plan ended",
     "answer": "Complaint answered",
-    "excuse": "Late bill excused",
+    "excuse": "Excuse of a late bill",
 }
 
 

@@ -32,6 +32,7 @@ from cs_desk.store.ledger import accounts, open_items
 
 MOST_LISTED = 1000  # in one group: nobody works through more at a sitting
 CORRECTION = "correction"  # what an item is about when a faulty meter has a bill left to correct
+OWES_ELSEWHERE = "owes-elsewhere"  # and when a credit should pay another account's debt
 HOLD_WARNING = timedelta(7)
 READ_WARNING_MONTHS = 1
 _OFFER_FOLLOWED = timedelta(60)
@@ -162,7 +163,8 @@ class _Finder:
             text = f"Service ended {short_date(account.stopped_on or self.today)} with a credit."
             if case.owing_elsewhere:
                 text += f" Transfer it: the customer owes {owed_on(case.owing_elsewhere)}."
-            yield Item(text, None, account, from_cents(owed[account.id]))
+            about = OWES_ELSEWHERE if case.owing_elsewhere else 0
+            yield Item(text, None, account, from_cents(owed[account.id]), about)
 
     def cut_offs(self) -> Iterator[Item]:
         wait = self.desk.settings().cut_off_days

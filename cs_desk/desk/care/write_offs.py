@@ -63,6 +63,7 @@ def write_off(books: Books, reason: Reason) -> None:
 
 def write_off_many(desk: Desk, account_ids: Sequence[int], reason: str) -> list[Outcome | Refusal]:
     """Each is judged again under its lock: someone may have paid since it was listed."""
+    desk.require("supervisor", "write off several accounts at once")
     reason = clean(reason, "reason", required="why the debts are written off")
     results: list[Outcome | Refusal] = []
     with desk.db.transaction():

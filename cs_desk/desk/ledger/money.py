@@ -88,12 +88,7 @@ def pay(
     if isinstance(receipt, Refusal):
         raise receipt
     books.action.detail = f"{dollars(amount)}, {checked_method(method)}, receipt {receipt}"
-    if (balance := books.balance()) < 0:
-        books.notes.append(f"{dollars(-balance)} stays on the account as a credit.")
-        if owing := transfers.others_owing(books):
-            books.notes.append(
-                f"This customer owes {transfers.owed_on(owing)}. Transfer the credit there."
-            )
+    transfers.tell_of_credit(books)
 
 
 def add_payments(

@@ -1,4 +1,4 @@
-"""Taking an entry back: it was posted in error, or the bank returned it."""
+"""Taking an entry back: it was posted in error or to the wrong account, or the bank returned it."""
 
 from typing import Annotated
 
@@ -6,16 +6,19 @@ from msgspec.structs import replace
 
 from cs_desk.basics.errors import Refusal
 from cs_desk.basics.inputs import WHOLE, YES_NO, Input
+from cs_desk.basics.language import short_date
+from cs_desk.basics.money import dollars
 from cs_desk.billing.bill import ChargeRequest
 from cs_desk.billing.ledger.entries import Entry, EntryCause
 from cs_desk.billing.ledger.kinds import KINDS
 from cs_desk.billing.ledger.text import clean
-from cs_desk.desk.actions.account_file import AccountFile
+from cs_desk.desk.actions.account_file import ACCOUNT, AccountFile
 from cs_desk.desk.actions.books import Books
 from cs_desk.desk.actions.declaring import Final, OnLine, account_action
 from cs_desk.desk.actions.money_inputs import Reason, entry_choices, first_of, standing_entries
-from cs_desk.desk.ledger import charges
-from cs_desk.store.ledger import deposits
+from cs_desk.desk.ledger import charges, transfers
+from cs_desk.desk.ledger.receipts import receipting
+from cs_desk.store.ledger import accounts, deposits, entries
 
 RETURNED_CHECK = "returned-check"  # the tariff's service charge
 
@@ -31,6 +34,10 @@ def _can_come_back(entry: Entry) -> bool:
 
 def _returnable(file: AccountFile) -> dict[int, str]:
     return entry_choices(filter(_can_come_back, standing_entries(file)))
+
+
+def _payments(file: AccountFile) -> dict[int, str]:
+    return entry_choices(entry for entry in standing_entries(file) if entry.kind == "payment")
 
 
 def _reversible(file: AccountFile) -> dict[int, str]:
@@ -93,9 +100,7 @@ def return_payment(
     danger=True,
     role="supervisor",
     why_not=lambda file: (
-        ""
-        if _reversible(file)
-        else "No payment, adjustment, deposit or refund stands on this account."
+        "" if _reversible(file) else "No payment, adjustment or other entry here can be reversed."
     ),
     on_line=OnLine("Reverse", "entry", _reversible),
 )
@@ -114,7 +119,87 @@ def reverse_entry(
     reason: Reason,
 ) -> None:
     reason = clean(reason, "reason", required="why it is reversed")
-    take_back(books, own_entry(books, entry), reason, "mistake")
+    mistake = own_entry(books, entry)
+    take_back(books, mistake, reason, "mistake")
+    if KINDS[mistake.kind].between_accounts:
+        _reverse_other_half(books, mistake, reason)
+
+
+def _reverse_other_half(books: Books, gone: Entry, reason: str) -> None:
+    for key in accounts.of_same_customer(books.db, books.account.id):
+        for came in entries.of_account(books.db, key):
+            if (came.kind, came.about) == (gone.kind, gone.id):
+                other = books.other(key)
+                other.reverse(came, reason)
+                other.action.detail = f"{came.title} {came.id}: {reason}"
+                transfers.tell_balance(books, other)
+                return
+    raise Refusal(
+        "The other half of that transfer is on none of this customer's accounts. "
+        "Make an adjustment on each account instead.",
+        "entry",
+    )
+
+
+@account_action(
+    key="move-payment",
+    title="Move a payment",
+    confirm="Move the payment",
+    done="Moved the payment.",
+    undo="move-payment",
+    example="--entry 12 --to 0011 --reason 'Posted to the neighbor'",
+    intro="For one posted to the wrong account. It keeps its date, and no day's cash changes.",
+    words="wrong account misapplied check",
+    role="supervisor",
+    why_not=lambda file: "" if _payments(file) else "No payment stands on this account.",
+    on_line=OnLine("Move", "entry", _payments),
+)
+def move_payment(
+    books: Books,
+    entry: Annotated[
+        int,
+        Input(
+            "Payment",
+            WHOLE,
+            help="The payment's number, as on its receipt.",
+            choices=_payments,
+            suggest=first_of(_payments),
+        ),
+    ],
+    to: Annotated[str, Input("To account", ACCOUNT)],
+    reason: Reason,
+) -> None:
+    """It is reversed here and posted there, both today, so no earlier day's report is touched."""
+    reason = clean(reason, "reason", required="why the payment is moved")
+    paid = own_entry(books, entry)
+    if paid.kind != "payment":
+        raise Refusal(f"{paid.title} {paid.id} is not a payment. Choose one.", "entry")
+    into, received = transfers.other_books(books, to), paid.received or paid.day
+    here, there = books.account, into.account
+    if received < min(there.started_on, books.desk.today()):
+        raise Refusal(
+            f"Account {there.number} began on {short_date(there.started_on)}, after the "
+            f"payment's date of {short_date(received)}. Check the account.",
+            "to",
+        )
+    take_back(books, paid, f"To account {there.number}: {reason}", "moved")
+    with receipting(books.desk, there.id):
+        moved = into.post(
+            "payment",
+            paid.amount,
+            cash=paid.cash,
+            method=paid.method,
+            reference=paid.reference,
+            received=received,
+            cause="moved",
+            note=f"Received {short_date(received)}, from account {here.number}: {reason}",
+        )
+    into.action.detail = f"{dollars(paid.cash)}, receipt {moved.id}. {moved.note}"
+    transfers.tell_balance(books, into)
+    books.notes.append(
+        f"It goes to {there.customer.name}, {there.premises.address}, as paid on "
+        f"{short_date(received)}."
+    )
 
 
 def own_entry(books: Books, entry_id: int) -> Entry:
@@ -130,6 +215,8 @@ def take_back(books: Books, entry: Entry, reason: str, cause: EntryCause) -> Non
     named = f"{entry.title} {entry.id}"
     if not reversible(entry):
         remedy = "Cancel or rebill it" if entry.kind == "bill" else "Make an adjustment"
+        if entry.about and KINDS[entry.kind].reversed_by and KINDS[entry.kind].between_accounts:
+            remedy = f"Reverse entry {entry.about}, on the account that it came from,"
         raise Refusal(f"{named} cannot be reversed by itself. {remedy} instead.", "entry")
     if any(other.reverses == entry.id for other in books.entries()):
         raise Refusal(f"{named} has been reversed already.", "entry")

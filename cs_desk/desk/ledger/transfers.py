@@ -3,16 +3,22 @@
 from collections.abc import Sequence
 from datetime import date
 from decimal import Decimal
+from typing import Annotated
 
 from cs_desk.basics.errors import Refusal
+from cs_desk.basics.inputs import AMOUNT, Input
 from cs_desk.basics.money import ZERO, dollars
 from cs_desk.billing.ledger.accounts import OtherAccount
 from cs_desk.billing.ledger.checking import checked_amount
 from cs_desk.billing.ledger.kinds import EntryKind
 from cs_desk.billing.ledger.open_items import unpaid
-from cs_desk.desk.ledger.outcome import Outcome, Posting, posting
-from cs_desk.desk.opening import Desk
-from cs_desk.store.ledger import open_items
+from cs_desk.desk.actions.account_file import ACCOUNT, AccountFile
+from cs_desk.desk.actions.books import Books
+from cs_desk.desk.actions.declaring import account_action
+from cs_desk.desk.actions.money_inputs import first_of
+from cs_desk.desk.ledger import finding
+from cs_desk.desk.ledger.outcome import Posting
+from cs_desk.store.ledger import accounts, open_items
 
 
 def others_owing(books: Posting) -> list[OtherAccount]:
@@ -27,28 +33,112 @@ def owed_on(others: Sequence[OtherAccount]) -> str:
     )
 
 
+def tell_of_credit(books: Posting) -> None:
+    """After a move, a bank often goes on paying the old number."""
+    if not (credit := books.open().credit):
+        return
+    books.notes.append(f"{dollars(credit)} stays on the account as a credit.")
+    offer = f'"{transfer_credit.declared.title}" moves it there.'
+    if owing := others_owing(books):
+        books.notes.append(f"This customer owes {owed_on(owing)}. {offer}")
+    elif books.account.status == "closed":
+        held = accounts.of_customer(books.db, books.account.customer_id)
+        if served := [each.number for each in held if each.status != "closed"]:
+            books.notes.append(f"This customer is now on account {served[-1]}. {offer}")
+
+
+def worth_transferring(file: AccountFile) -> bool:
+    """The customer owes elsewhere, or has moved and will get no more bills here."""
+    served = any(each.status != "closed" for each in file.overview.other_accounts)
+    return bool(file.case.owing_elsewhere or (served and file.account.status == "closed"))
+
+
+def _other_accounts(file: AccountFile) -> dict[str, str]:
+    """By number: those that owe first, and then the open ones."""
+    owed = {other.id: unpaid(other.open.parts) for other in file.case.owing_elsewhere}
+    titles = {}
+    for other in sorted(
+        file.overview.other_accounts,
+        key=lambda each: (each.id not in owed, each.status == "closed"),
+    ):
+        state = f"owes {dollars(owed[other.id])}" if other.id in owed else "owes nothing"
+        closed = ", closed" if other.status == "closed" else ""
+        titles[other.number] = f"{other.number}: {state}{closed}, {other.premises.address}"
+    return titles
+
+
+def _why_no_transfer(file: AccountFile) -> str:
+    if not file.case.open.credit:
+        return "This account has no credit, so there is nothing to transfer."
+    return "" if file.overview.other_accounts else "This customer has no other account."
+
+
+@account_action(
+    key="transfer-credit",
+    title="Transfer a credit",
+    confirm="Transfer the credit",
+    done="Transferred the credit.",
+    undo="reverse",
+    example="--to 0011",
+    intro="To another account of the same customer. Money counts there from the day that it came.",
+    words="move overpayment other account",
+    why_not=_why_no_transfer,
+)
 def transfer_credit(
-    desk: Desk, account_id: int, to_id: int, amount: Decimal | None = None, token: str = ""
-) -> Outcome:
-    """Move a credit to another of the same customer's accounts: all of it, unless told less."""
-    with posting(desk, "credit transferred", account_id, token) as books:
-        if not books.repeat:
-            into = books.other(to_id)
-            if to_id == account_id or into.account.customer_id != books.account.customer_id:
-                raise Refusal(
-                    "A credit moves only to another account of the same customer. Choose one.", "to"
-                )
-            if not (credit := books.open().credit):
-                raise Refusal("This account has no credit, so there is nothing to transfer.")
-            amount = credit if amount is None else checked_amount(amount)
-            if amount > credit:
-                raise Refusal(f"The credit is only {dollars(credit)}. Move that or less.", "amount")
-            move_credit(books, into, amount)
-            books.action.detail = f"{dollars(amount)} to account {into.account.number}"
-            books.notes.append(
-                f"Account {into.account.number} then has a balance of {dollars(into.balance())}."
+    books: Books,
+    to: Annotated[
+        str,
+        Input("To account", ACCOUNT, choices=_other_accounts, suggest=first_of(_other_accounts)),
+    ],
+    amount: Annotated[
+        Decimal | None,
+        Input(
+            "Amount",
+            AMOUNT,
+            hint="If left out: the whole credit, but to a closed account no more than it owes.",
+        ),
+    ] = None,
+) -> None:
+    into = other_books(books, to)
+    if into.account.customer_id != books.account.customer_id:
+        raise Refusal(
+            f"Account {into.account.number} is another customer's. If a payment was posted to the "
+            'wrong account, use "Move a payment".',
+            "to",
+        )
+    credit, owed = books.open().credit, unpaid(into.open().parts)
+    if amount is None and into.account.status == "closed":
+        if not owed:
+            raise Refusal(
+                f"Account {into.account.number} is closed and owes nothing. Choose another, or "
+                "give the amount.",
+                "to",
             )
-        return books.outcome()
+        amount = min(credit, owed)
+    amount = credit if amount is None else checked_amount(amount)
+    if amount > credit:
+        raise Refusal(f"The credit is only {dollars(credit)}. Move that or less.", "amount")
+    move_credit(books, into, amount)
+    books.action.detail = f"{dollars(amount)} to account {into.account.number}"
+    into.action.detail = f"{dollars(amount)} from account {books.account.number}"
+    tell_balance(books, into)
+
+
+def other_books(books: Books, to: str) -> Books:
+    """The account that an action's `to` names."""
+    try:
+        account = finding.account_by_number(books.desk, to)
+    except Refusal as refusal:
+        raise Refusal(refusal.message, "to") from None
+    if account.id == books.account.id:
+        raise Refusal(f"Account {account.number} is this one. Give the other account.", "to")
+    return books.other(account.id)
+
+
+def tell_balance(books: Books, other: Books) -> None:
+    balance = other.balance()
+    shown = f"{dollars(-balance)} credit" if balance < 0 else dollars(balance)
+    books.figures.append((f"Account {other.account.number} after", shown))
 
 
 def pay_other_accounts(books: Posting) -> None:

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from datetime import date
 
-from cs_desk.basics.language import long_date
+from cs_desk.basics.language import counted, long_date
 from cs_desk.basics.money import ZERO, dollars
 from cs_desk.basics.progress import unwatched
 from cs_desk.basics.report import Column, Report, Row, Table
@@ -43,7 +43,8 @@ def cash_report(desk: Desk, day: date, clerk: str = "") -> Report:
 
 def daily_cash(desk: Desk, books: Books, scope: Scope) -> Report:
     day, clerk = scope.on or desk.today(), scope.clerk
-    moved = [entry for entry in books.cash_on(day) if clerk in ("", entry.clerk)]
+    booked = [entry for entry in books.cash_on(day) if clerk in ("", entry.clerk)]
+    moved = [entry for entry in booked if entry.cause != "moved"]
     holders = books.holders({entry.account_id for entry in moved})
     detail = []
     for e in moved:
@@ -56,6 +57,11 @@ def daily_cash(desk: Desk, books: Books, scope: Scope) -> Report:
         notes.append(
             f"{len(earlier):,} of these, for {dollars(sum(earlier, ZERO))}, came on an earlier "
             "day, such as one in a closed month."
+        )
+    if between := [entry.cash for entry in booked if entry.cause == "moved" and not entry.reverses]:
+        notes.append(
+            f"Left out, as no money came or went: {counted(len(between), 'payment')} of "
+            f"{dollars(sum(between, ZERO))} moved from one account to another."
         )
     return Report(
         "Daily cash report",

@@ -17,6 +17,7 @@ from cs_desk.desk.care import (
     notes,
     plans,
     weather,
+    write_offs,
 )
 from cs_desk.desk.ledger import (
     accounts,
@@ -265,6 +266,14 @@ def _moving(town: Town) -> None:
     onward = _example(town, "transfer, new address", "Desmond Achebe", "2", 1)
     onward.arrives_later = True
     home.after(3, 14, _leaves, home, onward)
+
+    home = _example(town, "old debt to write off", "Russell Pemberton", "1")
+    home.unpaid = {10}
+    home.after(10, 14, _leaves, home, None)
+    home = _example(town, "written off", "Glenda Marchetti", "2")
+    home.unpaid = {11}
+    home.after(11, 14, _leaves, home, None)
+    home.ago(45, write_offs.write_off, "Moved away, and the mail came back")
 
 
 def _arrives(home: Household, days_ago: int, applicant: DepositFacts) -> None:

@@ -18,7 +18,9 @@ def load(db: Database, account_ids: Ids) -> dict[int, History]:
     moves, plans = due_moves(db, account_ids), deferrals(db, account_ids)
     protections, stopped = _protections(db, account_ids), stopped_on(db, account_ids)
     excused: dict[int, set[int]] = {}
-    sql = "SELECT account_id, entry_id FROM late_excuses WHERE account_id IN ?"
+    sql = """SELECT account_id, entry_id FROM late_excuses e WHERE account_id IN ? AND withdrawn = 0
+             AND id = (SELECT max(id) FROM late_excuses l
+                       WHERE l.account_id = e.account_id AND l.entry_id = e.entry_id)"""
     for key, entry_id in db.query(sql, [account_ids]):
         excused.setdefault(key, set()).add(entry_id)
     return {
@@ -145,8 +147,14 @@ def due_moves(db: Database, account_ids: Ids) -> dict[int, list[DueMove]]:
 
 
 def add_excuse(
-    db: Database, account_id: int, entry_id: int, on: date, reason: str, clerk: str
+    db: Database, account_id: int, entry_id: int, on: date, reason: str, clerk: str, withdrawn: bool
 ) -> None:
     db.insert(
-        "late_excuses", account_id=account_id, entry_id=entry_id, day=on, reason=reason, clerk=clerk
+        "late_excuses",
+        account_id=account_id,
+        entry_id=entry_id,
+        day=on,
+        reason=reason,
+        clerk=clerk,
+        withdrawn=int(withdrawn),
     )

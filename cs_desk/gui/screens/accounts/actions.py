@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 from cs_desk.desk.actions import catalog
 from cs_desk.desk.care.collection import NOT_ON
+from cs_desk.desk.ledger.transfers import worth_transferring
 from cs_desk.desk.opening import Role
 from cs_desk.gui.screens.accounts import undeclared
 from cs_desk.gui.screens.accounts.timeline import Line
@@ -78,6 +79,7 @@ def suggested(visit: Visit, why: dict[str, str]) -> list[str]:
     read = any(each.kind != "estimate" for each in visit.overview.unbilled_reads)
     collecting = visit.overview.standing.past_due and not care.holds
     likely = [
+        *(["transfer-credit"] if worth_transferring(visit.file) else []),
         *_WAITING,
         *(["true-read"] if read else []),
         *(["end-plan"] if care.plan and care.plan.status == "broken" else []),

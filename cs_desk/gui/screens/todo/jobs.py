@@ -10,10 +10,11 @@ from cs_desk.basics.errors import Refusal
 from cs_desk.basics.language import counted
 from cs_desk.basics.money import ZERO, dollars
 from cs_desk.basics.typed import parse_month
-from cs_desk.desk.care import deposits, meter_tests, notes, weather, yearly
+from cs_desk.billing.ledger.text import clean
+from cs_desk.desk.care import deposits, meter_tests, notes, weather, write_offs, yearly
 from cs_desk.desk.care.cases import chunks
-from cs_desk.desk.care.todo import CORRECTION, Item
-from cs_desk.desk.ledger.outcome import preview
+from cs_desk.desk.care.todo import CORRECTION, OWES_ELSEWHERE, Item
+from cs_desk.desk.ledger.outcome import Outcome, preview
 from cs_desk.desk.opening import Desk, Role, new_token
 from cs_desk.gui.screen import Shell
 from cs_desk.gui.screens.close_month import CloseMonthDialog
@@ -60,6 +61,34 @@ class Jobs:
             "Each credit goes toward the next bill, which says what it is for.",
         ]
         self._confirm("Credit what deposits have earned", "Credit", effects, work, done)
+
+    def write_off(self, items: Items) -> None:
+        ids, title = _ids(items), "Write off old debts"
+        dialog = ActionDialog(self._parent, title, "Write off", danger=True)
+        reason = dialog.form.add(TextField("reason", "Reason"))
+        effects: Effects = [
+            ("Accounts", f"{len(ids):,}"),
+            ("To bad debt in all", dollars(sum((item.amount or ZERO for item in items), ZERO))),
+            "Each is checked again first, since someone may have paid.",
+        ]
+
+        def start(why: str) -> None:
+            def work(desk: Desk, progress: Progress) -> list[Outcome | Refusal]:
+                batches = chunks(ids, progress)
+                return [
+                    each for some in batches for each in write_offs.write_off_many(desk, some, why)
+                ]
+
+            self.tasks.start(title, work, self._written_off, ended=self._changed, changes_data=True)
+
+        dialog.start(lambda: clean(reason.value(), "reason"), lambda: effects, start)
+
+    def _written_off(self, results: list[Outcome | Refusal]) -> None:
+        gone = [each.balance_before - each.balance for each in results if isinstance(each, Outcome)]
+        said = f"Wrote off {dollars(sum(gone, ZERO))} on {counted(len(gone), 'account')}."
+        if left := [each.message for each in results if isinstance(each, Refusal)]:
+            said += f" Left {counted(len(left), 'account')}: {left[0]}"
+        self.shell.toast(said, "warn" if left else "good")
 
     def postcards(self, items: Items) -> None:
         ids, title = _ids(items), "Self-read postcards"
@@ -180,7 +209,29 @@ KINDS = {
         (Job("Credit the interest", Jobs.settle, True),),
     ),
     "credits": Kind(
-        "These customers have left, and are owed money.", (_on_account("Refund", "refund"),)
+        "These accounts are closed and in credit. If the customer owes on another account, "
+        "transfer the credit there.",
+        (
+            _on_account("Refund", "refund"),
+            _on_account(
+                "Transfer the credit",
+                "transfer-credit",
+                lambda item: "" if item.about == OWES_ELSEWHERE else "No other account owes.",
+            ),
+        ),
+    ),
+    "cut-offs": Kind(
+        "The gas was cut off and has stayed off. Closing the account makes its final bill and "
+        "applies its deposit, 7.45(5)(F)(i).",
+        (_on_account("Stop service", "stop"),),
+    ),
+    "write-offs": Kind(
+        "A debt that is written off goes to bad debt. The customer still owes it, and a payment "
+        "recovers it.",
+        (
+            Job("Write off those selected", Jobs.write_off, many=True, role="supervisor"),
+            _on_account("Write off this one", "write-off"),
+        ),
     ),
     "plans": Kind(
         "An installment or a current bill is past due. Catching up restores the plan. Otherwise a "
