@@ -16,3 +16,6 @@ ALTER TABLE reads ADD COLUMN worked_from TEXT NOT NULL DEFAULT '';
 ALTER TABLE reads ADD COLUMN trued_on TEXT;
 ALTER TABLE reads ADD COLUMN trued_reading TEXT;
 ALTER TABLE reads ADD COLUMN estimated_use TEXT;
+
+-- The test's result gave the fee back, so taking the result back charges it again.
+ALTER TABLE meter_tests ADD COLUMN fee_returned INTEGER NOT NULL DEFAULT 0;

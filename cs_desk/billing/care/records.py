@@ -121,3 +121,4 @@ class TestRecord(Struct, frozen=True):
     error: Decimal | None = None
     outcome: str = ""
     unfinished: bool = False  # release 1 billed use up to the test and has yet to correct it
+    fee_returned: bool = False  # by its result

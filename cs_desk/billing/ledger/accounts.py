@@ -178,6 +178,10 @@ class AccountCharge(Struct, frozen=True, kw_only=True):
 OffReason = Literal["nonpayment", "request", "danger", "other"]
 
 
+# The reason on an event that cancels the one before it. Neither then counts.
+TAKEN_BACK = "taken-back"
+
+
 class ServiceEvent(Struct, frozen=True):
     """Gas turned off, or on again, while the account stays open."""
 

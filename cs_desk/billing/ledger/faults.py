@@ -29,6 +29,7 @@ class Stoppage(Struct, frozen=True, kw_only=True, omit_defaults=True, tag="stopp
     stopped_on: date
     monthly_use: Decimal | None = None  # the clerk's figure, in place of the history
     history: tuple[Period, ...] = ()  # what was read at the premises before it stopped
+    withdrawn: bool = False  # it only takes the place of an earlier entry
 
     def like(self, start: date, end: date) -> tuple[LikeUse, ...]:
         if self.monthly_use is None:
@@ -51,6 +52,17 @@ class Fault(Struct, frozen=True):
     @property
     def end(self) -> date:
         return min(self.finding.found_on, self.removed_on or date.max)
+
+    @property
+    def withdrawn(self) -> bool:
+        finding = self.finding
+        return finding.withdrawn if isinstance(finding, Stoppage) else not finding.error
+
+    def withdrawal(self) -> "Fault":
+        """The entry that takes this one's place, and finds nothing wrong."""
+        if isinstance(self.finding, Stoppage):
+            return replace(self, finding=replace(self.finding, withdrawn=True))
+        return replace(self, finding=replace(self.finding, error=ZERO))
 
     def days_in(self, start: date, end: date) -> int:
         return max((min(end, self.end) - max(start, self.start)).days, 0)
@@ -103,9 +115,10 @@ def _true_use(span: MeterSpan, faults: Sequence[Fault], unit: str) -> Decimal:
     # A test speaks only for the days since the one before it, so the earlier one has the last word.
     for fault in sorted(faults, key=lambda each: each.finding.found_on, reverse=True):
         finding = fault.finding
+        if fault.withdrawn:
+            continue
         if isinstance(finding, MeterError):
-            if finding.error:
-                errors |= dict.fromkeys(days & _days(fault.start, fault.end), finding.error)
+            errors |= dict.fromkeys(days & _days(fault.start, fault.end), finding.error)
             continue
         stopped |= days & _days(max(finding.stopped_on, fault.set_on), fault.end)
         if charged := fault.days_in(span.start, span.end):

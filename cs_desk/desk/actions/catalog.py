@@ -33,6 +33,7 @@ from cs_desk.desk.ledger import (
     stopping,
     transfers,
     true_reads,
+    wrong_reconnections,
 )
 
 # In the order that their actions are listed.
@@ -49,6 +50,7 @@ _MODULES = (
     stopping,
     starting,
     shutoffs,
+    wrong_reconnections,
     rebilling,
     corrections,
     true_reads,

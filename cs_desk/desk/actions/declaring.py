@@ -24,8 +24,10 @@ _Value = TypeVar("_Value")
 _LONGEST_TOKEN = 200
 NO_ACCOUNT = 0
 
-# What a line of the timeline stands for. A read is known by its day, and the rest by their ids.
-Record = Literal["entry", "read", "charge", "hold", "plan", "notice", "complaint", "meter-test"]
+# What a line of the timeline stands for. Each is known by its id, or else by its day.
+Record = Literal[
+    "entry", "read", "charge", "hold", "plan", "notice", "complaint", "meter-test", "reconnection"
+]
 
 
 @dataclass(frozen=True)

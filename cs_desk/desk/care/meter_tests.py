@@ -1,6 +1,5 @@
 """A customer's meter test: its fee, the fee's return and the corrected bills. 7.45(7)(B)."""
 
-from contextlib import suppress
 from datetime import date
 from decimal import Decimal
 from typing import Annotated
@@ -13,19 +12,22 @@ from cs_desk.basics.inputs import (
     Input,
 )
 from cs_desk.basics.language import short_date
-from cs_desk.basics.money import ZERO, dollars, plain
-from cs_desk.billing.bill import ChargeRequest
+from cs_desk.basics.money import ZERO, dollars
 from cs_desk.billing.care.records import TestRecord
 from cs_desk.billing.ledger.accounts import Account
 from cs_desk.billing.ledger.checking import check_day, checked_amount
+from cs_desk.billing.ledger.faults import MeterError
+from cs_desk.billing.ledger.text import clean
 from cs_desk.desk.actions.account_file import (
     AccountFile,
     if_closed,
 )
 from cs_desk.desk.actions.books import Books
-from cs_desk.desk.actions.declaring import Final, OnLine, account_action
-from cs_desk.desk.ledger import charges, finding, meter_faults, money
-from cs_desk.desk.ledger.charge_entries import TaxesUnknown, return_charge
+from cs_desk.desk.actions.declaring import OnLine, account_action
+from cs_desk.desk.actions.money_inputs import Reason
+from cs_desk.desk.care.meter_test_fees import CHARGE, charge_fee, fee_stands, return_fee
+from cs_desk.desk.ledger import charges, finding, meter_faults
+from cs_desk.desk.ledger.corrections import PrintedReason
 from cs_desk.desk.ledger.meter_faults import TESTED, Error, Waive
 from cs_desk.desk.ledger.outcome import Posting
 from cs_desk.desk.opening import Desk
@@ -34,7 +36,6 @@ from cs_desk.store.care import records
 from cs_desk.store.care.records import TESTS
 from cs_desk.store.ledger import bills, meters
 
-CHARGE = "meter-test"  # in the tariff
 _NONE_WAITING = "No test is waiting for a result. Record the customer's request first."
 
 
@@ -95,7 +96,7 @@ def if_none_waiting(file: AccountFile) -> str:
     title="Request a meter test",
     confirm="Record the request",
     done="Recorded the request for a test.",
-    undo=Final("The request stays until its result is entered."),
+    undo="withdraw-test",
     why_not=lambda file: if_closed(file) or _if_waiting(file),
 )
 def request_test(
@@ -104,21 +105,36 @@ def request_test(
 ) -> TestRecord:
     desk, account, account_id = books.desk, books.account, books.account.id
     facts = meter_test_facts(desk, account, cost and checked_amount(cost, "cost"))
-    fee, charge_id = decide_meter_test(facts).fee, None
-    filed = charges.menu_for(desk, account).charges.get(CHARGE)
-    if fee and filed:
-        details = {"last-test": str(facts.last_test), "date": str(facts.tested_on)}
-        details = details if filed.free_unless_within_years else {}
-        details |= {"cost": plain(fee)} if filed.amount is None else {}
-        charges.add_charge(desk, account_id, [ChargeRequest(CHARGE, details)])
-        charge_id, fee = records.last_charge(desk.db, account_id)
-    elif fee:
-        money.adjust(desk, account_id, fee, "Meter test fee, 7.45(7)(B)(iv)(I)")
-    meter = _present_meter(desk, account_id)
-    books.action.detail = f"Meter {meter}, fee {dollars(fee)}"
-    books.figures.append(("Fee, before any tax", dollars(fee)))
-    test = TestRecord(0, account_id, meter, desk.today(), fee, charge_id, desk.clerk)
+    fee, meter = decide_meter_test(facts).fee, _present_meter(desk, account_id)
+    test = TestRecord(0, account_id, meter, desk.today(), fee, None, desk.clerk)
+    if fee:
+        test = charge_fee(books, test, facts.last_test)
+    else:
+        books.notes.append("The test is free.")
+    books.action.detail = f"Meter {meter}, fee {dollars(test.fee)}"
     return TESTS.add(desk.db, [test])[0]
+
+
+@account_action(
+    key="withdraw-test",
+    title="Withdraw a meter test request",
+    confirm="Withdraw the request",
+    done="Withdrew the request for a test.",
+    undo="meter-test",
+    example='--reason "Wrong account"',
+    words="undo cancel",
+    danger=True,
+    why_not=if_none_waiting,
+    on_line=OnLine("Withdraw request", "meter-test", waiting_test),
+)
+def withdraw_test(books: Books, reason: Reason) -> None:
+    reason = clean(reason, "reason", required="why the request is withdrawn")
+    test = _awaited(books.desk, books.account.id)
+    if fee_stands(books, test):
+        books.notes.append(return_fee(books, test, reason))
+    TESTS.remove(books.db, test.id)
+    books.action.detail = f"Meter {test.meter}, asked for on {test.requested_on}: {reason}"
+    books.notes.append("It will not count as a test. The audit trail keeps it.")
 
 
 def _awaited(desk: Desk, account_id: int) -> TestRecord:
@@ -153,7 +169,7 @@ def _result_facts(
     title="Enter the test result",
     confirm="Record the result",
     done="Recorded the result.",
-    undo="meter-error",
+    undo="undo-test-result",
     example="--error 4%",
     words="meter",
     why_not=if_none_waiting,
@@ -174,11 +190,54 @@ def record_result(
     said = [f"{answer.verdict}."]
     if answer.correct_from:
         said.append(_correct(books, test))
-    if answer.defective and asked.fee:
-        said.append(_return_fee(books, asked))
+    if answer.defective and fee_stands(books, asked):
+        said.append(return_fee(books, asked, "the meter was defective, 7.45(7)(B)(iv)(II)"))
+        test = replace(test, fee_returned=True)
+    elif answer.defective and asked.fee:
+        gone = charges.charge_on_file(books, asked.charge_id or 0)
+        said.append(f"The fee had been {'returned' if gone and gone.returned_by else 'withdrawn'}.")
     books.action.detail = " ".join(filter(None, said))
     TESTS.update(desk.db, replace(test, outcome=books.action.detail))
     books.notes.append(books.action.detail)
+
+
+def _last_result(file: AccountFile) -> list[int]:
+    return [
+        test.id for test in TESTS.of_account(file.desk.db, file.account.id)[-1:] if test.tested_on
+    ]
+
+
+@account_action(
+    key="undo-test-result",
+    title="Take back a test result",
+    confirm="Take back the result",
+    done="Took back the result.",
+    undo="test-result",
+    example='--reason "The result was of another meter"',
+    intro="The bills and the fee go back to what they were, and the test waits for its result.",
+    words="undo wrong meter",
+    danger=True,
+    role="supervisor",
+    why_not=lambda file: (
+        "" if _last_result(file) else "No test has a result, or a later one waits."
+    ),
+    on_line=OnLine("Take back result", "meter-test", _last_result),
+)
+def undo_test_result(books: Books, reason: PrintedReason) -> None:
+    reason = clean(reason, "reason", required="why the result is taken back")
+    desk, key = books.desk, books.account.id
+    *earlier, test = TESTS.of_account(books.db, key)
+    for number, fault in meter_faults.standing_faults(desk, key).items():
+        if isinstance(fault.finding, MeterError) and fault.finding.found_on == test.tested_on:
+            books.notes += meter_faults.withdraw_fault(desk, key, number, reason).notes
+    if test.fee_returned:
+        test = charge_fee(books, test, _last_test(earlier))
+    waiting = replace(
+        test, tested_on=None, error=None, outcome="", unfinished=False, fee_returned=False
+    )
+    TESTS.update(books.db, waiting)
+    books.action.detail = f"Of {test.tested_on}. {test.outcome} {reason}"
+    books.notes.append("The test waits for its result again.")
 
 
 def _unfinished(desk: Desk, account_id: int) -> list[TestRecord]:
@@ -191,7 +250,7 @@ def _unfinished(desk: Desk, account_id: int) -> list[TestRecord]:
     title="Finish a meter test's correction",
     confirm="Correct the bill",
     done="Finished the correction.",
-    undo="meter-error",
+    undo="withdraw-fault",
     intro="For a bill that release 1 posted after a test without allowing for its result.",
     why_not=lambda file: (
         ""
@@ -226,21 +285,3 @@ def _correct(books: Posting, test: TestRecord) -> str:
         return ""
     total = sum((change.difference for change in corrected.changes), ZERO)
     return f"{'Charged' if total > 0 else 'Credited'} {dollars(abs(total))} on corrected bills."
-
-
-def _return_fee(books: Posting, asked: TestRecord) -> str:
-    reason = "Meter test fee returned, 7.45(7)(B)(iv)(II)"
-    if asked.charge_id:
-        charge = charges.charge_on_file(books, asked.charge_id)
-        if charge is None or charge.charge.key != CHARGE:  # a withdrawn one's id is used again
-            return "The fee had been withdrawn."
-        if charge.returned_by:
-            return "The fee had been returned."
-        if charge.entry_id is None:
-            charges.withdraw_charge(books.desk, asked.account_id, charge.id, reason)
-            return f"The fee of {dollars(asked.fee)} will not be billed."
-        with suppress(TaxesUnknown):
-            entry = return_charge(books, charge, "the meter was defective, 7.45(7)(B)(iv)(II)")
-            return f"The fee is returned: {dollars(-entry.amount)} with any tax."
-    money.adjust(books.desk, asked.account_id, -asked.fee, reason)
-    return f"The fee is returned by an adjustment: {dollars(asked.fee)}, with no tax."

@@ -1,13 +1,12 @@
 """What the rules say of one account now: its alerts, its history, and what may be done."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from datetime import date
 from decimal import Decimal
 from typing import Literal
 
 from msgspec import Struct
 
-from cs_desk.basics.errors import Refusal
 from cs_desk.basics.language import short_date
 from cs_desk.basics.money import dollars
 from cs_desk.billing.care.case import Case
@@ -15,7 +14,7 @@ from cs_desk.billing.care.records import Complaint, Hold, NoteKind, Notice, Plan
 from cs_desk.billing.ledger.open_items import DISPUTE, unpaid
 from cs_desk.desk import papers
 from cs_desk.desk.calculators import calendar
-from cs_desk.desk.care import collection, comparing, holds
+from cs_desk.desk.care import holds
 from cs_desk.desk.care.cases import load_case
 from cs_desk.desk.care.complaints import next_answer
 from cs_desk.desk.care.deposits import owed_on_deposits
@@ -58,7 +57,6 @@ class Event(Struct, frozen=True):
 class CareSummary(Struct, frozen=True):
     alerts: list[Alert]  # worst first
     events: list[Event]  # newest first
-    barred: dict[str, str]  # every action, with why it does not apply now, or ""
     plan: PlanState | None
     holds: list[Hold]
     complaints: list[Complaint]
@@ -75,7 +73,6 @@ def care_summary(desk: Desk, account_id: int, case: Case | None = None) -> CareS
         summary = CareSummary(
             [],
             sorted(_events(desk, case, complaints, tests), key=lambda event: event.day)[::-1],
-            {},
             case.plan,
             case.open_holds,
             [complaint for complaint in complaints if not complaint.closed_on],
@@ -88,7 +85,6 @@ def care_summary(desk: Desk, account_id: int, case: Case | None = None) -> CareS
             *_service_alerts(desk, case, summary, days),
         ]
         summary.alerts.extend(sorted(alerts, key=lambda alert: _TONES.index(alert.tone)))
-        summary.barred.update(_barred(desk, case, summary, days))
     return summary
 
 
@@ -223,31 +219,3 @@ def _events(
             yield Event(t.tested_on, "meter-test", "Meter tested", t.outcome, "", t.id)
     for note in NOTES.of_account(desk.db, key):
         yield Event(note.day, note.kind, _NOTE_TITLES[note.kind], note.text, note.clerk, note.id)
-
-
-def _barred(desk: Desk, case: Case, summary: CareSummary, days: WorkingDays) -> dict[str, str]:
-    account = case.account
-    closed = _unless(account.status != "closed", "This account is closed.")
-    reasons = {
-        **dict.fromkeys(("edit", "note", "complaint"), ""),
-        **dict.fromkeys(("read", "change-meter", "postcard"), closed),
-        "disconnect-for-debt": _refusal(
-            lambda: collection.why_not(case, collection.judge_disconnection(case, days))
-        ),
-        "answer-complaint": _unless(summary.complaints, "There is no open complaint."),
-    }
-    if not desk.may("clerk"):
-        reasons = dict.fromkeys(reasons, f"This needs the clerk role, and yours is {desk.role}.")
-    billed = sum(period.bill_id is not None for period in case.periods)
-    return reasons | {"compare": _unless(billed > 1, comparing.TOO_FEW)}
-
-
-def _unless(applies: object, reason: str) -> str:
-    return "" if applies else reason
-
-
-def _refusal(check: Callable[[], object]) -> str:
-    try:
-        return str(check())
-    except Refusal as refusal:
-        return refusal.message

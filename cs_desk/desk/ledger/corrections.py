@@ -35,6 +35,9 @@ from cs_desk.store.ledger.bills import StoredBill
 from cs_desk.tariffs.model import RESIDENTIAL
 
 Rework = tuple[StoredBill, BillRequest]
+PrintedReason = Annotated[
+    str, Input("Reason", hint="It prints on the customer's correction statement.")
+]
 
 
 def standing_bills(file: AccountFile) -> dict[int, str]:

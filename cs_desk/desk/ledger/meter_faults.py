@@ -11,6 +11,7 @@ from cs_desk.basics.inputs import (
     DATE,
     NUMBER,
     SIGNED_PERCENT,
+    WHOLE,
     YES_NO,
     Input,
     text,
@@ -23,15 +24,19 @@ from cs_desk.billing.ledger.accounts import Installation
 from cs_desk.billing.ledger.checking import check_day
 from cs_desk.billing.ledger.faults import Fault, MeterError, Stoppage, in_force, sound_history
 from cs_desk.billing.ledger.metering import opening_of
+from cs_desk.billing.ledger.text import clean
 from cs_desk.desk.actions.account_file import (
     AccountFile,
     today,
 )
 from cs_desk.desk.actions.books import Books
-from cs_desk.desk.actions.declaring import account_action
+from cs_desk.desk.actions.declaring import OnLine, account_action
+from cs_desk.desk.actions.money_inputs import first_of
+from cs_desk.desk.ledger.corrections import PrintedReason
 from cs_desk.desk.ledger.estimating import premises_history
 from cs_desk.desk.ledger.outcome import Posting
 from cs_desk.desk.ledger.restating import Restatement
+from cs_desk.desk.opening import Desk
 from cs_desk.rules import meter_test
 from cs_desk.store.ledger import accounts, bills, meters
 
@@ -66,7 +71,7 @@ _Meter = Annotated[
     title="Correct a meter error",
     confirm="Record the error",
     done="Recorded the meter's error.",
-    undo="meter-error",
+    undo="withdraw-fault",
     example="--error 4% --tested 2026-07-01",
     intro="For a meter found more than 2% out: 7.45(7)(B)(v).",
     words="fast slow",
@@ -94,8 +99,7 @@ def correct_meter_error(
             waive_underbilling=waive_underbilling,
         )
     )
-    way = "fast" if error > 0 else "slow"
-    reason = f"tested {percent_text(abs(error))} {way} on {short_date(tested_on)}"
+    reason = _found(MeterError(since=tested_on, found_on=tested_on, error=error))
     if test.correct_from:
         finding = MeterError(since=test.correct_from, found_on=tested_on, error=error)
     elif earlier := _entered_for(books, tested_on):
@@ -118,7 +122,7 @@ def _entered_for(books: Posting, tested_on: date) -> MeterError | None:
     title="Bill a stopped meter",
     confirm="Record the stoppage",
     done="Recorded the stoppage.",
-    undo="stopped-meter",
+    undo="withdraw-fault",
     example="--since 2026-05-05",
     intro="At most three months are billed, from like periods: 7.45(7)(B)(v).",
     words="stuck",
@@ -157,8 +161,74 @@ def bill_stopped_meter(
         unit=desk.tariff().unit,
     )
     stoppage = replace(stoppage, since=meter_test.charge_stopped_meter(facts).charge_from)
-    reason = f"did not register from {short_date(since)} to {short_date(found_on)}"
-    _correct(books, meter, stoppage, reason)
+    _correct(books, meter, stoppage, _found(stoppage))
+
+
+def standing_faults(desk: Desk, account_id: int) -> dict[int, Fault]:
+    """Each by its place among the account's entries, from 1."""
+    entered = meters.faults(desk.db, [account_id]).get(account_id, [])
+    places = {fault: place for place, fault in enumerate(entered, 1)}
+    return {places[fault]: fault for fault in in_force(entered) if not fault.withdrawn}
+
+
+def _fault_titles(file: AccountFile) -> dict[int, str]:
+    standing = standing_faults(file.desk, file.account.id)
+    return {key: f"Meter {_found(standing[key].finding)}" for key in reversed(standing)}
+
+
+def _found(finding: MeterError | Stoppage) -> str:
+    found_on = short_date(finding.found_on)
+    if isinstance(finding, Stoppage):
+        return f"did not register from {short_date(finding.stopped_on)} to {found_on}"
+    way = "fast" if finding.error > 0 else "slow"
+    return f"tested {percent_text(abs(finding.error))} {way} on {found_on}"
+
+
+def _bills_with_a_fault(file: AccountFile) -> list[int | None]:
+    faults = standing_faults(file.desk, file.account.id).values()
+    periods = file.overview.periods
+    return [p.bill_id for p in periods if any(fault.days_in(p.start, p.end) for fault in faults)]
+
+
+@account_action(
+    key="withdraw-fault",
+    title="Withdraw a meter fault",
+    confirm="Withdraw the fault",
+    done="Withdrew the fault.",
+    undo="meter-error",
+    example='--fault 1 --reason "Wrong account"',
+    intro="For an error or a stoppage entered by mistake. The bills are corrected without it.",
+    words="undo stopped error",
+    danger=True,
+    role="supervisor",
+    why_not=lambda file: "" if _fault_titles(file) else "No meter fault is on file.",
+    on_line=OnLine("Withdraw fault", "entry", _bills_with_a_fault),
+)
+def withdraw_fault(
+    books: Books,
+    number: Annotated[
+        int,
+        Input(
+            "Fault",
+            WHOLE,
+            flag="fault",
+            help="The fault's number, which `actions --json` lists.",
+            choices=_fault_titles,
+            suggest=first_of(_fault_titles),
+        ),
+    ],
+    reason: PrintedReason,
+) -> None:
+    reason = clean(reason, "reason", required="why the fault is withdrawn")
+    if not (fault := standing_faults(books.desk, books.account.id).get(number)):
+        raise Refusal(f"No fault {number} stands on this account. Check it.", "number")
+    meters.add_fault(books.db, books.account.id, fault.withdrawal())
+    restatement = Restatement(books)
+    restatement.correct_for_faults(fault.start, fault.end)
+    if not restatement.post("rebill", reason):
+        books.notes.append("No bill changes.")
+        books.action.detail = reason
+    books.action.detail += f". Withdrawn: the meter {_found(fault.finding)}"
 
 
 def _correct(books: Posting, number: str, finding: MeterError | Stoppage, reason: str) -> None:

@@ -25,7 +25,13 @@ from cs_desk.desk.actions.account_file import (
 from cs_desk.desk.actions.books import Books
 from cs_desk.desk.actions.declaring import OnLine, account_action
 from cs_desk.desk.actions.money_inputs import first_of
-from cs_desk.desk.ledger.corrections import already_canceled, if_no_bill, own_bills, standing_bills
+from cs_desk.desk.ledger.corrections import (
+    PrintedReason,
+    already_canceled,
+    if_no_bill,
+    own_bills,
+    standing_bills,
+)
 from cs_desk.desk.ledger.drafting import with_figures
 from cs_desk.desk.ledger.factors import GivenFactors, read_factors
 from cs_desk.desk.ledger.misreads import correct_read
@@ -63,9 +69,7 @@ def rebill_account(
             many=True,
         ),
     ],
-    reason: Annotated[
-        str, Input("Reason", hint="It prints on the customer's correction statement.")
-    ],
+    reason: PrintedReason,
     end_read: Annotated[Decimal | None, Input("Right closing read", NUMBER)] = None,
     factors: GivenFactors = None,
     current_terms: Annotated[

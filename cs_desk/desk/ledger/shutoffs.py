@@ -23,7 +23,7 @@ from cs_desk.desk.actions.account_file import (
     today,
 )
 from cs_desk.desk.actions.books import Books
-from cs_desk.desk.actions.declaring import Final, account_action
+from cs_desk.desk.actions.declaring import account_action
 from cs_desk.desk.care.cases import load_arrears
 from cs_desk.desk.ledger import finding
 from cs_desk.desk.ledger.accounts import check_open
@@ -50,7 +50,7 @@ def _why_not_reconnect(file: AccountFile) -> str:
     title="Reconnect",
     confirm="Reconnect",
     done="Reconnected.",
-    undo=Final("The gas has been turned on."),
+    undo="undo-reconnect",
     words="gas on",
     why_not=_why_not_reconnect,
 )

@@ -18,17 +18,20 @@ from cs_desk.basics.money import plain
 from cs_desk.billing.ledger.accounts import Installation, Read
 from cs_desk.billing.ledger.checking import check_day
 from cs_desk.billing.ledger.faults import registered_use
-from cs_desk.billing.ledger.metering import check_reading
+from cs_desk.billing.ledger.metering import advanced, check_reading
+from cs_desk.billing.ledger.text import clean
 from cs_desk.billing.ledger.truing import first_true_read
 from cs_desk.billing.ledger.usage import SHORTEST_DAYS, far_above
 from cs_desk.desk.actions.account_file import (
     DAY,
     AccountFile,
+    if_closed,
     today,
 )
 from cs_desk.desk.actions.books import Books
 from cs_desk.desk.actions.declaring import OnLine, account_action
 from cs_desk.desk.ledger.bills import Unconfirmed
+from cs_desk.desk.ledger.corrections import PrintedReason
 from cs_desk.desk.ledger.outcome import Posting
 from cs_desk.desk.ledger.rebilling import drop_estimates
 from cs_desk.desk.ledger.restating import Restatement
@@ -58,7 +61,7 @@ def _waiting(file: AccountFile) -> list[date]:
     title="True read after estimates",
     confirm="Correct the bills",
     done="Corrected the estimates.",
-    undo="true-read",
+    undo="undo-true-read",
     example="--read 1290",
     intro="The true use is spread over the estimated periods, each at its own rates.",
     role="supervisor",
@@ -93,6 +96,69 @@ def true_up(
     that is far above the estimates is not used until someone has entered it here."""
     if not correct_estimates(books, day, reading, reading is not None):
         books.notes.append("The estimated bills agree with this read, so none changes.")
+
+
+def _last_bill_if_corrected(file: AccountFile) -> list[int]:
+    view = file.overview
+    last = view.periods[-1] if view.periods else None
+    if file.account.stopped_on or not (last and last.bill_id):
+        return []
+    closing = (read for read in view.reads if read.day == last.end)
+    return [last.bill_id for read in closing if read.estimated_use is not None]
+
+
+def _why_not_undo(file: AccountFile) -> str:
+    if _last_bill_if_corrected(file):
+        return ""
+    return if_closed(file) or (
+        "The last bill is not an estimate that a true read corrected. "
+        "To change a billed read, rebill."
+    )
+
+
+@account_action(
+    key="undo-true-read",
+    title="Take back a true read",
+    confirm="Restore the estimates",
+    done="Restored the estimates.",
+    undo="true-read",
+    example='--reason "The read was of another meter"',
+    intro="The bills go back to what was estimated.",
+    words="undo wrong",
+    danger=True,
+    role="supervisor",
+    why_not=_why_not_undo,
+    on_line=OnLine("Take back true read", "entry", _last_bill_if_corrected),
+)
+def undo_true_read(books: Books, reason: PrintedReason) -> None:
+    reason = clean(reason, "reason", required="why the read is taken back")
+    restatement, key = Restatement(books), books.account.id
+    last = len(restatement.bills) - 1
+    closing = restatement.closing_read(last)
+    read_on = closing.trued_on or closing.day  # one of the same day took the estimate's place
+    for place in restatement.estimates_through(last):
+        read, span = restatement.closing_read(place), restatement.closing_span(place)
+        if read.estimated_use is None:
+            continue
+        reading = advanced(span.start_read, read.estimated_use, span.dials)
+        restored = replace(
+            read,
+            reading=reading,
+            kind="estimate",
+            rollover=reading < span.start_read,
+            note=f"{read.note} The true read was taken back.".strip(),
+            trued_on=None,
+            trued_reading=None,
+            estimated_use=None,
+        )
+        restatement.set_closing(place, restored)
+    books.action.detail = reason
+    restatement.post("rebill", reason)
+    unbilled = meters.unbilled_reads(books.db, [key]).get(key, [])
+    drop_estimates(books, unbilled)
+    if any(read.day == read_on for read in unbilled):
+        meters.delete_reads(books.db, [(key, read_on)])
+        books.notes.append(f"The read of {short_date(read_on)} is removed.")
 
 
 def correct_estimates(

@@ -2,6 +2,7 @@
 
 from datetime import date
 
+from cs_desk.billing.ledger.accounts import TAKEN_BACK
 from cs_desk.store.database import Database
 from cs_desk.store.ledger import meters
 from cs_desk.store.ledger.columns import Ids, day
@@ -67,8 +68,10 @@ def cut_off(db: Database, off_by: date) -> dict[int, date]:
     rows = db.query(
         """SELECT e.account_id, e.day FROM service_events e JOIN accounts a ON a.id = e.account_id
            WHERE a.status = 'off' AND e.reason <> 'request' AND e.day <= ?
-           AND e.id = (SELECT max(id) FROM service_events WHERE account_id = a.id) ORDER BY e.id""",
-        [off_by],
+           AND e.id = (SELECT max(id) FROM service_events
+                       WHERE account_id = a.id AND kind = 'off' AND reason <> ?)
+           ORDER BY e.id""",
+        [off_by, TAKEN_BACK],
     )
     return {key: day(off) for key, off in rows}
 

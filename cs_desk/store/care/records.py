@@ -38,6 +38,9 @@ class Records(Generic[_Record]):
         settings = ", ".join(f"{column} = ?" for column in self._columns[1:])
         db.execute(f"UPDATE {self._table} SET {settings} WHERE id = ?", (*values, key))
 
+    def remove(self, db: Database, key: int) -> None:
+        db.execute(f"DELETE FROM {self._table} WHERE id = ?", (key,))
+
     def where(self, db: Database, condition: str, *params: object) -> list[_Record]:
         sql = f"SELECT {', '.join(self._columns)} FROM {self._table} WHERE {condition} ORDER BY id"
         return [self._read(row) for row in db.query(sql, params)]
@@ -95,7 +98,7 @@ COMPLAINTS = Records(
 TESTS = Records(
     "meter_tests",
     TestRecord,
-    "meter requested_on fee_cents charge_id clerk tested_on error outcome unfinished",
+    "meter requested_on fee_cents charge_id clerk tested_on error outcome unfinished fee_returned",
 )
 
 

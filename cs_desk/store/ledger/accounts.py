@@ -9,6 +9,7 @@ from msgspec.structs import astuple
 
 from cs_desk.basics.names import fold
 from cs_desk.billing.ledger.accounts import (
+    TAKEN_BACK,
     Account,
     Customer,
     Match,
@@ -160,7 +161,10 @@ def events(db: Database, ids: Ids) -> dict[int, list[ServiceEvent]]:
            WHERE account_id IN ? ORDER BY id""",
         [ids],
     ):
-        found.setdefault(key, []).append(ServiceEvent(day(on), kind, reason, clerk))
+        if reason == TAKEN_BACK:
+            found[key].pop()
+        else:
+            found.setdefault(key, []).append(ServiceEvent(day(on), kind, reason, clerk))
     return found
 
 

@@ -9,7 +9,9 @@ from msgspec.structs import replace
 from cs_desk.basics.errors import Refusal
 from cs_desk.billing.ledger.accounts import Period, Terms
 from cs_desk.desk import papers
+from cs_desk.desk.calculators import calendar
 from cs_desk.desk.care import collection, delay, holds, weather
+from cs_desk.desk.care.cases import load_case
 from cs_desk.desk.care.collection import Barred, NoticeCase, disconnect, send_notice
 from cs_desk.desk.care.summary import care_summary
 from cs_desk.desk.ledger import finding, money, rebilling, shutoffs
@@ -111,7 +113,9 @@ def test_a_notice_stands_until_it_is_paid_and_covers_no_later_bill(books):
     key = noticed(books)
     bill_month(books, key, dec(1), 1290)
     pay_on(books, key, dec(2), "71.83")
-    assert care_summary(books, key).barred["disconnect-for-debt"].startswith("Today's weather")
+    case = load_case(books, key)
+    judged = collection.judge_disconnection(case, calendar(books))
+    assert collection.why_not(case, judged).startswith("Today's weather")
     pay_on(books, key, dec(3), "0.01")
     refused(books, key, dec(29), "has not gone")
 

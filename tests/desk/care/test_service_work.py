@@ -143,12 +143,12 @@ def test_the_summary_gives_alerts_and_the_reason_for_each_barred_action(books, d
     key, _ = owing(books)
     summary = care_summary(books, key)
     assert summary.alerts == [] and barred(books, key, "plan") == ""
-    assert "delinquent" in barred(books, key, "notice") and "two bills" in summary.barred["compare"]
+    assert "delinquent" in barred(books, key, "notice")
     books.clock.set(nov(17))
     summary = care_summary(books, key)
     assert [alert.title for alert in summary.alerts] == ["$71.84 past due"]
     assert barred(books, key, "notice") == ""
-    assert all(care_summary(desk_as("read-only"), key).barred.values())
+    assert "role" in barred(desk_as("read-only"), key, "notice")
 
 
 def test_the_calculators_facts_come_from_the_history(books):

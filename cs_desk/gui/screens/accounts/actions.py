@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 from cs_desk.desk.actions import catalog
 from cs_desk.desk.care.collection import NOT_ON
+from cs_desk.desk.care.comparing import TOO_FEW
 from cs_desk.desk.ledger.transfers import worth_transferring
 from cs_desk.desk.opening import Role
-from cs_desk.gui.screens.accounts import undeclared
 from cs_desk.gui.screens.accounts.timeline import Line
 from cs_desk.gui.screens.accounts.visit import Visit
 
@@ -29,7 +29,6 @@ _DECLARED = {
     key: action.declared for key, action in catalog.ACTIONS.items() if action.declared.names_account
 }
 _OFFERS = {
-    **{key: Offer(*row) for key, row in undeclared.ACTIONS.items()},
     **{
         key: Offer(each.title, words=each.words, role=each.role, shortcut=each.shortcut)
         for key, each in _DECLARED.items()
@@ -41,7 +40,6 @@ ACTIONS = dict(sorted(_OFFERS.items(), key=lambda pair: (not pair[1].shortcut, p
 # The short name of each that is offered for a line of the timeline.
 FOR_A_LINE = {
     "compare": "Why higher?",
-    **{key: title for key, (title, _) in undeclared.FOR_A_LINE.items()},
     **{key: each.on_line.title for key, each in _DECLARED.items() if each.on_line},
 }
 # These apply only when something is waiting, so each earns a button while it does.
@@ -64,10 +62,11 @@ def with_offers(visit: Visit, lines: list[Line]) -> list[Line]:
     return [line._replace(actions=offers(line)) for line in lines]
 
 
-def reasons(visit: Visit, lines: list[Line]) -> dict[str, str]:
+def reasons(visit: Visit) -> dict[str, str]:
     """Why each is barred. An empty reason bars nothing."""
+    billed = sum(period.bill_id is not None for period in visit.overview.periods)
     return {
-        **undeclared.reasons(visit, lines),
+        "compare": "" if billed > 1 else TOO_FEW,
         **{key: action.barred(visit.file) for key, action in catalog.ACTIONS.items()},
         "may-disconnect": NOT_ON.get(visit.account.status, ""),
     }

@@ -11,7 +11,7 @@ from cs_desk.basics.language import period_text, short_date
 from cs_desk.basics.money import ZERO, dollars, plain
 from cs_desk.billing.care.case import Case
 from cs_desk.billing.care.records import HOLD_TITLES
-from cs_desk.billing.ledger.accounts import AccountCharge, BillHead, Read
+from cs_desk.billing.ledger.accounts import AccountCharge, BillHead, Read, ServiceEvent
 from cs_desk.billing.ledger.debts import Debt
 from cs_desk.billing.ledger.entries import METHODS, Entry
 from cs_desk.billing.ledger.open_items import unpaid
@@ -66,7 +66,7 @@ class Line(NamedTuple):
     title: str
     detail: str
     clerk: str = ""
-    source: Entry | Event | Read | AccountCharge | None = None
+    source: Entry | Event | Read | AccountCharge | ServiceEvent | None = None
     actions: tuple[str, ...] = ()  # those that are for this line
     status: str = ""
     tone: Tone = "neutral"
@@ -83,11 +83,13 @@ class Line(NamedTuple):
             return "entry"
         if isinstance(self.source, Read):
             return "read"
+        if isinstance(self.source, ServiceEvent):
+            return "reconnection" if self.source.kind == "on" else None
         return "charge" if self.source else None
 
     @property
     def record_id(self) -> int | date | None:
-        if isinstance(self.source, Read):
+        if isinstance(self.source, Read | ServiceEvent):
             return self.source.day
         return self.source.id if self.source else None
 
@@ -255,7 +257,8 @@ def _meter_lines(overview: Overview) -> Iterator[Line]:
     for event in overview.events:
         off = event.kind == "off"
         title, key = ("Gas turned off", "disconnect") if off else ("Reconnected", "reconnect")
-        yield Line(event.day, title, _OFF_REASONS.get(event.reason, ""), event.clerk, made_by=key)
+        why = _OFF_REASONS.get(event.reason, "")
+        yield Line(event.day, title, why, event.clerk, event, made_by=key)
 
 
 def _waiting_lines(overview: Overview) -> Iterator[Line]:

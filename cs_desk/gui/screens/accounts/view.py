@@ -126,7 +126,7 @@ class AccountView(QWidget):
             visit = Visit(counter.shell, counter.parent, counter.open, file, care)
             unit, trail = desk.tariff().unit, partial(audit_trail, desk, seen.account.number)
             lines = with_offers(visit, timeline(seen, care, case, unit, trail))
-            why = reasons(visit, lines)
+            why = reasons(visit)
         self.visit = visit
         self.header.show_account(seen, case, unit)
         self.alerts.show_alerts(care.alerts)

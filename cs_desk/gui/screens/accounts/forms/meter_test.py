@@ -4,6 +4,7 @@ from typing import Any
 
 from cs_desk.desk.actions.books import Done
 from cs_desk.desk.care import meter_tests
+from cs_desk.desk.care.meter_test_fees import CHARGE
 from cs_desk.desk.ledger.charges import menu_for
 from cs_desk.gui.screens.accounts.dialogs.base import Said
 from cs_desk.gui.screens.accounts.dialogs.declared import DeclaredDialog
@@ -13,7 +14,7 @@ from cs_desk.rules.meter_test import MeterTest
 class Dialog(DeclaredDialog):
     def build(self) -> None:
         self._cost = self.field("cost")
-        filed = menu_for(self.desk, self.visit.account).charges.get(meter_tests.CHARGE)
+        filed = menu_for(self.desk, self.visit.account).charges.get(CHARGE)
         self.form.row(self._cost).setVisible(bool(filed and filed.amount is None))
         self.tell_caller(self._decide)
 
