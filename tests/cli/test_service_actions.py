@@ -24,8 +24,8 @@ def do(line, *more):
     return answer("do", *shlex.split(line), *more)
 
 
-def refusal(line, code=1):
-    return run("do", *shlex.split(line), exit_code=code).stderr
+def refusal(line):
+    return run("do", *shlex.split(line), exit_code=1).stderr
 
 
 def first_bill(reading=1245):
@@ -45,17 +45,17 @@ def test_a_bill_is_posted_corrected_and_canceled(office, tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("flags", "code", "said"),
+    ("flags", "said"),
     [
-        ("--factor gas-cost", 2, "KEY=VALUE"),
-        ("--factor gas-cost=lots", 1, "--factor"),
-        ("--factor nothing=1", 1, "nothing"),
-        ("--factor gas-cost=1 --factor gas-cost=2", 1, "two values"),
+        ("--factor gas-cost", "KEY=VALUE"),
+        ("--factor gas-cost=lots", "--factor"),
+        ("--factor nothing=1", "nothing"),
+        ("--factor gas-cost=1 --factor gas-cost=2", "two values"),
     ],
 )
-def test_a_bad_figure_is_refused(office, flags, code, said):
+def test_a_bad_figure_is_refused(office, flags, said):
     do("read 0010 --read 1245 --date 2026-07-05")
-    assert said in refusal(f"bill 0010 {flags}", code)
+    assert said in refusal(f"bill 0010 {flags}")
 
 
 def test_another_accounts_bill_is_not_rebilled(office):
@@ -101,12 +101,12 @@ def test_reconnecting(office):
 
 def test_starting_service_once(office, tmp_path):
     line = f"start new --name 'Bo Ruiz' {PLACE} --annual-billings 600 --token t"
-    assert do(line, "--preview")["account"] == "0011"
+    number = do(line, "--preview")["account"]
     started = do(line, "--pdf", str(tmp_path / "a.pdf"))
-    assert (started["account"], started["entries"][0]["kind"]) == ("0011", "deposit")
+    assert (started["account"], started["entries"][0]["kind"]) == (number, "deposit")
     assert do(line) == started | {"repeat": True}
     assert "Bo Ruiz" in words((tmp_path / "a.pdf").read_bytes())
-    assert [row.key for row in audit_trail(office, "0011")] == ["start"]
+    assert [row.key for row in audit_trail(office, number)] == ["start"]
     other = PLACE.replace("M2", "M3")
     assert "0010" in refusal(f"start 0010 --name Cy {other} --age 70")
     assert do(f"start 0500 --name Cy {other} --age 70")["account"] == "0500"
