@@ -102,6 +102,7 @@ class Input:
     choices: Callable[[Any], Mapping[Any, str]] | None = None  # a form lists them; the work checks
     many: bool = False  # its flag may be repeated, and its value is a tuple
     beside: bool = False  # in a form that lays itself out, it shares the row before
+    section: str = ""  # the heading that a worksheet puts it under
     private: bool = False  # no trace of it is stored, not even to know a retry by
     name: str = ""  # the parameter's or field's own
 

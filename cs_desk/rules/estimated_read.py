@@ -86,6 +86,8 @@ def estimate_read(facts: EstimateFacts) -> Estimate:
     )
     last = " Next month's must be actual." if add_months(facts.end, 1) > due else ""
     script = [phrase("answers.estimate_made", use=use, due=due)]
+    if postcard:
+        script.append(phrase("answers.estimate_postcard"))
     return Estimate(
         outcome="yes",
         verdict=f"Estimate {use}" + ("" if end_read is None else f", read {plain(end_read)}"),
@@ -95,7 +97,7 @@ def estimate_read(facts: EstimateFacts) -> Estimate:
             card,
             Reason("7.45(6)(B)(viii)", "The bill must be marked as estimated."),
         ),
-        script=tuple(script + [phrase("answers.estimate_postcard")] * postcard),
+        script=tuple(script),
         quantity=quantity,
         end_read=end_read,
         actual_due=due,

@@ -8,16 +8,15 @@ from typing import Any
 import click
 
 from cs_desk.basics.errors import Refusal, Refusals, quoted
+from cs_desk.basics.inputs import Input
 from cs_desk.cli.output import FILE, show
 from cs_desk.cli.place import current_desk
 from cs_desk.cli.report_text import report_text, table_fields
 from cs_desk.desk.reports.files import check_report_name, write_report
 from cs_desk.desk.worksheets.files import as_report, read_rows
-from cs_desk.desk.worksheets.form import Box, Grid, Incomplete, Result, Row, Typed
+from cs_desk.desk.worksheets.form import Grid, Incomplete, Result, Row, Typed
 from cs_desk.desk.worksheets.reports.filing import Filing
 from cs_desk.desk.worksheets.sheet import Sheet, adopt, keep
-
-_METAVARS = {"signed": "number", "money": "amount", "signed-money": "amount", "whole": "n"}
 
 
 def sheet_command(kind: type[Sheet], example: str) -> click.Command:
@@ -39,11 +38,11 @@ def _key(name: str) -> str:
     return "given_" + name.replace("-", "_")
 
 
-def _box_option(box: Box) -> click.Option:
+def _box_option(box: Input) -> click.Option:
     words = (box.section and f"{box.section}:", box.label.format(unit="billing unit") + ".")
     return click.Option(
         [f"--{box.name}", _key(box.name)],
-        metavar=_METAVARS.get(box.kind, box.kind).upper(),
+        metavar=box.kind.name.upper(),
         default="",
         help=" ".join(filter(None, (*words, box.hint and f"{box.hint}."))),
     )

@@ -1,18 +1,19 @@
 """What a worksheet asks for and gives back. The window and the commands are both built from it."""
 
 import re
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from datetime import date
 from decimal import Decimal
 from functools import partial
-from typing import Any, Literal
+from typing import Any
 
 from msgspec import Struct
 
 from cs_desk.basics import typed
 from cs_desk.basics.dates import Month
-from cs_desk.basics.errors import Refusal, Refusals, blame
+from cs_desk.basics.errors import Refusal, Refusals
+from cs_desk.basics.inputs import Input, ValueKind, whole
 from cs_desk.basics.language import month_name, short_month
 from cs_desk.basics.money import ZERO, plain
 from cs_desk.basics.names import fold
@@ -23,23 +24,11 @@ from cs_desk.rules.curtailment import parse_priority
 from cs_desk.store.worksheets.sheets import Typed
 from cs_desk.tariffs.figures import Figure
 
-__all__ = ["Box", "Grid", "Incomplete", "Inputs", "Known", "Result", "Row", "Typed"]
+__all__ = ["Grid", "Incomplete", "Inputs", "Known", "Result", "Row", "Typed"]
 
 MAX_ROWS = 20_000
 MAX_TEXT = 300
 
-Kind = Literal[
-    "text",
-    "number",
-    "signed",
-    "money",
-    "signed-money",
-    "whole",
-    "year",
-    "month",
-    "date",
-    "priority",
-]
 Row = dict[str, str]
 
 
@@ -56,37 +45,10 @@ def _month(text: str) -> Month:
     return typed.parse_month(text)
 
 
-_PARSERS: dict[Kind, Callable[[str], Any]] = {
-    "text": partial(clean, field="", limit=MAX_TEXT),
-    "number": typed.parse_number,
-    "signed": partial(typed.parse_number, signed=True),
-    "money": typed.parse_amount,
-    "signed-money": partial(typed.parse_amount, signed=True),
-    "whole": typed.parse_whole,
-    "year": partial(typed.parse_whole, least=typed.FIRST_YEAR + 1, most=typed.LAST_YEAR - 1),
-    "month": _month,
-    "date": typed.parse_date,
-    "priority": parse_priority,
-}
-
-
-class Box(Struct, frozen=True):
-    """One input. `name` is also its flag; `{unit}` in the label is the tariff's billing unit."""
-
-    name: str
-    label: str
-    kind: Kind = "number"
-    optional: bool = False
-    hint: str = ""
-    section: str = ""
-
-    @property
-    def numeric(self) -> bool:
-        return self.kind in ("number", "signed", "money", "signed-money", "whole")
-
-    def parse(self, text: str) -> Any:
-        with blame(self.name):
-            return _PARSERS[self.kind](text)
+PLAIN_TEXT = ValueKind("text", partial(clean, field="", limit=MAX_TEXT))
+WHOLE_YEAR = ValueKind("year", whole(typed.FIRST_YEAR + 1, typed.LAST_YEAR - 1).parse)
+LOOSE_MONTH = ValueKind("month", _month, placeholder="yyyy-mm")
+PRIORITY = ValueKind("priority", parse_priority)
 
 
 class Grid(Struct, frozen=True):
@@ -94,7 +56,7 @@ class Grid(Struct, frozen=True):
 
     name: str
     title: str
-    columns: tuple[Box, ...]
+    columns: tuple[Input, ...]
     keys: int = 0
     hint: str = ""
 
@@ -113,7 +75,7 @@ class Grid(Struct, frozen=True):
         return pairs
 
 
-def _canonical(box: Box, text: str) -> str:
+def _canonical(box: Input, text: str) -> str:
     try:
         return fold(str(box.parse(text))).replace("-", " ")
     except Refusal:
@@ -143,7 +105,7 @@ class Inputs:
 
     def __init__(
         self,
-        boxes: Iterable[Box],
+        boxes: Iterable[Input],
         given: Mapping[str, str],
         known: Mapping[str, Known],
         rows: dict[str, list[dict[str, Any]]],
@@ -192,7 +154,7 @@ def parse_rows(grid: Grid, pairs: list[tuple[Row, Row]]) -> list[dict[str, Any]]
             if not (text or box.optional):
                 raise Incomplete([Refusal(where, grid.name)])
             try:
-                row[box.name] = box.parse(text) if text or box.kind == "text" else None
+                row[box.name] = box.parse(text) if text or box.kind is PLAIN_TEXT else None
             except Refusal as refusal:
                 raise Refusal(f"{where}: {refusal.message}", grid.name) from None
         parsed.append(row)

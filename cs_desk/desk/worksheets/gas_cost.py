@@ -5,6 +5,7 @@ from decimal import Decimal
 
 from cs_desk.basics.dates import Month
 from cs_desk.basics.errors import Refusal
+from cs_desk.basics.inputs import NUMBER, SIGNED_NUMBER, Input
 from cs_desk.basics.language import short_month
 from cs_desk.basics.money import rate_text
 from cs_desk.basics.progress import Progress
@@ -12,7 +13,15 @@ from cs_desk.basics.typed import parse_number
 from cs_desk.billing.worksheets.annual_review import review_months, review_recovered_in
 from cs_desk.billing.worksheets.gas_cost import Correction, by_annual_review, by_lost_gas_factor
 from cs_desk.desk.opening import Desk
-from cs_desk.desk.worksheets.form import Box, Inputs, Known, Result, missing_months, text_of, total
+from cs_desk.desk.worksheets.form import (
+    LOOSE_MONTH,
+    Inputs,
+    Known,
+    Result,
+    missing_months,
+    text_of,
+    total,
+)
 from cs_desk.desk.worksheets.gas_review import (
     MONTHLY,
     RecoverySheet,
@@ -38,17 +47,33 @@ class GasCostSheet(Sheet):
 
     name, title = MONTHLY, "Monthly gas cost"
     adoptable = True
-    PICKS = (Box("month", "Billing month", "month"),)
+    PICKS = (Input("Billing month", LOOSE_MONTH, name="month"),)
     BOXES = (
-        Box("cost", "Average cost per Mcf", hint="Estimated, if it is not known yet"),
-        Box("volume", "This month's sales, Mcf", optional=True, hint="Spreads the correction"),
-        Box("purchased", "Purchased, Mcf", section=_YEAR),
-        Box("sold", "Sold, Mcf", section=_YEAR),
-        Box("last-estimate", "Estimated per Mcf", optional=True, section=_LAST),
-        Box("last-actual", "Actual per Mcf", optional=True, section=_LAST),
-        Box("last-sold", "Last month's sales, Mcf", optional=True, section=_LAST),
-        Box("reconciliation", "Reconciliation per {unit}", "signed", True, section=_ADDED),
-        Box("relief", "Customer Rate Relief per {unit}", optional=True, section=_ADDED),
+        Input(
+            "Average cost per Mcf", NUMBER, name="cost", hint="Estimated, if it is not known yet"
+        ),
+        Input(
+            "This month's sales, Mcf",
+            NUMBER,
+            name="volume",
+            optional=True,
+            hint="Spreads the correction",
+        ),
+        Input("Purchased, Mcf", NUMBER, name="purchased", section=_YEAR),
+        Input("Sold, Mcf", NUMBER, name="sold", section=_YEAR),
+        Input("Estimated per Mcf", NUMBER, name="last-estimate", optional=True, section=_LAST),
+        Input("Actual per Mcf", NUMBER, name="last-actual", optional=True, section=_LAST),
+        Input("Last month's sales, Mcf", NUMBER, name="last-sold", optional=True, section=_LAST),
+        Input(
+            "Reconciliation per {unit}",
+            SIGNED_NUMBER,
+            name="reconciliation",
+            optional=True,
+            section=_ADDED,
+        ),
+        Input(
+            "Customer Rate Relief per {unit}", NUMBER, name="relief", optional=True, section=_ADDED
+        ),
     )
 
     def _load(self, desk: Desk, progress: Progress) -> None:

@@ -7,6 +7,7 @@ from decimal import Decimal
 
 from cs_desk.basics.dates import Month
 from cs_desk.basics.errors import Refusal
+from cs_desk.basics.inputs import AMOUNT, NUMBER, SIGNED_AMOUNT, SIGNED_NUMBER, Input
 from cs_desk.basics.language import short_month
 from cs_desk.basics.money import ZERO, dollars, rate_text, round_cents
 from cs_desk.basics.progress import Progress
@@ -22,7 +23,9 @@ from cs_desk.billing.worksheets.annual_review import (
 )
 from cs_desk.desk.opening import Desk
 from cs_desk.desk.worksheets.form import (
-    Box,
+    LOOSE_MONTH,
+    PLAIN_TEXT,
+    WHOLE_YEAR,
     Grid,
     Incomplete,
     Inputs,
@@ -38,8 +41,8 @@ from cs_desk.tariffs.lookup import class_title
 from cs_desk.tariffs.model import Rider
 
 MONTHLY = "gas-cost"  # the monthly worksheet's name
-_YEAR = Box("year", "Year ending June 30", "year")
-_MONTH = Box("month", "Month", "month")
+_YEAR = Input("Year ending June 30", WHOLE_YEAR, name="year")
+_MONTH = Input("Month", LOOSE_MONTH, name="month")
 
 
 def gas_rider(sheet: Sheet, first: date, last: date, formula: str = "") -> Rider:
@@ -82,12 +85,14 @@ class ReviewSheet(Sheet):
     name, title = "gas-review", "Annual review"
     PICKS = (_YEAR,)
     BOXES = (
-        Box("purchased", "Purchased, Mcf"),
-        Box("cost", "Cost of gas", "money", hint="With other costs, less refunds"),
-        Box("billed", "Billed, Mcf", hint="With gas billed to third parties for damage"),
-        Box("revenue", "Gas revenue", "money", hint="Less reconciliation and rate relief"),
-        Box("company-use", "Company use, Mcf"),
-        Box("rolled-in", "Left from the last recovery", "signed-money", optional=True),
+        Input("Purchased, Mcf", NUMBER, name="purchased"),
+        Input("Cost of gas", AMOUNT, name="cost", hint="With other costs, less refunds"),
+        Input(
+            "Billed, Mcf", NUMBER, name="billed", hint="With gas billed to third parties for damage"
+        ),
+        Input("Gas revenue", AMOUNT, name="revenue", hint="Less reconciliation and rate relief"),
+        Input("Company use, Mcf", NUMBER, name="company-use"),
+        Input("Left from the last recovery", SIGNED_AMOUNT, name="rolled-in", optional=True),
     )
     GRIDS = (
         Grid(
@@ -95,11 +100,11 @@ class ReviewSheet(Sheet):
             "Purchases",
             (
                 _MONTH,
-                Box("supplier", "Supplier", "text"),
-                Box("type", "Type of gas", "text", optional=True),
-                Box("source", "Source", "text", optional=True),
-                Box("volume", "Mcf", "signed"),
-                Box("cost", "Cost", "signed-money"),
+                Input("Supplier", PLAIN_TEXT, name="supplier"),
+                Input("Type of gas", PLAIN_TEXT, name="type", optional=True),
+                Input("Source", PLAIN_TEXT, name="source", optional=True),
+                Input("Mcf", SIGNED_NUMBER, name="volume"),
+                Input("Cost", SIGNED_AMOUNT, name="cost"),
             ),
             hint="One row for each supplier in each month.",
         ),
@@ -108,10 +113,12 @@ class ReviewSheet(Sheet):
             "Sales",
             (
                 _MONTH,
-                Box("class", "Class", "text"),
-                Box("volume", "Mcf", "signed"),
-                Box("revenue", "Gas cost billed", "signed-money"),
-                Box("reconciliation", "Of which reconciliation", "signed-money", optional=True),
+                Input("Class", PLAIN_TEXT, name="class"),
+                Input("Mcf", SIGNED_NUMBER, name="volume"),
+                Input("Gas cost billed", SIGNED_AMOUNT, name="revenue"),
+                Input(
+                    "Of which reconciliation", SIGNED_AMOUNT, name="reconciliation", optional=True
+                ),
             ),
             keys=2,
             hint="From the ledger, less rate relief. Type the months that it does not have.",
@@ -119,7 +126,11 @@ class ReviewSheet(Sheet):
         Grid(
             "other-costs",
             "Other costs",
-            (_MONTH, Box("what", "Description", "text"), Box("amount", "Amount", "signed-money")),
+            (
+                _MONTH,
+                Input("Description", PLAIN_TEXT, name="what"),
+                Input("Amount", SIGNED_AMOUNT, name="amount"),
+            ),
             hint="They are added to the cost of gas. A refund is negative.",
         ),
         Grid(
@@ -127,11 +138,11 @@ class ReviewSheet(Sheet):
             "Transport",
             (
                 _MONTH,
-                Box("supplier", "Supplier", "text"),
-                Box("incurred", "Incurred, Mcf", "signed"),
-                Box("resolved", "Resolved, Mcf", "signed"),
-                Box("paid", "Paid", "money", optional=True),
-                Box("received", "Received", "money", optional=True),
+                Input("Supplier", PLAIN_TEXT, name="supplier"),
+                Input("Incurred, Mcf", SIGNED_NUMBER, name="incurred"),
+                Input("Resolved, Mcf", SIGNED_NUMBER, name="resolved"),
+                Input("Paid", AMOUNT, name="paid", optional=True),
+                Input("Received", AMOUNT, name="received", optional=True),
             ),
             hint="Transport customers' imbalances, for the annual report only.",
         ),
@@ -250,16 +261,18 @@ class RecoverySheet(Sheet):
 
     name, title = "gas-recovery", "Twelve-month recovery"
     PICKS = (_YEAR,)
-    BOXES = (Box("imbalance", "Imbalance", "signed-money", hint="Negative if owed to customers"),)
+    BOXES = (
+        Input("Imbalance", SIGNED_AMOUNT, name="imbalance", hint="Negative if owed to customers"),
+    )
     GRIDS = (
         Grid(
             "months",
             "Months",
             (
                 _MONTH,
-                Box("estimated", "Estimated Mcf", optional=True),
-                Box("billed", "Billed Mcf", optional=True),
-                Box("rate", "Billed per {unit}", "signed", optional=True),
+                Input("Estimated Mcf", NUMBER, name="estimated", optional=True),
+                Input("Billed Mcf", NUMBER, name="billed", optional=True),
+                Input("Billed per {unit}", SIGNED_NUMBER, name="rate", optional=True),
             ),
             keys=1,
             hint="Estimate each month's sales. What was billed trues up the month after.",

@@ -9,6 +9,7 @@ from itertools import product
 
 from cs_desk.basics.dates import Month
 from cs_desk.basics.errors import Refusal
+from cs_desk.basics.inputs import AMOUNT, NUMBER, SIGNED_AMOUNT, Input
 from cs_desk.basics.language import short_month
 from cs_desk.basics.money import ZERO, dollars
 from cs_desk.basics.progress import Progress
@@ -16,7 +17,9 @@ from cs_desk.billing.worksheets.weather import unsold_heat_load
 from cs_desk.billing.worksheets.working import Step, added, money, number, rounded
 from cs_desk.desk.opening import Desk
 from cs_desk.desk.worksheets.form import (
-    Box,
+    LOOSE_MONTH,
+    PLAIN_TEXT,
+    WHOLE_YEAR,
     Grid,
     Incomplete,
     Inputs,
@@ -44,8 +47,10 @@ from cs_desk.tariffs.model import Rider
 
 SeasonRiders = dict[tuple[Month, str, str], Rider]  # by month, area and class
 _USAGE = "usage"
-YEAR = Box("year", "Season ending in", "year")
-ANY_AREA = Box("area", "Area", "text", optional=True, hint="If blank, all that have the rider")
+YEAR = Input("Season ending in", WHOLE_YEAR, name="year")
+ANY_AREA = Input(
+    "Area", PLAIN_TEXT, name="area", optional=True, hint="If blank, all that have the rider"
+)
 
 
 def heat_load_riders(book: RateBook, year: int, area: str, classes: Sequence[str]) -> SeasonRiders:
@@ -74,10 +79,10 @@ class HeatLoadSheet(Sheet):
     name, title = "weather-sales", "Heat-load sales"
     PICKS = (YEAR, CLASS, ANY_AREA)
     BOXES = (
-        Box(
-            "to-collect",
+        Input(
             "Last season's shortfall",
-            "signed-money",
+            SIGNED_AMOUNT,
+            name="to-collect",
             hint="What the RC was to collect; below zero, to refund",
         ),
     )
@@ -86,13 +91,13 @@ class HeatLoadSheet(Sheet):
             "sales",
             "Sales",
             (
-                Box("month", "Month", "month"),
-                Box("volume", "{unit}"),
-                Box("revenue", "Revenue", "money"),
-                Box("adjustment", "Adjustment", "signed-money"),
-                Box("reconciliation", "RC in it", "signed-money"),
-                Box("normal-volume", "Normal {unit}"),
-                Box("normal-revenue", "Normal $", "money"),
+                Input("Month", LOOSE_MONTH, name="month"),
+                Input("{unit}", NUMBER, name="volume"),
+                Input("Revenue", AMOUNT, name="revenue"),
+                Input("Adjustment", SIGNED_AMOUNT, name="adjustment"),
+                Input("RC in it", SIGNED_AMOUNT, name="reconciliation"),
+                Input("Normal {unit}", NUMBER, name="normal-volume"),
+                Input("Normal $", AMOUNT, name="normal-revenue"),
             ),
             keys=1,
             hint="Revenue is at the base rate. RC is the reconciliation component.",

@@ -1,5 +1,6 @@
 """What every worksheet and report shares: opening, working, keeping and adopting."""
 
+import dataclasses
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from datetime import date
@@ -11,6 +12,7 @@ from msgspec.structs import replace
 
 from cs_desk.basics.dates import Month
 from cs_desk.basics.errors import Refusal
+from cs_desk.basics.inputs import Input
 from cs_desk.basics.names import fold, pick
 from cs_desk.basics.progress import Progress, unwatched
 from cs_desk.billing.ledger.text import clean
@@ -19,7 +21,6 @@ from cs_desk.desk.opening import Desk
 from cs_desk.desk.rates.figures import figure_kind, figure_scope, set_figure
 from cs_desk.desk.worksheets.form import (
     MAX_TEXT,
-    Box,
     Grid,
     Incomplete,
     Inputs,
@@ -46,8 +47,8 @@ class Sheet(ABC):
 
     name: ClassVar[str]
     title: ClassVar[str]
-    PICKS: ClassVar[tuple[Box, ...]] = ()  # which month, zone and so on
-    BOXES: ClassVar[tuple[Box, ...]] = ()
+    PICKS: ClassVar[tuple[Input, ...]] = ()  # which month, zone and so on
+    BOXES: ClassVar[tuple[Input, ...]] = ()
     GRIDS: ClassVar[tuple[Grid, ...]] = ()
     adoptable: ClassVar[bool] = False
     needs_tariff: ClassVar[bool] = True
@@ -99,7 +100,7 @@ class Sheet(ABC):
         return {}
 
     @cached_property
-    def boxes(self) -> tuple[Box, ...]:
+    def boxes(self) -> tuple[Input, ...]:
         return tuple(self._worded(box) for box in self.BOXES if box.name not in self.unused)
 
     @cached_property
@@ -148,8 +149,9 @@ class Sheet(ABC):
     def _rows(self, typed: Typed) -> Rows:
         return {grid.name: parse_rows(grid, self.pairs(grid, typed)) for grid in self.grids}
 
-    def _worded(self, box: Box) -> Box:
-        return replace(box, label=box.label.format(unit=self.unit))
+    def _worded(self, box: Input) -> Input:
+        """`{unit}` in a label is the tariff's billing unit."""
+        return dataclasses.replace(box, label=box.label.format(unit=self.unit))
 
     def _checked(self, desk: Desk, picked: Mapping[str, str]) -> dict[str, Any]:
         choices, usual = self.choices(desk, self.book), self.usual(self.today)

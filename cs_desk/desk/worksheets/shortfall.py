@@ -3,11 +3,20 @@
 from fractions import Fraction
 
 from cs_desk.basics.errors import Refusal
+from cs_desk.basics.inputs import NUMBER, Input
 from cs_desk.basics.progress import Progress
 from cs_desk.basics.report import Column, Table
 from cs_desk.billing.worksheets.working import Step, number, percent, rounded
 from cs_desk.desk.opening import Desk
-from cs_desk.desk.worksheets.form import Box, Grid, Incomplete, Inputs, Result, text_of
+from cs_desk.desk.worksheets.form import (
+    PLAIN_TEXT,
+    PRIORITY,
+    Grid,
+    Incomplete,
+    Inputs,
+    Result,
+    text_of,
+)
 from cs_desk.desk.worksheets.sheet import Sheet
 from cs_desk.rules.curtailment import (
     PRIORITIES,
@@ -30,15 +39,15 @@ class ShortfallSheet(Sheet):
 
     name, title = "shortfall", "Shortfall"
     needs_tariff = False
-    BOXES = (Box("shortfall", "Shortfall, Mcf a day"),)
+    BOXES = (Input("Shortfall, Mcf a day", NUMBER, name="shortfall"),)
     GRIDS = (
         Grid(
             "deliveries",
             "Deliveries",
             (
-                Box("customer", "Customer", "text"),
-                Box("priority", "Priority", "priority"),
-                Box("scheduled", "Mcf a day"),
+                Input("Customer", PLAIN_TEXT, name="customer"),
+                Input("Priority", PRIORITY, name="priority"),
+                Input("Mcf a day", NUMBER, name="scheduled"),
             ),
             keys=1,
             hint="Priority is A to G, or interruptible. Quantities start from each last bill.",

@@ -7,6 +7,7 @@ from functools import partial
 
 from cs_desk.basics.dates import Month
 from cs_desk.basics.errors import Refusal
+from cs_desk.basics.inputs import DATE, NUMBER, SIGNED_AMOUNT, SIGNED_NUMBER, WHOLE, Input
 from cs_desk.basics.language import short_month
 from cs_desk.basics.money import ZERO, rate_text
 from cs_desk.basics.progress import Progress
@@ -17,7 +18,15 @@ from cs_desk.billing.worksheets.degree_days import (
     normal_degree_days,
 )
 from cs_desk.desk.opening import Desk
-from cs_desk.desk.worksheets.form import Box, Inputs, Known, Result, Typed, text_of
+from cs_desk.desk.worksheets.form import (
+    LOOSE_MONTH,
+    PLAIN_TEXT,
+    Inputs,
+    Known,
+    Result,
+    Typed,
+    text_of,
+)
 from cs_desk.desk.worksheets.reads import month_use
 from cs_desk.desk.worksheets.sheet import Rows, Sheet, adopted, kept_result
 from cs_desk.desk.worksheets.weather_season import SeasonSheet
@@ -47,24 +56,36 @@ class WeatherSheet(Sheet):
     name, title = CYCLE_SHEET, "Weather adjustment"
     adoptable = True
     PICKS = (
-        Box("month", "Billing month", "month"),
-        Box("zone", "Zone", "text", optional=True),
+        Input("Billing month", LOOSE_MONTH, name="month"),
+        Input("Zone", PLAIN_TEXT, name="zone", optional=True),
         CLASS,
-        Box("cycle", "Cycle", "text", optional=True),
+        Input("Cycle", PLAIN_TEXT, name="cycle", optional=True),
         AREA,
     )
     BOXES = (
-        Box("from", "First day", "date", optional=True, section=_DAYS),
-        Box("to", "Last day", "date", optional=True, section=_DAYS),
-        Box("normal", "Normal degree days", section=_DAYS),
-        Box("actual", "Actual degree days", section=_DAYS),
-        Box("customers", "Customers", "whole", section=_CYCLE),
-        Box("volume", "Volume, {unit}", section=_CYCLE),
-        Box("base-rate", "Base rate per {unit}", section=_TERMS),
-        Box("factor", "Weather factor", section=_TERMS),
-        Box("base-load", "Base load a customer, {unit}", section=_TERMS),
-        Box("component", "Reconciliation, dollars", "signed-money", True, section=_TERMS),
-        Box("component-rate", "Reconciliation per {unit}", "signed", True, section=_TERMS),
+        Input("First day", DATE, name="from", optional=True, section=_DAYS),
+        Input("Last day", DATE, name="to", optional=True, section=_DAYS),
+        Input("Normal degree days", NUMBER, name="normal", section=_DAYS),
+        Input("Actual degree days", NUMBER, name="actual", section=_DAYS),
+        Input("Customers", WHOLE, name="customers", section=_CYCLE),
+        Input("Volume, {unit}", NUMBER, name="volume", section=_CYCLE),
+        Input("Base rate per {unit}", NUMBER, name="base-rate", section=_TERMS),
+        Input("Weather factor", NUMBER, name="factor", section=_TERMS),
+        Input("Base load a customer, {unit}", NUMBER, name="base-load", section=_TERMS),
+        Input(
+            "Reconciliation, dollars",
+            SIGNED_AMOUNT,
+            name="component",
+            optional=True,
+            section=_TERMS,
+        ),
+        Input(
+            "Reconciliation per {unit}",
+            SIGNED_NUMBER,
+            name="component-rate",
+            optional=True,
+            section=_TERMS,
+        ),
     )
 
     @classmethod

@@ -10,6 +10,7 @@ from typing import Any
 
 from cs_desk.basics.dates import Month
 from cs_desk.basics.errors import Refusal
+from cs_desk.basics.inputs import AMOUNT, NUMBER, SIGNED_AMOUNT, WHOLE, Input
 from cs_desk.basics.language import short_month
 from cs_desk.basics.money import dollars
 from cs_desk.basics.progress import Progress
@@ -18,7 +19,9 @@ from cs_desk.billing.worksheets.weather import Route, reconcile_by_audit, reconc
 from cs_desk.billing.worksheets.working import rounded
 from cs_desk.desk.opening import Desk
 from cs_desk.desk.worksheets.form import (
-    Box,
+    LOOSE_MONTH,
+    PLAIN_TEXT,
+    WHOLE_YEAR,
     Grid,
     Incomplete,
     Inputs,
@@ -58,29 +61,29 @@ class SeasonSheet(Sheet):
 
     name, title = "weather-season", "Season reconciliation"
     PICKS = (
-        Box("year", "Season ending in", "year"),
-        Box("zone", "Zone", "text", optional=True),
+        Input("Season ending in", WHOLE_YEAR, name="year"),
+        Input("Zone", PLAIN_TEXT, name="zone", optional=True),
         CLASS,
         AREA,
     )
     BOXES = (
-        Box("base-load", "Base load a customer, {unit}"),
-        Box("base-rate", "Base rate per {unit}"),
-        Box("usage-revenue", "Revenue at the base rate", "money"),
-        Box("next-volume", "Next season's sales, {unit}"),
+        Input("Base load a customer, {unit}", NUMBER, name="base-load"),
+        Input("Base rate per {unit}", NUMBER, name="base-rate"),
+        Input("Revenue at the base rate", AMOUNT, name="usage-revenue"),
+        Input("Next season's sales, {unit}", NUMBER, name="next-volume"),
     )
     GRIDS = (
         Grid(
             "cycles",
             "Cycles",
             (
-                Box("month", "Month", "month"),
-                Box("zone", "Zone", "text", optional=True),
-                Box("cycle", "Cycle", "text", optional=True),
-                Box("bills", "Bills", "whole"),
-                Box("volume", "{unit}"),
-                Box("due", "Due", "signed-money"),
-                Box("billed", "Billed", "signed-money"),
+                Input("Month", LOOSE_MONTH, name="month"),
+                Input("Zone", PLAIN_TEXT, name="zone", optional=True),
+                Input("Cycle", PLAIN_TEXT, name="cycle", optional=True),
+                Input("Bills", WHOLE, name="bills"),
+                Input("{unit}", NUMBER, name="volume"),
+                Input("Due", SIGNED_AMOUNT, name="due"),
+                Input("Billed", SIGNED_AMOUNT, name="billed"),
             ),
             keys=3,
             hint="Due is the adjustment that the formula gives for the bills that were issued.",

@@ -8,17 +8,20 @@ from msgspec import Struct
 
 from cs_desk.basics.dates import Month
 from cs_desk.basics.errors import Refusal
+from cs_desk.basics.inputs import Input
 from cs_desk.basics.language import short_month
 from cs_desk.basics.money import ZERO
 from cs_desk.billing.base_bill import monthly_prices
 from cs_desk.billing.worksheets.weather import Adjustment, Cycle, by_heat_load, by_weather_factor
-from cs_desk.desk.worksheets.form import Box
+from cs_desk.desk.worksheets.form import PLAIN_TEXT
 from cs_desk.tariffs.lookup import RateBook, class_title
 from cs_desk.tariffs.model import Rider, Schedule
 
 CYCLE_SHEET = "weather"
-CLASS = Box("class", "Class", "text")
-AREA = Box("area", "Area", "text", optional=True, hint="Only where a zone's areas differ")
+CLASS = Input("Class", PLAIN_TEXT, name="class")
+AREA = Input(
+    "Area", PLAIN_TEXT, name="area", optional=True, hint="Only where a zone's areas differ"
+)
 _ALL_YEAR = tuple(range(1, 13))
 
 

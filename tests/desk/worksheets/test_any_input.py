@@ -7,9 +7,10 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from cs_desk.basics.errors import Refusal
+from cs_desk.basics.inputs import AMOUNT, DATE, NUMBER, SIGNED_AMOUNT, SIGNED_NUMBER, WHOLE
 from cs_desk.basics.report import format_cell
 from cs_desk.desk.worksheets.files import as_report
-from cs_desk.desk.worksheets.form import Typed
+from cs_desk.desk.worksheets.form import PLAIN_TEXT, PRIORITY, Typed
 from cs_desk.desk.worksheets.gas_cost import GasCostSheet
 from cs_desk.desk.worksheets.gas_review import RecoverySheet, ReviewSheet
 from cs_desk.desk.worksheets.shortfall import ShortfallSheet
@@ -20,14 +21,14 @@ from tests.support.worksheets import opened
 # The first of each kind is a plain one.
 AMOUNTS = ["1", "0", "9999999999", "0.01"]
 TEXTS = {
-    "number": [*AMOUNTS, "0.0000000001"],
-    "signed": [*AMOUNTS, "-9999999999"],
-    "money": AMOUNTS,
-    "signed-money": [*AMOUNTS, "-9999999999"],
-    "whole": ["1", "0", "1000000000"],
-    "date": ["", "1900-01-01", "2199-12-31"],
-    "text": ["South"],
-    "priority": ["A", "interruptible"],
+    NUMBER: [*AMOUNTS, "0.0000000001"],
+    SIGNED_NUMBER: [*AMOUNTS, "-9999999999"],
+    AMOUNT: AMOUNTS,
+    SIGNED_AMOUNT: [*AMOUNTS, "-9999999999"],
+    WHOLE: ["1", "0", "1000000000"],
+    DATE: ["", "1900-01-01", "2199-12-31"],
+    PLAIN_TEXT: ["South"],
+    PRIORITY: ["A", "interruptible"],
 }
 SEASON = ["2025-10", "2025-11", "2025-12", "2026-01", "2026-02", "2026-03", "2026-04"]
 

@@ -6,6 +6,7 @@ from decimal import Decimal
 
 from cs_desk.basics.dates import Month
 from cs_desk.basics.errors import Refusal
+from cs_desk.basics.inputs import AMOUNT, Input
 from cs_desk.basics.language import long_date, short_month
 from cs_desk.basics.money import ZERO, dollars
 from cs_desk.basics.progress import Progress
@@ -16,7 +17,16 @@ from cs_desk.desk.ledger.overview import standings
 from cs_desk.desk.ledger.statements import kept_bills
 from cs_desk.desk.opening import Desk
 from cs_desk.desk.worksheets import balances
-from cs_desk.desk.worksheets.form import Box, Inputs, Known, Result, text_of, total
+from cs_desk.desk.worksheets.form import (
+    LOOSE_MONTH,
+    PLAIN_TEXT,
+    WHOLE_YEAR,
+    Inputs,
+    Known,
+    Result,
+    text_of,
+    total,
+)
 from cs_desk.desk.worksheets.reports.filing import DOCKET, Filing, by_month_and_class
 from cs_desk.store.ledger import entries
 from cs_desk.store.worksheets import sales as ledger
@@ -35,11 +45,17 @@ class SurchargeReport(Filing):
 
     name, title = balances.REPORT, "Surcharge Reconciliation Report"
     unkept = ("through",)
-    PICKS = (Box("rider", "Surcharge", "text"),)
+    PICKS = (Input("Surcharge", PLAIN_TEXT, name="rider"),)
     BOXES = (
-        Box("balance", "Amount to recover", "money"),
-        Box("earlier", "Collected before this desk", "money"),
-        Box("through", "Through month", "month", optional=True, hint="To date, if left blank"),
+        Input("Amount to recover", AMOUNT, name="balance"),
+        Input("Collected before this desk", AMOUNT, name="earlier"),
+        Input(
+            "Through month",
+            LOOSE_MONTH,
+            name="through",
+            optional=True,
+            hint="To date, if left blank",
+        ),
         DOCKET,
     )
 
@@ -93,8 +109,8 @@ class PipelineFeeReport(Filing):
     """The year's pipeline safety fee: paid to the Commission, billed and collected."""
 
     name, title = "pipeline-fee", "Pipeline Safety Fee Recovery Report"
-    PICKS = (Box("year", "Year billed", "year"),)
-    BOXES = (Box("paid", "Paid to the Commission", "money"), DOCKET)
+    PICKS = (Input("Year billed", WHOLE_YEAR, name="year"),)
+    BOXES = (Input("Paid to the Commission", AMOUNT, name="paid"), DOCKET)
 
     def _load(self, desk: Desk, progress: Progress) -> None:
         super()._load(desk, progress)
@@ -152,13 +168,14 @@ class PipelineFeeReport(Filing):
             f"{_FEE_REPORT_DAYS} days after the last of these bills is {long_date(due)}.",
         )
         over = billed - given["paid"]
+        overbilled = f"{dollars(over)} more was billed than was paid to the Commission."
         return self.filed(
             given,
             f"{dollars(collected)} collected of {dollars(billed)} billed",
             str(self.picked["year"]),
             (_summary(summary), Table(columns, rows, "Billed")),
             notes,
-            [f"{dollars(over)} more was billed than was paid to the Commission."] * (over > 0),
+            [overbilled] if over > 0 else [],
             billed=billed,
             collected=collected,
         )
@@ -168,7 +185,10 @@ class ReliefReport(Filing):
     """Customer Rate Relief billed and collected, for remitting to the bond trustee."""
 
     name, title = "rate-relief", "Customer Rate Relief Billed and Collected"
-    PICKS = (Box("month", "First month", "month"), Box("to", "Last month", "month", optional=True))
+    PICKS = (
+        Input("First month", LOOSE_MONTH, name="month"),
+        Input("Last month", LOOSE_MONTH, name="to", optional=True),
+    )
 
     @classmethod
     def usual(cls, today: date) -> dict[str, str]:

@@ -7,17 +7,18 @@ from decimal import Decimal
 
 from cs_desk.basics.dates import Month
 from cs_desk.basics.errors import Refusal
+from cs_desk.basics.inputs import Input
 from cs_desk.basics.money import ZERO
 from cs_desk.basics.progress import Progress
 from cs_desk.basics.report import Cell, Column, Report, Table
 from cs_desk.billing.worksheets.working import Step
 from cs_desk.desk.opening import Desk
-from cs_desk.desk.worksheets.form import Box, Inputs, Known, Result, total
+from cs_desk.desk.worksheets.form import PLAIN_TEXT, Inputs, Known, Result, total
 from cs_desk.desk.worksheets.sheet import Sheet
 from cs_desk.store.worksheets import sheets
 from cs_desk.tariffs.model import Rider
 
-DOCKET = Box("docket", "Docket number", "text", optional=True)
+DOCKET = Input("Docket number", PLAIN_TEXT, name="docket", optional=True)
 
 
 class Filing(Sheet):

@@ -7,13 +7,14 @@ from operator import itemgetter
 
 from cs_desk.basics.dates import Month
 from cs_desk.basics.errors import Refusal
+from cs_desk.basics.inputs import Input
 from cs_desk.basics.language import short_month
 from cs_desk.basics.money import dollars
 from cs_desk.basics.progress import Progress
 from cs_desk.basics.report import Cell, Column, Table
 from cs_desk.desk.opening import Desk
 from cs_desk.desk.rates.figures import entered_figures
-from cs_desk.desk.worksheets.form import Box, Inputs, Result, total
+from cs_desk.desk.worksheets.form import LOOSE_MONTH, Inputs, Result, total
 from cs_desk.desk.worksheets.reports.filing import DOCKET, Filing, typed_over, working_table
 from cs_desk.desk.worksheets.sheet import adopted, as_kept
 from cs_desk.desk.worksheets.weather_season import SeasonSheet, adopted_numbers
@@ -36,7 +37,7 @@ class MonthlyWeatherReport(Filing):
     """The month's weather adjustment for each rate schedule, with what it billed."""
 
     name, title = "weather-monthly", "Monthly Weather Adjustment Report"
-    PICKS = (Box("month", "Billing month", "month"),)
+    PICKS = (Input("Billing month", LOOSE_MONTH, name="month"),)
     BOXES = (DOCKET,)
 
     @classmethod

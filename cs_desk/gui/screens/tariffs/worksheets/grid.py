@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QApplication, QHeaderView, QTableView
 
 from cs_desk.basics.errors import Refusal
 from cs_desk.desk.worksheets.files import pasted_rows
-from cs_desk.desk.worksheets.form import Grid, Row
+from cs_desk.desk.worksheets.form import PLAIN_TEXT, Grid, Row
 from cs_desk.gui.theme import color
 from cs_desk.gui.widgets.table import Index
 from cs_desk.gui.widgets.text import tip
@@ -149,7 +149,7 @@ class GridModel(QAbstractTableModel):
         return ""
 
     def _alignment(self, column: int) -> int:
-        numeric = self.grid.columns[column].numeric
+        numeric = self.grid.columns[column].kind.numeric
         side = Qt.AlignmentFlag.AlignRight if numeric else Qt.AlignmentFlag.AlignLeft
         return int((side | Qt.AlignmentFlag.AlignVCenter).value)
 
@@ -171,11 +171,11 @@ class GridView(QTableView):
         header = self.horizontalHeader()
         header.setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
         header.setHighlightSections(False)
-        if any(box.kind == "text" for box in grid.columns):  # names get the spare room
+        if any(box.kind is PLAIN_TEXT for box in grid.columns):  # names get the spare room
             measure = self.fontMetrics().horizontalAdvance
             for column, box in enumerate(grid.columns):
-                if box.kind != "text":
-                    widest = "9,999,999.99" if box.numeric else "9999-99"
+                if box.kind is not PLAIN_TEXT:
+                    widest = "9,999,999.99" if box.kind.numeric else "9999-99"
                     header.setSectionResizeMode(column, QHeaderView.ResizeMode.Interactive)
                     header.resizeSection(column, max(map(measure, (box.label, widest))) + 22)
 

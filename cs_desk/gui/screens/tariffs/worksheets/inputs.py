@@ -16,8 +16,6 @@ from cs_desk.gui.widgets.form import Form
 from cs_desk.gui.widgets.layout import STRETCH, Tabs, add, column, panel
 from cs_desk.gui.widgets.text import Label, Notice, tip
 
-_EXAMPLES = {"date": "m/d/yyyy", "month": "yyyy-mm"}
-
 
 class SheetInputs(QWidget):
     changed = Signal()
@@ -32,7 +30,9 @@ class SheetInputs(QWidget):
                 self.form.section(section)
             fields = []
             for box in boxes:
-                field = LineField(box.name, box.label, box.parse, right=box.numeric, optional=True)
+                field = LineField(
+                    box.name, box.label, box.parse, right=box.kind.numeric, optional=True
+                )
                 field.set_text(sheet.kept.values.get(box.name, ""))
                 self.fields[box.name] = field
                 fields.append(field)
@@ -78,7 +78,7 @@ class SheetInputs(QWidget):
         """What a blank box stands for shows in it, in gray."""
         for box in self._boxes:
             known, edit = suggestions.get(box.name), self.fields[box.name].edit
-            edit.setPlaceholderText((known and known.text) or _EXAMPLES.get(box.kind, ""))
+            edit.setPlaceholderText((known and known.text) or box.kind.placeholder)
             restyle(edit, "suggested", bool(known and known.text))
             told = ": ".join(filter(None, (known.text, known.source))) if known else ""
             edit.setToolTip(tip("\n".join(filter(None, (box.hint, told)))))

@@ -15,7 +15,7 @@ from cs_desk.basics.money import rate_text
 from cs_desk.desk.rates.figures import figure_kind, figure_scope
 from cs_desk.desk.reports.files import write_report
 from cs_desk.desk.worksheets.files import as_report
-from cs_desk.desk.worksheets.form import Incomplete, Result
+from cs_desk.desk.worksheets.form import LOOSE_MONTH, Incomplete, Result
 from cs_desk.desk.worksheets.reports.filing import Filing
 from cs_desk.desk.worksheets.sheet import ChangedElsewhere, Sheet, adopt, keep, on_file
 from cs_desk.gui.screen import Shell
@@ -37,6 +37,10 @@ _KEEP_AFTER = 300  # milliseconds without typing
 _FORMATS = {"xlsx": "Excel", "pdf": "PDF"}
 _PICKS_ACROSS = 5
 _QUICK_SECONDS = 1  # a slower reading is not repeated for every payment at another desk
+
+
+def _labels(sheet: Sheet) -> dict[str, str]:
+    return {box.name: box.label for box in sheet.boxes}
 
 
 class SheetPage(QWidget):
@@ -88,11 +92,11 @@ class SheetPage(QWidget):
                 fields.append(ChoiceField(box.name, box.label, listed[box.name], optional=True))
                 fields[-1].set(None if box.optional else next(iter(listed[box.name]), None))
             else:
-                field = LineField(box.name, box.label, box.parse, optional=box.optional)
+                field = LineField(box.name, box.label, box.parse, optional=box.may_be_blank)
                 field.set_text(kind.usual(desk.today()).get(box.name, ""))
                 fields.append(field)
             if box.optional and isinstance(last := fields[-1], LineField | ChoiceField):
-                last.edit.setPlaceholderText("The same" if box.kind == "month" else "All")
+                last.edit.setPlaceholderText("The same" if box.kind is LOOSE_MONTH else "All")
         form.row(*fields, *[STRETCH] * (_PICKS_ACROSS - len(fields)))
         if not fields:
             form.hide()
@@ -160,7 +164,7 @@ class SheetPage(QWidget):
         # This desk may have kept more while it loaded. Unkept typing stays on its own base.
         old = self.sheet
         sheet.kept = old.kept if old and self._unkept else on_file(self._desk, sheet)
-        if self.inputs and old and (old.boxes, old.kept) == (sheet.boxes, sheet.kept):
+        if self.inputs and old and old.kept == sheet.kept and _labels(old) == _labels(sheet):
             self.inputs.offer_rows(sheet, self.inputs.typed())
         else:
             self._fill(sheet)
