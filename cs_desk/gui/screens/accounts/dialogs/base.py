@@ -1,6 +1,6 @@
 """The dialog that every action on an account uses."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from contextlib import suppress
 from decimal import Decimal
 from time import monotonic
@@ -15,17 +15,14 @@ from cs_desk.basics.money import ZERO, dollars, plain
 from cs_desk.billing.bill import Bill
 from cs_desk.billing.doubts import USUAL_DAYS, date_doubts
 from cs_desk.billing.ledger.accounts import Account
-from cs_desk.billing.ledger.entries import METHODS, Entry
-from cs_desk.desk.actions.printing import papers
 from cs_desk.desk.ledger.outcome import Change, Outcome, preview
 from cs_desk.desk.opening import Desk, new_token
 from cs_desk.documents.statement import Statement
 from cs_desk.gui.screens.accounts.header import OneLine
 from cs_desk.gui.screens.accounts.visit import Counter, Visit
 from cs_desk.gui.widgets.buttons import Button
-from cs_desk.gui.widgets.choice import ChoiceField
 from cs_desk.gui.widgets.dialogs import ActionDialog, Dialog, Effects
-from cs_desk.gui.widgets.fields import DateField, TextField
+from cs_desk.gui.widgets.fields import DateField
 from cs_desk.gui.widgets.layout import STRETCH, Card, Scrolling, column, row
 from cs_desk.gui.widgets.table import Column, Table
 from cs_desk.gui.widgets.text import Label
@@ -35,7 +32,6 @@ T = TypeVar("T")
 Said = list[str | tuple[str, str]]
 _PAUSE_MS = 500
 _TURN_SECONDS = 0.2  # the longest that a preview holds up the window to see if its turn is near
-_PAID_OUT_BY = ("check", "cash", "card", "bank")
 
 
 class _Row(NamedTuple):
@@ -75,28 +71,6 @@ class AccountDialog(ActionDialog):
         field = DateField(key, label)
         field.set(self.desk.today())
         return field
-
-    def method(self, label: str = "Paid by", paying_out: bool = False) -> ChoiceField[str]:
-        keys = _PAID_OUT_BY if paying_out else METHODS
-        return ChoiceField("method", label, {key: METHODS[key] for key in keys})
-
-    def reference(self) -> TextField:
-        return TextField("reference", "Reference", 60, optional=True, placeholder="Check number")
-
-    def reason(self, label: str = "Reason", key: str = "reason") -> TextField:
-        return self.form.add(TextField(key, label))
-
-    def pick(self, key: str, label: str, titles: Mapping[T, str], first: object) -> ChoiceField[T]:
-        """A list on a row of its own, starting on `first` if that is in it."""
-        field = self.form.add(ChoiceField(key, label, titles))
-        field.set(next((each for each in titles if each == first), next(iter(titles), None)))
-        return field
-
-    def pick_entry(self, key: str, label: str, entries: list[Entry]) -> ChoiceField[Entry]:
-        """Newest first, starting on the line of the timeline that the action is for."""
-        assert isinstance(self.counter, Visit)
-        titles = {entry: entry_title(self.counter, entry) for entry in reversed(entries)}
-        return self.pick(key, label, titles, self.counter.source)
 
     def tell_caller(self, answer: Callable[[], Answer]) -> None:
         """Under the form, what to tell the caller, in their language."""
@@ -143,15 +117,6 @@ class AccountDialog(ActionDialog):
         for field in self.form.fields.values():
             field.settled.connect(self._grow)  # its message shows only then, and needs room
         self.start(act, lambda: said(preview(action, self.desk)), then)
-
-    def post(self, action: Callable[[Desk], Outcome], message: str) -> None:
-        """For an action that moves money. It ends in its bills or its receipt."""
-        self.run(action, self.effects, lambda outcome: self.posted(outcome, message))
-
-    def posted(self, outcome: Outcome, message: str) -> None:
-        message += " The first try had gone through, so it is posted only once." * outcome.repeat
-        now = f"{message} The balance is {balance_text(outcome.balance)}."
-        self.counter.finish(outcome.account.id, now, papers(self.desk, outcome))
 
     def effects(self, outcome: Outcome) -> Said:
         self._show_changes(outcome.changes)
@@ -331,21 +296,8 @@ def _by_title(bill: Bill) -> dict[str, Decimal]:
 
 
 def signed(amount: Decimal) -> str:
-    return "+" * (amount > 0) + dollars(amount)
+    return f"+{dollars(amount)}" if amount > 0 else dollars(amount)
 
 
 def balance_text(balance: Decimal) -> str:
-    return dollars(abs(balance)) + " credit" * (balance < 0)
-
-
-def entry_title(visit: Visit, entry: Entry) -> str:
-    head = next((head for head in visit.overview.bills if head.id == entry.id), None)
-    when = period_text(head.start, head.end) if head else short_date(entry.day)
-    amount = dollars(abs(entry.amount or entry.deposit))
-    return f"{entry.title} {entry.id}: {when}, {amount}"
-
-
-def standing_bills(visit: Visit) -> list[Entry]:
-    """In the order of their periods."""
-    by_id = {entry.id: entry for entry in visit.overview.entries}
-    return [by_id[period.bill_id] for period in visit.overview.periods if period.bill_id]
+    return f"{dollars(-balance)} credit" if balance < 0 else dollars(balance)

@@ -159,7 +159,9 @@ class _Applicant:
                 form.add(_asked(name))
         highest = field_for(dataclasses.replace(_FACTS["highest_use"], placeholder=unit))
         self._business = form.row(highest, _asked("highest_bill"))
-        self.method, self.reference = dialog.method("Deposit paid by"), dialog.reference()
+        self.method, self.reference = (
+            field_for(starting.start.inputs[name]) for name in ("method", "reference")
+        )
         form.row(_asked("asked"), self.method, self.reference)
         dialog.followers.append(self._follow)
 
