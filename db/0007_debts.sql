@@ -19,11 +19,21 @@ UPDATE entries SET interest_from = reference WHERE kind = 'interest' AND reverse
 AND reference <> '';
 UPDATE entries SET cause = reference WHERE kind = 'bill' AND reverses IS NULL AND reference <> '';
 UPDATE entries SET reference = '' WHERE kind IN ('bill', 'interest') AND reference <> '';
-UPDATE entries SET cause = CASE WHEN note LIKE 'Returned: %' THEN 'returned' ELSE 'mistake' END
+UPDATE entries
+SET cause = CASE WHEN substr(note, 1, 10) = 'Returned: ' THEN 'returned' ELSE 'mistake' END
 WHERE reverses IS NOT NULL AND kind IN ('payment', 'deposit');
--- A correction's cancellations stand together, right before its new bills.
+-- A discount was taken back right after the entry that had earned it, and for the same cause.
+UPDATE entries SET cause = COALESCE((
+  SELECT CASE WHEN o.kind = 'bill' THEN '' WHEN o.cause = '' THEN 'mistake' ELSE o.cause END
+  FROM entries o WHERE o.account_id = entries.account_id AND o.id < entries.id
+  AND o.kind <> 'discount' ORDER BY o.id DESC LIMIT 1), '')
+WHERE reverses IS NOT NULL AND kind = 'discount';
+-- A correction's cancellations stand together, with nothing between them. A bill that was only
+-- canceled may stand right before them, and a discount may stand among the new bills.
 UPDATE entries SET correction = (
-  SELECT min(r.id) FROM entries r WHERE r.account_id = entries.account_id AND r.id > COALESCE((
+  SELECT min(r.id) FROM entries r JOIN entries b ON b.account_id = r.account_id
+  AND b.about = r.reverses AND b.kind = 'bill' AND b.cause <> ''
+  WHERE r.account_id = entries.account_id AND r.id > COALESCE((
     SELECT max(o.id) FROM entries o WHERE o.account_id = entries.account_id
     AND (o.kind <> 'bill' OR o.reverses IS NULL)
     AND o.id < (SELECT c.id FROM entries c WHERE c.reverses = entries.about)), 0))
@@ -96,6 +106,19 @@ CREATE TABLE late_excuses (
   withdrawn INTEGER NOT NULL  -- 1 puts it back. A bill's latest row holds
 );
 CREATE INDEX late_excuses_by_account ON late_excuses (account_id);
+
+-- The accounts that the upgrade from format 1 changed, or that a supervisor should look at.
+-- access: append-only, written by supervisor
+CREATE TABLE upgrade_findings (
+  id INTEGER PRIMARY KEY,
+  account_id INTEGER NOT NULL REFERENCES accounts (id),
+  made_on TEXT NOT NULL,
+  kind TEXT NOT NULL,
+  entry_id INTEGER REFERENCES entries (id),
+  cents INTEGER NOT NULL,  -- as format 1 had it
+  now_cents INTEGER,       -- under format 2's laws
+  due_on TEXT
+);
 
 -- A bill's account summary, where the action that posted the bill went on to post more.
 -- access: append-only, written by clerk

@@ -2,15 +2,17 @@
 
 import sys
 from collections.abc import Callable
+from functools import partial
 from typing import TYPE_CHECKING, TypeVar
 
 import click
 from msgspec import Struct
 
 from cs_desk.basics.errors import Refusal
+from cs_desk.cli.progress import progress_line
 
 if TYPE_CHECKING:
-    from cs_desk.desk.opening import Desk
+    from cs_desk.desk.opening import Desk, Upgraded
 
 _Value = TypeVar("_Value")
 
@@ -65,11 +67,24 @@ def with_password(attempt: Callable[[str], _Value], prompt: str = "Password") ->
 
 def _opened(opener: Callable[..., "Desk"], **options: bool) -> "Desk":
     location, demo = place().location, place().demo
-    desk = with_password(lambda typed: opener(location, demo=demo, password=typed, **options))
+    upgrades: list[Upgraded] = []
+    with progress_line() as progress:
+        watched = partial(opener, location, demo=demo, progress=progress, told=upgrades.append)
+        desk = with_password(lambda typed: watched(password=typed, **options))
+    for upgraded in upgrades:
+        tell_of_upgrade(upgraded)
     click.get_current_context().call_on_close(desk.close)
     if warning := desk.warning():
         _warn(warning)
     return desk
+
+
+def tell_of_upgrade(upgraded: "Upgraded") -> None:
+    """On standard error, so that a script's JSON is still all that it reads."""
+    lines = ["The database was upgraded for this version of cs-desk.", *upgraded.sentences]
+    if upgraded.listed:
+        lines.append("`cs-desk report upgrade` lists these accounts.")
+    click.echo("\n".join([*lines, f"The database as it was is in {upgraded.backup}."]), err=True)
 
 
 def _warn(text: str) -> None:

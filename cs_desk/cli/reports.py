@@ -11,7 +11,7 @@ from cs_desk.cli.output import DATE, FILE, FOLDER, MONTH, WHOLE, json_flag, show
 from cs_desk.cli.place import existing_desk
 from cs_desk.cli.progress import progress_line
 from cs_desk.cli.report_text import report_json, report_lines, report_text
-from cs_desk.desk.reports.catalog import REPORTS, make_report
+from cs_desk.desk.reports.catalog import ALL_REPORTS, make_report
 from cs_desk.desk.reports.closing import check_month, close_checked
 from cs_desk.desk.reports.export import export_all
 from cs_desk.desk.reports.files import check_report_name, write_report
@@ -51,18 +51,19 @@ def _command(name: str) -> click.Command:
         for line in report_json(made) if as_json else saved if out else report_lines(made):
             click.echo(line)
 
-    offered = REPORTS[name]
+    offered = ALL_REPORTS[name]
     command = click.option("--out", type=FILE, help="Save it as .xlsx, .csv or .pdf.")(
         json_flag(run)
     )
     for field in reversed(offered.asks):
         command = _FLAGS[field](command)
     when = "--month 2026-07" if "month" in offered.asks else "--on 2026-07-31"
-    example = f"cs-desk report {name} {when} --out {name}.xlsx"
+    asked = f"{name} {when}" if offered.asks else name
+    example = f"cs-desk report {asked} --out {name}.xlsx"
     return click.command(name, help=f"{offered.about}\n\n\b\n{example}")(command)
 
 
-for _name in REPORTS:
+for _name in ALL_REPORTS:
     report.add_command(_command(_name))
 
 

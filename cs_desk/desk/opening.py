@@ -10,6 +10,7 @@ from typing import Any, Self, TypeVar
 
 from cs_desk.basics.errors import Refusal
 from cs_desk.basics.names import pick
+from cs_desk.basics.progress import Progress, unwatched
 from cs_desk.billing.pricing import Pricer
 from cs_desk.desk.clock import Clock
 from cs_desk.desk.locations import chosen_location, demo_file, locate
@@ -30,6 +31,7 @@ from cs_desk.store.errors import (
 )
 from cs_desk.store.location import Location, Server
 from cs_desk.store.roles import ROLES, Role
+from cs_desk.store.upgrades.upgrade import Told, Upgrade, Upgraded, untold
 from cs_desk.store.upkeep.upgrading import open_database
 from cs_desk.tariffs.figures import FigureBook, filed_figures
 from cs_desk.tariffs.model import Tariff
@@ -46,6 +48,7 @@ __all__ = [
     "SignInNeeded",
     "Ticket",
     "Unusable",
+    "Upgraded",
     "new_token",
     "open_desk",
     "open_desk_if_made",
@@ -248,11 +251,14 @@ def open_desk(
     user: str = "",
     password: str = "",
     create: bool = True,
+    progress: Progress = unwatched,
+    told: Told = untold,
 ) -> Desk:
     """Open a database, making or upgrading it if need be.
 
     `user` and `password` sign in to a server. `clerk` names the user of a single file, who is
-    otherwise the one logged in to the machine.
+    otherwise the one logged in to the machine. `progress` follows an upgrade, and `told` is given
+    what came of it.
     """
     place = demo_file() if demo and location is None else locate(location)
     if isinstance(place, Server):
@@ -263,7 +269,8 @@ def open_desk(
         build_sample(place, (clock or datetime.now)().date())
     # A chosen file that has gone, with its drive perhaps, must not come back as an empty one.
     create = create and (isinstance(place, Server) or str(place) != chosen_location())
-    desk = _seat(open_database(place, create), clock, clerk)
+    upgrade = Upgrade(now=(clock or datetime.now)(), clerk=clerk, progress=progress, told=told)
+    desk = _seat(open_database(place, create, upgrade), clock, clerk)
     try:
         sqlite_files.refuse_if_plainly_damaged(desk.db)
         if (demo or place == demo_file()) and not desk.demo:
@@ -276,7 +283,12 @@ def open_desk(
 
 
 def open_desk_if_made(
-    location: str | Location | None = None, *, demo: bool = False, password: str = ""
+    location: str | Location | None = None,
+    *,
+    demo: bool = False,
+    password: str = "",
+    progress: Progress = unwatched,
+    told: Told = untold,
 ) -> Desk:
     """For a question that stores nothing: with no database yet, the shipped tariffs in memory."""
     place = locate(location)
@@ -286,7 +298,7 @@ def open_desk_if_made(
         or os.path.lexists(place)
         or chosen_location() == str(place)
     ):
-        return open_desk(location, demo=demo, password=password)
+        return open_desk(location, demo=demo, password=password, progress=progress, told=told)
     desk = Desk(sqlite_schema.in_memory())
     load_shipped(desk)
     return desk

@@ -115,7 +115,7 @@ def earlier(db: Database, token: str) -> tuple[str, str] | None:
 
 def anything_entered(db: Database) -> bool:
     """Whether the database holds anything that a new one would not."""
-    sql = "SELECT 1 FROM audit WHERE action NOT IN ('shipped tariffs', 'user')"
+    sql = "SELECT 1 FROM audit WHERE action NOT IN ('shipped tariffs', 'user', 'upgrade')"
     return db.one(f"SELECT 1 WHERE EXISTS ({sql}) OR EXISTS (SELECT 1 FROM accounts)") is not None
 
 

@@ -6,9 +6,13 @@ import click
 
 from cs_desk.cli.output import json_flag, show
 from cs_desk.cli.place import current_desk, place
+from cs_desk.cli.report_text import report_text
 from cs_desk.desk.admin import users
 from cs_desk.desk.locations import locate
 from cs_desk.desk.opening import Desk, Role
+from cs_desk.desk.reports.catalog import make_report
+from cs_desk.desk.reports.scope import Scope
+from cs_desk.desk.reports.upgrade import has_upgrade_list
 
 _from_stdin = click.option(
     "--password-stdin", is_flag=True, help="Read the password from standard input, for a script."
@@ -44,7 +48,9 @@ def setup(as_json: bool) -> None:
     """
     desk = _server_desk()
     text = f"{desk.where} is up to date. Add its users with `cs-desk server add-user`."
-    show(as_json, {"database": desk.where, "roles": users.ROLES}, text)
+    if listed := has_upgrade_list(desk):
+        text = f"{report_text(make_report(desk, 'upgrade', Scope()))}\n\n{text}"
+    show(as_json, {"database": desk.where, "roles": users.ROLES, "upgrade_list": listed}, text)
 
 
 @server.command("add-user")

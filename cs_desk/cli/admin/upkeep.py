@@ -7,7 +7,7 @@ import click
 from cs_desk.basics.errors import Refusal
 from cs_desk.basics.money import dollars
 from cs_desk.cli.output import FILE, json_flag, show
-from cs_desk.cli.place import existing_desk, place, with_password
+from cs_desk.cli.place import existing_desk, place, tell_of_upgrade, with_password
 from cs_desk.cli.progress import progress_line
 from cs_desk.desk.admin import upkeep
 from cs_desk.desk.locations import demo_file, locate
@@ -65,7 +65,9 @@ def restore(file: Path, as_json: bool) -> None:
     location, demo = place().location, place().demo
     target = demo_file() if demo and location is None else locate(location)
     with progress_line() as progress:
-        kept = with_password(lambda typed: upkeep.restore_into(target, file, typed, progress))
+        kept = with_password(
+            lambda typed: upkeep.restore_into(target, file, typed, progress, tell_of_upgrade)
+        )
     text = f"Restored {target} from {file}." + (f"\nWhat it replaced is in {kept}." if kept else "")
     show(as_json, {"database": str(target), "backup": file, "replaced": kept}, text)
 

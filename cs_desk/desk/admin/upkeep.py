@@ -12,6 +12,7 @@ from cs_desk.store import audit
 from cs_desk.store.connecting import tools
 from cs_desk.store.errors import Damaged
 from cs_desk.store.location import Location, Server, parse_location
+from cs_desk.store.upgrades.upgrade import Told, untold
 from cs_desk.store.upkeep import backups, restoring
 from cs_desk.store.upkeep.backups import Backup
 from cs_desk.store.upkeep.copying import Proof
@@ -86,11 +87,17 @@ def restore_preview(desk: Desk, backup: Path) -> list[str]:
     if then is None:
         return [f"{backup.name} holds no work, so this empties the database."]
     since = audit.count_after(desk.db, then)
-    return [
+    effects = [
         f"Every account, figure and setting goes back to {long_date(then.at.date())} at "
         f"{then.at:%H:%M}, the last action in {backup.name}.",
         f"Actions since then, which are undone at every desk: {since:,}.",
     ]
+    if restoring.needs_upgrade(_file(backup)):
+        effects.append(
+            "An older cs-desk made it, so it is upgraded as it is restored. If that changes what "
+            "is past due, Reports will have an Upgrade list."
+        )
+    return effects
 
 
 def restore(desk: Desk, backup: Path, progress: Progress = unwatched) -> Path | None:
@@ -104,10 +111,11 @@ def restore_into(
     backup: Path,
     password: str = "",
     progress: Progress = unwatched,
+    told: Told = untold,
 ) -> Path | None:
     """The same with no desk open, so it also serves a database that is damaged or gone."""
     place = _signed_in(locate(location), password)
-    return restoring.restore(place, _file(backup), "", datetime.now(), progress)
+    return restoring.restore(place, _file(backup), "", datetime.now(), progress, told)
 
 
 def move(

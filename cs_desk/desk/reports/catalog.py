@@ -18,6 +18,7 @@ from cs_desk.desk.reports.journal import journal_summary
 from cs_desk.desk.reports.register import billing_register
 from cs_desk.desk.reports.revenue import revenue_report, tax_report
 from cs_desk.desk.reports.scope import Scope, marked
+from cs_desk.desk.reports.upgrade import has_upgrade_list, upgrade_list
 from cs_desk.store.reports import books
 
 
@@ -72,11 +73,22 @@ REPORTS = {
         daily_cash,
     ),
 }
+_UPGRADE_LIST = Offered(
+    "Upgrade list",
+    "The accounts whose past due an upgrade changed, and those to look at.",
+    (),
+    upgrade_list,
+)
+ALL_REPORTS = REPORTS | {"upgrade": _UPGRADE_LIST}
+
+
+def reports_offered(desk: Desk) -> dict[str, Offered]:
+    return ALL_REPORTS if has_upgrade_list(desk) else REPORTS
 
 
 def make_report(desk: Desk, name: str, scope: Scope, progress: Progress = unwatched) -> Report:
     """The finished report needs no database: it can be shown or saved later, on any thread."""
-    offered = REPORTS[pick("report", name, REPORTS)]
+    offered = ALL_REPORTS[pick("report", name, ALL_REPORTS)]
     if scope.cycle:
         scope = replace(scope, cycle=pick("cycle", scope.cycle, books.cycles(desk.db), "cycle"))
     with books.reading(desk.db, progress, _last_day(offered, scope)) as read:

@@ -7,7 +7,7 @@ from PySide6.QtCore import QTimer
 
 from cs_desk.basics.errors import Refusal
 from cs_desk.basics.report import Report
-from cs_desk.desk.reports.catalog import REPORTS, latest_month, make_report
+from cs_desk.desk.reports.catalog import ALL_REPORTS, latest_month, make_report, reports_offered
 from cs_desk.desk.reports.export import export_all
 from cs_desk.desk.reports.scope import Scope
 from cs_desk.gui.screen import Screen, Shell
@@ -31,7 +31,7 @@ class ReportsScreen(Screen):
     def __init__(self, shell: Shell) -> None:
         super().__init__(shell)
         self.form = Form()
-        self.which = ChoiceField("report", "Report", {k: r.title for k, r in REPORTS.items()})
+        self.which = ChoiceField("report", "Report", self._titles())
         self.period = ChoiceField(
             "period", "Period", {"month": "One month", "days": "Dates posted"}
         )
@@ -80,6 +80,9 @@ class ReportsScreen(Screen):
         self.shell.allow(self.close_button, "supervisor")
         self.shell.allow(self.export_button, "supervisor")
 
+    def _titles(self) -> dict[str, str]:
+        return {name: offered.title for name, offered in reports_offered(self.desk).items()}
+
     def open(self, argument: tuple[str, Scope]) -> None:
         name, scope = argument
         with self.form.filling(announce=False):
@@ -99,8 +102,8 @@ class ReportsScreen(Screen):
         """Show the fields that the chosen report reads."""
         if not (name := self.which.peek()):
             return
-        asks = set(REPORTS[name].asks)
-        self.about.setText(REPORTS[name].about)
+        asks = set(ALL_REPORTS[name].asks)
+        self.about.setText(ALL_REPORTS[name].about)
         self.period.setVisible("first" in asks)
         if "first" in asks:
             asks -= {"month"} if self.period.peek() == "days" else {"first", "last"}
@@ -132,7 +135,7 @@ class ReportsScreen(Screen):
             return
         name, scope = wanted
         self.tasks.start(
-            REPORTS[name].title,
+            ALL_REPORTS[name].title,
             lambda desk, progress: make_report(desk, name, scope, progress),
             self._show,
             self._refused,

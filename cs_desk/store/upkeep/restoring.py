@@ -18,17 +18,26 @@ from cs_desk.store.engines import sqlite_files, sqlite_schema
 from cs_desk.store.engines.sqlite import SqliteDatabase, damaged
 from cs_desk.store.errors import Damaged, Forbidden, Unusable
 from cs_desk.store.location import Location
+from cs_desk.store.upgrades.upgrade import Told, Upgrade, untold
 from cs_desk.store.upkeep import backups
 from cs_desk.store.upkeep.copying import Proof, copy_rows
-from cs_desk.store.upkeep.upgrading import bring_up_to_date, open_database
+from cs_desk.store.upkeep.upgrading import bring_up_to_date, is_current, open_database
 
 
 def restore(
-    location: Location, backup: Path, clerk: str, now: datetime, progress: Progress
+    location: Location,
+    backup: Path,
+    clerk: str,
+    now: datetime,
+    progress: Progress,
+    told: Told = untold,
 ) -> Path | None:
     """All or nothing, while other desks stay open. Gives the copy kept of what was replaced."""
     action = Action("restore", detail=f"from {backup}")
     with _prepared(backup, location, progress) as source:
+        upgraded = bring_up_to_date(
+            source, backup, Upgrade(now=now, clerk=clerk, progress=progress)
+        )
         if isinstance(location, Path):
             audit.record(source, action, clerk or source.identity()[0], now)
             kept = _restore_file(source, location, now, progress)
@@ -40,7 +49,14 @@ def restore(
                 copy_rows(source, target, progress)
                 audit.record(target, action, clerk, now)
     backups.prune(location, spare=backup)
+    if upgraded:
+        told(upgraded)
     return kept
+
+
+def needs_upgrade(backup: Path) -> bool:
+    with _read(backup) as original:
+        return not is_current(original)
 
 
 def last_action(backup: Path) -> AuditEntry | None:
@@ -63,7 +79,7 @@ def _read(backup: Path) -> Iterator[SqliteDatabase]:
 
 @contextmanager
 def _prepared(backup: Path, location: Location, progress: Progress) -> Iterator[SqliteDatabase]:
-    """A checked and upgraded copy of a backup, which itself is only read."""
+    """A checked copy of a backup, which itself is only read."""
     if backup == location:
         raise Refusal(f"{backup} is the database itself. Choose a backup of it.")
     with ExitStack() as cleanup:
@@ -75,7 +91,6 @@ def _prepared(backup: Path, location: Location, progress: Progress) -> Iterator[
             sqlite_files.copy_pages(original, copy, progress)
             if not sqlite_files.sound(copy, thorough=True):
                 raise damaged(backup)
-        bring_up_to_date(copy)
         yield copy
 
 
