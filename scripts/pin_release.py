@@ -4,7 +4,8 @@
     python scripts/pin_release.py interfaces    the flags, JSON fields and files' columns
 
 With neither word it writes both. Once a format is released its database is never written again:
-raise FORMAT in tests/released/pins.py first. In the interfaces' diff, no line may go.
+raise FORMAT in tests/released/pins.py first. To pin an unreleased one again after its migrations
+have changed, delete its .json. In the interfaces' diff, no line may go.
 """
 
 import json
@@ -28,10 +29,16 @@ def write(name: str, values: object) -> None:
 
 def pin_database(scratch: Path) -> None:
     path, name = scratch / "desk.db", f"format-{pins.FORMAT}"
+    if (pins.FOLDER / f"{name}.json").exists() and pins.pinned(name)[
+        "migrations"
+    ] != pins.migrations():
+        sys.exit(f"Format {pins.FORMAT} is pinned with other migrations. Raise FORMAT first.")
     history.make_database(path)
     with open_desk(path, clock=StoppedClock(pins.LAST_DAY)) as desk:
         rows, shown = pins.row_counts(desk), pins.values_shown(desk)
-        missing = [table for table, count in rows.items() if not count]
+        missing = [
+            table for table, count in rows.items() if not (count or table in pins.UPGRADED_ONLY)
+        ]
         missing += KINDS.keys() - desk.db.column("SELECT kind FROM entries")
     if missing:
         sys.exit(f"Add these to tests/released/history.py: {', '.join(missing)}")

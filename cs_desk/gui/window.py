@@ -12,6 +12,7 @@ from cs_desk.gui.screen import Screen, Shell, load
 from cs_desk.gui.set_up_progress import SetUpProgress
 from cs_desk.gui.shortcut_guard import ShortcutGuard
 from cs_desk.gui.side_bar import SideBar
+from cs_desk.gui.start.upgrading import open_watched
 from cs_desk.gui.theme import Tone
 from cs_desk.gui.watcher import ANY, Watcher
 from cs_desk.gui.widgets.buttons import Button
@@ -127,7 +128,7 @@ class MainWindow(QWidget):
         if self._real:
             self._switch(self._real)
         else:
-            self._adopt(open_desk())
+            self._adopt(open_watched(open_desk))
 
     def watch(self, seconds: float = 2.0) -> None:
         """From now on, refresh the screen and set-up's progress when any desk changes data."""

@@ -22,6 +22,8 @@ from tests.support.commands import run
 
 FOLDER = Path(__file__).parent
 FORMAT = 1  # the one that today's code writes
+# Tables that are empty in a new database: format 1 wrote them, or an upgrade from it does.
+UPGRADED_ONLY = ("plans", "deposit_refunds", "upgrade_findings")
 LAST_DAY = date(2026, 10, 7)  # of the kept history
 
 

@@ -77,6 +77,7 @@ class ReportsScreen(Screen):
 
     def refresh(self) -> None:
         """A report stays as it was made, so that its figures hold still while they are read."""
+        self.which.set_choices(self._titles())  # a restored backup may bring an upgrade list
         self.shell.allow(self.close_button, "supervisor")
         self.shell.allow(self.export_button, "supervisor")
 

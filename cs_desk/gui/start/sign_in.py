@@ -1,10 +1,13 @@
 """Opening a database by its path or URL, with a user name and password for a server."""
 
+from functools import partial
+
 from PySide6.QtWidgets import QWidget
 
 from cs_desk.basics.errors import Refusal
 from cs_desk.desk.locations import address_and_user, locate
 from cs_desk.desk.opening import Damaged, Desk, SignInNeeded, open_desk
+from cs_desk.gui.start.upgrading import open_watched
 from cs_desk.gui.widgets.buttons import Button
 from cs_desk.gui.widgets.dialogs import ActionDialog
 from cs_desk.gui.widgets.fields import TextField
@@ -34,7 +37,8 @@ class SignInDialog(ActionDialog):
 
     def open_chosen(self) -> Desk:
         place = self.location.value() or None
-        return open_desk(place, user=self.user.value(), password=self.password.value())
+        user, password = self.user.value(), self.password.value()
+        return open_watched(partial(open_desk, place, user=user, password=password))
 
     def explain(self, refusal: Refusal) -> None:
         """Why it did not open. A damaged database has no Settings to be restored from."""

@@ -5,6 +5,7 @@ import os
 import signal
 import sys
 from collections.abc import Callable
+from functools import partial
 
 from PySide6.QtCore import QSize, Qt, QtMsgType, qInstallMessageHandler
 from PySide6.QtWidgets import QApplication
@@ -18,6 +19,7 @@ from cs_desk.gui import faults
 from cs_desk.gui.housekeeping import Housekeeper
 from cs_desk.gui.icons import app_icon
 from cs_desk.gui.preferences import preferences
+from cs_desk.gui.start.upgrading import open_watched
 from cs_desk.gui.theme import theme
 from cs_desk.gui.window import MainWindow
 
@@ -79,12 +81,12 @@ def _dress() -> None:
 
 def _first_desk(location: str | None, demo: bool) -> Desk:
     if demo and location is None and not demo_file().exists():
-        from cs_desk.gui.start.sample_splash import make_sample
+        from cs_desk.gui.start.splash import make_sample
 
         _dress()
         make_sample()
     try:
-        return open_desk(location, demo=demo)
+        return open_watched(partial(open_desk, location, demo=demo), before=_dress)
     except Refusal as refusal:
         if demo or QApplication.platformName() == "offscreen":
             raise

@@ -30,7 +30,8 @@ def fill(db: Database, upgrade: Upgrade) -> None:
         done += len(ids)
         found = histories.load(db, ids)
         replayed = {key: replay(history) for key, history in found.items()}
-        listed, eased = [], []
+        listed: list[Finding] = []
+        eased = []
         owing = [key for key in ids if replayed[key].open_items.parts and could_differ(found[key])]
         for key, account in _arrears(db, owing, found, replayed, today):
             compared = Comparison(found[key], account)

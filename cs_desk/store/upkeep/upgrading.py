@@ -66,6 +66,7 @@ def _upgrade(db: Database, has_data: bool, upgrade: Upgrade) -> None:
             f"The database {db.location} is from an older cs-desk and needs an upgrade, but it "
             "is read-only. Nothing was changed. Allow writing to it, or open a copy of it."
         )
+    upgrade.progress(0, 0, "Backing up")
     # A second connection takes the turn to upgrade, while the first is read for the backup.
     with connect(db.location) as writer, writer.transaction():
         writer.lock_name("migrations")

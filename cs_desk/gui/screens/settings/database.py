@@ -1,9 +1,12 @@
 """Which database this computer works on."""
 
+from functools import partial
+
 from cs_desk.desk.locations import choose_location, default_file
 from cs_desk.desk.opening import Desk, open_desk
 from cs_desk.gui.screen import Screen, Shell
 from cs_desk.gui.start.sign_in import SignInDialog
+from cs_desk.gui.start.upgrading import open_watched
 from cs_desk.gui.widgets.buttons import Button, bar
 from cs_desk.gui.widgets.layout import STRETCH, Card, add, row
 from cs_desk.gui.widgets.text import Facts
@@ -17,12 +20,15 @@ class DatabasePage(Screen):
         facts = Facts(
             [("Database", desk.where), ("Kind", kind), ("User", f"{desk.clerk}, {desk.role}")]
         )
-        own = Button("Use this computer's own", lambda: self._use(open_desk(default_file())))
+        own = Button("Use this computer's own", self._use_own)
         bar(own, "It is the one that is open." if desk.where == str(default_file()) else "")
         sample = Button("Try the sample data", shell.show_sample)
         bar(sample, "The sample is open." if desk.demo else "")
         other = Button("Open another database…", self._ask, icon="open")
         add(self.body, Card(facts, row(other, own, sample, STRETCH), title="Database"), STRETCH)
+
+    def _use_own(self) -> None:
+        self._use(open_watched(partial(open_desk, default_file())))
 
     def _ask(self) -> None:
         dialog = SignInDialog(self.window(), self.desk.where if self.desk.shared else "")
