@@ -99,6 +99,7 @@ LINES = [
     f"calc weather-sales --year 2023 {HEAT_LOAD} --to-collect 0 --keep",
     "regulator-report weather-collections --year 2023",
     "regulator-report weather-monthly --month 2026-01",
+    "report upgrade",
     "close-month 2026-07",
     "export exported",
     "check",

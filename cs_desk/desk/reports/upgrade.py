@@ -1,6 +1,5 @@
 """The accounts that an upgrade listed, as they stood on its day."""
 
-from cs_desk.basics.errors import Refusal
 from cs_desk.basics.language import long_date
 from cs_desk.basics.report import Column, Report
 from cs_desk.basics.spool import Spool
@@ -10,6 +9,7 @@ from cs_desk.store.reports.books import Books
 from cs_desk.store.upgrades import findings
 from cs_desk.store.upgrades.findings import FindingKind
 
+_TITLE = "Upgrade list"
 _WHO = Column("Account"), Column("Name")
 _NOTES: dict[FindingKind, str] = {
     "past-due": "Less past due: money now pays first what may be collected first, and money "
@@ -30,9 +30,6 @@ def has_upgrade_list(desk: Desk) -> bool:
 
 
 def upgrade_list(desk: Desk, _books: Books, _scope: Scope) -> Report:
-    made_on = findings.made_on(desk.db)
-    if made_on is None:
-        raise Refusal("No upgrade has listed any account in this database.")
     entry = Column("No.")
     tables: dict[FindingKind, Spool] = {
         "past-due": Spool("Less past due", *_WHO, _money("Before"), _money("After")),
@@ -45,6 +42,9 @@ def upgrade_list(desk: Desk, _books: Books, _scope: Scope) -> Report:
             "Discounts on corrected bills", *_WHO, entry, _money("Given"), _money("As corrected")
         ),
     }
+    made_on = findings.made_on(desk.db)
+    if made_on is None:
+        return Report(_TITLE, (tables["past-due"].table(),), "No upgrade has listed any account")
     used = set()
     for number, name, note, found in findings.listed(desk.db):
         used.add(found.kind)
@@ -61,7 +61,7 @@ def upgrade_list(desk: Desk, _books: Books, _scope: Scope) -> Report:
             case "discount":
                 table.add(number, name, entry_id, found.amount, found.now)
     return Report(
-        "Upgrade list",
+        _TITLE,
         tuple(table.table() for kind, table in tables.items() if kind in used),
         f"As of the upgrade on {long_date(made_on)}",
         tuple(note for kind, note in _NOTES.items() if kind in used),

@@ -13,6 +13,7 @@ from msgspec import Struct, json
 
 from cs_desk.basics.dates import add_months
 from cs_desk.basics.money import ZERO, from_cents, round_cents, round_places, to_cents
+from cs_desk.basics.progress import batches
 from cs_desk.billing.papers.model import (
     Agreement,
     Heading,
@@ -26,10 +27,11 @@ from cs_desk.rules.deposit_interest import Interest, InterestYear
 from cs_desk.rules.disconnection.facts import Cause
 from cs_desk.rules.working_days import WorkingDays
 from cs_desk.store import papers
-from cs_desk.store.database import Database
+from cs_desk.store.database import Database, Row
 from cs_desk.store.ledger.columns import day
 from cs_desk.store.papers import Filed
 
+_AT_ONCE = 1000
 _PENALTY = Decimal("0.05")
 _GRACE_DAYS, _ILLNESS_DAYS = 5, 20
 _BILLS_NEEDED, _MOST_LATE = 12, 2
@@ -89,14 +91,23 @@ def fill(db: Database) -> None:
     if db.shared:  # or the server would sign each paper as whoever upgrades it
         db.execute("ALTER TABLE papers DISABLE TRIGGER papers_signed")
     for filed in (_agreements(db), _notices(db), _refunds(db)):
-        papers.add(db, list(filed))
+        for batch in batches(filed, _AT_ONCE):
+            papers.add(db, batch)
     if db.shared:
         db.execute("ALTER TABLE papers ENABLE TRIGGER papers_signed")
 
 
+def _rows(db: Database, table: str, columns: str) -> Iterator[Row]:
+    """Each starts with its id. A few are read at a time, as years of notices are large."""
+    sql, last = f"SELECT id, {columns} FROM {table} WHERE id > ? ORDER BY id LIMIT ?", 0
+    while rows := db.query(sql, (last, _AT_ONCE)):
+        yield from rows
+        last, *_ = rows[-1]
+
+
 def _agreements(db: Database) -> Iterator[Filed[Paper]]:
-    sql = "SELECT id, account_id, made_on, terms, heading, clerk FROM plans ORDER BY id"
-    for key, account_id, made_on, stored, heading, clerk in db.query(sql):
+    rows = _rows(db, "plans", "account_id, made_on, terms, heading, clerk")
+    for key, account_id, made_on, stored, heading, clerk in rows:
         terms = json.decode(stored, type=_Terms)
         charged = terms.penalty and not terms.utility_error
         penalty = round_cents(terms.balance * _PENALTY) if charged else ZERO
@@ -128,10 +139,9 @@ def _installments(terms: _Terms, cents: int) -> tuple[Installment, ...]:
 
 
 def _notices(db: Database) -> Iterator[Filed[Paper]]:
-    rows = db.query(
-        """SELECT id, account_id, mailed_on, due_on, last_day_on, disconnect_on, cents, clerk,
-                  working, heading FROM termination_notices ORDER BY id"""
-    )
+    columns = """account_id, mailed_on, due_on, last_day_on, disconnect_on, cents, clerk,
+                 working, heading"""
+    rows = _rows(db, "termination_notices", columns)
     for key, account_id, mailed, due, last_day, disconnect_on, cents, clerk, stored, head in rows:
         working = json.decode(stored, type=_NoticeWorking)
         facts = working.facts
@@ -154,9 +164,10 @@ def _notices(db: Database) -> Iterator[Filed[Paper]]:
 
 
 def _refunds(db: Database) -> Iterator[Filed[Paper]]:
-    sql = "SELECT account_id, working, heading FROM deposit_refunds ORDER BY id"
     matched: set[int] = set()
-    for account_id, stored, heading in db.query(sql):
+    for _, account_id, stored, heading in _rows(
+        db, "deposit_refunds", "account_id, working, heading"
+    ):
         working = json.decode(stored, type=_RefundWorking)
         unpaid, returned, clerks = working.deposits[0].unpaid, [], {}
         for deposit in working.deposits:
