@@ -34,8 +34,9 @@ class _Actions(click.Group):
 def do() -> None:
     """Act on an account, under the same rules and roles as the window.
 
-    JSON has `account`, `balance`, `entries` (each `number`, `kind`, `amount`), `notes`, `repeat`
-    and `preview`. Each action also takes these:
+    JSON has `account`, `balance`, `entries` (each `number`, `kind`, `amount`), `notes`, `repeat`,
+    `preview` and `waits`: the number of the request, if it is over a clerk's limit and waits for
+    a supervisor. Each action also takes these:
 
     \b
     --preview      Show what it would do, and change nothing.
@@ -102,6 +103,7 @@ def _do(
         "entries": [asdict(entry) for entry in result.entries],
         "notes": result.notes,
         "repeat": result.repeat,
+        "waits": result.waits,
         "preview": preview,
     }
     show(as_json, fields, _text(action, result, preview))
@@ -139,6 +141,9 @@ def _text(action: AccountAction[..., Any], result: Result, preview: bool) -> str
         heading = "This token had gone through already, so nothing more is done."
     elif preview:
         heading = "Preview: nothing is changed."
+    elif result.waits:
+        waits = f"Request {result.waits} waits for a supervisor."
+        heading = f"{heading} {waits}" if result.entries else f"Nothing is posted. {waits}"
     entries = (
         f"{entry.number:>8}  {dollars(entry.amount):>12}  {KINDS[entry.kind].title}"
         for entry in result.entries

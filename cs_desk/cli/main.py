@@ -21,6 +21,9 @@ COMMANDS = {
     "account": "account:account",
     "actions": "actions:actions",
     "do": "actions:do",
+    "approvals": "approvals:approvals",
+    "approve": "approvals:approve",
+    "decline": "approvals:decline",
     "weather": "weather:weather",
     "document": "calculators.documents:document",
     # Prices

@@ -24,7 +24,7 @@ _FLAGS = {
     "cycle": click.option("--cycle", default="", help="One cycle only."),
     "run": click.option("--run", type=WHOLE, help="One billing run, by its number."),
     "on": click.option("--on", type=DATE, help="The day. Default: today."),
-    "clerk": click.option("--clerk", default="", help="One clerk's drawer only."),
+    "clerk": click.option("--clerk", default="", help="One clerk only."),
     "account": click.option("--account", default="", help="One account only, by its number."),
 }
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from datetime import date
+from decimal import Decimal
 from typing import TYPE_CHECKING
 
 import msgspec
@@ -10,8 +11,10 @@ from msgspec.structs import asdict, replace
 
 from cs_desk.basics.errors import Refusal, Refusals, blame, quoted
 from cs_desk.basics.language import LANGUAGES, Language
+from cs_desk.basics.money import dollars
 from cs_desk.basics.parties import Letterhead
-from cs_desk.basics.typed import check_date
+from cs_desk.basics.typed import check_amount, check_date
+from cs_desk.billing.ledger.limits import Limit
 from cs_desk.rules.payment_terms import LEAST_DUE_DAYS
 from cs_desk.store import settings as stored
 from cs_desk.store import stamps
@@ -39,11 +42,18 @@ _LABELS = {
     "prompt_discount": "prompt-payment discount",
     "prorate": "prorating of short periods",
     "areas": "areas served",
+    "write_off_limit": "write-off limit",
     "notice_lapse_days": "days before a notice lapses",
     "cut_off_days": "working days before a cut-off account is closed",
     "write_off_days": "days before a write-off is offered",
 }
 MOST_DAYS = {"notice_lapse_days": 365, "cut_off_days": 250, "write_off_days": 3650}
+# The server's guard reads these fields by name.
+LIMITS: dict[Limit, str] = {
+    "credit": "credit_limit",
+    "refund": "refund_limit",
+    "write-off": "write_off_limit",
+}
 
 
 class Settings(Struct, frozen=True, kw_only=True, omit_defaults=True):
@@ -59,6 +69,10 @@ class Settings(Struct, frozen=True, kw_only=True, omit_defaults=True):
     notice_lapse_days: int = 60  # after its stated date, a termination notice must be sent again
     cut_off_days: int = 10  # working days with the gas cut off before To do asks for a final bill
     write_off_days: int = 180  # past due on a closed account before To do offers to write it off
+    # The most that one clerk may post on one account in one day without a supervisor.
+    credit_limit: Decimal | None = None
+    refund_limit: Decimal | None = None
+    write_off_limit: Decimal | None = None
 
 
 def read_settings(desk: "Desk") -> Settings:
@@ -170,6 +184,12 @@ def _option_problems(settings: Settings) -> Iterator[Refusal]:
     for field, most in MOST_DAYS.items():
         if not 1 <= getattr(settings, field) <= most:
             yield Refusal(f"The {_label(field)} must be 1 to {most:,}. Change them.", field)
+    for field in LIMITS.values():
+        try:
+            if (limit := getattr(settings, field)) is not None:
+                check_amount(limit)
+        except Refusal as refusal:
+            yield Refusal(refusal.message, field)
     if settings.language not in LANGUAGES:
         yield Refusal(f"Unknown language {quoted(settings.language)}. Use en or es.", "language")
     for day in sorted(set(settings.closed_days) & set(settings.open_days))[:1]:
@@ -198,6 +218,8 @@ def _changes(before: Settings, after: Settings) -> str:
 def _shown(value: object) -> str:
     if isinstance(value, bool):
         return "on" if value else "off"
+    if isinstance(value, Decimal):
+        return dollars(value)
     if isinstance(value, tuple):
         value = ", ".join(": ".join(v) if isinstance(v, tuple) else str(v) for v in value)
     return str(value) if isinstance(value, int) else quoted(value, 200) if value else "none"

@@ -76,6 +76,7 @@ class Action(Struct):
     result: str = ""
     repeat: bool = False  # the token has been used, and `result` is what came of it
     skipped: bool = False
+    waits: int | None = None  # the request that it left for a supervisor
     parts: list[str] = []  # the details of the actions that it took in
 
     def skip(self) -> None:

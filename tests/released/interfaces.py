@@ -7,7 +7,9 @@ from pathlib import Path
 import click
 
 from cs_desk.billing.worksheets.annual_review import review_months
+from cs_desk.desk.actions.api import Books
 from cs_desk.desk.clock import StoppedClock
+from cs_desk.desk.opening import open_desk
 from cs_desk.exchange.imports.fields import FIELDS
 from scripts.command_reference import walk
 from tests.released.pins import FOLDER, LAST_DAY, command, kept_copy, shape, working_on
@@ -72,6 +74,9 @@ LINES = [
     "do read 0012 --read 9000 --accept --preview",
     "do pay 0012 --amount 5 --method check --preview",
     "do note 0012 --text Called --token once",
+    "approvals",
+    "approve 1 --preview",
+    "decline 1 --reason No",
     "weather 'Fort Bend' --yesterday-high 90 --forecast-high 91",
     "import reads reads.csv",
     "import payments payments.csv --skip-bad-rows",
@@ -88,6 +93,7 @@ LINES = [
     "notices --send --out notices",
     "reverse-run 5 --reason Wrong",
     *(f"report {name} --month 2026-07" for name in ("register", "revenue", "taxes", "journal")),
+    "report adjustments --month 2026-07",
     *(f"report {name} --on 2026-07-07" for name in ("aged", "deposits", "cash")),
     f"calc gas-review --year 2024 {YEAR} --company-use 0 --keep",
     "regulator-report gas-cost-annual --year 2024",
@@ -152,6 +158,7 @@ def answers_and_files(folder):
     with working_on(kept_copy(folder, 1), StoppedClock(LAST_DAY)):
         for name, text in FILES.items():
             Path(name).write_text(text, encoding="utf-8")
+        _ask_for_a_credit()
         for line in LINES:
             name = answering(next(name for name in names if f"{line} ".startswith(f"{name} ")))
             fields = fields_of(json.loads(command(f"{line} --json")))
@@ -159,6 +166,14 @@ def answers_and_files(folder):
     exported = {path.name: _columns(path) for path in sorted((folder / "exported").iterdir())}
     imported = {kind: [field.key for field in fields] for kind, fields in FIELDS.items()}
     return answers, {"export": exported, "import": imported}
+
+
+def _ask_for_a_credit():
+    """On a single file every command is a supervisor's, so none of them could."""
+    command("init --credit-limit 10")
+    with open_desk(clock=StoppedClock(LAST_DAY)) as desk:
+        desk.role = "clerk"
+        Books(desk).do("adjust", "0012", amount="-20", reason="Goodwill")
 
 
 def _columns(path):

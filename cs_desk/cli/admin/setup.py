@@ -6,8 +6,12 @@ import click
 from msgspec.structs import replace
 
 from cs_desk.basics.parties import Letterhead
-from cs_desk.cli.output import DATE, LANGUAGE, WHOLE, json_flag, show
+from cs_desk.basics.typed import parse_amount
+from cs_desk.cli.output import DATE, LANGUAGE, WHOLE, Typed, json_flag, show
 from cs_desk.cli.place import current_desk
+
+_NO_LIMIT = object()
+_LIMIT = Typed("amount|none", lambda t: _NO_LIMIT if t.lower() == "none" else parse_amount(t))
 
 
 @click.command()
@@ -43,6 +47,9 @@ from cs_desk.cli.place import current_desk
 @click.option(
     "--open", "open_days", type=DATE, multiple=True, help="A federal holiday it works; repeatable."
 )
+@click.option("--credit-limit", type=_LIMIT, help="A clerk's credits on an account in a day.")
+@click.option("--refund-limit", type=_LIMIT, help="A clerk's refunds on an account in a day.")
+@click.option("--write-off-limit", type=_LIMIT, help="The most that a clerk may write off.")
 @json_flag
 def init(as_json: bool, **flags: Any) -> None:
     """Make the database if need be, and set the utility's details.
@@ -58,6 +65,7 @@ def init(as_json: bool, **flags: Any) -> None:
     from cs_desk.desk.settings import save_settings
 
     given = {flag: value for flag, value in flags.items() if value not in (None, ())}
+    given |= {flag: None for flag, value in given.items() if value is _NO_LIMIT}
     printed = {
         field: given.pop(field).replace(r"\n", "\n")
         for field in Letterhead.__struct_fields__

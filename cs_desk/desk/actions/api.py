@@ -56,6 +56,7 @@ class Result:
     entries: tuple[Entry, ...]
     notes: tuple[str, ...]
     repeat: bool  # the token had gone through before, and this is what came of it then
+    waits: int | None = None  # the number of the request for what is over the clerk's limit
     _pdf: Callable[[], bytes | None] | None = field(default=None, repr=False, compare=False)
 
     def pdf(self) -> bytes | None:
@@ -104,7 +105,9 @@ def carry_out(
     try:
         with desk.db.rehearsal() if preview else desk.db.transaction():
             done = action.perform(desk, account_id, values, token)
-            paper = None if preview else action.declared.paper(desk, done.outcome)
+            paper = (
+                None if preview or done.only_asked else action.declared.paper(desk, done.outcome)
+            )
     except Refusal as refusal:
         if at_fault := action.inputs.get(refusal.field):
             refusal.field = at_fault.key
@@ -117,6 +120,7 @@ def carry_out(
         entries=tuple(Entry(str(each.id), each.kind, each.amount) for each in outcome.entries),
         notes=(*done.said, *warnings),
         repeat=outcome.repeat,
+        waits=outcome.waits,
         _pdf=paper[1] if paper else None,
     )
 

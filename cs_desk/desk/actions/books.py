@@ -41,3 +41,8 @@ class Done(Struct, Generic[_Value], frozen=True):
     def said(self) -> list[str]:
         """The figures and the notes, as plain lines."""
         return [*(f"{name}: {figure}" for name, figure in self.figures), *self.outcome.notes]
+
+    @property
+    def only_asked(self) -> bool:
+        """Nothing was posted, because all of it waits for a supervisor."""
+        return bool(self.outcome.waits) and not self.outcome.entries

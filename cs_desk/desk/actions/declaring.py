@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Concatenate, Generic, Literal, ParamSpec, TypeVar, get_type_hints, overload
 
+import msgspec
+
 from cs_desk.basics.errors import Refusal
 from cs_desk.basics.inputs import Input, arguments, inputs_of
 from cs_desk.billing.ledger.text import tidy
@@ -13,7 +15,7 @@ from cs_desk.desk.actions import retry
 from cs_desk.desk.actions.account_file import ACCOUNT, AccountFile, AtDesk
 from cs_desk.desk.actions.books import Books, Done
 from cs_desk.desk.actions.printing import Paper, papers
-from cs_desk.desk.ledger import finding
+from cs_desk.desk.ledger import finding, limits
 from cs_desk.desk.ledger.outcome import Outcome
 from cs_desk.desk.ledger.receipts import receipting
 from cs_desk.desk.opening import Action, Desk, Role
@@ -137,6 +139,16 @@ class AccountAction(Generic[_Inputs, _Value]):
             desk, account_id, values, lambda f: arguments(self.work, values, f) | others, token
         )
 
+    def as_asked(self, desk: Desk, account_id: int, kept: str) -> Done[Any]:
+        """With the keywords that a request has kept."""
+        types = get_type_hints(self.work)
+        try:
+            named = msgspec.json.decode(kept, type=dict[str, msgspec.Raw])
+            given = {name: msgspec.json.decode(named[name], type=types[name]) for name in named}
+        except (msgspec.DecodeError, KeyError):
+            raise Refusal("Its details cannot be read.") from None
+        return self._run(desk, account_id, given, lambda _: given, "")
+
     def _run(
         self,
         desk: Desk,
@@ -156,8 +168,10 @@ class AccountAction(Generic[_Inputs, _Value]):
             file = AccountFile(desk, books.account)
             if not (joined or declared.opens) and (reason := self.barred(file)):
                 raise Refusal(reason)
-            with receipting(desk, books.account.id):
-                value = self.work(books, **keywords(file))
+            if outer or not self._may_wait(desk):
+                value = self._work(books, keywords(file))
+            else:
+                value, books = None, self._work_or_wait(books, keywords(file))
             others = tuple(other.outcome() for other in books.others)
             done = Done(books.outcome(), others, tuple(books.figures), value)
             for other in books.others:
@@ -180,6 +194,31 @@ class AccountAction(Generic[_Inputs, _Value]):
             if reason := self.barred(file):
                 raise Refusal(reason)
         return opens(about, **arguments(opens, given, about) | self._undeclared(given))
+
+    def _work(self, books: Books, keywords: Mapping[str, Any]) -> Any:
+        with receipting(books.desk, books.account.id):
+            return self.work(books, **keywords)
+
+    def _may_wait(self, desk: Desk) -> bool:
+        """One that cannot is refused when it is over a limit.
+
+        One that waits has no value to return, opens no account, and has its inputs stored.
+        """
+        if desk.may("supervisor") or self.declared.opens or self.value_type is not type(None):
+            return False
+        return not any(each.private for each in self.inputs.values())
+
+    def _work_or_wait(self, books: Books, keywords: Mapping[str, Any]) -> Books:
+        """Over one of the clerk's limits, all of the work is undone and a request is kept."""
+        desk, action, account = books.desk, books.action, books.account
+        try:
+            with desk.db.transaction():
+                self._work(books, keywords)
+        except limits.OverLimit as over:
+            action.detail, action.parts = "", []
+            books = Books(desk, action, account)
+            books.notes.append(limits.ask(desk, account, over, self.declared.key, keywords))
+        return books
 
     def _asked(self, account_id: int, given: Mapping[str, Any]) -> str:
         private = {name for name, each in self.inputs.items() if each.private}

@@ -17,6 +17,7 @@ class _Posted(Struct, frozen=True):
     account_id: int
     result: str  # by which `Posting.outcome` finds the entries again
     notes: list[str]
+    waits: int | None = None
 
 
 class _Remembered(Struct, frozen=True):
@@ -32,7 +33,10 @@ def fingerprint(account_id: int, inputs: Mapping[str, object]) -> str:
 
 
 def remember(asked: str, books: Books, done: Done[Any]) -> str:
-    posted = [_Posted(b.account.id, b.action.result, b.notes) for b in (books, *books.others)]
+    posted = [
+        _Posted(b.account.id, b.action.result, b.notes, b.action.waits)
+        for b in (books, *books.others)
+    ]
     summary = ": ".join(filter(None, (f"account {books.account.number}", books.action.detail)))
     value = msgspec.Raw(msgspec.json.encode(done.value))
     return msgspec.json.encode(_Remembered(asked, summary, posted, done.figures, value)).decode()
@@ -47,7 +51,7 @@ def recall(desk: Desk, action: Action, asked: str, value_type: Any) -> Done[Any]
         )
     outcomes = []
     for each in first.posted:
-        repeated = Action(action.name, result=each.result, repeat=True)
+        repeated = Action(action.name, result=each.result, repeat=True, waits=each.waits)
         books = Books(desk, repeated, finding.account(desk, each.account_id))
         books.notes.extend(each.notes)
         outcomes.append(books.outcome())

@@ -180,7 +180,8 @@ def refund_deposit(
         money.pay_out(books, left, method, despite_debt=despite_debt)
     elif account.status != "closed" and refunds[0].outcome == "yes":
         _tell(desk, account, "care.refunded", total)
-    papers.file_refund(desk, account, refunds, returned, credited=not method)
+    credited = not method or bool(books.action.waits)
+    papers.file_refund(desk, account, refunds, returned, credited)
     books.action.detail = f"{dollars(total)} with interest"
 
 

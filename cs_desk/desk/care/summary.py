@@ -1,7 +1,7 @@
 """What the rules say of one account now: its alerts, its history, and what may be done."""
 
 from collections.abc import Iterator
-from datetime import date
+from datetime import date, timedelta
 from decimal import Decimal
 from typing import Literal
 
@@ -23,8 +23,10 @@ from cs_desk.rules.deferred_plan import payments_text
 from cs_desk.rules.disconnection.facts import EXCLUDED_DEBTS
 from cs_desk.rules.working_days import WorkingDays
 from cs_desk.store.care.records import COMPLAINTS, NOTES, TESTS
+from cs_desk.store.ledger import requests
 
 Tone = Literal["bad", "warn", "info"]
+_DECLINED_SHOWN = timedelta(7)
 _TONES: tuple[Tone, ...] = ("bad", "warn", "info")
 _NOTE_TITLES: dict[NoteKind, str] = {
     "note": "Note",
@@ -82,6 +84,7 @@ def care_summary(desk: Desk, account_id: int, case: Case | None = None) -> CareS
         alerts = [
             *_debt_alerts(case, summary),
             *_customer_alerts(case),
+            *_request_alerts(desk, account_id),
             *_service_alerts(desk, case, summary, days),
         ]
         summary.alerts.extend(sorted(alerts, key=lambda alert: _TONES.index(alert.tone)))
@@ -149,6 +152,16 @@ def _customer_alerts(case: Case) -> Iterator[Alert]:
             if other.open.written_off:
                 text = f"{dollars(other.open.written_off)} of it is written off."
             yield Alert("owes-elsewhere", "warn", title, text)
+
+
+def _request_alerts(desk: Desk, account_id: int) -> Iterator[Alert]:
+    for request in requests.waiting_on(desk.db, account_id):
+        yield Alert("approval", "warn", "Waiting for a supervisor", request.text)
+    for request, made in requests.declined_since(
+        desk.db, account_id, desk.today() - _DECLINED_SHOWN
+    ):
+        title = f"{request.kind.capitalize()} of {dollars(request.amount)} declined"
+        yield Alert("declined", "info", title, f"By {made.clerk}: {made.reason}")
 
 
 def _service_alerts(

@@ -28,7 +28,7 @@ from cs_desk.desk.reports.closing import months_to_close
 from cs_desk.desk.worksheets import balances, interruptions
 from cs_desk.rules.estimated_read import POSTCARD_FROM, actual_read_due
 from cs_desk.store.care import candidates, records
-from cs_desk.store.ledger import accounts, open_items
+from cs_desk.store.ledger import accounts, open_items, requests
 
 MOST_LISTED = 1000  # in one group: nobody works through more at a sitting
 CORRECTION = "correction"  # what an item is about when a faulty meter has a bill left to correct
@@ -86,6 +86,7 @@ class _Finder:
     def kinds(self) -> list[tuple[str, str, Callable[[], Iterable[Item]]]]:
         return [
             ("interruptions", "Interruptions to report", self.interruptions),
+            ("approvals", "Waiting for approval", self.approvals),
             ("complaints", "Complaints", self.complaints),
             ("figures", "Missing figures", self.figures),
             ("surcharges", "Surcharge balances", self.surcharges),
@@ -119,6 +120,11 @@ class _Finder:
         for each in interruptions.notices_owed(self.desk):
             text = f"Write to the regulator of the outage at {each.record.location}. {each.notice}."
             yield Item(text, each.notice_due and each.notice_due.date(), about=each.id)
+
+    def approvals(self) -> Iterator[Item]:
+        found = requests.waiting(self.db) if self.desk.may("supervisor") else []
+        for each, account in zip(found, self._accounts(r.account_id for r in found), strict=True):
+            yield Item(each.text, None, account, each.amount, each.id)
 
     def complaints(self) -> Iterator[Item]:
         found = sorted(records.open_complaints(self.db), key=lambda c: not c.via_regulator)

@@ -25,7 +25,7 @@ from cs_desk.desk.actions.money_inputs import (
     REFERENCE,
     Reason,
 )
-from cs_desk.desk.ledger import bookkeeping, finding, transfers
+from cs_desk.desk.ledger import bookkeeping, finding, limits, transfers
 from cs_desk.desk.ledger.outcome import Posting
 from cs_desk.desk.opening import Desk
 from cs_desk.rules import payment_terms
@@ -208,7 +208,8 @@ def refund(
         bool, Input("Refund it anyway", YES_NO, help="Refund it though another account owes.")
     ] = False,
 ) -> None:
-    books.action.detail = dollars(pay_out(books, amount, method, reference, despite_debt))
+    if paid := pay_out(books, amount, method, reference, despite_debt):
+        books.action.detail = dollars(paid)
 
 
 def pay_out(
@@ -218,7 +219,11 @@ def pay_out(
     reference: str = "",
     despite_debt: bool = False,
 ) -> Decimal:
-    """`despite_debt` pays it out though the customer owes on another account."""
+    """`despite_debt` pays it out though the customer owes on another account.
+
+    Gives what was paid out. That is zero if it is over the clerk's limit: the rest of the action
+    goes ahead, and the credit stays on the account while its refund waits for a supervisor.
+    """
     credit = max(-books.balance(), ZERO)
     if not credit:
         raise Refusal(_NO_CREDIT)
@@ -233,5 +238,16 @@ def pay_out(
             )
         books.notes.append(owes)
     reference = clean(reference, "reference", 60)
-    books.post("refund", amount, cash=-amount, method=checked_method(method), reference=reference)
+    method = checked_method(method)
+    try:
+        books.post("refund", amount, cash=-amount, method=method, reference=reference)
+    except limits.OverLimit as over:
+        asked = {
+            "amount": amount,
+            "method": method,
+            "reference": reference,
+            "despite_debt": bool(owing),
+        }
+        books.notes.append(limits.ask(books.desk, books.account, over, refund.declared.key, asked))
+        return ZERO
     return amount

@@ -16,7 +16,7 @@ from cs_desk.billing.ledger.accounts import Account
 from cs_desk.billing.ledger.entries import Entry, EntryCause, reversal_of
 from cs_desk.billing.ledger.kinds import EntryKind
 from cs_desk.billing.ledger.open_items import OpenItems
-from cs_desk.desk.ledger import bookkeeping, finding, summaries
+from cs_desk.desk.ledger import bookkeeping, finding, limits, summaries
 from cs_desk.desk.ledger.receipts import receipting
 from cs_desk.desk.ledger.statements import kept_bills, statements
 from cs_desk.desk.opening import Action, Desk, Role
@@ -52,6 +52,7 @@ class Outcome(Struct, frozen=True):
     changes: tuple[Change, ...]
     notes: tuple[str, ...]  # what else the clerk should know
     repeat: bool  # the token had gone through before, and nothing was posted again
+    waits: int | None = None  # the request for what was over the clerk's limit, and is not posted
 
     @property
     def entry(self) -> Entry:
@@ -88,6 +89,7 @@ class Posting:
         self, kind: EntryKind, amount: Decimal, day: date | None = None, **fields: Any
     ) -> Entry:
         entry = Entry(0, self.account.id, day or self.desk.today(), kind, amount, **fields)
+        limits.check(self.desk, entry)
         return bookkeeping.post(self.desk, [entry]).entries[0]
 
     def reverse(self, entry: Entry, reason: str, cause: EntryCause = "mistake") -> None:
@@ -124,6 +126,7 @@ class Posting:
             tuple(sorted(changes, key=lambda change: change.before.start)),
             tuple(self.notes),
             self.repeat,
+            self.action.waits,
         )
 
     def _last_entry(self) -> int:

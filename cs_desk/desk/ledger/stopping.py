@@ -133,8 +133,10 @@ def stop_service(
         transfers.pay_other_accounts(books)
         for other in books.others:
             other.action.detail = f"Paid from the credit left when account {account.number} stopped"
+    paid = None
     if refund_by and books.balance() < 0:
         paid = money.pay_out(books, None, refund_by, despite_debt=True)
+    if paid:
         books.notes.append(f"{dollars(paid)} is refunded. Check the forwarding address.")
 
 

@@ -11,6 +11,7 @@ from cs_desk.basics.names import pick
 from cs_desk.basics.progress import Progress, unwatched
 from cs_desk.basics.report import Report
 from cs_desk.desk.opening import Desk
+from cs_desk.desk.reports.adjustments import adjustments_report
 from cs_desk.desk.reports.aging import aged_balances
 from cs_desk.desk.reports.cash import daily_cash
 from cs_desk.desk.reports.deposits import deposit_register
@@ -71,6 +72,12 @@ REPORTS = {
         "One day's money in and out, by method and by clerk.",
         ("on", "clerk"),
         daily_cash,
+    ),
+    "adjustments": Offered(
+        "Adjustments by clerk",
+        "Each clerk's adjustments, refunds and write-offs, with who approved them.",
+        ("month", "first", "last", "clerk"),
+        adjustments_report,
     ),
 }
 _UPGRADE_LIST = Offered(

@@ -16,6 +16,7 @@ from cs_desk.basics.errors import Refusal
 from cs_desk.desk.care import yearly
 from cs_desk.desk.clock import StoppedClock
 from cs_desk.desk.ledger.creating import create_accounts
+from cs_desk.desk.ledger.money import adjust
 from cs_desk.desk.opening import Desk, open_desk
 from cs_desk.desk.rates.figures import set_figures
 from cs_desk.desk.sample.examples import add_examples, with_deposit
@@ -75,6 +76,7 @@ def _fill(desk: Desk, town: Town, accounts: int) -> None:
             date(year, 10, 31), lambda: yearly.mark_given(desk, "weather-rule", "With the bills")
         )
     town.on(town.today, lambda: _outage(desk, town.stock))
+    town.on(town.today, lambda: _ask_for_credit(desk, town.households[0]))
     town.live()
 
 
@@ -141,6 +143,14 @@ def _bring_in(town: Town, homes: list[Household]) -> None:
 def _offer_discount(desk: Desk) -> None:
     base = desk.settings()
     save_settings(desk, replace(base, prompt_discount=True), base)
+
+
+def _ask_for_credit(desk: Desk, home: Household) -> None:
+    base = desk.settings()
+    save_settings(desk, replace(base, credit_limit=Decimal(100)), base)
+    desk.role = "clerk"
+    adjust(desk, home.id, Decimal(-150), "Gas lost to a leak at our meter (invented)")
+    desk.role = "supervisor"
 
 
 def _outage(desk: Desk, stock: Ingredients) -> None:

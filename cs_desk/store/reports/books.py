@@ -213,6 +213,13 @@ class Books:
         ids = [key for key in self.db.column(sql, [on]) if key <= self._last_entry]
         return [entry for _, entry in sorted(entries.load(self.db, ids).items())]
 
+    def adjustments(self, first: date, last: date) -> list[Entry]:
+        """Entries of the kinds that a clerk can choose to post, oldest first."""
+        sql = """SELECT id FROM entries WHERE day BETWEEN ? AND ? AND id <= ?
+                 AND kind IN ('adjustment', 'charge', 'penalty', 'refund', 'write-off')"""
+        ids = self.db.column(sql, (first, last, self._last_entry))
+        return [entry for _, entry in sorted(entries.load(self.db, ids).items())]
+
     def balances(self, account_ids: Ids, on: date) -> dict[int, int]:
         """In cents, for those that are not zero."""
         sql = """SELECT account_id, SUM(cents) FROM entries

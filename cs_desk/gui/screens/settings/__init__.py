@@ -12,6 +12,7 @@ PAGES = {
     "Areas served": "areas:AreasPage",
     "City offices": "cities:CitiesPage",
     "Billing options": "billing:BillingPage",
+    "Clerks' limits": "limits:LimitsPage",
     "Closed days": "closed_days:ClosedDaysPage",
     "Database": "database:DatabasePage",
     "Backups": "backups:BackupsPage",

@@ -1,13 +1,8 @@
 """The choices that the rules leave to the utility."""
 
-from typing import Any
-
-from msgspec.structs import replace
-
 from cs_desk.basics.language import LANGUAGES
-from cs_desk.desk.settings import Settings
 from cs_desk.gui.screen import Shell
-from cs_desk.gui.screens.settings.page import SettingsPage
+from cs_desk.gui.screens.settings.page import FieldsPage
 from cs_desk.gui.widgets.choice import ChoiceField
 from cs_desk.gui.widgets.fields import CheckField, WholeField
 from cs_desk.gui.widgets.layout import STRETCH
@@ -26,7 +21,7 @@ _WAITS = {
 }
 
 
-class BillingPage(SettingsPage):
+class BillingPage(FieldsPage):
     def __init__(self, shell: Shell) -> None:
         intro = "These apply at every desk. Posted bills do not change."
         super().__init__(shell, "Billing options", intro)
@@ -38,9 +33,3 @@ class BillingPage(SettingsPage):
         form.add(CheckField("prorate", "Prorate the monthly charge of a short first or final bill"))
         for key, (label, hint) in _WAITS.items():
             form.row(WholeField(key, label, hint=hint), STRETCH, STRETCH)
-
-    def values(self, settings: Settings) -> dict[str, Any]:
-        return {key: getattr(settings, key) for key in self.form.fields}
-
-    def applied(self, settings: Settings) -> Settings:
-        return replace(settings, **{key: field.value() for key, field in self.form.fields.items()})

@@ -3,6 +3,8 @@
 from abc import abstractmethod
 from typing import Any
 
+from msgspec.structs import replace
+
 from cs_desk.desk.settings import Settings, save_settings
 from cs_desk.gui.screen import Screen, Shell
 from cs_desk.gui.widgets.buttons import Button
@@ -76,3 +78,17 @@ class SettingsPage(Screen):
         self._undo.setEnabled(edited)
         unsaved = "Not saved yet." if edited else ""
         self._state.setText(unsaved if allowed else self._save.accessibleDescription())
+
+
+class FieldsPage(SettingsPage):
+    """Each field's key is a setting's name."""
+
+    def values(self, settings: Settings) -> dict[str, Any]:
+        return {key: getattr(settings, key) for key in self.form.fields}
+
+    def applied(self, settings: Settings) -> Settings:
+        typed = {
+            key: field.maybe() if field.optional else field.value()
+            for key, field in self.form.fields.items()
+        }
+        return replace(settings, **typed)

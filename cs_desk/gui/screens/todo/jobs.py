@@ -18,6 +18,7 @@ from cs_desk.desk.ledger.outcome import Outcome, preview
 from cs_desk.desk.opening import Desk, Role, new_token
 from cs_desk.gui.screen import Shell
 from cs_desk.gui.screens.close_month import CloseMonthDialog
+from cs_desk.gui.screens.todo import approvals
 from cs_desk.gui.widgets.dialogs import ActionDialog, Effects
 from cs_desk.gui.widgets.document import DocumentDialog
 from cs_desk.gui.widgets.fields import TextField
@@ -121,6 +122,12 @@ class Jobs:
             ),
         )
 
+    def approve(self, items: Items) -> None:
+        approvals.approve(self.shell, self._parent, items[0], self._changed)
+
+    def decline(self, items: Items) -> None:
+        approvals.decline(self.shell, self._parent, items[0], self._changed)
+
     def close_month(self, items: Items) -> None:
         month = parse_month(str(items[0].about))
         CloseMonthDialog(self.shell, self._parent, self._changed, month).open()
@@ -187,6 +194,13 @@ KINDS = {
     "interruptions": Kind(
         "A major outage of over four hours is reported in writing within 48 hours, 7.45(1)(C).",
         tab="Service records",
+    ),
+    "approvals": Kind(
+        "Each is over a clerk's limit, and is not posted until a supervisor approves it.",
+        (
+            Job("Approve", Jobs.approve, role="supervisor"),
+            Job("Decline", Jobs.decline, role="supervisor"),
+        ),
     ),
     "complaints": Kind(
         "One that comes through the regulator is answered by the next working day, and finally "

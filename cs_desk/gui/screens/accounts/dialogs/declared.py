@@ -37,6 +37,7 @@ class DeclaredDialog(AccountDialog):
         self.visit, self.action = visit, action
         self.inputs = {name: self._on_screen(each) for name, each in action.inputs.items()}
         self.worked: dict[str, Callable[[], object]] = {}  # values that are not a field's own
+        self._asking = False  # it is over the clerk's limit, and the button says so
         self.build()
         for name, each in self.inputs.items():  # a field or a refusal may go by either
             known, other = (name, each.key) if name in self.form.fields else (each.key, name)
@@ -64,7 +65,13 @@ class DeclaredDialog(AccountDialog):
         return values | {name: work_out() for name, work_out in self.worked.items()}
 
     def perform(self, desk: Desk) -> Done[Any]:
-        return self.action.perform(desk, self.visit.id, self.values(), self.token)
+        done = self.action.perform(desk, self.visit.id, self.values(), self.token)
+        if done.only_asked != self._asking:
+            self._asking = done.only_asked
+            title = "Ask a supervisor" if self._asking else self.action.declared.confirm
+            self.confirm_button.setText(title)
+            self.confirm_button.setAccessibleName(title)
+        return done
 
     def said(self, done: Done[Any]) -> Said:
         return [*done.figures, *self.effects(done.outcome)]
@@ -75,9 +82,14 @@ class DeclaredDialog(AccountDialog):
             sentences.append("The first try had gone through, so it is posted only once.")
         if outcome.entries:
             sentences.append(f"The balance is {balance_text(outcome.balance)}.")
+        if outcome.waits:
+            sentences.append("The refund waits for a supervisor.")
         return " ".join(sentences)
 
     def finish(self, done: Done[Any]) -> None:
+        if done.only_asked:
+            self.visit.done("Nothing is posted yet. It waits for a supervisor.", None)
+            return
         self.visit.done(self.message(done), self.action.declared.paper(self.desk, done.outcome))
 
     def _on_screen(self, each: Input) -> Input:
