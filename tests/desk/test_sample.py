@@ -32,7 +32,7 @@ def test_first_use_makes_a_demo_with_every_situation_and_no_real_database():
     with open_desk(demo=True, clock=StoppedClock(TODAY)) as desk:
         assert desk.demo and not default_file().exists() and check_books(desk) == []
         assert [path.name for path in demo_file().parent.glob("*demo*")] == ["demo.db"]
-        assert len(to_do(desk)) == 17
+        assert len(to_do(desk)) == 18
         examples = search(desk, "example", 100)
         alerts = {a.title for each in examples for a in care_summary(desk, each.id).alerts}
         assert alerts >= {
@@ -62,7 +62,13 @@ def test_it_can_be_made_on_any_day(tmp_path, today):
     build.build_sample(tmp_path / "demo.db", today, accounts=0)
     with open_desk(tmp_path / "demo.db", clock=StoppedClock(today)) as desk:
         assert check_books(desk) == []
-        assert {"plans", "holds", "refunds", "notices"} <= {group.key for group in to_do(desk)}
+        assert {group.key for group in to_do(desk)} >= {
+            "plans",
+            "holds",
+            "refunds",
+            "notices",
+            "write-offs",
+        }
 
 
 def test_the_same_day_gives_the_same_books(tmp_path):

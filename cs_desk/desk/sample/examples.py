@@ -13,6 +13,7 @@ from cs_desk.desk.care import (
     complaints,
     delay,
     holds,
+    lateness,
     meter_tests,
     notes,
     plans,
@@ -128,6 +129,11 @@ def _behind(town: Town) -> None:
     home = _example(town, "cannot pay", "Tanya Delgado", "2")
     home.unpaid = {1, 0}
     home.ago(1, notes.add_note, "Hours were cut at work. Wants to know about paying over time.")
+
+    late = home = _example(town, "late bill excused", "Imogen Tull", "3")
+    home.unpaid = {4}
+    why = "The bill went to the wrong address"
+    home.after(3, 5, lambda desk, key: lateness.excuse_late_bill(desk, key, late.bills[4], why))
 
     home = _example(town, "plan kept", "Marcus Bellweather", "3")
     home.unpaid, home.on_plan = {4, 3}, True
@@ -266,6 +272,8 @@ def _moving(town: Town) -> None:
     onward = _example(town, "transfer, new address", "Desmond Achebe", "2", 1)
     onward.arrives_later = True
     home.after(3, 14, _leaves, home, onward)
+    onward.unpaid = {0}
+    home.ago(1, money.pay, Decimal(40), "bank")  # the bank still has the old number
 
     home = _example(town, "old debt to write off", "Russell Pemberton", "1")
     home.unpaid = {10}

@@ -291,7 +291,7 @@ def test_the_check_finds_damage_done_behind_the_guards(sqlite_desk, damage, word
     account = open_account(desk, deposit=D(75), deposit_paid_on=JULY)
     bill_month(desk, account, JULY, 1245)
     bill_month(desk, account, date(2026, 8, 5), 1290)
-    reversals.reverse_entry(desk, money.pay(desk, account, D(5)).entry.id, "Test")
+    reversals.reverse_entry(desk, account, money.pay(desk, account, D(5)).entry.id, "Test")
     for name in desk.db.column("SELECT name FROM sqlite_master WHERE type = 'trigger'"):
         desk.db.execute(f"DROP TRIGGER {name}")
     desk.db.execute(damage)
