@@ -33,7 +33,7 @@ def test_a_payment_is_posted_once_then_moved_and_returned(tmp_path):
     assert "$71.84" in words((tmp_path / "receipt.pdf").read_bytes())
     assert do(line) == paid | {"repeat": True}
     gone = do(f"move-payment 0012 --entry {posted['number']} --to 0011 --reason Neighbor")
-    assert (gone["balance"], gone["notes"][0]) == ("0.00", "Account 0011 after: $0.00")
+    assert (gone["balance"], gone["notes"][-1]) == ("0.00", "Account 0011 then owes $0.00.")
     there = int(gone["entries"][0]["number"]) + 1
     assert do(f"return-payment 0011 --entry {there}")["balance"] == "71.84"
     assert attempt("do pay 0011 --amount 5").exit_code == 2

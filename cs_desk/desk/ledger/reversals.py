@@ -195,11 +195,11 @@ def move_payment(
             note=f"Received {short_date(received)}, from account {here.number}: {reason}",
         )
     into.action.detail = f"{dollars(paid.cash)}, receipt {moved.id}. {moved.note}"
-    transfers.tell_balance(books, into)
+    street = there.premises.address.partition("\n")[0]
     books.notes.append(
-        f"It goes to {there.customer.name}, {there.premises.address}, as paid on "
-        f"{short_date(received)}."
+        f"It goes to {there.customer.name}, {street}, as paid on {short_date(received)}."
     )
+    transfers.tell_balance(books, into)
 
 
 def own_entry(books: Books, entry_id: int) -> Entry:

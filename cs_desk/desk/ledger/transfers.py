@@ -38,7 +38,7 @@ def tell_of_credit(books: Posting) -> None:
     if not (credit := books.open().credit):
         return
     books.notes.append(f"{dollars(credit)} stays on the account as a credit.")
-    offer = f'"{transfer_credit.declared.title}" moves it there.'
+    offer = f'"{transfer_credit.declared.title}" moves the credit there.'
     if owing := others_owing(books):
         books.notes.append(f"This customer owes {owed_on(owing)}. {offer}")
     elif books.account.status == "closed":
@@ -63,7 +63,8 @@ def _other_accounts(file: AccountFile) -> dict[str, str]:
     ):
         state = f"owes {dollars(owed[other.id])}" if other.id in owed else "owes nothing"
         closed = ", closed" if other.status == "closed" else ""
-        titles[other.number] = f"{other.number}: {state}{closed}, {other.premises.address}"
+        street = other.premises.address.partition("\n")[0]
+        titles[other.number] = f"{other.number}: {state}{closed}, {street}"
     return titles
 
 
@@ -80,7 +81,7 @@ def _why_no_transfer(file: AccountFile) -> str:
     done="Transferred the credit.",
     undo="reverse",
     example="--to 0011",
-    intro="To another account of the same customer. Money counts there from the day that it came.",
+    intro="To the same customer's other account. Money keeps the day that it came.",
     words="move overpayment other account",
     why_not=_why_no_transfer,
 )
@@ -137,8 +138,8 @@ def other_books(books: Books, to: str) -> Books:
 
 def tell_balance(books: Books, other: Books) -> None:
     balance = other.balance()
-    shown = f"{dollars(-balance)} credit" if balance < 0 else dollars(balance)
-    books.figures.append((f"Account {other.account.number} after", shown))
+    state = f"has a credit of {dollars(-balance)}" if balance < 0 else f"owes {dollars(balance)}"
+    books.notes.append(f"Account {other.account.number} then {state}.")
 
 
 def pay_other_accounts(books: Posting) -> None:

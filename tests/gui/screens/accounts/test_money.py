@@ -19,7 +19,7 @@ def test_a_payment_to_the_old_number_offers_the_transfer(clerk):
     assert "This customer owes $71.84 on account 0011" in clerk.reads()
     clerk.confirm()
     click(clerk.window, "Transfer a credit")
-    assert clerk.figures()["Account 0011 after"] == "$0.00"
+    assert "Account 0011 then owes $0.00." in clerk.reads()
     clerk.confirm()
     assert overview(clerk.desk, new).balance == clerk.account.balance == 0
 

@@ -1,21 +1,17 @@
 """A refund. If the customer owes on another account, the clerk is offered the transfer first."""
 
-from cs_desk.desk.ledger.transfers import owed_on, transfer_credit
+from cs_desk.desk.ledger.transfers import transfer_credit
 from cs_desk.gui.screens.accounts.dialogs.declared import DeclaredDialog
 from cs_desk.gui.widgets.buttons import Button
 from cs_desk.gui.widgets.layout import STRETCH
-from cs_desk.gui.widgets.text import Notice
 
 
 class Dialog(DeclaredDialog):
     def build(self) -> None:
         self.form.row(*map(self.field, ("amount", "method", "reference")))
-        if owing := self.visit.file.case.owing_elsewhere:
-            notice = Notice(tone="warn")
-            self.form.place(notice)
-            notice.say(f"This customer owes {owed_on(owing)}.")
+        if self.visit.file.case.owing_elsewhere:
+            self.form.add(self.field("despite_debt"))  # its refusal says what is owed, and where
             self.form.row(Button("Transfer the credit instead", self._transfer), STRETCH)
-            self.form.add(self.field("despite_debt"))
 
     def _transfer(self) -> None:
         self.reject()
