@@ -3,9 +3,6 @@
 Unless said, a bill is 45 Ccf for 71.84; 100 Ccf is 136.11 and 200 Ccf is 252.97.
 """
 
-from cs_desk.desk.actions.api import Books
-from cs_desk.desk.ledger.finding import account_by_number
-from cs_desk.desk.ledger.rebilling import rebill
 from datetime import date, timedelta
 from decimal import Decimal as D
 
@@ -15,12 +12,16 @@ from msgspec.structs import replace
 from cs_desk.basics.dates import Month
 from cs_desk.basics.errors import Refusal
 from cs_desk.billing.ledger.relief import relief
+from cs_desk.desk.actions.api import Books
 from cs_desk.desk.admin import upkeep
 from cs_desk.desk.care.cases import load_case
 from cs_desk.desk.care.deposits import refund_decision
 from cs_desk.desk.care.summary import care_summary
-from cs_desk.desk.ledger.finding import account
+from cs_desk.desk.ledger.finding import account, account_by_number
+from cs_desk.desk.ledger.rebilling import rebill
+from cs_desk.desk.ledger.starting import start_service
 from cs_desk.desk.ledger.statements import issued_papers
+from cs_desk.desk.ledger.stopping import transfer_service
 from cs_desk.desk.rates import tariff_upkeep
 from cs_desk.desk.rates.figures import set_figures
 from cs_desk.desk.reports.closing import close_month
@@ -61,7 +62,9 @@ def case_on(books, key, day):
 
 
 def paper(books, result):
-    [issued] = issued_papers(books, [int(e.number) for e in result.entries if e.kind == "bill"][-1:])
+    [issued] = issued_papers(
+        books, [int(e.number) for e in result.entries if e.kind == "bill"][-1:]
+    )
     return issued
 
 
@@ -138,7 +141,9 @@ def written_off(books, do):
 
 def bad_debt(books, month):
     rows = tables(books, "journal", month=month)["Summary"]
-    return sum((r["Debit"] or 0) - (r["Credit"] or 0) for r in rows if r["Ledger account"] == "Bad debt")
+    return sum(
+        (r["Debit"] or 0) - (r["Credit"] or 0) for r in rows if r["Ledger account"] == "Bad debt"
+    )
 
 
 def test_a_write_off_goes_to_bad_debt_and_collects_no_relief(books, written_off):
@@ -152,7 +157,9 @@ def test_a_written_off_debt_still_shows_on_the_customer(books, written_off):
     aged = replace(ON_TIME, age=70)
     again = started(books, date(2026, 9, 1), "0020", aged, account(books, written_off).customer_id)
     assert again.deposit == 75
-    assert "owes-elsewhere" in [alert.kind for alert in care_summary(books, again.account.id).alerts]
+    assert "owes-elsewhere" in [
+        alert.kind for alert in care_summary(books, again.account.id).alerts
+    ]
 
 
 def test_a_payment_recovers_a_write_off_and_a_returned_one_does_not(books, do, written_off):
@@ -229,7 +236,7 @@ def test_three_bills_each_rebilled_45_cents_higher_are_late_once_at_most(books, 
         gas_cost(books, "0.51", date(2026, month, 1))
     books.clock.set(date(2026, 9, 20))
     bills = [bill.id for bill in load_case(books, key).standing.bills]
-    assert rebill(books, key, bills, "Figure").balance == D("1.35")
+    assert rebill(books, bills, "Figure").balance == D("1.35")
     assert case_on(books, key, date(2026, 10, 5)).late_bills == 0
     assert case_on(books, key, date(2026, 10, 6)).late_bills == 1
 

@@ -61,6 +61,8 @@ class Entry(Struct, frozen=True, gc=False):
     @property
     def title(self) -> str:
         title = KINDS[self.kind].title
+        if self.kind == "charge" and self.is_credit:
+            return f"{title} returned"
         if self.cause == "moved" and self.cash:
             return f"{title} moved {'out' if self.reverses else 'in'}"
         if self.reverses is None:
