@@ -9,6 +9,7 @@ pytest_plugins = [
     "tests.support.gui",
     "tests.support.desks",
     "tests.support.ledger",
+    "tests.support.mending",
     "tests.support.calls",
     "tests.support.imports",
 ]

@@ -77,6 +77,7 @@ class Account(Struct, frozen=True, gc=False):
     first_installation_id: int
     stopped_on: date | None
     brought_in: bool  # from an earlier system, so not a new customer
+    voided: bool = False  # opened in error, and closed on its first day
 
     @property
     def addressee(self) -> Addressee:

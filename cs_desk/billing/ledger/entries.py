@@ -11,7 +11,9 @@ from cs_desk.billing.ledger.kinds import KINDS, EntryKind
 
 # Why a bill was corrected, or why a payment was reversed: it came back, or it never should
 # have been posted. Both halves of a payment's move to another account are "moved".
-EntryCause = Literal["", "rebill", "true-read", "meter-error", "returned", "mistake", "moved"]
+EntryCause = Literal[
+    "", "rebill", "true-read", "meter-error", "crossed-meters", "returned", "mistake", "moved"
+]
 METHODS = {
     "cash": "Cash",
     "check": "Check",

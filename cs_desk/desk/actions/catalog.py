@@ -35,6 +35,7 @@ from cs_desk.desk.ledger import (
     true_reads,
     wrong_reconnections,
 )
+from cs_desk.desk.mending import crossed_meters, meter_changes, starts, stops, voiding
 
 # In the order that their actions are listed.
 _MODULES = (
@@ -49,6 +50,9 @@ _MODULES = (
     bills,
     stopping,
     starting,
+    stops,
+    starts,
+    voiding,
     shutoffs,
     wrong_reconnections,
     rebilling,
@@ -57,6 +61,8 @@ _MODULES = (
     meter_faults,
     meter_tests,
     accounts,
+    meter_changes,
+    crossed_meters,
     deposits,
     deposit_refunds,
     delay,

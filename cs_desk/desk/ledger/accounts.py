@@ -16,8 +16,9 @@ from cs_desk.basics.money import plain
 from cs_desk.basics.names import fold
 from cs_desk.billing.bill import MeterSpan
 from cs_desk.billing.ledger import checking
-from cs_desk.billing.ledger.accounts import Account, Customer, Meter, Premises, Terms
-from cs_desk.billing.ledger.metering import check_reading, opening_of, short_of_start
+from cs_desk.billing.ledger.accounts import Account, Customer, Installation, Meter, Premises, Terms
+from cs_desk.billing.ledger.metering import Opening, check_reading, opening_of, short_of_start
+from cs_desk.billing.ledger.usage import LONGEST_DAYS
 from cs_desk.desk.actions.account_file import (
     Day,
     Rollover,
@@ -25,7 +26,7 @@ from cs_desk.desk.actions.account_file import (
     why_closed,
 )
 from cs_desk.desk.actions.books import Books
-from cs_desk.desk.actions.declaring import Final, account_action
+from cs_desk.desk.actions.declaring import account_action
 from cs_desk.desk.ledger import finding
 from cs_desk.desk.ledger.creating import NUMBERS_LOCK, check_free_since
 from cs_desk.desk.ledger.details import CUSTOMER, METER, PREMISES, TERMS
@@ -135,7 +136,7 @@ def check_open(account: Account) -> None:
     title="Change the meter",
     confirm="Change the meter",
     done="Changed the meter.",
-    undo=Final("Its date and reads cannot be corrected. `correct-meter` mends the new meter."),
+    undo="correct-meter-change",
     example="--old-read 1222 --meter N204 --dials 4 --new-read 0",
     words="exchange replace",
     why_not=if_closed,
@@ -154,6 +155,12 @@ def change_meter(
     checking.check_day(day, desk.today())
     check_reading(set_read, meter, "set_read")
     old = meters.installations(db, [account.id])[account.id][-1]
+    if fold(meter.number) == fold(old.meter.number) and _was_change(books, old, day):
+        raise Refusal(
+            f"The change to meter {old.meter.number} on {short_date(old.set_on)} is on file "
+            "already. If its day or a read is wrong, correct the meter change.",
+            "meter",
+        )
     check_reading(removed_read, old.meter, "removed_read")
     opening = opening_of(account, bills.last_periods(db, [account.id]).get(account.id))
     if day < (earliest := max(opening.day, old.set_on)):
@@ -163,16 +170,7 @@ def change_meter(
             "or cancel the later bill first.",
             "date",
         )
-    same = opening.installation_id == old.id
-    last = opening.reading if same else old.set_read
-    span = MeterSpan(day, day, last, removed_read, dials=old.meter.dials)
-    overestimated = same and opening.estimated and short_of_start(span)
-    if removed_read < last and not (overestimated or (rollover and old.meter.dials)):
-        raise Refusal(
-            f"The old meter's read {plain(removed_read)} is lower than its last, "
-            f"{plain(last)}. Check it, or confirm that the register passed zero.",
-            "removed_read",
-        )
+    check_removal(opening, old, removed_read, rollover)
     meters.remove(db, old.id, day, removed_read, rollover)
     _check_meter_free(desk, meter, day)
     [new] = meters.install(db, [meters.Setting(account.premises_id, meter, day, set_read)])
@@ -192,6 +190,29 @@ def change_meter(
         f"Meter {meter.number} takes the place of {old.meter.number} on {short_date(day)}. "
         "The next bill shows both, with one customer charge."
     )
+
+
+def _was_change(books: Books, present: Installation, day: date) -> bool:
+    """Did this meter come in by a change so near the day that it must be the same one?
+
+    Later on, a meter may well be taken down and set again with a new register.
+    """
+    is_first = present.id == books.account.first_installation_id
+    return not is_first and (day - present.set_on).days <= LONGEST_DAYS
+
+
+def check_removal(opening: Opening, old: Installation, reading: Decimal, rollover: bool) -> None:
+    """A removal read that is not billed yet."""
+    same = opening.installation_id == old.id
+    last = opening.reading if same else old.set_read
+    span = MeterSpan(opening.day, opening.day, last, reading, dials=old.meter.dials)
+    overestimated = same and opening.estimated and short_of_start(span)
+    if reading < last and not (overestimated or (rollover and old.meter.dials)):
+        raise Refusal(
+            f"The old meter's read {plain(reading)} is lower than its last, "
+            f"{plain(last)}. Check it, or confirm that the register passed zero.",
+            "removed_read",
+        )
 
 
 @account_action(

@@ -2,21 +2,24 @@
 
 from collections.abc import Sequence
 from datetime import date
+from decimal import Decimal
 from typing import Literal
 
 from msgspec.structs import replace
 
 from cs_desk.basics.errors import Refusal
+from cs_desk.basics.language import short_date
 from cs_desk.basics.money import ZERO, plain
 from cs_desk.basics.names import fold
 from cs_desk.billing.bill import MeterSpan
-from cs_desk.billing.ledger.accounts import Account, Installation, NewAccount
+from cs_desk.billing.ledger.accounts import Account, Installation, Meter, NewAccount
 from cs_desk.billing.ledger.checking import checked_account
 from cs_desk.billing.ledger.entries import Deposit, Entry
 from cs_desk.billing.ledger.metering import opening_of, short_of_start
 from cs_desk.desk.ledger import bookkeeping
 from cs_desk.desk.opening import Desk
 from cs_desk.rules import payment_terms
+from cs_desk.store.database import Database
 from cs_desk.store.ledger import accounts, bills, deposits, meters
 
 FIRST_NUMBER = 100_000  # numbers that the desk gives count up from here
@@ -72,13 +75,14 @@ class _Taken:
         db = self._db = desk.db
         ids = accounts.by_number(db, [fold(new.number) for new in wanted]).values()
         served = meters.installations(db, ids)
+        self._on_file = {fold(a.number): a for a in accounts.load(db, ids).values()}
         self._numbers: dict[str, _Who] = {
             fold(a.number): (
                 fold(a.customer.name),
                 fold(a.premises.address),
                 {fold(each.meter.number) for each in served[a.id]},
             )
-            for a in accounts.load(db, ids).values()
+            for a in self._on_file.values()
         }
         self._installed = meters.last_installed(db, [fold(new.meter.number) for new in wanted])
         self._occupants = accounts.at_premises(db, {p for p, _ in self._installed.values()})
@@ -90,6 +94,8 @@ class _Taken:
         name, address, served = known
         same = name == fold(new.customer.name) and address == fold(new.premises.address)
         if same and fold(new.meter.number) in served:
+            if account := self._on_file.get(fold(new.number)):
+                _check_same_start(new, account)
             return True
         raise Refusal(
             f"Account {new.number} is on file with another name, address or meter. "
@@ -132,14 +138,32 @@ class _Taken:
                 "and correct the meter afterwards if those are wrong.",
                 "dials",
             )
-        left = opening_of(last, bills.last_periods(self._db, [last.id]).get(last.id)).reading
-        day = new.started_on
-        if short_of_start(MeterSpan(day, day, left, new.start_read, dials=meter.dials)):
-            raise Refusal(
-                f"Account {last.number} was billed up to the read {plain(left)}, so a lower start "
-                "would bill that gas twice. Check the read.",
-                "start_read",
-            )
+        check_after(self._db, last, meter, new.start_read, "start_read")
+
+
+def check_after(db: Database, last: Account, meter: Meter, reading: Decimal, field: str) -> None:
+    """A start read, against the final read of the occupant before."""
+    left = opening_of(last, bills.last_periods(db, [last.id]).get(last.id))
+    if short_of_start(MeterSpan(left.day, left.day, left.reading, reading, dials=meter.dials)):
+        raise Refusal(
+            f"Account {last.number} was billed up to the read {plain(left.reading)}, so a lower "
+            "start would bill that gas twice. Check the read.",
+            field,
+        )
+
+
+def _check_same_start(new: NewAccount, known: Account) -> None:
+    """A row that is on file already is skipped, so one that differs must not pass unsaid."""
+    if known.voided:
+        raise Refusal(
+            f"Account {known.number} was voided. Give this one another number.", "account"
+        )
+    if (new.started_on, new.start_read) != (known.started_on, known.start_read):
+        raise Refusal(
+            f"Account {known.number} is on file from {short_date(known.started_on)} at the read "
+            f"{plain(known.start_read)}. If that is wrong, correct its start on the account.",
+            "start_read" if new.started_on == known.started_on else "start_date",
+        )
 
 
 def _in_use(new: NewAccount, account: str) -> Refusal:

@@ -1,6 +1,7 @@
 """Correcting a billed read. The estimates around it become what the right read would have made."""
 
 from collections.abc import Sequence
+from datetime import date
 from decimal import Decimal
 
 from msgspec.structs import replace
@@ -13,7 +14,7 @@ from cs_desk.billing.ledger.metering import advanced, check_reading, on_the_dial
 from cs_desk.billing.ledger.usage import usual_use
 from cs_desk.billing.meter import measure
 from cs_desk.desk.ledger.estimating import premises_history
-from cs_desk.desk.ledger.restating import Restatement
+from cs_desk.desk.ledger.restating import SET_BY, Restatement
 
 
 def correct_read(restatement: Restatement, place: int, reading: Decimal, rollover: bool) -> None:
@@ -41,6 +42,53 @@ def correct_read(restatement: Restatement, place: int, reading: Decimal, rollove
         if _estimate_again(restatement, run, uses, restatement.closing_span(run[0]).start_read):
             _true_again(restatement, run)
             _check_what_follows(restatement, run)
+
+
+class Estimates:
+    """An account's estimated bills as they stand, before its start, meters or reads are mended."""
+
+    def __init__(self, restatement: Restatement) -> None:
+        self._restatement = restatement
+        places = [
+            place
+            for place in range(len(restatement.bills))
+            if _was_estimated(restatement.closing_read(place))
+        ]
+        self._uses = {place: restatement.estimated_use(place) for place in places}
+        self._spans = {place: restatement.closing_span(place) for place in places}
+        self._sights = {place: self._sight(place) for place in places}
+
+    def _sight(self, place: int) -> tuple[date, Decimal] | None:
+        """The true read that settles an estimate."""
+        read = self._restatement.closing_read(place)
+        true = self._restatement.next_sight(place) if read.kind == "estimate" else read
+        return (true.day, true.reading) if true else None
+
+    def work_again(self) -> None:
+        """Make them what they would have been with the facts that are now on file."""
+        restatement = self._restatement
+        for run in _later_estimates(restatement, -1):
+            was, now = self._spans[run[0]], restatement.closing_span(run[0])
+            sight = self._sight(run[-1])
+            if now.start != was.start and restatement.closing_read(run[0]).worked_from == "history":
+                self._uses[run[0]] = _usual(restatement, run[0], corrected=True)
+            if sight is None:
+                _untrue(restatement, run)
+            changed = _estimate_again(restatement, run, self._uses, was.start_read)
+            if changed or now != was or sight != self._sights[run[-1]]:
+                _true_again(restatement, run)
+
+
+def _untrue(restatement: Restatement, run: Sequence[int]) -> None:
+    """The true read that had set these estimates is gone."""
+    for place in run:
+        read = restatement.closing_read(place)
+        if read.trued_on:
+            note = read.note.partition(SET_BY)[0].strip()
+            restatement.set_closing(
+                place,
+                replace(read, note=note, trued_on=None, trued_reading=None, estimated_use=None),
+            )
 
 
 def _was_estimated(read: Read) -> bool:
@@ -132,7 +180,7 @@ def _usual(restatement: Restatement, place: int, corrected: bool) -> Decimal:
         elif not request.estimated:
             true = true_quantity(request.meters, faults, unit)
             quantity = registered_use(request.meters, unit) if true is None else true
-            history.append(Period(period.start, period.end, quantity))
+            history.append(Period(request.meters[0].start, period.end, quantity))
     usual = usual_use(history, span.start, span.end, unit)
     return on_the_dials(usual, unit, restatement.meter(place).meter)
 

@@ -15,12 +15,15 @@ from cs_desk.billing.ledger.faults import (
     unexplained,
     with_true_quantity,
 )
+from cs_desk.billing.ledger.metering import Opening, opening_of, spans_between
 from cs_desk.billing.ledger.truing import Estimate, first_true_read, trued_readings
 from cs_desk.billing.meter import measure
 from cs_desk.desk.ledger.corrections import live_bills, replace_bills
 from cs_desk.desk.ledger.outcome import Posting
 from cs_desk.store.ledger import bills, meters
 from cs_desk.store.ledger.bills import StoredBill
+
+SET_BY = "Set by the true read of"  # begins what is added to an estimate's note
 
 
 class Restatement:
@@ -30,14 +33,18 @@ class Restatement:
     """
 
     def __init__(self, books: Posting) -> None:
-        db, key = books.db, books.account.id
         self.books, self.unit = books, books.desk.tariff().unit
         self.bills: list[StoredBill] = live_bills(books)
+        self._changed: dict[int, BillRequest] = {}
+        self.reload()
+
+    def reload(self) -> None:
+        """After the account's meters or reads have been rewritten. Its bills keep their spans."""
+        db, key = self.books.db, self.books.account.id
         self.installed = meters.installations(db, [key])[key]
         self.faults = meters.faults(db, [key]).get(key, [])
         self.reads = {read.day: read for read in meters.reads(db, key)}
         self._on_file = dict(self.reads)
-        self._changed: dict[int, BillRequest] = {}
 
     def request(self, place: int) -> BillRequest:
         return self._changed.get(place, self.bills[place].kept.request)
@@ -53,6 +60,21 @@ class Restatement:
 
     def meter(self, place: int) -> Installation:
         return next(i for i in self.installed if i.id == self.bills[place].installation_id)
+
+    def spans_on_file(self) -> list[tuple[MeterSpan, ...]]:
+        """Each bill's spans as the account's start, meters and reads now give them."""
+        opening, found = opening_of(self.books.account, None), []
+        for stored in self.bills:
+            days = sorted(day for day in self.reads if opening.day < day <= stored.kept.bill.end)
+            reads = [self.reads[day] for day in days]
+            found.append(spans_between(opening, reads, self.installed))
+            opening = Opening(reads[-1].day, reads[-1].installation_id, reads[-1].reading)
+        return found
+
+    def set_spans(self, place: int, spans: tuple[MeterSpan, ...]) -> None:
+        self.change(place, replace(self.request(place), meters=spans))
+        closing = self.closing_read(place)
+        self.bills[place] = replace(self.bills[place], installation_id=closing.installation_id)
 
     def next_sight(self, place: int) -> Read | None:
         """The first true read of a bill's meter after its closing read, billed or not."""
@@ -106,7 +128,7 @@ class Restatement:
             if read.day == true.day:
                 read = replace(true, accepted=True, worked_from=read.worked_from)
             else:
-                said = f"Set by the true read of {plain(true.reading)} on {true.day}."
+                said = f"{SET_BY} {plain(true.reading)} on {true.day}."
                 note = read.note if read.set_by(true) else f"{read.note} {said}"
                 read = replace(
                     read, note=note.strip(), trued_on=true.day, trued_reading=true.reading

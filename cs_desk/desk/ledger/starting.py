@@ -43,7 +43,7 @@ from cs_desk.desk.actions.account_file import (
     today,
 )
 from cs_desk.desk.actions.books import Books
-from cs_desk.desk.actions.declaring import NO_ACCOUNT, Final, account_action
+from cs_desk.desk.actions.declaring import NO_ACCOUNT, account_action
 from cs_desk.desk.actions.printing import Paper, bound
 from cs_desk.desk.care.cases import load_arrears, load_cases
 from cs_desk.desk.ledger import deposits, finding
@@ -260,7 +260,7 @@ _STARTS = account_action(
     title="Start service",
     confirm="Start service",
     done="Service started.",
-    undo=Final("Stop the service instead."),
+    undo="undo-start",
     paper=_welcome,
 )
 _AT = '--service-address "1 Elm St" --area Conroe --meter M1 --start-read 0 --age 70'

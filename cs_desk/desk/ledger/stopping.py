@@ -33,7 +33,7 @@ from cs_desk.desk.actions.account_file import (
     if_closed,
 )
 from cs_desk.desk.actions.books import Books
-from cs_desk.desk.actions.declaring import Final, account_action
+from cs_desk.desk.actions.declaring import account_action
 from cs_desk.desk.ledger import bookkeeping, deposits, finding, money, transfers
 from cs_desk.desk.ledger.accounts import edit_account
 from cs_desk.desk.ledger.bills import bill_next_period
@@ -92,7 +92,7 @@ def _lock_the_customer(desk: Desk, account_id: int) -> None:
     title="Stop service",
     confirm="Stop service",
     done="Service stopped.",
-    undo=Final("Start a new service instead."),
+    undo="undo-stop",
     example='--read 1290 --forward-to "9 Oak St, Waco"',
     words="move out final close",
     why_not=if_closed,
@@ -145,7 +145,7 @@ def stop_service(
     title="Transfer service",
     confirm="Transfer service",
     done="Service transferred.",
-    undo=Final("Transfer the service back instead."),
+    undo="undo-stop",
     example='--read 1290 --service-address "1 Elm St" --area Conroe --meter M1 --start-read 0',
     words="move",
     why_not=if_closed,

@@ -19,6 +19,7 @@ from cs_desk.billing.ledger.accounts import (
     Terms,
 )
 from cs_desk.store.database import Database, Row
+from cs_desk.store.ledger import entries
 from cs_desk.store.ledger.columns import Ids, day, day_or_none
 
 _INDEX = "account_search"
@@ -26,16 +27,18 @@ _PUNCTUATION = re.compile(r"[^\w\s]|_")
 _TERMS = Terms.__struct_fields__
 _JOINED = """FROM accounts a JOIN customers c ON c.id = a.customer_id
              JOIN premises p ON p.id = a.premises_id"""
+NOT_VOID = "0 = (SELECT count(*) FROM void_accounts v WHERE v.account_id = a.id)"
 _SELECT = f"""
     SELECT a.id, a.number, a.customer_id, a.premises_id,
            c.name, c.phone, c.mailing_address, c.language, p.address, p.area, p.county,
            {", ".join(f"a.{name}" for name in _TERMS)},
            a.status, a.started_on, a.start_read, a.first_installation_id, a.stopped_on,
-           a.brought_in {_JOINED}"""
-NOT_VOID = "0 = (SELECT count(*) FROM void_accounts v WHERE v.account_id = a.id)"
+           a.brought_in, NOT {NOT_VOID} {_JOINED}"""
 # The meters that stood at an account's premises while it was open.
 SERVED_BY = """i.premises_id = a.premises_id AND i.id >= a.first_installation_id
                AND (a.stopped_on IS NULL OR i.set_on <= a.stopped_on)"""
+# One meter's stays. A mended one may be older than its id says.
+STAYS_IN_ORDER = "i.removed_on IS NULL, i.removed_on, i.id"
 
 
 def _account(r: Row) -> Account:
@@ -43,6 +46,7 @@ def _account(r: Row) -> Account:
     return Account(
         r[0], r[1], r[2], r[3], Customer(r[4], r[5], r[6], r[7]), Premises(r[8], r[9], r[10]),
         terms, r[19], day(r[20]), Decimal(r[21]), r[22], day_or_none(r[23]), r[24] == 1,
+        bool(r[25]),
     )  # fmt: skip
 
 
@@ -81,7 +85,8 @@ def by_meter(db: Database, folded: Collection[str]) -> dict[str, int]:
     """The account that each meter serves now, or else served last."""
     rows = db.query(
         f"""SELECT m.folded, a.id FROM meters m JOIN installations i ON i.meter_id = m.id
-            JOIN accounts a ON {SERVED_BY} WHERE m.folded IN ? ORDER BY i.id, a.id""",
+            JOIN accounts a ON {SERVED_BY} WHERE m.folded IN ?
+            ORDER BY {STAYS_IN_ORDER}, a.id""",
         [folded],
     )
     return dict(rows)
@@ -144,9 +149,52 @@ def sharing(db: Database, account: Account) -> list[int]:
 
 def set_status(db: Database, account_id: int, status: Status, stopped_on: date | None) -> None:
     db.execute(
-        "UPDATE accounts SET status = ?, stopped_on = ? WHERE id = ?",
-        (status, stopped_on, account_id),
+        "UPDATE accounts SET status = ?, stopped_on = ?, stopped_after = ? WHERE id = ?",
+        (status, stopped_on, entries.last_id(db, account_id) if stopped_on else None, account_id),
     )
+
+
+def stopped_after(db: Database, account_id: int) -> int:
+    """A closed account's last entry before its stop."""
+    number, after = db.query(
+        "SELECT number, stopped_after FROM accounts WHERE id = ?", [account_id]
+    )[0]
+    if after is not None:
+        return int(after)
+    # Format 1 audited the account, its last entry before the action, and its last one after.
+    sql = """SELECT result FROM audit WHERE account = ? AND account <> ''
+             AND action IN ('stop service', 'transfer out') ORDER BY id DESC LIMIT 1"""
+    _account_id, before, _last = db.value(sql, [number]).split()
+    return int(before)
+
+
+def set_stopped_after(db: Database, account_id: int, entry_id: int) -> None:
+    db.execute("UPDATE accounts SET stopped_after = ? WHERE id = ?", (entry_id, account_id))
+
+
+def set_start(db: Database, account_id: int, started_on: date, reading: Decimal) -> None:
+    """A canceled first bill that waits to be billed again goes on waiting, from the new day."""
+    db.execute(
+        """UPDATE reopened SET start_on = ? WHERE account_id = ?
+           AND start_on = (SELECT started_on FROM accounts WHERE id = ?)""",
+        (started_on, account_id, account_id),
+    )
+    db.execute(
+        "UPDATE accounts SET started_on = ?, start_read = ? WHERE id = ?",
+        (started_on, reading, account_id),
+    )
+
+
+def forget_reopened(db: Database, account_id: int, bill_ids: Ids) -> None:
+    """These canceled bills were for service that never was, so no bill takes their place."""
+    sql = "DELETE FROM reopened WHERE account_id = ? AND bill_id IN ?"
+    db.execute(sql, (account_id, bill_ids))
+
+
+def audited(db: Database, number: str) -> list[tuple[int, str]]:
+    """The id and the name of each action on an account, oldest first."""
+    sql = "SELECT id, action FROM audit WHERE account = ? AND account <> '' ORDER BY id"
+    return [(key, action) for key, action in db.query(sql, [number])]
 
 
 def add_event(db: Database, account_id: int, event: ServiceEvent) -> None:

@@ -11,7 +11,7 @@ from cs_desk.basics.names import fold
 from cs_desk.billing.ledger.accounts import Installation, Meter, Read
 from cs_desk.billing.ledger.faults import Fault, MeterError, Stoppage
 from cs_desk.store.database import Database, Row
-from cs_desk.store.ledger.accounts import SERVED_BY
+from cs_desk.store.ledger.accounts import SERVED_BY, STAYS_IN_ORDER
 from cs_desk.store.ledger.columns import Ids, day, day_or_none, iso, number_or_none
 
 _COLUMNS = """i.id, m.number, i.dials, i.read_unit, i.multiplier, i.set_on, i.set_read,
@@ -64,10 +64,22 @@ def last_installed(db: Database, folded: Collection[str]) -> dict[str, tuple[int
     """Where each meter stands or last stood: its premises, and the installation."""
     rows = db.query(
         f"""SELECT i.premises_id, {_COLUMNS}, m.folded FROM meters m
-            JOIN installations i ON i.meter_id = m.id WHERE m.folded IN ? ORDER BY i.id""",
+            JOIN installations i ON i.meter_id = m.id WHERE m.folded IN ?
+            ORDER BY {STAYS_IN_ORDER}""",
         [folded],
     )
     return {row[-1]: (row[0], _installation(row)) for row in rows}
+
+
+def stays_elsewhere(db: Database, number: str, premises_id: int) -> list[Installation]:
+    """A meter's stays at every other premises."""
+    rows = db.query(
+        f"""SELECT i.premises_id, {_COLUMNS} FROM meters m
+            JOIN installations i ON i.meter_id = m.id
+            WHERE m.folded = ? AND i.premises_id <> ? ORDER BY {STAYS_IN_ORDER}""",
+        (fold(number), premises_id),
+    )
+    return [_installation(row) for row in rows]
 
 
 def _meter_ids(db: Database, meters: Sequence[Meter]) -> list[int]:
@@ -115,6 +127,36 @@ def renumber(db: Database, by_installation: dict[int, Meter]) -> None:
     meter_ids = _meter_ids(db, list(by_installation.values()))
     sql = "UPDATE installations SET meter_id = ? WHERE id = ?"
     db.execute_many(sql, zip(meter_ids, by_installation, strict=True))
+
+
+def rewrite(db: Database, stay: Installation) -> None:
+    """Save all of an installation that was entered wrongly."""
+    meter = stay.meter
+    values = {
+        "meter_id": _meter_ids(db, [meter])[0],
+        "dials": meter.dials,
+        "read_unit": meter.read_unit,
+        "multiplier": meter.multiplier,
+        "set_on": stay.set_on,
+        "set_read": stay.set_read,
+        "removed_on": stay.removed_on,
+        "removed_read": stay.removed_read,
+        "rollover": stay.rollover,
+    }
+    settings = ", ".join(f"{column} = ?" for column in values)
+    db.execute(f"UPDATE installations SET {settings} WHERE id = ?", (*values.values(), stay.id))
+
+
+def relied_on(db: Database, installation_id: int) -> bool:
+    """Did an account start on it, or is a fault on file for it?"""
+    sql = """SELECT 1 FROM installations i JOIN accounts a ON a.premises_id = i.premises_id
+             WHERE i.id = ? AND a.first_installation_id = i.id
+             UNION SELECT 1 FROM meter_faults WHERE installation_id = ?"""
+    return db.one(sql, (installation_id, installation_id)) is not None
+
+
+def delete(db: Database, installation_id: int) -> None:
+    db.execute("DELETE FROM installations WHERE id = ?", [installation_id])
 
 
 def add_fault(db: Database, account_id: int, fault: Fault) -> None:

@@ -68,6 +68,20 @@ def void(db: Database, voided: Sequence[Account], import_number: int) -> None:
     accounts.unindex(db, ids)
 
 
+def void_start(db: Database, account: Account) -> None:
+    """One that a clerk opened in error has no import. It keeps its number, which is on papers."""
+    db.insert_many("void_accounts", ("account_id", "import_number"), [(account.id, 0)])
+    for table in ("periods", "reopened", "bill_notices", "reads"):
+        db.execute(f"DELETE FROM {table} WHERE account_id = ?", [account.id])
+    db.execute(
+        """UPDATE accounts SET status = 'closed', stopped_on = started_on, cycle = '', route = ''
+           WHERE id = ?""",
+        [account.id],
+    )
+    _give_up_meters(db, [account], f" (void on {account.number})")
+    accounts.unindex(db, [account.id])
+
+
 def _give_up_meters(db: Database, voided: Sequence[Account], mark: str) -> None:
     installed = meters.installations(db, [account.id for account in voided])
     occupants = accounts.at_premises(db, [account.premises_id for account in voided])

@@ -74,6 +74,7 @@ class Line(NamedTuple):
     balance: Decimal | None = None
     made_by: str = ""  # an action's key, by which its time is found in the audit trail
     undone: bool = False
+    marks: Record | None = None  # on a line with no source
 
     @property
     def record(self) -> Record | None:
@@ -85,12 +86,12 @@ class Line(NamedTuple):
             return "read"
         if isinstance(self.source, ServiceEvent):
             return "reconnection" if self.source.kind == "on" else None
-        return "charge" if self.source else None
+        return "charge" if self.source else self.marks
 
     @property
     def record_id(self) -> int | date | None:
-        if isinstance(self.source, Read | ServiceEvent):
-            return self.source.day
+        if self.marks or isinstance(self.source, Read | ServiceEvent):
+            return self.day
         return self.source.id if self.source else None
 
     @property
@@ -109,7 +110,9 @@ def timeline(
     """Newest first. The account's audit trail is read only if a day's order depends on it."""
     account = overview.account
     started = "Brought in" if account.brought_in else "Service started"
-    start = Line(account.started_on, started, f"At the read {plain(account.start_read)}")
+    start = Line(
+        account.started_on, started, f"At the read {plain(account.start_read)}", marks="start"
+    )
     lines = [
         start,
         *_meter_lines(overview),
@@ -120,7 +123,8 @@ def timeline(
     if account.stopped_on:
         served = (each for each in overview.other_accounts if not each.stopped_on)
         now = "; ".join(f"Now on account {a.number}, {a.premises.address}" for a in served)
-        lines.append(Line(account.stopped_on, "Service stopped", now, made_by="stop"))
+        ended = "Voided: opened in error" if account.voided else "Service stopped"
+        lines.append(Line(account.stopped_on, ended, now, made_by="stop", marks="stop"))
     lines.sort(key=lambda line: line.day)
     if any(
         a.day == b.day and not (isinstance(a.source, Entry) and isinstance(b.source, Entry))
@@ -253,7 +257,9 @@ def _meter_lines(overview: Overview) -> Iterator[Line]:
     for old, new in pairwise(overview.installations):
         out = f"{old.meter.number} out at {plain(old.removed_read or ZERO)}"
         detail = f"{out}, {new.meter.number} in at {plain(new.set_read)}"
-        yield Line(new.set_on, "Meter changed", detail, made_by="change-meter")
+        yield Line(
+            new.set_on, "Meter changed", detail, made_by="change-meter", marks="meter-change"
+        )
     for event in overview.events:
         off = event.kind == "off"
         title, key = ("Gas turned off", "disconnect") if off else ("Reconnected", "reconnect")

@@ -1,0 +1,176 @@
+"""Correcting how an account began: its day, its read and the balance that it came with."""
+
+from datetime import date
+from decimal import Decimal
+from typing import Annotated
+
+from msgspec.structs import replace
+
+from cs_desk.basics.errors import Refusal
+from cs_desk.basics.inputs import DATE, NUMBER, SIGNED_AMOUNT, Input
+from cs_desk.basics.language import short_date
+from cs_desk.basics.money import ZERO, dollars, plain
+from cs_desk.billing.ledger.accounts import Account, Installation
+from cs_desk.billing.ledger.checking import FURTHEST_AHEAD, check_day, checked_amount
+from cs_desk.billing.ledger.entries import Entry
+from cs_desk.billing.ledger.history import in_force
+from cs_desk.billing.ledger.metering import check_reading
+from cs_desk.billing.ledger.text import clean
+from cs_desk.desk.actions.account_file import AccountFile, Rollover
+from cs_desk.desk.actions.books import Books
+from cs_desk.desk.actions.declaring import OnLine, account_action
+from cs_desk.desk.ledger.accounts import lock_numbers
+from cs_desk.desk.ledger.creating import check_after
+from cs_desk.desk.ledger.overview import standing_of
+from cs_desk.desk.mending.remetering import Reason, Remetering, check_not_elsewhere
+from cs_desk.rules.payment_terms import due_date
+from cs_desk.store.ledger import accounts, bills, meters
+
+
+def if_voided(file: AccountFile) -> str:
+    account = file.account
+    return f"Account {account.number} was voided. Start service anew." if account.voided else ""
+
+
+def the_start(file: AccountFile) -> list[date]:
+    return [] if file.account.voided else [file.account.started_on]
+
+
+@account_action(
+    key="correct-start",
+    title="Correct the start",
+    confirm="Correct the start",
+    done="Corrected the start.",
+    undo="correct-start",
+    example='--read 1200 --reason "Keyed as 1020"',
+    intro="Give only what was wrong. Each bill that it touches is corrected.",
+    words="wrong first read date opening balance move in mistake",
+    why_not=if_voided,
+    on_line=OnLine("Correct", "start", the_start),
+    lock_first=lock_numbers,
+)
+def correct_start(
+    books: Books,
+    reading: Annotated[
+        Decimal | None, Input("Start read", NUMBER, flag="read", placeholder="As it is")
+    ] = None,
+    day: Annotated[
+        date | None, Input("Start date", DATE, flag="date", placeholder="As it is", beside=True)
+    ] = None,
+    opening_balance: Annotated[
+        Decimal | None,
+        Input("Opening balance", SIGNED_AMOUNT, "A credit is negative.", placeholder="As it is"),
+    ] = None,
+    rollover: Rollover = False,
+    *,
+    reason: Reason,
+) -> None:
+    reason = clean(reason, "reason", required="what was wrong")
+    account = books.account
+    day, reading = day or account.started_on, account.start_read if reading is None else reading
+    restarted = (day, reading) != (account.started_on, account.start_read)
+    # The balance goes first, so that a correction statement asks for the right amount.
+    said = [] if opening_balance is None else _correct_balance(books, opening_balance, reason)
+    if not (restarted or said):
+        raise Refusal("That is what is on file. Give the read, date or balance that was wrong.")
+    if restarted:
+        was, now = _described(account.started_on, account.start_read), _described(day, reading)
+        books.figures.append(("Start", f"{was} → {now}"))
+        books.action.detail = "; ".join([f"From {was} to {now}", *said])
+        remetering = Remetering(books)
+        _restart(books, day, reading)
+        remetering.rebill(reason, rollover=rollover)
+    else:
+        books.action.detail = f"{said[0]}: {reason}"
+
+
+def _described(day: date, reading: Decimal) -> str:
+    return f"{short_date(day)} at {plain(reading)}"
+
+
+def _occupant_before(books: Books) -> Account | None:
+    account = books.account
+    there = accounts.at_premises(books.db, [account.premises_id])[account.premises_id]
+    return next((a for a in reversed(there) if a.id < account.id), None)
+
+
+def _restart(books: Books, day: date, reading: Decimal) -> None:
+    db, account = books.db, books.account
+    first = meters.installations(db, [account.id])[account.id][0]
+    check_reading(reading, first.meter)
+    before = _occupant_before(books)
+    if day != account.started_on:
+        _check_day(books, day, first, before)
+    if before:
+        check_after(db, before, first.meter, reading, "reading")
+    else:  # the meter came on file with this account
+        first = replace(first, set_on=day, set_read=reading)
+        check_not_elsewhere(books, first, "day")
+        meters.rewrite(db, first)
+    accounts.set_start(db, account.id, day, reading)
+
+
+def _check_day(books: Books, day: date, first: Installation, before: Account | None) -> None:
+    db, account, key = books.db, books.account, books.account.id
+    check_day(day, books.desk.today() + FURTHEST_AHEAD, "day")
+    if account.stopped_on == account.started_on:
+        raise Refusal("Service stopped on the day that it started. Undo the stop first.", "day")
+    past = [period for period in bills.periods(db, [key]).get(key, []) if not period.bill_id]
+    earliest = [(period.end, "The past use that was brought in runs to") for period in past]
+    if before and before.stopped_on:
+        earliest.append((before.stopped_on, f"Account {before.number} was served here until"))
+    for limit, why in sorted(earliest, reverse=True):
+        if day < limit:
+            raise Refusal(f"{why} {short_date(limit)}. Enter that day or later.", "day")
+    read = meters.reads(db, key)
+    if read and day >= read[0].day:
+        raise Refusal(
+            f"The meter was read for this account on {short_date(read[0].day)}. Enter an earlier "
+            "day, or first cancel that read's bill and remove the read.",
+            "day",
+        )
+    latest = [(e.day, "The gas was turned off on") for e in accounts.events(db, [key]).get(key, [])]
+    if first.removed_on:
+        latest.append((first.removed_on, "The meter was changed on"))
+    for limit, why in sorted(latest):
+        if day > limit:
+            raise Refusal(f"{why} {short_date(limit)}. Enter that day or earlier.", "day")
+
+
+def _correct_balance(books: Books, amount: Decimal, reason: str) -> list[str]:
+    """Says what it did, if anything."""
+    amount = checked_amount(amount, "opening_balance", signed=True) if amount else ZERO
+    old = next((each for each in in_force(books.entries()) if each.kind == "opening"), None)
+    was = old.amount if old else ZERO
+    if amount == was:
+        return []
+    if not books.account.brought_in:
+        raise Refusal(
+            "Only an account that was brought in has an opening balance. Make an adjustment.",
+            "opening_balance",
+        )
+    books.desk.require("supervisor", "correct an opening balance")
+    due = _due(books, old, amount)
+    if old:
+        books.reverse(old, reason)
+    if amount:
+        received = books.account.started_on if amount < 0 else None
+        books.post("opening", amount, due=due, received=received, note=reason)
+    books.figures.append(("Opening balance", f"{dollars(was)} → {dollars(amount)}"))
+    if amount > 0:
+        books.notes.append(f"The opening balance is due on {short_date(due)}.")
+    return [f"Opening balance from {dollars(was)} to {dollars(amount)}"]
+
+
+def _due(books: Books, old: Entry | None, amount: Decimal) -> date:
+    """It keeps its due date, unless that would make late someone who paid what was asked."""
+    desk = books.desk
+    standing = standing_of(desk, books.account.id)
+    debt = standing.debt(old.id) if old else None
+    if debt is None:
+        return due_date(desk.today(), desk.settings().due_days)
+    if amount > debt.amount:
+        return max(debt.due, due_date(desk.today(), desk.settings().due_days))
+    if debt.unpaid < debt.amount:  # the money that had paid it now goes to the bills first
+        return max([debt.due, *(bill.due for bill in standing.bills)])
+    return debt.due
