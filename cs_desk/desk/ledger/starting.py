@@ -11,15 +11,13 @@ from msgspec.structs import asdict, replace
 
 from cs_desk.basics.errors import Refusal
 from cs_desk.basics.inputs import (
-    AMOUNT,
     DATE,
     NUMBER,
-    YES_NO,
     Fields,
     Input,
+    inputs_of,
     one_of,
     text,
-    whole,
 )
 from cs_desk.basics.language import short_date
 from cs_desk.basics.money import dollars
@@ -116,23 +114,18 @@ NewNumber = Annotated[
         help="The new account's number. Default: the next free one.",
     ),
 ]
-APPLICANT = Fields(
-    DepositFacts,
-    annual_billings=Input(
-        "Annual billings", AMOUNT, "It sets the cap, unless the deposit is waived."
-    ),
-    age=Input("Age", whole(0, 125), private=True),
-    prior_service=Input("Had gas service within two years", YES_NO),
-    late_payments=Input("Paid late in its last 12 months", whole(0, 12)),
-    owes_recent_balance=Input("Owes for gas from the last two years", YES_NO),
-    ever_disconnected=Input("Was ever cut off for nonpayment", YES_NO),
-    guarantee=Input("Written guarantee", YES_NO),
-    credit_rating=Input("Satisfactory credit rating", YES_NO),
-    family_violence_letter=Input("Family-violence letter (confidential)", YES_NO, private=True),
-    highest_use=Input("Highest month's use", NUMBER),
-    highest_bill=Input("That month's bill", AMOUNT),
-    asked=Input("Different amount", AMOUNT, flag="deposit", help="A deposit other than the usual."),
-)
+
+
+def _applicant_inputs() -> dict[str, Input]:
+    """The rule's own, less what the account tells. The grounds of a waiver leave no trace."""
+    asked = inputs_of(DepositFacts)
+    del asked["residential"], asked["moving"]
+    for name in ("age", "family_violence_letter"):
+        asked[name] = dataclasses.replace(asked[name], private=True)
+    return asked | {"asked": dataclasses.replace(asked["asked"], flag="deposit")}
+
+
+APPLICANT = Fields(DepositFacts, **_applicant_inputs())
 
 
 class NewService(Struct, frozen=True):

@@ -48,3 +48,12 @@ def test_the_rebill_says_that_its_reason_is_printed(billed):
         "prints on the customer's correction" in billed.begin("rebill").form.fields["reason"].hint
     )
     billed.keys("Escape")
+
+
+def test_a_true_read_is_taken_back_from_the_bill_that_it_corrected(billed):
+    next_bill(billed, 1290, "estimate")
+    billed.do("true read after", {"True read": "1345"})
+    assert billed.account.balance == D("71.84") + D("136.11")
+    assert "undo-true-read" in offered(billed, "Corrected bill")
+    billed.do("take back a true read", {"Reason": "Another meter"})
+    assert billed.account.balance == 2 * D("71.84")

@@ -45,7 +45,7 @@ _SHOWN = (
 
 
 def _asked(name: str) -> Field[Any]:
-    return field_for(_FACTS[name])
+    return field_for(dataclasses.replace(_FACTS[name], hint=""))  # the form has no room for hints
 
 
 class NewServiceFields:
@@ -153,11 +153,12 @@ class _Applicant:
             form.add(_asked("age"))
             self._prior = form.add(_asked("prior_service"))
             late = _asked("late_payments")
+            late.set_label("Paid late in its last 12 months")
             late.optional = False  # a blank must not pass for a clean record
             self._late = form.row(late)
             for name in _SHOWN:
                 form.add(_asked(name))
-        highest = field_for(dataclasses.replace(_FACTS["highest_use"], placeholder=unit))
+        highest = field_for(dataclasses.replace(_FACTS["highest_use"], placeholder=unit, hint=""))
         self._business = form.row(highest, _asked("highest_bill"))
         self.method, self.reference = (
             field_for(starting.start.inputs[name]) for name in ("method", "reference")
@@ -233,7 +234,7 @@ class StartDialog(AccountDialog):
                 self._new.value(customer), applicant.facts(), bool(returning)
             ),
             "method": applicant.method.value(),
-            "reference": applicant.reference.value(),
+            "reference": applicant.reference.maybe(),
             "charges": self._charges.value(),
         }
         account_id = self._named.id if self._named else NO_ACCOUNT
