@@ -104,7 +104,7 @@ def test_a_payment_retried_after_a_drop_posts_once(
             retried = pay(desk, account, Decimal(50), token=token)
     assert retried.repeat == (statement == "COMMIT" and delivered)
     assert (retried.balance, kinds(books, account)) == (-50, ["payment"])
-    assert [entry.action for entry in audit_trail(books, "0010")] == ["payment"]
+    assert [entry.action for entry in audit_trail(books, "0010")] == ["pay"]
 
 
 @on_a_server

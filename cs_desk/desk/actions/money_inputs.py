@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Mapping
 from typing import Annotated, Any
 
-from cs_desk.basics.inputs import Input, ValueKind, one_of, text
+from cs_desk.basics.inputs import WHOLE, Input, ValueKind, one_of, text
 from cs_desk.basics.language import short_date
 from cs_desk.basics.money import dollars
 from cs_desk.billing.ledger.entries import METHODS, Entry
@@ -45,3 +45,9 @@ def entry_choices(entries: Iterable[Entry]) -> dict[int, str]:
 def first_of(choices: Callable[[AccountFile], Mapping[Any, str]]) -> Callable[[AccountFile], Any]:
     """For an input's `suggest`."""
     return lambda file: next(iter(choices(file)), None)
+
+
+def entry_input(label: str, choices: Callable[[AccountFile], Mapping[int, str]]) -> Input:
+    """A form starts on the first of them."""
+    meaning = f"The {label.lower()}'s number."
+    return Input(label, WHOLE, help=meaning, choices=choices, suggest=first_of(choices))

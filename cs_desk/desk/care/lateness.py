@@ -3,18 +3,15 @@
 from typing import Annotated
 
 from cs_desk.basics.errors import Refusal
-from cs_desk.basics.inputs import WHOLE, Input
 from cs_desk.billing.ledger.text import clean
 from cs_desk.desk.actions.account_file import AccountFile
 from cs_desk.desk.actions.books import Books
 from cs_desk.desk.actions.declaring import OnLine, account_action
-from cs_desk.desk.actions.money_inputs import Reason, entry_choices, first_of
+from cs_desk.desk.actions.money_inputs import Reason, entry_choices, entry_input
 from cs_desk.desk.care import notes
 from cs_desk.desk.care.cases import load_case
 from cs_desk.desk.ledger import bookkeeping
 from cs_desk.store.ledger import histories
-
-_BILL_HELP = "The bill's number."
 
 
 def _late(file: AccountFile) -> dict[int, str]:
@@ -40,9 +37,7 @@ def _excused(file: AccountFile) -> dict[int, str]:
 )
 def excuse_late_bill(
     books: Books,
-    bill: Annotated[
-        int, Input("Bill", WHOLE, help=_BILL_HELP, choices=_late, suggest=first_of(_late))
-    ],
+    bill: Annotated[int, entry_input("Bill", _late)],
     reason: Reason,
 ) -> None:
     reason = clean(reason, "reason", required="why the lateness is excused")
@@ -70,9 +65,7 @@ def excuse_late_bill(
 )
 def withdraw_excuse(
     books: Books,
-    bill: Annotated[
-        int, Input("Bill", WHOLE, help=_BILL_HELP, choices=_excused, suggest=first_of(_excused))
-    ],
+    bill: Annotated[int, entry_input("Bill", _excused)],
     reason: Reason,
 ) -> None:
     reason = clean(reason, "reason", required="why the excuse is withdrawn")

@@ -5,7 +5,7 @@ from typing import Annotated
 from msgspec.structs import replace
 
 from cs_desk.basics.errors import Refusal
-from cs_desk.basics.inputs import WHOLE, YES_NO, Input
+from cs_desk.basics.inputs import YES_NO, Input
 from cs_desk.basics.language import short_date
 from cs_desk.basics.money import dollars
 from cs_desk.billing.bill import ChargeRequest
@@ -15,7 +15,7 @@ from cs_desk.billing.ledger.text import clean
 from cs_desk.desk.actions.account_file import ACCOUNT, AccountFile
 from cs_desk.desk.actions.books import Books
 from cs_desk.desk.actions.declaring import Final, OnLine, account_action
-from cs_desk.desk.actions.money_inputs import Reason, entry_choices, first_of, standing_entries
+from cs_desk.desk.actions.money_inputs import Reason, entry_choices, entry_input, standing_entries
 from cs_desk.desk.ledger import charges, transfers
 from cs_desk.desk.ledger.receipts import receipting
 from cs_desk.store.ledger import accounts, deposits, entries
@@ -61,16 +61,7 @@ def _reversible(file: AccountFile) -> dict[int, str]:
 )
 def return_payment(
     books: Books,
-    entry: Annotated[
-        int,
-        Input(
-            "Payment",
-            WHOLE,
-            help="The payment's number, as on its receipt.",
-            choices=_returnable,
-            suggest=first_of(_returnable),
-        ),
-    ],
+    entry: Annotated[int, entry_input("Payment", _returnable)],
     reason: Annotated[str, Input("Why it came back")] = "",
     fee: Annotated[bool, Input("Make the tariff's returned-check charge", YES_NO)] = True,
 ) -> None:
@@ -106,16 +97,7 @@ def return_payment(
 )
 def reverse_entry(
     books: Books,
-    entry: Annotated[
-        int,
-        Input(
-            "Entry",
-            WHOLE,
-            help="The entry's number.",
-            choices=_reversible,
-            suggest=first_of(_reversible),
-        ),
-    ],
+    entry: Annotated[int, entry_input("Entry", _reversible)],
     reason: Reason,
 ) -> None:
     reason = clean(reason, "reason", required="why it is reversed")
@@ -156,16 +138,7 @@ def _reverse_other_half(books: Books, gone: Entry, reason: str) -> None:
 )
 def move_payment(
     books: Books,
-    entry: Annotated[
-        int,
-        Input(
-            "Payment",
-            WHOLE,
-            help="The payment's number, as on its receipt.",
-            choices=_payments,
-            suggest=first_of(_payments),
-        ),
-    ],
+    entry: Annotated[int, entry_input("Payment", _payments)],
     to: Annotated[str, Input("To account", ACCOUNT)],
     reason: Reason,
 ) -> None:

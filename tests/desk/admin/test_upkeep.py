@@ -91,7 +91,7 @@ def test_a_backup_made_while_payments_post_is_whole(desk, tmp_path, monkeypatch)
             stop.set()
         paying.result()
     with open_desk(tmp_path / "busy.db") as copy:
-        payments = [entry for entry in audit_trail(copy, limit=10_000) if entry.action == "payment"]
+        payments = [entry for entry in audit_trail(copy, limit=10_000) if entry.action == "pay"]
         assert balance(copy) == OWED - (len(payments) - 1) and upkeep.check(copy) == []
 
 
