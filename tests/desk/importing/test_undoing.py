@@ -68,9 +68,11 @@ def unbilled(desk, number="0010"):
 
 def life(desk):
     files = [overview(desk, key(desk, number)) for number in ("0010", "0011", "0012")]
+    held, *_ = tables(desk, "deposits").values()
     return {
         "balances": [file.balance for file in files],
         "aged": [tables(desk, "aged", on=on) for on in (date(2026, 6, 30), TODAY)],
+        "deposits held": [row | {"No.": None} for row in held],  # entries are numbered apart
         "revenue": tables(desk, "revenue", month=JULY),
         "taxes": tables(desk, "taxes", month=JULY),
         "ledger": desk.db.query(
@@ -178,6 +180,29 @@ def test_a_refusal_in_the_last_part_keeps_the_first(desk, load):
     with pytest.raises(Refusal, match="Account 2501: it has reads"):
         undo_import(desk, 1, "Wrong")
     assert account_by_number(desk, "1").status == "active"
+
+
+def test_a_meter_that_was_taken_over_goes_back_to_the_earlier_account(desk, load):
+    load("accounts", WITH_MONEY)
+    run("do", "stop", "0012", "--read", "5020", "--date", "2026-07-05")
+    header = ACCOUNTS.splitlines()[0]
+    tenant = f"{header}\n0013,Cy Roe,16 Sample St,Fort Bend County,residential,M3,4,2026-07-05,"
+    load("accounts", tenant + "5200")
+    undo_import(desk, 2, "Wrong read")
+    assert [match.number for match in search(desk, "M3")] == ["0012"]
+    assert counts(load("accounts", tenant + "5020")) == (1, 0, 0)
+    earlier, later = (account_by_number(desk, number) for number in ("0012", "0013"))
+    assert (later.premises_id, later.start_read) == (earlier.premises_id, 5020)
+    assert upkeep.check(desk) == []
+
+
+def test_a_payment_that_was_moved_rests_on_its_import(desk, load):
+    load("accounts", WITH_MONEY)
+    load("payments", PAID)
+    paid = desk.db.value("SELECT min(id) FROM entries WHERE kind = 'payment'")
+    run("do", "move-payment", "0010", "--entry", str(paid), "--to", "0011", "--reason", "Theirs")
+    with pytest.raises(Refusal, match=f"Account 0010: payment {paid} was moved"):
+        undo_import(desk, 2, "Wrong")
 
 
 def test_a_closed_month_rests_on_its_accounts(desk, load):

@@ -4,13 +4,12 @@ from collections.abc import Callable
 
 from PySide6.QtWidgets import QWidget
 
-from cs_desk.basics.language import short_date
-from cs_desk.basics.money import dollars
 from cs_desk.billing.ledger.entries import METHODS
 from cs_desk.desk.actions import approvals
 from cs_desk.desk.care.todo import Item
 from cs_desk.desk.ledger.outcome import preview
 from cs_desk.gui.screen import Shell
+from cs_desk.gui.screens.accounts.dialogs.base import balance_text, signed
 from cs_desk.gui.widgets.dialogs import ActionDialog, Effects
 from cs_desk.gui.widgets.fields import TextField
 
@@ -22,13 +21,13 @@ def approve(shell: Shell, parent: QWidget, item: Item, changed: Callable[[], obj
         done = preview(approvals.approve, shell.desk, number)
         outcome = done.outcome
         moves = [
-            (f"{e.title}, {METHODS[e.method].lower()}" if e.method else e.title, dollars(e.amount))
+            (f"{e.title}, {METHODS[e.method].lower()}" if e.method else e.title, signed(e.amount))
             for e in outcome.entries
         ]
         return [
-            (f"Balance on {short_date(shell.desk.today())}", dollars(outcome.balance_before)),
+            ("Balance now", balance_text(outcome.balance_before)),
             *moves,
-            ("Balance after", dollars(outcome.balance)),
+            ("Balance after", balance_text(outcome.balance)),
             *done.said,
         ]
 
