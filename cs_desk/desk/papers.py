@@ -13,6 +13,7 @@ from cs_desk.billing.ledger.entries import Entry
 from cs_desk.billing.papers import composing
 from cs_desk.billing.papers.model import (
     Agreement,
+    DemandLetter,
     Heading,
     Paper,
     RefundStatement,
@@ -110,6 +111,15 @@ def notice_pdf(desk: Desk, account_id: int, notice_id: int | None = None) -> byt
     sent = [each.paper for each in filed if notice_id in (None, each.about)]
     if not sent:
         raise Refusal("No such notice has been sent on this account.")
+    return _pdf(reprint(sent[-1]))
+
+
+def demand_pdf(desk: Desk, account_id: int, demand_id: int | None = None) -> bytes:
+    """With no `demand_id`, the account's latest."""
+    filed = papers.of_account(desk.db, DemandLetter, account_id)
+    sent = [each.paper for each in filed if demand_id in (None, each.about)]
+    if not sent:
+        raise Refusal("No such deposit has been demanded on this account.")
     return _pdf(reprint(sent[-1]))
 
 

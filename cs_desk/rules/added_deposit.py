@@ -60,6 +60,10 @@ def _unchanged(rule: str, text: str) -> DepositChange:
     )
 
 
+def due_day(on: date, terms: DepositTerms | None) -> date:
+    return on + timedelta((terms and terms.added_due_days) or DUE_DAYS)
+
+
 def heavy_use_deposit(facts: HeavyUseFacts, terms: DepositTerms | None) -> DepositChange:
     check_money(facts.held, "The deposit held", "held", zero=True)
     check_money(facts.estimated, "Estimated billings", "estimated")
@@ -71,17 +75,15 @@ def heavy_use_deposit(facts: HeavyUseFacts, terms: DepositTerms | None) -> Depos
     held = f"The new cap is one-sixth of {actual}: {dollars(cap)}. We hold {dollars(facts.held)}."
     if cap <= facts.held:
         return _unchanged(CAP_RULE, held)
-    days, source = DUE_DAYS, CAP_RULE
-    if terms and terms.added_due_days:
-        days, source = terms.added_due_days, tariff_rule(terms)
-    amount, due = cap - facts.held, facts.on + timedelta(days)
+    source = tariff_rule(terms) if terms and terms.added_due_days else CAP_RULE
+    amount, due = cap - facts.held, due_day(facts.on, terms)
     return DepositChange(
         outcome="yes",
         verdict=f"May ask {dollars(amount)} more, due {day_text(due)}",
         reasons=(
             Reason(CAP_RULE, f"{actual} is at least twice the estimate of {estimated}."),
             Reason(CAP_RULE, held),
-            Reason(source, f"It is due in {days} days."),
+            Reason(source, f"It is due in {(due - facts.on).days} days."),
             Reason("7.45(4)(D)(iii)", "If it goes unpaid, the usual notice and dates apply."),
         ),
         script=(phrase("answers.added_use", amount=dollars(amount), due=due),),

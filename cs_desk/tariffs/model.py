@@ -173,6 +173,7 @@ class DepositTerms(Scoped, frozen=True):
     large_multiple: Decimal | None = None  # times the highest month's bill
     tampering_multiple: Decimal | None = None  # times the highest bill of 12 months
     added_due_days: int | None = None  # days to pay an added deposit, if not the rule's two
+    tampering_paid_first: bool = False  # no reconnection until tampering is paid for
 
 
 class FiledFigures(Entry, frozen=True):

@@ -15,7 +15,15 @@ from msgspec.structs import replace
 
 from cs_desk.basics.errors import Refusal
 from cs_desk.basics.money import ZERO
-from cs_desk.billing.care.records import Hold, HoldKind, Notice, PlanState, PlanStatus, WeatherDay
+from cs_desk.billing.care.records import (
+    Demand,
+    Hold,
+    HoldKind,
+    Notice,
+    PlanState,
+    PlanStatus,
+    WeatherDay,
+)
 from cs_desk.billing.ledger.accounts import Account, OtherAccount, Period, ServiceEvent
 from cs_desk.billing.ledger.entries import Deferral, Entry
 from cs_desk.billing.ledger.history import in_force
@@ -47,7 +55,8 @@ class Arrears:
     events: Sequence[ServiceEvent]
     deferrals: Sequence[Deferral]
     recorded_holds: Sequence[Hold]
-    notices: Sequence[Notice]
+    demands: Sequence[tuple[Demand, Decimal]]  # deposits owed, each with what is unpaid
+    notices: Sequence[Notice]  # but not those withdrawn
     notice_lasts: timedelta  # after the day that it states
     other_accounts: Sequence[OtherAccount]
     freezes: frozenset[date]  # in its county
@@ -161,12 +170,33 @@ class Arrears:
             plan.id, plan.made_on, status, plan.installments, by_number, left, self.collectible
         )
 
+    @property
+    def deposit_owed(self) -> Decimal:
+        return sum((left for _, left in self.demands), ZERO)
+
+    @property
+    def late_demands(self) -> list[tuple[Demand, Decimal]]:
+        return [each for each in self.demands if self.due(each[0].due) < self.today]
+
+    def delinquent(self, cause: Cause) -> Decimal:
+        """What a notice for that cause would ask for."""
+        if cause == "deposit":
+            return sum((left for _, left in self.late_demands), ZERO)
+        return self.collectible
+
     @cached_property
     def notice(self) -> Notice | None:
-        """The latest notice, while some of it is unpaid and it is neither used up nor lapsed."""
-        if not self.notices:
+        return self.notice_for("nonpayment")
+
+    @property
+    def live_notices(self) -> list[Notice]:
+        return [notice for cause in DEBTS if (notice := self.notice_for(cause))]
+
+    def notice_for(self, cause: Cause) -> Notice | None:
+        """The latest, while some of it is unpaid and it is neither used up nor lapsed."""
+        notice = next((each for each in reversed(self.notices) if each.cause == cause), None)
+        if notice is None:
             return None
-        notice = self.notices[-1]
         if self.today > notice.disconnect_on + self.notice_lasts or not self.noticed(notice):
             return None
         used = any(event.kind == "on" and event.day > notice.mailed for event in self.events)
@@ -175,6 +205,14 @@ class Arrears:
     def noticed(self, notice: Notice) -> Decimal:
         """What is left of a notice's amount. An earlier check that comes back adds nothing."""
         since = (e for e in in_force(self.entries) if e.id > notice.through_entry)
+        if notice.demand_id:
+            paid = sum((entry.deposit for entry in since if entry.kind == "deposit"), ZERO)
+            owed = (
+                left
+                for demand, left in self.late_demands
+                if demand.id <= notice.demand_id and self.due(demand.due) <= notice.due
+            )
+            return max(min(notice.amount - paid, sum(owed, ZERO)), ZERO)
         asked = notice.amount + sum((entry.amount for entry in since if entry.amount < 0), ZERO)
         covered = unpaid(
             part
@@ -197,18 +235,26 @@ class Arrears:
         )
         if cause not in DEBTS:
             return facts
-        if notice := self.notice:
+        facts = replace(facts, holds=self._protections(cause))
+        if notice := self.notice_for(cause):
             sent = {"notice_mailed": notice.mailed, "notice_states": notice.disconnect_on}
-            return replace(facts, due=notice.due, holds=self._protections(), **sent)
-        # The newest delinquent debt sets the dates, so that every one has had its five days.
-        due = max((self.due(part.due) for part in self.behind), default=self.open.next_due)
-        if due is None:
-            raise Refusal("Nothing is due, so there is no ground to disconnect.", "cause")
-        return replace(facts, due=due, holds=self._protections())
+            return replace(facts, due=notice.due, **sent)
+        if (due := self.due_for(cause)) is None:
+            nothing = "No deposit is owed" if cause == "deposit" else "Nothing is due"
+            raise Refusal(f"{nothing}, so there is no ground to disconnect.", "cause")
+        return replace(facts, due=due)
 
-    def _protections(self) -> Holds:
+    def due_for(self, cause: Cause) -> date | None:
+        """The newest delinquent debt sets the dates, so that every one has had its five days."""
+        if cause == "deposit":
+            coming = min((demand.due for demand, _ in self.demands), default=None)
+            return max((self.due(demand.due) for demand, _ in self.late_demands), default=coming)
+        return max((self.due(part.due) for part in self.behind), default=self.open.next_due)
+
+    def _protections(self, cause: Cause) -> Holds:
+        """A dispute or an exclusion is of a bill, so it says nothing of a deposit."""
         ill = max(self.protecting("medical"), key=lambda h: h.last or date.max, default=None)
-        protected = [] if self.collectible else self.protected
+        protected = [] if self.collectible or cause == "deposit" else self.protected
         return Holds(
             medical_received=ill.first if ill else None,
             medical_agreed_end=(ill.ended_on or ill.last) if ill else None,

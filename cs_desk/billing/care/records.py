@@ -7,9 +7,21 @@ from typing import Literal
 from msgspec import Struct
 
 from cs_desk.billing.ledger.entries import Installment
+from cs_desk.rules.disconnection.facts import Cause
 
 PlanStatus = Literal["kept", "broken", "paid"]
-NoteKind = Literal["note", "postcard", "offer", "delay", "plan-ended", "answer", "excuse"]
+NoteKind = Literal[
+    "note",
+    "postcard",
+    "offer",
+    "delay",
+    "plan-ended",
+    "answer",
+    "excuse",
+    "plan-voided",
+    "notice-withdrawn",
+    "struck",
+]
 # "estimate" is the one that protects nothing: it says why a meter could not be read.
 HoldKind = Literal["medical", "pledge", "dispute", "excluded", "estimate"]
 HOLD_TITLES: dict[HoldKind, str] = {
@@ -18,6 +30,13 @@ HOLD_TITLES: dict[HoldKind, str] = {
     "dispute": "Dispute",
     "excluded": "Excluded debt",
     "estimate": "Estimate cleared for collection",
+}
+DemandGround = Literal["heavy-use", "reset", "tampering", "returned"]
+DEMAND_GROUNDS: dict[DemandGround, str] = {
+    "heavy-use": "Use of twice the estimate",
+    "reset": "A large customer's yearly reset",
+    "tampering": "Tampering",
+    "returned": "Its payment came back",
 }
 
 
@@ -69,8 +88,28 @@ class Hold(Struct, frozen=True):
         return self.ended_on is None and (self.kind == "dispute" or self.protects(day))
 
 
+class Demand(Struct, frozen=True):
+    """A deposit asked for on an open account. It is never part of the balance."""
+
+    id: int
+    account_id: int
+    ground: DemandGround
+    made_on: date
+    due: date
+    amount: Decimal
+    estimate: Decimal | None  # the annual billings that it was worked from
+    clerk: str
+    withdrawn_on: date | None = None
+    reason: str = ""  # why it was withdrawn
+
+    @property
+    def title(self) -> str:
+        return DEMAND_GROUNDS[self.ground]
+
+
 class Notice(Struct, frozen=True):
-    """A termination notice. It covers the debts that were delinquent when it went out."""
+    """A termination notice. It covers the bills, or else the deposits, that were delinquent when
+    it went out."""
 
     id: int
     account_id: int
@@ -82,6 +121,11 @@ class Notice(Struct, frozen=True):
     spared: Decimal  # past due then, but withheld or excluded
     through_entry: int
     clerk: str
+    demand_id: int | None = None  # the last demand that it covers; None on a notice for bills
+
+    @property
+    def cause(self) -> Cause:
+        return "deposit" if self.demand_id else "nonpayment"
 
 
 class WeatherDay(Struct, frozen=True):

@@ -176,7 +176,7 @@ class AccountCharge(Struct, frozen=True, kw_only=True):
     returned_by: int | None = None  # the entry that gave it back
 
 
-OffReason = Literal["nonpayment", "request", "danger", "other"]
+OffReason = Literal["nonpayment", "deposit", "tampering", "request", "danger", "other"]
 
 
 # The reason on an event that cancels the one before it. Neither then counts.

@@ -33,7 +33,9 @@ def _paid_to(deposit: Deposit, entries: Sequence[Entry], standing: set[int]) -> 
         if entry.kind == "interest" and entry.about == deposit.id and entry.reverses is None
     ]
     last = next((entry for entry in reversed(credits) if entry.id in standing), None)
-    if last and any(entry.reverses == last.id for entry in entries):
-        return last.day  # only a run's credit is ever taken back, and it runs to its own day
     later = (entry.interest_from for entry in credits if last is None or entry.id > last.id)
-    return next(later, None) or deposit.interest_through
+    through = next(later, None) or deposit.interest_through
+    taken_back = last and any(entry.reverses == last.id for entry in entries)
+    if last and taken_back and through <= (last.interest_from or through):
+        return last.day  # the record was wound back with a run's credit, which runs to its own day
+    return through

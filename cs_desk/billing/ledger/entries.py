@@ -118,6 +118,7 @@ class Deferral(Struct, frozen=True):
     ended_on: date | None = None
     ended_after: int | None = None  # the account's last entry then
     broken: bool = False  # so what was left fell due when it ended; otherwise its dates stand
+    voided: bool = False  # it was made in error, and is no part of the customer's record
 
 
 class DueMove(Struct, frozen=True):

@@ -8,6 +8,7 @@ from typing import Literal
 from msgspec import Struct
 
 from cs_desk.basics.parties import Addressee, Letterhead
+from cs_desk.billing.care.records import DemandGround
 from cs_desk.rules.deferred_plan import Installment
 from cs_desk.rules.deposit_interest import Interest
 from cs_desk.rules.disconnection.facts import Cause
@@ -102,4 +103,17 @@ class DepositReceipt(Paper, frozen=True, kw_only=True, tag="deposit-receipt"):
     residential: bool
     bills_needed: int
     most_late: int
+    free_days: int
+
+
+class DemandLetter(Paper, frozen=True, kw_only=True, tag="deposit-demand"):
+    """Filed under its demand."""
+
+    ground: DemandGround
+    amount: Decimal
+    due: date
+    basis: Decimal  # annual billings, the highest bill, or the payment that came back
+    estimated: Decimal | None  # for heavy use: the billings that the deposit was set on
+    held: Decimal
+    earlier: Decimal  # demanded before, and unpaid
     free_days: int

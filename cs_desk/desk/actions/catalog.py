@@ -8,6 +8,7 @@ from cs_desk.desk.care import (
     collection,
     complaints,
     delay,
+    demands,
     holds,
     lateness,
     meter_tests,
@@ -21,6 +22,7 @@ from cs_desk.desk.ledger import (
     bills,
     charges,
     corrections,
+    deposit_corrections,
     deposits,
     estimating,
     meter_faults,
@@ -33,6 +35,7 @@ from cs_desk.desk.ledger import (
     stopping,
     transfers,
     true_reads,
+    wrong_disconnections,
     wrong_reconnections,
 )
 from cs_desk.desk.mending import crossed_meters, meter_changes, starts, stops, voiding
@@ -65,10 +68,13 @@ _MODULES = (
     crossed_meters,
     deposits,
     deposit_refunds,
+    demands,
+    deposit_corrections,
     delay,
     plans,
     holds,
     collection,
+    wrong_disconnections,
     notes,
     complaints,
 )

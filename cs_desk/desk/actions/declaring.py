@@ -29,7 +29,7 @@ NO_ACCOUNT = 0
 # What a line of the timeline stands for. Each is known by its id, or else by its day.
 Record = Literal[
     "entry", "read", "charge", "hold", "plan", "notice", "complaint", "meter-test", "reconnection",
-    "start", "stop", "meter-change",
+    "start", "stop", "meter-change", "demand", "disconnection",
 ]  # fmt: skip
 
 

@@ -12,8 +12,8 @@ from cs_desk.billing.ledger.open_items import OpenItems
 from cs_desk.billing.ledger.standing import standing
 from cs_desk.desk.ledger import finding
 from cs_desk.desk.opening import Desk
-from cs_desk.store.care import weather
-from cs_desk.store.care.records import HOLDS, NOTICES
+from cs_desk.store.care import demands, weather
+from cs_desk.store.care.records import HOLDS, standing_notices
 from cs_desk.store.ledger import accounts, bills, entries, histories, open_items
 
 # Small, since a single file keeps writers waiting for as long as one chunk is being read.
@@ -39,12 +39,13 @@ def load_arrears(
         lasts = timedelta(desk.settings().notice_lapse_days)
         found, items = accounts.load(db, ids), items or open_items.load(db, ids)
         plans, events = histories.deferrals(db, ids), accounts.events(db, ids)
-        holds, notices = HOLDS.of_accounts(db, ids), NOTICES.of_accounts(db, ids)
+        holds, notices = HOLDS.of_accounts(db, ids), standing_notices(db, ids)
         noticed = {
-            key: sent[-1].through_entry
+            key: min(unlapsed)
             for key, sent in notices.items()
-            if sent and today <= sent[-1].disconnect_on + lasts
+            if (unlapsed := [n.through_entry for n in sent if today <= n.disconnect_on + lasts])
         }
+        demanded = demands.unpaid(db, [k for k, each in found.items() if each.status != "closed"])
         ledgers = entries.posted_after(db, noticed)
         pledged = [key for key in ids if any(hold.kind == "pledge" for hold in holds[key])]
         periods = bills.periods(db, {*pledged, *bills.ending_estimated(db, ids)})
@@ -64,6 +65,7 @@ def load_arrears(
             events=events.get(key, ()),
             deferrals=plans.get(key, ()),
             recorded_holds=holds[key],
+            demands=demanded.get(key, ()),
             notices=notices[key],
             notice_lasts=lasts,
             other_accounts=others.get(key, ()),

@@ -11,27 +11,32 @@ from msgspec.structs import replace
 from cs_desk.basics.errors import Refusal
 from cs_desk.basics.inputs import (
     DATE,
+    WHOLE,
     YES_NO,
     Input,
     one_of,
 )
-from cs_desk.basics.money import dollars
+from cs_desk.basics.language import say, short_date
+from cs_desk.basics.money import ZERO, dollars
 from cs_desk.basics.names import unknown
 from cs_desk.billing.care.arrears import Arrears
 from cs_desk.billing.care.records import Notice
 from cs_desk.billing.ledger.accounts import Account, OffReason
 from cs_desk.billing.ledger.checking import FURTHEST_AHEAD, check_day
 from cs_desk.billing.ledger.open_items import unpaid
+from cs_desk.billing.ledger.text import clean
 from cs_desk.desk import papers
 from cs_desk.desk.actions.account_file import AccountFile
 from cs_desk.desk.actions.books import Books
-from cs_desk.desk.actions.declaring import Final, OnLine, account_action
+from cs_desk.desk.actions.declaring import OnLine, account_action
+from cs_desk.desk.actions.money_inputs import Reason, first_of
 from cs_desk.desk.actions.printing import Paper
 from cs_desk.desk.calculators import calendar
 from cs_desk.desk.care import notes
 from cs_desk.desk.care.cases import load_arrears, load_case
-from cs_desk.desk.ledger import shutoffs
+from cs_desk.desk.ledger import schedule, shutoffs
 from cs_desk.desk.ledger.outcome import Outcome
+from cs_desk.desk.ledger.tampering import paid_first_rule
 from cs_desk.desk.opening import Desk
 from cs_desk.rules.answer import day_text
 from cs_desk.rules.disconnection.decision import (
@@ -43,16 +48,19 @@ from cs_desk.rules.disconnection.decision import (
 from cs_desk.rules.disconnection.facts import CAUSES, DEBTS, Cause, DisconnectionFacts
 from cs_desk.rules.disconnection.timeline import Bar, Timeline
 from cs_desk.rules.working_days import WorkingDays
+from cs_desk.store.care import records
 from cs_desk.store.care.records import NOTICES
 from cs_desk.store.ledger import entries, open_items
 
 NOT_ON = {"off": "The gas is off already.", "closed": "This account is closed."}
 _OFF_REASONS: dict[Cause, OffReason] = {
     "nonpayment": "nonpayment",
-    "deposit": "nonpayment",
+    "deposit": "deposit",
+    "tampering": "tampering",
     "danger": "danger",
     "request": "request",
 }
+_CAUSE_TITLES = {key: title for key, (_, title) in CAUSES.items()}
 _DESPITE_CREDIT = Input(
     "Go on without transferring it",
     YES_NO,
@@ -80,19 +88,21 @@ def lawful_notice(
     days: WorkingDays,
     disconnect_on: date | None = None,
     despite_credit: bool = False,
+    cause: Cause = "nonpayment",
 ) -> NoticeCase:
     """`despite_credit` sends it though another of the customer's accounts holds a credit."""
     if reason := NOT_ON.get(case.account.status):
         raise Refusal(f"{reason} No notice is needed.")
-    if notice := case.notice:
+    if notice := case.notice_for(cause):
         raise Refusal(
             f"The notice of {day_text(notice.mailed)} still stands, for "
             f"{dollars(case.noticed(notice))}. Reprint it if it was lost."
         )
-    if case.open.next_due is None:
-        raise Refusal("Nothing is due, so there is no ground for a notice.")
-    facts = case.disconnection_facts()
-    if not case.collectible and (held := _protections(Timeline(facts, days).standing)):
+    if case.due_for(cause) is None:
+        nothing = "No deposit is owed" if cause == "deposit" else "Nothing is due"
+        raise Refusal(f"{nothing}, so there is no ground for a notice.")
+    facts, amount = case.disconnection_facts(cause), case.delinquent(cause)
+    if not amount and (held := _protections(Timeline(facts, days).standing)):
         raise Refusal(_cited(held))
     freezes = frozenset(day for day in facts.freezes if facts.due and day >= facts.due)
     facts = replace(facts, notice_mailed=case.today, notice_states=disconnect_on, freezes=freezes)
@@ -108,7 +118,7 @@ def lawful_notice(
     if not despite_credit:
         _check_no_credit(case)
     facts = replace(facts, notice_states=dates.disconnect_on)
-    return NoticeCase(case.account, case.collectible, dates, facts)
+    return NoticeCase(case.account, amount, dates, facts)
 
 
 def _check_no_credit(case: Arrears) -> None:
@@ -122,11 +132,18 @@ def _check_no_credit(case: Arrears) -> None:
 
 
 def notice_decision(
-    desk: Desk, account_id: int, disconnect_on: date | None = None, despite_credit: bool = False
+    desk: Desk,
+    account_id: int,
+    disconnect_on: date | None = None,
+    despite_credit: bool = False,
+    cause: Cause = "nonpayment",
 ) -> NoticeCase:
+    if cause not in DEBTS:
+        raise unknown("cause", cause, DEBTS, "cause")
     if disconnect_on:
         check_day(disconnect_on, desk.today() + FURTHEST_AHEAD, "disconnect_on")
-    return lawful_notice(load_case(desk, account_id), calendar(desk), disconnect_on, despite_credit)
+    case = load_case(desk, account_id)
+    return lawful_notice(case, calendar(desk), disconnect_on, despite_credit, cause)
 
 
 def notice_candidates(desk: Desk) -> list[int]:
@@ -150,12 +167,27 @@ def _judged(desk: Desk, cases: dict[int, Arrears]) -> list[NoticeCase | Barred]:
     return judged
 
 
+def _bars_to_notice(file: AccountFile) -> dict[Cause, str]:
+    """For bills, and for a deposit if one is owed. An empty reason bars nothing."""
+    bars: dict[Cause, str] = {}
+    for cause in DEBTS if file.case.demands else DEBTS[:1]:
+        try:
+            lawful_notice(file.case, calendar(file.desk), despite_credit=True, cause=cause)
+            bars[cause] = ""
+        except Refusal as refusal:
+            bars[cause] = refusal.message
+    return bars
+
+
 def _why_no_notice(file: AccountFile) -> str:
-    try:
-        lawful_notice(file.case, calendar(file.desk), despite_credit=True)
-    except Refusal as refusal:
-        return refusal.message
-    return ""
+    bars = _bars_to_notice(file)
+    if not all(bars.values()):
+        return ""
+    return bars["deposit"] if "deposit" in bars and not file.case.behind else bars["nonpayment"]
+
+
+def _cause_for_notice(file: AccountFile) -> Cause | None:
+    return next((cause for cause, bar in _bars_to_notice(file).items() if not bar), None)
 
 
 def _notice_paper(desk: Desk, outcome: Outcome) -> Paper:
@@ -167,7 +199,7 @@ def _notice_paper(desk: Desk, outcome: Outcome) -> Paper:
     title="Send a termination notice",
     confirm="Record and print",
     done="Recorded the notice. Mail it or hand it over today.",
-    undo=Final("It is on record as sent."),
+    undo="withdraw-notice",
     example="--pdf notice.pdf",
     words="delinquent cutoff",
     why_not=_why_no_notice,
@@ -180,14 +212,18 @@ def send_notice(
         Input("Disconnection date on the notice", DATE, placeholder="The earliest that is lawful"),
     ] = None,
     despite_credit: Annotated[bool, _DESPITE_CREDIT] = False,
+    cause: Annotated[
+        Cause,
+        Input("For", one_of({key: _CAUSE_TITLES[key] for key in DEBTS}), suggest=_cause_for_notice),
+    ] = "nonpayment",
 ) -> Notice:
     """Record a notice as mailed or handed over today."""
     desk, key = books.desk, books.account.id
-    lawful = notice_decision(desk, key, disconnect_on, despite_credit)
+    lawful = notice_decision(desk, key, disconnect_on, despite_credit, cause)
     [notice] = _record(desk, [lawful], load_arrears(desk, [key]))
     books.action.detail = f"{dollars(notice.amount)}, to disconnect on {notice.disconnect_on}"
     books.figures += [
-        ("Past due", dollars(notice.amount)),
+        ("Deposit past due" if notice.demand_id else "Past due", dollars(notice.amount)),
         ("Mailed or handed over", day_text(notice.mailed)),
         ("Last day to pay", day_text(notice.last_day_to_pay)),
         ("May be disconnected from", day_text(notice.disconnect_on)),
@@ -216,10 +252,21 @@ def _record(desk: Desk, lawful: Sequence[NoticeCase], cases: dict[int, Arrears])
     notices = []
     for each in lawful:
         case = cases[each.account.id]
-        covers = each.amount, case.protected_total, entries.last_id(desk.db, each.account.id)
-        dates = each.dates.mailed, each.dates.due, each.dates.last_day_to_pay
+        demands = [d.id for d, _ in case.late_demands] if each.facts.cause == "deposit" else []
         notices.append(
-            Notice(0, each.account.id, *dates, each.dates.disconnect_on, *covers, desk.clerk)
+            Notice(
+                id=0,
+                account_id=each.account.id,
+                mailed=each.dates.mailed,
+                due=each.dates.due,
+                last_day_to_pay=each.dates.last_day_to_pay,
+                disconnect_on=each.dates.disconnect_on,
+                amount=each.amount,
+                spared=ZERO if demands else case.protected_total,
+                through_entry=entries.last_id(desk.db, each.account.id),
+                clerk=desk.clerk,
+                demand_id=max(demands, default=None),
+            )
         )
     sent = NOTICES.add(desk.db, notices)
     accounts, facts = [each.account for each in lawful], [each.facts for each in lawful]
@@ -279,8 +326,68 @@ def disconnection_decision(
 
 
 def _live_notices(file: AccountFile) -> list[int]:
-    notice = file.case.notice
-    return [notice.id] if notice and file.account.status == "active" else []
+    return [notice.id for notice in file.case.live_notices if file.account.status == "active"]
+
+
+def _last_notices(file: AccountFile) -> dict[int, str]:
+    """One that is paid would stand again if the check came back, so it can be withdrawn too."""
+    last = {notice.cause: notice for notice in file.case.notices}
+    return {
+        notice.id: f"{_CAUSE_TITLES[notice.cause]}: {dollars(notice.amount)}, sent "
+        f"{short_date(notice.mailed)}"
+        for notice in sorted(last.values(), key=lambda notice: -notice.id)
+        if file.case.today <= notice.disconnect_on + file.case.notice_lasts
+    }
+
+
+@account_action(
+    key="withdraw-notice",
+    title="Withdraw a termination notice",
+    confirm="Withdraw the notice",
+    done="Withdrew the notice.",
+    undo="notice",
+    example='--reason "The payment was posted to a neighbor."',
+    words="undo mistake cancel",
+    danger=True,
+    why_not=lambda file: "" if _last_notices(file) else "No termination notice stands.",
+    on_line=OnLine("Withdraw", "notice", _last_notices),
+)
+def withdraw_notice(
+    books: Books,
+    notice_id: Annotated[
+        int,
+        Input(
+            "Notice",
+            WHOLE,
+            flag="notice",
+            help="The notice's number. Default: the latest.",
+            default=first_of(_last_notices),
+            choices=_last_notices,
+        ),
+    ],
+    reason: Reason,
+) -> None:
+    reason = clean(reason, "reason", required="why the notice is withdrawn")
+    desk, account = books.desk, books.account
+    case = load_arrears(desk, [account.id])[account.id]
+    if not (notice := next((each for each in case.notices if each.id == notice_id), None)):
+        raise Refusal("That notice has been withdrawn, or is not on this account.", "notice_id")
+    for event in case.events:
+        if event.reason == notice.cause and event.day >= notice.disconnect_on:
+            raise Refusal(
+                f"The gas was turned off on {short_date(event.day)}, after this notice. If that "
+                "was an error too, a supervisor strikes the disconnection first."
+            )
+    records.withdraw_notice(books.db, notice.id)
+    books.action.detail = f"The notice of {short_date(notice.mailed)}: {reason}"
+    notes.keep(desk, [account.id], "notice-withdrawn", books.action.detail)
+    wording = say(account.customer.language, "care.withdrawn", day=notice.mailed)
+    schedule.add_notice(desk, account.id, wording)
+    books.notes.append("No disconnection can follow it. The next bill says that it is withdrawn.")
+
+
+def _noticed_cause(file: AccountFile) -> Cause | None:
+    return next((notice.cause for notice in file.case.live_notices), None)
 
 
 @account_action(
@@ -288,7 +395,7 @@ def _live_notices(file: AccountFile) -> list[int]:
     title="Disconnect",
     confirm="Record the disconnection",
     done="Recorded the disconnection.",
-    undo=Final("Reconnect."),
+    undo="strike-disconnection",
     intro="This records that the gas is turned off today. The account stays open.",
     words="shut cut gas off",
     danger=True,
@@ -298,7 +405,7 @@ def _live_notices(file: AccountFile) -> list[int]:
 def disconnect(
     books: Books,
     cause: Annotated[
-        Cause, Input("Cause", one_of({key: title for key, (_, title) in CAUSES.items()}))
+        Cause, Input("Cause", one_of(_CAUSE_TITLES), suggest=_noticed_cause)
     ] = "nonpayment",
     chance_to_remedy: Annotated[
         bool, Input("The customer was told, and had time to put it right", YES_NO)
@@ -315,3 +422,8 @@ def disconnect(
     shutoffs.shut_off(desk, case.account.id, case.today, _OFF_REASONS.get(cause, "other"))
     books.action.detail = f"{CAUSES[cause][1]}. {answer.explained()}"
     books.notes.extend(answer.lines())
+    if cause == "tampering" and (rule := paid_first_rule(books)):
+        books.notes.append(
+            "Add the tampering charge, bill any gas taken and demand the added deposit. The gas "
+            f"stays off until they are paid. [{rule}]"
+        )

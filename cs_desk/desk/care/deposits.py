@@ -23,7 +23,7 @@ from cs_desk.billing.ledger.entries import Deposit
 from cs_desk.billing.ledger.kinds import KINDS
 from cs_desk.desk import papers
 from cs_desk.desk.actions.books import Books
-from cs_desk.desk.actions.declaring import Final, account_action
+from cs_desk.desk.actions.declaring import account_action
 from cs_desk.desk.actions.printing import Paper
 from cs_desk.desk.care.cases import load_case, load_cases
 from cs_desk.desk.ledger import deposits as ledger
@@ -131,7 +131,7 @@ def _statement(desk: Desk, outcome: Outcome) -> Paper:
     title="Refund the deposit",
     confirm="Refund the deposit",
     done="Refunded the deposit.",
-    undo=Final("Take a new one."),
+    undo="restore-deposit",
     example="--method check",
     words="return",
     why_not=ledger.unless_held,
@@ -179,7 +179,7 @@ def refund_deposit(
     if method and left > 0:
         money.pay_out(books, left, method, despite_debt=despite_debt)
     elif account.status != "closed" and refunds[0].outcome == "yes":
-        _tell(desk, account, "care.refunded", total)
+        _tell(desk, account, "care.refunded", total, ledger.REFUNDED)
     credited = not method or bool(books.action.waits)
     papers.file_refund(desk, account, refunds, returned, credited)
     books.action.detail = f"{dollars(total)} with interest"
@@ -252,6 +252,6 @@ def settle_deposits(desk: Desk, account_ids: Sequence[int]) -> list[Owed]:
     return settled
 
 
-def _tell(desk: Desk, account: Account, key: str, amount: Decimal) -> None:
+def _tell(desk: Desk, account: Account, key: str, amount: Decimal, topic: str = "") -> None:
     wording = say(account.customer.language, key, amount=dollars(amount))
-    schedule.add_notice(desk, account.id, wording)
+    schedule.add_notice(desk, account.id, wording, topic)

@@ -28,7 +28,8 @@ from cs_desk.billing.ledger.debts import Debt
 from cs_desk.billing.ledger.text import clean
 from cs_desk.desk.actions.account_file import AccountFile, if_closed, today
 from cs_desk.desk.actions.books import Books
-from cs_desk.desk.actions.declaring import Final, OnLine, account_action
+from cs_desk.desk.actions.declaring import OnLine, account_action
+from cs_desk.desk.actions.money_inputs import first_of
 from cs_desk.desk.calculators import calendar
 from cs_desk.desk.care.cases import load_case
 from cs_desk.desk.ledger import bookkeeping
@@ -110,6 +111,7 @@ def _medical_deadline(desk: Desk, case: Case, received: date) -> date:
     dues = [
         case.due(debt.due) for debt in case.standing.open_debts if debt.entry.day <= received
     ] + [case.due(part.due) for part in case.behind]
+    dues += [case.due(demand.due) for demand, _ in case.demands if demand.made_on <= received]
     if not dues:
         return date.max
     return debt_dates(DisconnectionFacts(due=max(dues)), calendar(desk)).grace_ends
@@ -238,7 +240,9 @@ def _bills(file: AccountFile) -> dict[int, str]:
 )
 def open_dispute(
     books: Books,
-    bill_id: Annotated[int, Input("Bill", WHOLE, flag="bill", choices=_bills)],
+    bill_id: Annotated[
+        int, Input("Bill", WHOLE, flag="bill", choices=_bills, suggest=first_of(_bills))
+    ],
     reason: Annotated[str, Input("What the customer disputes", text(500))],
     raised: Annotated[date | None, Input("Raised on", DATE, default=today)] = None,
     disputed: Annotated[
@@ -278,7 +282,9 @@ def _open_debts(file: AccountFile) -> dict[int, str]:
 )
 def exclude_debt(
     books: Books,
-    entry_id: Annotated[int, Input("Debt", WHOLE, flag="entry", choices=_open_debts)],
+    entry_id: Annotated[
+        int, Input("Debt", WHOLE, flag="entry", choices=_open_debts, suggest=first_of(_open_debts))
+    ],
     ground: Annotated[str, Input("Kind of debt", _GROUNDS, placeholder="Choose")],
     amount: Annotated[Decimal | None, Input("Amount", AMOUNT, placeholder="All")] = None,
 ) -> Hold:
@@ -312,7 +318,16 @@ def _unpaid_estimates(file: AccountFile) -> dict[int, str]:
 )
 def clear_estimate(
     books: Books,
-    bill_id: Annotated[int, Input("Bill", WHOLE, flag="bill", choices=_unpaid_estimates)],
+    bill_id: Annotated[
+        int,
+        Input(
+            "Bill",
+            WHOLE,
+            flag="bill",
+            choices=_unpaid_estimates,
+            suggest=first_of(_unpaid_estimates),
+        ),
+    ],
     reason: Annotated[str, Input("The plan or cause")],
 ) -> Hold:
     reason = clean(reason, "reason", required="the approved plan, or the cause beyond our control")
@@ -336,7 +351,7 @@ def _open_holds(file: AccountFile) -> dict[int, str]:
     title="End a hold or dispute",
     confirm="End it",
     done="Ended the hold.",
-    undo=Final("Record the hold again."),
+    undo="restore-hold",
     example='--hold 3 --outcome "The read was right."',
     words="resolve medical pledge",
     danger=True,
@@ -345,7 +360,9 @@ def _open_holds(file: AccountFile) -> dict[int, str]:
 )
 def end_hold(
     books: Books,
-    hold_id: Annotated[int, Input("Hold", WHOLE, flag="hold", choices=_open_holds)],
+    hold_id: Annotated[
+        int, Input("Hold", WHOLE, flag="hold", choices=_open_holds, suggest=first_of(_open_holds))
+    ],
     outcome: Annotated[str, Input("What was found or agreed", text(500))],
 ) -> None:
     """Resolve a dispute or withdraw a hold. Only a supervisor cuts an illness or pledge short."""
@@ -361,6 +378,48 @@ def end_hold(
     bookkeeping.refresh(desk, [case.account.id])
     books.action.detail = f"{hold.title}: {outcome}"
     books.notes.append(f"This ends today: {hold_text(shown, case.today)}")
+
+
+def _cut_short(file: AccountFile) -> dict[int, str]:
+    """Ended holds that would still count today, and that nothing has taken the place of."""
+    case, found = file.case, {}
+    for hold in reversed(case.holds):
+        same = (hold.kind, hold.entry_id, hold.first)
+        again = any(h.id > hold.id and (h.kind, h.entry_id, h.first) == same for h in case.holds)
+        if hold.ended_on and not again and replace(hold, ended_on=None).is_open(case.today):
+            found[hold.id] = f"{hold.title} of {short_date(hold.first)} (No. {hold.id})"
+    return found
+
+
+@account_action(
+    key="restore-hold",
+    title="Restore a hold or dispute",
+    confirm="Restore it",
+    done="Restored the hold.",
+    undo="end-hold",
+    example="--hold 3",
+    intro="For one that was ended in error. It has its first dates again.",
+    words="undo mistake reopen",
+    why_not=lambda file: "" if _cut_short(file) else "No hold or dispute has been ended early.",
+    on_line=OnLine("Restore", "hold", _cut_short),
+)
+def restore_hold(
+    books: Books,
+    hold_id: Annotated[
+        int, Input("Hold", WHOLE, flag="hold", choices=_cut_short, suggest=first_of(_cut_short))
+    ],
+) -> Hold:
+    """It is recorded anew, so that reports of the days between stay as they were."""
+    file = AccountFile(books.desk, books.account)
+    if hold_id not in _cut_short(file):
+        raise Refusal("That hold was not ended early, or has been restored.", "hold_id")
+    old = next(hold for hold in file.case.recorded_holds if hold.id == hold_id)
+    hold = _add(
+        books, file.case, old.kind, old.first, old.last, old.entry_id, old.amount, old.detail
+    )
+    if hold.kind == "dispute":
+        books.notes.append(hold_text(hold, file.case.today))
+    return hold
 
 
 def _received(case: Case, day: date | None, field: str) -> date:

@@ -22,11 +22,13 @@ from cs_desk.basics.money import ZERO, dollars
 from cs_desk.billing.care.case import Case
 from cs_desk.billing.ledger.checking import FURTHEST_AHEAD, check_day
 from cs_desk.billing.ledger.entries import METHODS
+from cs_desk.billing.ledger.history import in_force
 from cs_desk.billing.ledger.text import clean
 from cs_desk.desk import papers
 from cs_desk.desk.actions.account_file import AccountFile
 from cs_desk.desk.actions.books import Books
 from cs_desk.desk.actions.declaring import OnLine, account_action
+from cs_desk.desk.actions.money_inputs import Reason
 from cs_desk.desk.actions.printing import Paper, bound, receipted
 from cs_desk.desk.care import notes
 from cs_desk.desk.care.cases import load_case
@@ -36,6 +38,7 @@ from cs_desk.desk.ledger.outcome import Outcome
 from cs_desk.desk.opening import Desk
 from cs_desk.rules.deferred_plan import MOST_INSTALLMENTS, PlanFacts, make_plan
 from cs_desk.rules.refund import BILLS_NEEDED
+from cs_desk.store.ledger import histories
 
 _LISTED = 12  # installments, in a preview
 _TERMS = Fields(
@@ -130,7 +133,7 @@ def _agreement(desk: Desk, outcome: Outcome) -> Paper:
     title="Start a payment plan",
     confirm="Start the plan",
     done="Started the plan. Have the agreement signed.",
-    undo="end-plan",
+    undo="void-plan",
     example="--installments 4 --down 50 --pdf agreement.pdf",
     words="deferred can't pay",
     shortcut="F6",
@@ -191,7 +194,7 @@ def _why_not_end(file: AccountFile) -> str:
     why_not=_why_not_end,
     on_line=OnLine("End the plan", "plan", _unpaid_plan),
 )
-def end_plan(books: Books, reason: Annotated[str, Input("Reason")]) -> None:
+def end_plan(books: Books, reason: Reason) -> None:
     """What is left of a broken plan falls due today. A kept one is ended for new terms, and its
     dates stand."""
     reason = clean(reason, "reason", required="why the plan ends")
@@ -204,6 +207,40 @@ def end_plan(books: Books, reason: Annotated[str, Input("Reason")]) -> None:
     books.action.detail = f"{dollars(plan.left)} {left}. {reason}"
     notes.keep(desk, [key], "plan-ended", books.action.detail)
     books.notes.append(f"The {dollars(plan.left)} that is left of the plan {left}.")
+
+
+def _live_plan(file: AccountFile) -> list[int]:
+    return [file.case.plan.id] if file.case.plan else []
+
+
+@account_action(
+    key="void-plan",
+    title="Void a payment plan",
+    confirm="Void the plan",
+    done="Voided the plan.",
+    undo="plan",
+    example='--reason "Made on the wrong account."',
+    intro="For a plan made in error. Its penalty is reversed, and it is no part of the record.",
+    words="undo mistake",
+    danger=True,
+    role="supervisor",
+    why_not=lambda file: "" if _live_plan(file) else "No plan stands on this account.",
+    on_line=OnLine("Void", "plan", _live_plan),
+)
+def void_plan(books: Books, reason: Reason) -> None:
+    """The customer may hold the agreement, so no date in it comes forward."""
+    reason = clean(reason, "reason", required="what the error was")
+    desk, key = books.desk, books.account.id
+    *earlier, plan = histories.deferrals(books.db, [key])[key]
+    since = earlier[-1].after_entry if earlier else 0
+    schedule.end_deferral(desk, key, broken=False)
+    histories.void_deferral(books.db, plan.id)
+    for entry in in_force(books.entries()):
+        if entry.kind == "penalty" and not entry.about and since < entry.id <= plan.after_entry:
+            books.reverse(entry, reason)
+    books.action.detail = f"The plan of {short_date(plan.made_on)}: {reason}"
+    notes.keep(desk, [key], "plan-voided", books.action.detail)
+    books.notes.append("What it spread is due no sooner than it said. Any down payment stays paid.")
 
 
 def things_to_weigh(desk: Desk, account_id: int) -> list[tuple[str, str]]:
@@ -222,7 +259,7 @@ def things_to_weigh(desk: Desk, account_id: int) -> list[tuple[str, str]]:
             f"{counted((case.today - oldest).days, 'day')} late" if oldest else "Not late",
         ),
         ("Paid late", f"{case.late_bills} of the last {counted(len(bills), 'bill')}"),
-        ("Earlier plans", str(len(case.deferrals) or "None")),
+        ("Earlier plans", str(sum(not plan.voided for plan in case.deferrals) or "None")),
         ("Cut off for nonpayment", counted(cut, "time") if cut else "Never"),
     ]
     if case.plan and case.plan.status == "broken":

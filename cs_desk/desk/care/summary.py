@@ -22,7 +22,8 @@ from cs_desk.desk.opening import Desk
 from cs_desk.rules.deferred_plan import payments_text
 from cs_desk.rules.disconnection.facts import EXCLUDED_DEBTS
 from cs_desk.rules.working_days import WorkingDays
-from cs_desk.store.care.records import COMPLAINTS, NOTES, TESTS
+from cs_desk.store.care.demands import DEMANDS
+from cs_desk.store.care.records import COMPLAINTS, NOTES, NOTICES, TESTS
 from cs_desk.store.ledger import requests
 
 Tone = Literal["bad", "warn", "info"]
@@ -36,6 +37,9 @@ _NOTE_TITLES: dict[NoteKind, str] = {
     "plan-ended": "Payment plan ended",
     "answer": "Complaint answered",
     "excuse": "Excuse of a late bill",
+    "plan-voided": "Payment plan voided",
+    "notice-withdrawn": "Termination notice withdrawn",
+    "struck": "Disconnection struck",
 }
 
 
@@ -83,12 +87,25 @@ def care_summary(desk: Desk, account_id: int, case: Case | None = None) -> CareS
         )
         alerts = [
             *_debt_alerts(case, summary),
+            *_demand_alerts(case),
             *_customer_alerts(case),
             *_request_alerts(desk, account_id),
             *_service_alerts(desk, case, summary, days),
         ]
         summary.alerts.extend(sorted(alerts, key=lambda alert: _TONES.index(alert.tone)))
     return summary
+
+
+def _title(notice: Notice) -> str:
+    return "Termination notice for a deposit" if notice.demand_id else "Termination notice"
+
+
+def _demand_alerts(case: Case) -> Iterator[Alert]:
+    for demand, left in case.demands:
+        due = case.due(demand.due)
+        tone: Tone = "bad" if due < case.today else "warn"
+        text = f"{demand.title}. Due {short_date(due)}, apart from the balance."
+        yield Alert("deposit-owed", tone, f"Deposit of {dollars(left)} owed", text)
 
 
 def _debt_alerts(case: Case, summary: CareSummary) -> Iterator[Alert]:
@@ -98,12 +115,12 @@ def _debt_alerts(case: Case, summary: CareSummary) -> Iterator[Alert]:
         yield Alert(
             "past-due", tone, f"{dollars(case.past_due)} past due", f"The oldest was due {since}."
         )
-    if notice := summary.notice:
+    for notice in case.live_notices if case.account.status == "active" else ():
         text = (
             f"Sent {short_date(notice.mailed)}, for disconnection from "
             f"{short_date(notice.disconnect_on)}. {dollars(case.noticed(notice))} of it is unpaid."
         )
-        yield Alert("notice", "bad", "Termination notice", text)
+        yield Alert("deposit-notice" if notice.demand_id else "notice", "bad", _title(notice), text)
     if (plan := case.plan) and plan.status == "broken":
         text = f"{dollars(plan.overdue)} is overdue, and {dollars(plan.left)} of the plan is left."
         yield Alert("plan-broken", "bad", "Payment plan broken", text)
@@ -208,12 +225,17 @@ def _events(
         )
         if hold.ended_on:
             yield Event(hold.ended_on, hold.kind, f"{hold.title} ended", hold.outcome, "", hold.id)
-    for n in case.notices:
+    for demand in DEMANDS.of_account(desk.db, key):
+        text = f"{dollars(demand.amount)} by {short_date(demand.due)}. {demand.title}."
+        yield Event(demand.made_on, "demand", "Deposit demanded", text, demand.clerk, demand.id)
+        if day := demand.withdrawn_on:
+            yield Event(day, "demand", "Deposit demand withdrawn", demand.reason, "", demand.id)
+    for n in NOTICES.of_account(desk.db, key):
         text = (
             f"Pay by {short_date(n.last_day_to_pay)}; "
             f"disconnection from {short_date(n.disconnect_on)}."
         )
-        yield Event(n.mailed, "notice", "Termination notice", text, n.clerk, n.id, n.amount)
+        yield Event(n.mailed, "notice", _title(n), text, n.clerk, n.id, n.amount)
     for made in papers.agreements(desk, key):
         signed, parts = made.paper, made.paper.installments
         text = f"{payments_text(parts)}, from {short_date(parts[0].due)}."

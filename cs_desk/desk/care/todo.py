@@ -27,7 +27,7 @@ from cs_desk.desk.rates.monthly_figures import missing_figures
 from cs_desk.desk.reports.closing import months_to_close
 from cs_desk.desk.worksheets import balances, interruptions
 from cs_desk.rules.estimated_read import POSTCARD_FROM, actual_read_due
-from cs_desk.store.care import candidates, records
+from cs_desk.store.care import candidates, demands, records
 from cs_desk.store.ledger import accounts, open_items, requests
 
 MOST_LISTED = 1000  # in one group: nobody works through more at a sitting
@@ -99,6 +99,7 @@ class _Finder:
             ("disputes", "Disputes", self.disputes),
             ("offers", "Schedules to offer", self.offers),
             ("notices", "Notices run out", self.notices),
+            ("demands", "Deposits owed", self.demands),
             ("reads", "Actual reads needed", self.reads),
             ("postcards", "Postcards", self.postcards),
             ("tests", "Meter tests", self.tests),
@@ -229,6 +230,19 @@ class _Finder:
                 barred = collection.why_not(case, collection.judge_disconnection(case, self.days))
                 text = barred or "The rule allows disconnection today."
                 yield Item(text, None, case.account, case.noticed(notice), notice.id)
+
+    def demands(self) -> Iterator[Item]:
+        for case in self._cases(demands.accounts_owing(self.db), "Deposits owed"):
+            if not case.demands:  # paid since it was listed
+                continue
+            oldest, _ = case.demands[0]
+            text = f"{oldest.title}."
+            if case.account.status == "active" and case.notice_for("deposit"):
+                answer = collection.judge_disconnection(case, self.days, "deposit")
+                text = collection.why_not(case, answer) or "The rule allows disconnection today."
+            elif case.account.status == "active" and case.late_demands:
+                text += " It is past due, and has no termination notice."
+            yield Item(text, case.due(oldest.due), case.account, case.deposit_owed, oldest.id)
 
     def reads(self) -> Iterator[Item]:
         last = candidates.long_unread(self.db, add_months(self.today, READ_WARNING_MONTHS - 6))

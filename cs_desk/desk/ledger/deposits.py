@@ -12,18 +12,19 @@ from cs_desk.basics.inputs import (
     DATE,
     YES_NO,
     Input,
-    one_of,
     text,
 )
 from cs_desk.basics.language import short_date
 from cs_desk.basics.money import ZERO, dollars, percent_text
 from cs_desk.billing.ledger.checking import check_day, checked_amount
-from cs_desk.billing.ledger.entries import METHODS, Deposit
+from cs_desk.billing.ledger.entries import Deposit
 from cs_desk.billing.ledger.text import clean
 from cs_desk.billing.ledger.usage import annual_billings
 from cs_desk.desk.actions.account_file import AccountFile, if_closed, today
 from cs_desk.desk.actions.books import Books
 from cs_desk.desk.actions.declaring import Final, account_action
+from cs_desk.desk.actions.money_inputs import PAID_BY
+from cs_desk.desk.care.demands import deposit_terms, held_total, pay_demands, unpaid_demands
 from cs_desk.desk.ledger.money import checked_method
 from cs_desk.desk.ledger.outcome import Outcome, Posting, posting
 from cs_desk.desk.opening import Desk
@@ -33,22 +34,27 @@ from cs_desk.rules.deposit_interest import deposit_interest
 from cs_desk.store.ledger import bills, deposits
 from cs_desk.tariffs.model import RESIDENTIAL
 
+REFUNDED = "deposit-refund"  # the topic of the message that tells the customer
+
 
 @account_action(
     key="take-deposit",
     title="Take a deposit",
     confirm="Post the deposit",
     done="Posted the deposit.",
-    undo=Final("Reverse the entry."),
+    undo="reverse",
     example="--amount 75 --method check",
-    intro="The Deposit and Added deposit calculators say how much may be asked.",
+    intro="It pays any deposit that is demanded. For another, the Deposit and Added deposit "
+    "calculators say how much may be asked.",
     words="added",
     why_not=if_closed,
 )
 def take_deposit(
     books: Books,
-    amount: Annotated[Decimal, Input("Amount", AMOUNT)],
-    method: Annotated[str, Input("Paid by", one_of(METHODS), beside=True)] = "cash",
+    amount: Annotated[
+        Decimal, Input("Amount", AMOUNT, suggest=lambda file: file.case.deposit_owed or None)
+    ],
+    method: Annotated[str, PAID_BY] = "cash",
     reference: Annotated[
         str, Input("Reference", text(60), placeholder="Check number", beside=True)
     ] = "",
@@ -60,10 +66,14 @@ def take_deposit(
     ] = False,
 ) -> None:
     """An added deposit. `estimate` is the annual billings, if not those of the last year."""
-    if tampering:
+    demanded = unpaid_demands(books)
+    worked_from = max(filter(None, (demand.estimate for demand, _ in demanded)), default=None)
+    if checked_amount(amount) <= sum((left for _, left in demanded), ZERO):
+        estimate = worked_from  # the demand has been held to the cap
+    elif tampering:
         _check_tampering_terms(books)
     elif books.account.terms.customer_class == RESIDENTIAL:
-        estimate = _within_cap(books, checked_amount(amount), estimate)
+        estimate = _within_cap(books, amount, estimate or worked_from)
     receive(books, amount, method, reference, estimate)
     books.action.detail = f"{dollars(amount)} for tampering" if tampering else dollars(amount)
 
@@ -78,10 +88,7 @@ def _within_cap(books: Posting, amount: Decimal, estimate: Decimal | None) -> De
             "of bills. Enter the estimate.",
             "estimate",
         )
-    held, cap = (
-        sum((each.amount for each in deposits.held(books.db, key)), ZERO),
-        deposit_cap(billings),
-    )
+    held, cap = held_total(books), deposit_cap(billings)
     if amount > (room := max(cap - held, ZERO)):
         raise Refusal(
             f"A home's deposits may total {dollars(cap)}, one-sixth of {dollars(billings)} a year, "
@@ -92,8 +99,7 @@ def _within_cap(books: Posting, amount: Decimal, estimate: Decimal | None) -> De
 
 
 def _check_tampering_terms(books: Posting) -> None:
-    where = books.account.premises.area, books.account.terms.customer_class
-    terms = books.desk.pricer().book.deposit_terms(*where, books.desk.today())
+    terms = deposit_terms(books)
     if not (terms and terms.tampering_multiple):
         raise Refusal(
             "This tariff has no deposit for tampering. Take an ordinary one.", "tampering"
@@ -114,6 +120,7 @@ def receive(
     )
     held = Deposit(entry.id, entry.account_id, amount, entry.day, entry.day, estimate)
     deposits.add(books.db, [held])
+    pay_demands(books, entry)
 
 
 def unless_held(file: AccountFile) -> str:
@@ -137,7 +144,7 @@ def credit_interest(
     day = check_day(day or books.desk.today(), books.desk.today())
     before = books.balance()
     for held in _held(books):
-        _credit_interest(books, held, day)
+        add_interest(books, held, day)
     if before == books.balance():
         raise Refusal(f"No interest is owed up to {short_date(day)}.")
     books.action.detail = f"{dollars(before - books.balance())} up to {day}"
@@ -171,7 +178,7 @@ def apply(books: Posting, day: date, amount: Decimal | None = None) -> None:
     for each in held:
         if not left:
             break
-        each = _credit_interest(books, each, day)
+        each = add_interest(books, each, day)
         part = min(left, each.amount)
         left -= part
         note = f"Paid on {short_date(each.paid_on)}"
@@ -198,7 +205,8 @@ def _held(books: Posting) -> list[Deposit]:
     raise Refusal("No deposit is held on this account.")
 
 
-def _credit_interest(books: Posting, held: Deposit, day: date) -> Deposit:
+def add_interest(books: Posting, held: Deposit, day: date, received: date | None = None) -> Deposit:
+    """`received` is when the customer first had it, if it takes the place of an earlier credit."""
     if day <= held.interest_through:
         return held
     rates = deposit_rates(books.desk)
@@ -209,7 +217,12 @@ def _credit_interest(books: Posting, held: Deposit, day: date) -> Deposit:
     since = held.interest_through
     working = f"{dollars(held.amount)} from {short_date(since)}: {working}"
     books.post(
-        "interest", -interest.total, about=held.id, interest_from=since, note=f"On {working}"
+        "interest",
+        -interest.total,
+        about=held.id,
+        interest_from=since,
+        received=received,
+        note=f"On {working}",
     )
     books.notes.append(f"Interest on {working}.")
     held = replace(held, interest_through=day)

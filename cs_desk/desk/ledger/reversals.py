@@ -2,8 +2,6 @@
 
 from typing import Annotated
 
-from msgspec.structs import replace
-
 from cs_desk.basics.errors import Refusal
 from cs_desk.basics.inputs import YES_NO, Input
 from cs_desk.basics.language import short_date
@@ -16,9 +14,11 @@ from cs_desk.desk.actions.account_file import ACCOUNT, AccountFile
 from cs_desk.desk.actions.books import Books
 from cs_desk.desk.actions.declaring import Final, OnLine, account_action
 from cs_desk.desk.actions.money_inputs import Reason, entry_choices, entry_input, standing_entries
+from cs_desk.desk.care.demands import letter_for_return
 from cs_desk.desk.ledger import charges, transfers
+from cs_desk.desk.ledger.deposit_corrections import reverse_deposit
 from cs_desk.desk.ledger.receipts import receipting
-from cs_desk.store.ledger import accounts, deposits, entries
+from cs_desk.store.ledger import accounts, entries
 
 RETURNED_CHECK = "returned-check"  # the tariff's service charge
 
@@ -58,6 +58,7 @@ def _reversible(file: AccountFile) -> dict[int, str]:
         "" if _returnable(file) else "No check or bank payment stands on this account."
     ),
     on_line=OnLine("Returned check", "entry", _returnable),
+    paper=letter_for_return,
 )
 def return_payment(
     books: Books,
@@ -194,10 +195,7 @@ def take_back(books: Books, entry: Entry, reason: str, cause: EntryCause) -> Non
     if any(other.reverses == entry.id for other in books.entries()):
         raise Refusal(f"{named} has been reversed already.", "entry")
     if entry.kind == "deposit":
-        held = {each.id: each for each in deposits.held(books.db, entry.account_id)}
-        if entry.id not in held:
-            raise Refusal("That deposit is no longer held here. Make an adjustment instead.")
-        ended = replace(held[entry.id], ended_on=books.desk.today(), outcome="reversed")
-        deposits.update(books.db, ended)
-    books.reverse(entry, reason, cause)
+        reverse_deposit(books, entry, reason, cause)
+    else:
+        books.reverse(entry, reason, cause)
     books.action.detail = f"{named}: {reason}"

@@ -76,9 +76,9 @@ def end_deferral(desk: Desk, account_id: int, broken: bool) -> None:
             bookkeeping.refresh(desk, [account_id])
 
 
-def add_notice(desk: Desk, account_id: int, wording: str) -> None:
+def add_notice(desk: Desk, account_id: int, wording: str, topic: str = "") -> None:
     """Print this, already in the customer's language, on the account's next bill."""
     wording = clean(wording, "notice", 600, "the wording")
     with desk.action("notice for next bill", detail=wording) as action:
         action.account = finding.locked(desk, account_id).number
-        next_bill.add_message(desk.db, account_id, wording)
+        next_bill.add_message(desk.db, account_id, wording, topic)

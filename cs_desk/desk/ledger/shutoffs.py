@@ -29,6 +29,7 @@ from cs_desk.desk.ledger import finding
 from cs_desk.desk.ledger.accounts import check_open
 from cs_desk.desk.ledger.charges import menu_for
 from cs_desk.desk.ledger.connection_charges import CONNECT, RESUME, Instead, charge_for_connecting
+from cs_desk.desk.ledger.tampering import check_paid_for
 from cs_desk.desk.opening import Desk
 from cs_desk.store.ledger import accounts
 
@@ -64,6 +65,7 @@ def reconnect(
     if past_due := load_arrears(desk, [account.id])[account.id].past_due:
         books.figures.append(("Still past due", dollars(past_due)))
     before = _turn(desk, account, ServiceEvent(day, "on", "", desk.clerk))
+    check_paid_for(books, before)
     books.notes.append("The gas is recorded as on.")
     resumes = before[-1].reason == "request" and RESUME in menu_for(desk, account, day).charges
     charge_for_connecting(books, charges, (RESUME if resumes else CONNECT,), day)

@@ -5,7 +5,7 @@ from typing import Any
 
 from cs_desk.billing.papers import model
 from cs_desk.documents.kit.page import Document
-from cs_desk.documents.letters import agreement, receipts, refund, termination
+from cs_desk.documents.letters import agreement, demand, receipts, refund, termination
 
 DRAWINGS: dict[type[model.Paper], Callable[[Any], Document]] = {
     model.Agreement: agreement.draw,
@@ -13,6 +13,7 @@ DRAWINGS: dict[type[model.Paper], Callable[[Any], Document]] = {
     model.RefundStatement: refund.draw,
     model.PaymentReceipt: receipts.draw_payment,
     model.DepositReceipt: receipts.draw_deposit,
+    model.DemandLetter: demand.draw,
 }
 
 

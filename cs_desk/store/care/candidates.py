@@ -2,10 +2,9 @@
 
 from datetime import date
 
-from cs_desk.billing.ledger.accounts import TAKEN_BACK
 from cs_desk.store.database import Database
-from cs_desk.store.ledger import meters
-from cs_desk.store.ledger.columns import Ids, day
+from cs_desk.store.ledger import accounts, meters
+from cs_desk.store.ledger.columns import Ids
 
 _OWES = "EXISTS (SELECT 1 FROM open_parts WHERE account_id = a.id AND written_off = 0)"
 _LAST_READS = "SELECT kind FROM reads WHERE account_id = a.id ORDER BY day DESC LIMIT 1"
@@ -65,15 +64,9 @@ def closed_in_credit(db: Database) -> dict[int, int]:
 
 def cut_off(db: Database, off_by: date) -> dict[int, date]:
     """Accounts whose gas the utility turned off by that day and never on again, with the day."""
-    rows = db.query(
-        """SELECT e.account_id, e.day FROM service_events e JOIN accounts a ON a.id = e.account_id
-           WHERE a.status = 'off' AND e.reason <> 'request' AND e.day <= ?
-           AND e.id = (SELECT max(id) FROM service_events
-                       WHERE account_id = a.id AND kind = 'off' AND reason <> ?)
-           ORDER BY e.id""",
-        [off_by, TAKEN_BACK],
-    )
-    return {key: day(off) for key, off in rows}
+    off = db.column("SELECT id FROM accounts WHERE status = 'off'")
+    last = {key: events[-1] for key, events in accounts.events(db, off).items() if events}
+    return {key: e.day for key, e in last.items() if e.reason != "request" and e.day <= off_by}
 
 
 def on_plans(db: Database) -> list[int]:

@@ -63,7 +63,7 @@ class Records(Generic[_Record]):
 
 def _stored(column: str, value: Any) -> Any:
     if column.endswith("cents"):
-        return to_cents(value)
+        return None if value is None else to_cents(value)
     return json.encode(value).decode() if isinstance(value, Struct) else value
 
 
@@ -87,7 +87,7 @@ HOLDS = Records(
 NOTICES = Records(
     "termination_notices",
     Notice,
-    "mailed_on due_on last_day_on disconnect_on cents spared_cents through_entry clerk",
+    "mailed_on due_on last_day_on disconnect_on cents spared_cents through_entry clerk demand_id",
     retired="working heading",
 )
 COMPLAINTS = Records(
@@ -100,6 +100,19 @@ TESTS = Records(
     TestRecord,
     "meter requested_on fee_cents charge_id clerk tested_on error outcome unfinished fee_returned",
 )
+
+
+def standing_notices(db: Database, account_ids: Ids) -> dict[int, list[Notice]]:
+    """Those that have not been withdrawn."""
+    found: dict[int, list[Notice]] = {key: [] for key in account_ids}
+    stands = "NOT EXISTS (SELECT 1 FROM withdrawn_notices WHERE notice_id = termination_notices.id)"
+    for notice in NOTICES.where(db, f"account_id IN ? AND {stands}", account_ids):
+        found[notice.account_id].append(notice)
+    return found
+
+
+def withdraw_notice(db: Database, notice_id: int) -> None:
+    db.execute("INSERT INTO withdrawn_notices (notice_id) VALUES (?)", [notice_id])
 
 
 def open_complaints(db: Database) -> list[Complaint]:

@@ -89,10 +89,14 @@ def end_deferral(db: Database, deferral_id: int, on: date, after_entry: int, bro
     db.execute(sql, (on, after_entry, broken, deferral_id))
 
 
+def void_deferral(db: Database, deferral_id: int) -> None:
+    db.execute("UPDATE deferrals SET voided = 1 WHERE id = ?", [deferral_id])
+
+
 def deferrals(db: Database, account_ids: Ids) -> dict[int, list[Deferral]]:
     """Oldest first, so that only an account's last one can be live."""
     heads = db.query(
-        """SELECT id, account_id, made_on, after_entry, ended_on, ended_after, broken
+        """SELECT id, account_id, made_on, after_entry, ended_on, ended_after, broken, voided
            FROM deferrals WHERE account_id IN ? ORDER BY id""",
         [account_ids],
     )
@@ -106,7 +110,7 @@ def deferrals(db: Database, account_ids: Ids) -> dict[int, list[Deferral]]:
     ):
         parts[key].append(Installment(number, day(due), from_cents(cents)))
     found: dict[int, list[Deferral]] = {}
-    for key, account_id, made, after, ended, ended_after, broken in heads:
+    for key, account_id, made, after, ended, ended_after, broken, voided in heads:
         plan = Deferral(
             id=key,
             account_id=account_id,
@@ -116,6 +120,7 @@ def deferrals(db: Database, account_ids: Ids) -> dict[int, list[Deferral]]:
             ended_on=day_or_none(ended),
             ended_after=ended_after,
             broken=broken == 1,
+            voided=voided == 1,
         )
         found.setdefault(account_id, []).append(plan)
     return found

@@ -51,6 +51,12 @@ def add_message(db: Database, account_id: int, wording: str, topic: str = "") ->
     db.insert("bill_notices", account_id=account_id, wording=wording, topic=topic)
 
 
+def drop_messages(db: Database, account_id: int, topic: str) -> None:
+    """Those on a topic that no bill has printed yet."""
+    sql = "DELETE FROM bill_notices WHERE account_id = ? AND topic = ? AND bill_id IS NULL"
+    db.execute(sql, (account_id, topic))
+
+
 def messages(db: Database, account_ids: Ids) -> dict[int, list[Message]]:
     found: dict[int, list[Message]] = {}
     for account_id, *message in db.query(

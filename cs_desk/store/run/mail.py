@@ -9,6 +9,7 @@ from cs_desk.store.database import Database
 from cs_desk.store.ledger.columns import Ids, day_or_none
 from cs_desk.tariffs.model import RESIDENTIAL
 
+_NOT_WITHDRAWN = "NOT EXISTS (SELECT 1 FROM withdrawn_notices w WHERE w.notice_id = n.id)"
 _PAGE = 2000
 _WHO = """a.id, CASE WHEN c.mailing_address = '' THEN p.address ELSE c.mailing_address END,
           a.route, c.language"""
@@ -59,7 +60,7 @@ def notices_to_print(db: Database, mailed: date | None) -> Iterator[list[Piece]]
     where = "n.mailed_on = ?" if mailed else "n.id IN (SELECT notice_id FROM unprinted_notices)"
     sql = f"""SELECT n.id, {_WHO} FROM termination_notices n
               JOIN accounts a ON a.id = n.account_id {_JOINS}
-              WHERE {where} AND n.id > ? ORDER BY n.id LIMIT {_PAGE}"""
+              WHERE {where} AND {_NOT_WITHDRAWN} AND n.id > ? ORDER BY n.id LIMIT {_PAGE}"""
     return _pages(db, sql, *filter(None, [mailed]))
 
 
@@ -81,8 +82,8 @@ def mark_printed(db: Database, notice_ids: Ids) -> None:
 def unprinted(db: Database) -> tuple[int, date | None]:
     """How many notices wait for a file, and the date of the oldest."""
     [(count, oldest)] = db.query(
-        """SELECT count(*), min(n.mailed_on) FROM unprinted_notices u
-           JOIN termination_notices n ON n.id = u.notice_id"""
+        f"""SELECT count(*), min(n.mailed_on) FROM unprinted_notices u
+           JOIN termination_notices n ON n.id = u.notice_id WHERE {_NOT_WITHDRAWN}"""
     )
     return count, day_or_none(oldest)
 

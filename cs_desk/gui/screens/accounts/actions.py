@@ -83,6 +83,7 @@ def suggested(visit: Visit, why: dict[str, str]) -> list[str]:
         *(["true-read"] if read else []),
         *(["end-plan"] if care.plan and care.plan.status == "broken" else []),
         *(["refund-deposit"] if any(a.kind == "deposit-refund" for a in care.alerts) else []),
+        *(["take-deposit"] if visit.file.case.demands else []),
         *(["may-disconnect"] if visit.overview.standing.past_due else []),
         *(["disconnect" if care.notice else "notice"] if collecting else []),
         *(["next-occupant", "second-service"] if visit.account.stopped_on else []),

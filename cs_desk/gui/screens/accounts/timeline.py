@@ -24,6 +24,8 @@ from cs_desk.gui.theme import Tone
 
 _OFF_REASONS = {
     "nonpayment": "For nonpayment",
+    "deposit": "For an unpaid deposit",
+    "tampering": "For tampering",
     "request": "At the customer's request",
     "danger": "For a dangerous condition",
 }
@@ -36,6 +38,10 @@ _MADE_BY = {
     "estimate": ("clear-estimate", "end-hold"),
     "notice": ("notice", ""),
     "plan": ("plan", ""),
+    "demand": ("demand-deposit", "withdraw-demand"),
+    "plan-voided": ("void-plan", ""),
+    "notice-withdrawn": ("withdraw-notice", ""),
+    "struck": ("strike-disconnection", ""),
     "complaint": ("complaint", "answer-complaint"),
     "meter-test": ("meter-test", "test-result"),
     "note": ("note", ""),
@@ -55,6 +61,7 @@ _ALSO_AS = {
 _RECORDS: dict[str, Record] = {
     "plan": "plan",
     "notice": "notice",
+    "demand": "demand",
     "complaint": "complaint",
     "meter-test": "meter-test",
     **dict.fromkeys(HOLD_TITLES, "hold"),
@@ -85,7 +92,7 @@ class Line(NamedTuple):
         if isinstance(self.source, Read):
             return "read"
         if isinstance(self.source, ServiceEvent):
-            return "reconnection" if self.source.kind == "on" else None
+            return "reconnection" if self.source.kind == "on" else "disconnection"
         return "charge" if self.source else self.marks
 
     @property

@@ -293,5 +293,6 @@ def deposit_form(
             NumberField("tampering_multiple", "Tampering: times highest bill", optional=True),
         ],
         [CheckField("capped", "At most one-sixth of annual billings for non-residential too")],
+        [CheckField("tampering_paid_first", "No reconnection until tampering is paid for")],
     )
     return lambda scope: _made(DepositTerms, old, {**scope, **values(fields)})

@@ -269,6 +269,14 @@ KINDS = {
         "The day on these termination notices has come, and they are not paid in full.",
         (_on_account("Disconnect", "disconnect"), _on_account("Make a plan", "plan")),
     ),
+    "demands": Kind(
+        "These deposits were demanded and are unpaid, 7.45(4)(D)(iii). They are on no bill.",
+        (
+            _on_account("Take the deposit", "take-deposit"),
+            _on_account("Send a notice", "notice"),
+            _on_account("Disconnect", "disconnect"),
+        ),
+    ),
     "reads": Kind(
         "No estimate may close more than six months after an actual read, 7.45(6)(C).",
         (_on_account("Key a read", "read"),),

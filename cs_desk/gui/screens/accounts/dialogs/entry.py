@@ -17,7 +17,7 @@ from cs_desk.desk.care.summary import Event
 from cs_desk.desk.ledger.cash import receipt
 from cs_desk.desk.ledger.statements import bill_papers, statement
 from cs_desk.desk.opening import Desk
-from cs_desk.desk.papers import agreement_pdf, notice_pdf, refund_pdf
+from cs_desk.desk.papers import agreement_pdf, demand_pdf, notice_pdf, refund_pdf
 from cs_desk.documents.bill import bill_pdf, draft_pdf
 from cs_desk.documents.statement import Statement
 from cs_desk.gui.screens.accounts.timeline import Line
@@ -31,6 +31,7 @@ from cs_desk.gui.widgets.text import Facts, Notice
 
 # A title, what it does, and why it cannot be done.
 Offer = tuple[str, Callable[[], object], str]
+_LETTERS = {"plan": agreement_pdf, "notice": notice_pdf, "demand": demand_pdf}
 
 
 class BillPane(DocumentPane):
@@ -124,10 +125,8 @@ def _instead(dialog: Dialog, act: Callable[[], object]) -> None:
 
 def _pane(visit: Visit, line: Line, title: str) -> DocumentPane | None:
     desk, source, content = visit.desk, line.source, b""
-    if isinstance(source, Event) and source.kind in ("plan", "notice"):
-        content = (agreement_pdf if source.kind == "plan" else notice_pdf)(
-            desk, visit.id, source.id
-        )
+    if isinstance(source, Event) and source.kind in _LETTERS:
+        content = _LETTERS[source.kind](desk, visit.id, source.id)
     elif isinstance(source, Entry) and line.is_bill:
         bill = BillPane(desk)
         bill.show_posted(source.id)

@@ -6,5 +6,7 @@ from cs_desk.gui.screens.accounts.dialogs.ruled import offer_credit_elsewhere
 
 class Dialog(DeclaredDialog):
     def build(self) -> None:
+        if self.visit.file.case.demands:
+            self.form.add(self.field("cause"))
         self.form.add(self.field("disconnect_on"))
         offer_credit_elsewhere(self)
