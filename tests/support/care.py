@@ -10,7 +10,9 @@ from cs_desk.desk.care.todo import to_do
 from cs_desk.desk.care.weather import record_weather
 from cs_desk.desk.ledger import finding
 from cs_desk.desk.ledger.money import pay
+from cs_desk.desk.ledger.starting import start_service
 from cs_desk.desk.ledger.stopping import transfer_service
+from cs_desk.rules.deposit import DepositFacts
 from tests.support.ledger import bill_month, new_account, open_account
 
 BILL = Decimal("71.84")  # 45 Ccf
@@ -74,3 +76,12 @@ def listed(desk, group, day=None):
 
 def barred(desk, key, action):
     return ACTIONS[action].barred(AccountFile(desk, finding.account(desk, key)))
+
+
+def with_credit_elsewhere(desk, credit):
+    """The customer of account 0010 opens 0020, and pays that much on it."""
+    customer = finding.account_by_number(desk, "0010").customer_id
+    new, facts = new_account("0020", started_on=desk.today()), DepositFacts(guarantee=True)
+    other = start_service(desk, new, facts, charges=(), customer_id=customer).account.id
+    if credit:
+        pay(desk, other, credit, "check")

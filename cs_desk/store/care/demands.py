@@ -22,7 +22,7 @@ _OWED = f"d.withdrawn_on IS NULL AND d.cents > {_PAID}"
 def unpaid(db: Database, account_ids: Ids) -> dict[int, list[tuple[Demand, Decimal]]]:
     """Oldest first, each with what is left of it."""
     sql = f"SELECT d.id, d.cents - {_PAID} FROM deposit_demands d WHERE d.account_id IN ? AND "
-    left = dict(db.query(sql + _OWED, [account_ids]))
+    left: dict[int, int] = dict(db.query(sql + _OWED, [account_ids]))
     found: dict[int, list[tuple[Demand, Decimal]]] = {}
     for demand in DEMANDS.where(db, "id IN ?", left.keys()) if left else ():
         found.setdefault(demand.account_id, []).append((demand, from_cents(int(left[demand.id]))))

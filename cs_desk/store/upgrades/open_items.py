@@ -68,6 +68,7 @@ def _arrears(
             events=events.get(key, ()),
             deferrals=found[key].plans,
             recorded_holds=holds[key],
+            demands=(),
             notices=notices[key],
             notice_lasts=_NO_LAPSE,
             other_accounts=(),

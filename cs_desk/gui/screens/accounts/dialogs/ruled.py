@@ -37,7 +37,7 @@ def offer_credit_elsewhere(dialog: DeclaredDialog) -> Card | None:
         dialog.visit.open((others[0].id, "transfer-credit"))
 
     held = " and ".join(f"{dollars(o.open.credit)} on account {o.number}" for o in others)
-    button = Button(f"&Transfer from {others[0].number}…", transfer)
+    button = Button(f"Transfer from {others[0].number}…", transfer)
     card = Card(Label(f"This customer has a credit of {held}.", wrap=True), row(button, STRETCH))
     dialog.form.place(card)
     dialog.form.add(dialog.field("despite_credit"))
