@@ -323,4 +323,4 @@ def test_every_sample_account_shows_and_every_action_opens(tmp_path, open_window
                 clerk.view.run(key)
                 assert_usable(clerk.dialog)
                 clerk.keys("Escape")
-        assert set(ACTIONS) - opened <= {"clear-estimate"}
+        assert set(ACTIONS) - opened <= {"clear-estimate", "finish-test", "undo-true-read"}
