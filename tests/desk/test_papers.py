@@ -9,13 +9,14 @@ from msgspec.structs import replace
 from cs_desk.basics.errors import Refusal
 from cs_desk.billing.papers.model import Paper
 from cs_desk.desk import papers
+from cs_desk.desk.actions.books import posting
 from cs_desk.desk.care import collection, deposits, plans
 from cs_desk.desk.care.summary import care_summary
 from cs_desk.desk.ledger import finding, money, starting
 from cs_desk.desk.ledger.accounts import edit_account
 from cs_desk.desk.ledger.cash import receipt
 from cs_desk.desk.ledger.deposits import take_deposit
-from cs_desk.desk.ledger.outcome import posting, preview
+from cs_desk.desk.ledger.outcome import preview
 from cs_desk.documents.letters.drawing import DRAWINGS
 from cs_desk.rules.deferred_plan import PlanFacts, make_plan
 from cs_desk.rules.deposit import DepositFacts

@@ -1,27 +1,52 @@
 """What an action's work is given, and what its caller gets back."""
 
-from typing import Generic, TypeVar
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import date
+from decimal import Decimal
+from typing import Any, Generic, TypeVar
 
 from msgspec import Struct
+from msgspec.structs import replace
 
+from cs_desk.basics.money import ZERO
 from cs_desk.billing.ledger.accounts import Account
-from cs_desk.desk.ledger import finding
-from cs_desk.desk.ledger.outcome import Outcome, Posting
-from cs_desk.desk.opening import Action, Desk
+from cs_desk.billing.ledger.entries import Entry, EntryCause, reversal_of
+from cs_desk.billing.ledger.kinds import EntryKind
+from cs_desk.billing.ledger.open_items import OpenItems
+from cs_desk.desk.ledger import bookkeeping, finding, limits, summaries
+from cs_desk.desk.ledger.outcome import Change, Outcome
+from cs_desk.desk.ledger.receipts import receipting
+from cs_desk.desk.ledger.statements import kept_bills, statements
+from cs_desk.desk.opening import Action, Desk, Role
+from cs_desk.store.ledger import entries, open_items
 
 _Value = TypeVar("_Value")
 
 
-class Books(Posting):
+class Books:
     """An account under its lock. `figures` and `notes` are what the clerk is told.
 
     They are shown before the action as well as after it, so they are in the present tense.
     """
 
     def __init__(self, desk: Desk, action: Action, account: Account) -> None:
-        super().__init__(desk, action, account)
+        self.desk, self.db, self.action, self.account = desk, desk.db, action, account
+        self.repeat = action.repeat
+        self.notes: list[str] = []
         self.figures: list[tuple[str, str]] = []
         self.others: list[Books] = []
+        self._after = self._last_entry()
+        action.account = account.number
+
+    def entries(self) -> list[Entry]:
+        return entries.of_account(self.db, self.account.id)
+
+    def open(self) -> OpenItems:
+        return open_items.load(self.db, [self.account.id])[self.account.id]
+
+    def balance(self) -> Decimal:
+        return self.open().balance
 
     def other(self, account_id: int) -> "Books":
         """A second account that this action posts to, or has opened. It gets an audit row too."""
@@ -29,6 +54,67 @@ class Books(Posting):
         self.others.append(Books(self.desk, action, finding.locked(self.desk, account_id)))
         self.desk.under_way.append(action)
         return self.others[-1]
+
+    def post(
+        self, kind: EntryKind, amount: Decimal, day: date | None = None, **fields: Any
+    ) -> Entry:
+        entry = Entry(0, self.account.id, day or self.desk.today(), kind, amount, **fields)
+        limits.check(self.desk, entry)
+        return bookkeeping.post(self.desk, [entry]).entries[0]
+
+    def reverse(self, entry: Entry, reason: str, cause: EntryCause = "mistake") -> None:
+        reversal = reversal_of(entry, self.desk.today(), reason)
+        bookkeeping.post(self.desk, [replace(reversal, cause=cause)])
+
+    def outcome(self) -> Outcome:
+        """Read back from the ledger, so that a retry is told what the first try did."""
+        if not self.repeat:
+            self.action.result = f"{self.account.id} {self._after} {self._last_entry()}"
+        account_id, after, last = map(int, self.action.result.split())
+        known = [e for e in entries.of_account(self.db, account_id) if e.id <= last]
+        made = tuple(entry for entry in known if entry.id > after)
+        balance = sum((entry.amount for entry in known), ZERO)
+        deposit = sum((entry.deposit for entry in known), ZERO)
+        if not self.repeat:
+            summaries.restate(self.desk, made)
+        posted = [e for e in made if e.kind == "bill" and e.reverses is None]
+        printed = statements(self.desk, [entry.id for entry in posted])
+        instead = {e.about: (e.id, s.bill) for e, s in zip(posted, printed, strict=True)}
+        canceled = [e.reverses for e in made if e.kind == "bill" and e.reverses]
+        changes = [
+            Change(key, kept.bill, *instead.get(key, (None, None)))
+            for key, kept in kept_bills(self.desk, canceled).items()
+        ]
+        return Outcome(
+            finding.account(self.desk, account_id),
+            made,
+            balance - sum(entry.amount for entry in made),
+            balance,
+            deposit - sum(entry.deposit for entry in made),
+            deposit,
+            tuple(printed),
+            tuple(sorted(changes, key=lambda change: change.before.start)),
+            tuple(self.notes),
+            self.repeat,
+            self.action.waits,
+        )
+
+    def _last_entry(self) -> int:
+        return entries.last_id(self.db, self.account.id)
+
+
+@contextmanager
+def posting(
+    desk: Desk, name: str, account_id: int, token: str = "", needs: Role = "clerk"
+) -> Iterator[Books]:
+    """For an undeclared step. End the block with `return books.outcome()`.
+
+    Do nothing else if `books.repeat`.
+    """
+    with desk.action(name, needs=needs, token=token) as action:
+        books = Books(desk, action, finding.locked(desk, account_id))
+        with receipting(desk, account_id):
+            yield books
 
 
 class Done(Struct, Generic[_Value], frozen=True):

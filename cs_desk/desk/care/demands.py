@@ -31,7 +31,7 @@ from cs_desk.desk.actions.declaring import OnLine, account_action
 from cs_desk.desk.actions.money_inputs import Reason, first_of
 from cs_desk.desk.actions.printing import Paper
 from cs_desk.desk.care.cases import load_case
-from cs_desk.desk.ledger.outcome import Outcome, Posting
+from cs_desk.desk.ledger.outcome import Outcome
 from cs_desk.desk.opening import Desk
 from cs_desk.rules import added_deposit as rule
 from cs_desk.rules.answer import day_text
@@ -52,16 +52,16 @@ class _Basis(NamedTuple):
     estimated: Decimal | None = None
 
 
-def deposit_terms(books: Posting) -> DepositTerms | None:
+def deposit_terms(books: Books) -> DepositTerms | None:
     where = books.account.premises.area, books.account.terms.customer_class
     return books.desk.pricer().book.deposit_terms(*where, books.desk.today())
 
 
-def held_total(books: Posting) -> Decimal:
+def held_total(books: Books) -> Decimal:
     return sum((each.amount for each in deposits.held(books.db, books.account.id)), ZERO)
 
 
-def unpaid_demands(books: Posting) -> list[tuple[Demand, Decimal]]:
+def unpaid_demands(books: Books) -> list[tuple[Demand, Decimal]]:
     return demands.unpaid(books.db, [books.account.id]).get(books.account.id, [])
 
 
@@ -197,7 +197,7 @@ def _tampering(books: Books, case: Case, terms: DepositTerms | None) -> _Basis:
 
 
 def _record(
-    books: Posting, demand: Demand, basis: Decimal, estimated: Decimal | None = None
+    books: Books, demand: Demand, basis: Decimal, estimated: Decimal | None = None
 ) -> Demand:
     [heading] = papers.headings(books.desk, [books.account])
     letter = DemandLetter(
@@ -217,7 +217,7 @@ def _record(
     return demand
 
 
-def pay_demands(books: Posting, deposit: Entry, only: Collection[int] | None = None) -> None:
+def pay_demands(books: Books, deposit: Entry, only: Collection[int] | None = None) -> None:
     """A deposit goes to the oldest demand first."""
     left, paid = deposit.deposit, {}
     for demand, unpaid in unpaid_demands(books):
@@ -231,7 +231,7 @@ def pay_demands(books: Posting, deposit: Entry, only: Collection[int] | None = N
         books.notes.append(still if owed else "The deposit demanded is paid in full.")
 
 
-def owe_again(books: Posting, returned: Entry, estimate: Decimal | None) -> None:
+def owe_again(books: Books, returned: Entry, estimate: Decimal | None) -> None:
     """After a deposit's check has come back. What it had paid of a demand is owed on that one."""
     today = books.desk.today()
     books.notes.append(f"{dollars(returned.deposit)} of deposit is owed again.")

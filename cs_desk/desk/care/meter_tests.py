@@ -29,7 +29,6 @@ from cs_desk.desk.care.meter_test_fees import CHARGE, charge_fee, fee_stands, re
 from cs_desk.desk.ledger import charges, finding, meter_faults
 from cs_desk.desk.ledger.corrections import PrintedReason
 from cs_desk.desk.ledger.meter_faults import TESTED, Error, Waive
-from cs_desk.desk.ledger.outcome import Posting
 from cs_desk.desk.opening import Desk
 from cs_desk.rules.meter_test import MeterTest, MeterTestFacts, decide_meter_test, fee_applies
 from cs_desk.store.care import records
@@ -270,7 +269,7 @@ def _billed_through(desk: Desk, test: TestRecord) -> bool:
     return bool(last and test.tested_on and last.end >= test.tested_on)
 
 
-def _correct(books: Posting, test: TestRecord) -> str:
+def _correct(books: Books, test: TestRecord) -> str:
     assert test.error is not None and test.tested_on
     desk = books.desk
     last = _last_test([t for t in records.tests_of_meter(desk.db, test.meter) if t.id < test.id])

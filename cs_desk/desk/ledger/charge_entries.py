@@ -17,7 +17,8 @@ from cs_desk.billing.bill import Bill, BillRequest, ChargeRequest, MeterSpan
 from cs_desk.billing.charge_share import PricedCharges, added_by
 from cs_desk.billing.ledger.accounts import AccountCharge
 from cs_desk.billing.ledger.entries import Entry
-from cs_desk.desk.ledger.outcome import Posting, entry_on_file, posting
+from cs_desk.desk.actions.books import Books, posting
+from cs_desk.desk.ledger.outcome import entry_on_file
 from cs_desk.desk.opening import Desk
 from cs_desk.desk.rates.tariff_revisions import current_revision, tariff_at
 from cs_desk.store.ledger import bills, entries, next_bill, revenue, service_charges
@@ -28,7 +29,7 @@ class TaxesUnknown(Refusal):
     """Format 1 kept no lines for a charge posted alone, and today's figures give another total."""
 
 
-def post_pending(books: Posting) -> None:
+def post_pending(books: Books) -> None:
     """Post the waiting charges, with their taxes, on an account that has no bill to come."""
     desk, account_id = books.desk, books.account.id
     pending = service_charges.pending(books.db, [account_id]).get(account_id)
@@ -43,7 +44,7 @@ def post_pending(books: Posting) -> None:
     revenue.add(books.db, [(entry.day, priced.cycle, alone)], whole=False)
 
 
-def _priced_alone(books: Posting, charges: Sequence[ChargeRequest], day: date) -> PricedCharges:
+def _priced_alone(books: Books, charges: Sequence[ChargeRequest], day: date) -> PricedCharges:
     """On a bill with no use, so that taxes stack as on any other."""
     desk, terms, area = books.desk, books.account.terms, books.account.premises.area
     pricer, start, nothing = desk.pricer(), day - timedelta(1), Decimal(0)
@@ -69,7 +70,7 @@ def _priced_alone(books: Posting, charges: Sequence[ChargeRequest], day: date) -
     )
 
 
-def return_charge(books: Posting, charge: AccountCharge, reason: str) -> Entry:
+def return_charge(books: Books, charge: AccountCharge, reason: str) -> Entry:
     """Give back a billed charge and the taxes on it, and take both out of revenue."""
     assert charge.entry_id is not None
     if charge.returned_by:
@@ -97,7 +98,7 @@ def already_returned(charge: AccountCharge) -> Refusal:
     return Refusal(f"{charge.title} has been returned already, by entry {charge.returned_by}.")
 
 
-def follow_rebills(books: Posting, reason: str) -> None:
+def follow_rebills(books: Books, reason: str) -> None:
     """Taxes round otherwise on a corrected bill, so what was returned may need to change."""
     returns = service_charges.returned(books.db, [books.account.id])
     for entry_id in sorted({each.entry_id for each in returns if each.entry_id}):
@@ -131,13 +132,13 @@ def follow_cancellations(desk: Desk, account_ids: Collection[int], reason: str) 
                 books.action.detail = f"{charge.title}: {reason}"
 
 
-def _book_return(books: Posting, charge: AccountCharge, entry: Entry, share: PricedCharges) -> None:
+def _book_return(books: Books, charge: AccountCharge, entry: Entry, share: PricedCharges) -> None:
     service_charges.keep_priced(books.db, entry.id, share)
     service_charges.mark_returned(books.db, charge.id, entry.id)
     revenue.add(books.db, [(entry.day, share.cycle, share.bill)], sign=-1, whole=False)
 
 
-def _undo_return(books: Posting, charge: AccountCharge, reason: str) -> Entry:
+def _undo_return(books: Books, charge: AccountCharge, reason: str) -> Entry:
     assert charge.returned_by is not None
     entry, share = entry_on_file(books.desk, charge.returned_by), _given(books, charge)
     books.reverse(entry, reason)
@@ -146,7 +147,7 @@ def _undo_return(books: Posting, charge: AccountCharge, reason: str) -> Entry:
     return entry
 
 
-def _given(books: Posting, charge: AccountCharge) -> PricedCharges:
+def _given(books: Books, charge: AccountCharge) -> PricedCharges:
     share = charge.returned_by and service_charges.priced(books.db, charge.returned_by)
     assert share
     return share
@@ -159,9 +160,7 @@ def _booked(share: PricedCharges) -> object:
     return lines, bill.month, bill.area, bill.customer_class, bill.schedule, share.cycle
 
 
-def _shares(
-    books: Posting, billed: Entry, returning: Sequence[ChargeRequest]
-) -> list[PricedCharges]:
+def _shares(books: Books, billed: Entry, returning: Sequence[ChargeRequest]) -> list[PricedCharges]:
     """What comes off an entry as each of these is taken from it in turn."""
     priced = _priced(books, billed)
     left, shares = list(priced.charges), []
@@ -173,7 +172,7 @@ def _shares(
     return shares
 
 
-def _priced(books: Posting, billed: Entry) -> PricedCharges:
+def _priced(books: Books, billed: Entry) -> PricedCharges:
     if billed.kind == "bill":
         stored = bills.load(books.db, [billed.id])[billed.id]
         return PricedCharges(
@@ -185,7 +184,7 @@ def _priced(books: Posting, billed: Entry) -> PricedCharges:
     return service_charges.priced(books.db, billed.id) or _priced_in_format_1(books, billed)
 
 
-def _priced_in_format_1(books: Posting, billed: Entry) -> PricedCharges:
+def _priced_in_format_1(books: Books, billed: Entry) -> PricedCharges:
     held = service_charges.of_account(books.db, billed.account_id)
     charges = [replace(each.charge, day=None) for each in held if each.entry_id == billed.id]
     with suppress(Refusal):

@@ -25,7 +25,6 @@ from cs_desk.desk.actions.money_inputs import (
 )
 from cs_desk.desk.ledger import finding
 from cs_desk.desk.ledger.charge_entries import already_returned, post_pending, return_charge
-from cs_desk.desk.ledger.outcome import Posting
 from cs_desk.desk.opening import Desk
 from cs_desk.store.ledger import meters, service_charges
 
@@ -54,7 +53,7 @@ def add_charge(books: Books, charges: Annotated[Sequence[ChargeRequest], CHARGES
     books.action.detail = queue(books, charges, books.desk.today())
 
 
-def queue(books: Posting, charges: Sequence[ChargeRequest], day: date) -> str:
+def queue(books: Books, charges: Sequence[ChargeRequest], day: date) -> str:
     """Put charges on the next bill, or post them now if there will be none. Says what they are.
 
     `day` is that of the visit, for a charge that does not give its own.
@@ -131,6 +130,6 @@ def withdraw_charge(
     books.action.detail = f"{charge.title}, {dollars(charge.amount)}: {reason}"
 
 
-def charge_on_file(books: Posting, charge_id: int) -> AccountCharge | None:
+def charge_on_file(books: Books, charge_id: int) -> AccountCharge | None:
     held = service_charges.of_account(books.db, books.account.id)
     return next((charge for charge in held if charge.id == charge_id), None)

@@ -6,9 +6,9 @@ from datetime import date
 from typing import Annotated
 
 from cs_desk.billing.bill import ChargeRequest
+from cs_desk.desk.actions.books import Books
 from cs_desk.desk.actions.money_inputs import CHARGES
 from cs_desk.desk.ledger.charges import menu_for, queue
-from cs_desk.desk.ledger.outcome import Posting
 
 # The tariffs' keys for these service charges.
 APPLICATION, CONNECT, RESUME = "application", "connect", "temporary-discontinuance"
@@ -20,7 +20,7 @@ Instead = Annotated[
 
 
 def charge_for_connecting(
-    books: Posting, given: Sequence[ChargeRequest] | None, usual: Sequence[str], day: date
+    books: Books, given: Sequence[ChargeRequest] | None, usual: Sequence[str], day: date
 ) -> None:
     account = books.account
     if given is None:

@@ -25,7 +25,7 @@ from cs_desk.desk.actions.money_inputs import Reason, first_of
 from cs_desk.desk.ledger import bookkeeping, charge_entries
 from cs_desk.desk.ledger.bills import record_correction
 from cs_desk.desk.ledger.drafting import Draft, YearlyFees
-from cs_desk.desk.ledger.outcome import Outcome, Posting
+from cs_desk.desk.ledger.outcome import Outcome
 from cs_desk.desk.ledger.overview import standing_of
 from cs_desk.desk.ledger.statements import stored_bills
 from cs_desk.desk.opening import Desk
@@ -157,14 +157,14 @@ def _reversals(desk: Desk, going: Sequence[StoredBill], reason: str) -> list[Ent
     return [reversal_of(posted[key], desk.today(), reason) for key in sorted(posted)]
 
 
-def live_bills(books: Posting, since: date = date.min) -> list[StoredBill]:
+def live_bills(books: Books, since: date = date.min) -> list[StoredBill]:
     """The bills that stand and end after a day, oldest first."""
     key = books.account.id
     periods = bills.periods(books.db, [key], since).get(key, [])
     return stored_bills(books.desk, [period.bill_id for period in periods if period.bill_id])
 
 
-def replace_bills(books: Posting, reworks: Sequence[Rework], cause: EntryCause, reason: str) -> int:
+def replace_bills(books: Books, reworks: Sequence[Rework], cause: EntryCause, reason: str) -> int:
     """Cancel and rebill those that come out differently, and say how many did."""
     desk, account = books.desk, books.account
     pricer, due_days = desk.pricer(), desk.settings().due_days

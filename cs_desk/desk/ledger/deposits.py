@@ -21,12 +21,12 @@ from cs_desk.billing.ledger.entries import Deposit
 from cs_desk.billing.ledger.text import clean
 from cs_desk.billing.ledger.usage import annual_billings
 from cs_desk.desk.actions.account_file import AccountFile, if_closed, today
-from cs_desk.desk.actions.books import Books
+from cs_desk.desk.actions.books import Books, posting
 from cs_desk.desk.actions.declaring import Final, account_action
 from cs_desk.desk.actions.money_inputs import PAID_BY
 from cs_desk.desk.care.demands import deposit_terms, held_total, pay_demands, unpaid_demands
 from cs_desk.desk.ledger.money import checked_method
-from cs_desk.desk.ledger.outcome import Outcome, Posting, posting
+from cs_desk.desk.ledger.outcome import Outcome
 from cs_desk.desk.opening import Desk
 from cs_desk.desk.rates.figures import deposit_rates
 from cs_desk.rules.deposit import deposit_cap
@@ -78,7 +78,7 @@ def take_deposit(
     books.action.detail = f"{dollars(amount)} for tampering" if tampering else dollars(amount)
 
 
-def _within_cap(books: Posting, amount: Decimal, estimate: Decimal | None) -> Decimal:
+def _within_cap(books: Books, amount: Decimal, estimate: Decimal | None) -> Decimal:
     """Gives the annual billings whose sixth a home's deposits stay within, 7.45(5)(C)(ii)."""
     key = books.account.id
     billings = estimate or annual_billings(bills.periods(books.db, [key]).get(key, []))
@@ -98,7 +98,7 @@ def _within_cap(books: Posting, amount: Decimal, estimate: Decimal | None) -> De
     return billings
 
 
-def _check_tampering_terms(books: Posting) -> None:
+def _check_tampering_terms(books: Books) -> None:
     terms = deposit_terms(books)
     if not (terms and terms.tampering_multiple):
         raise Refusal(
@@ -107,7 +107,7 @@ def _check_tampering_terms(books: Posting) -> None:
 
 
 def receive(
-    books: Posting, amount: Decimal, method: str, reference: str, estimate: Decimal | None
+    books: Books, amount: Decimal, method: str, reference: str, estimate: Decimal | None
 ) -> None:
     amount = checked_amount(amount)
     entry = books.post(
@@ -172,7 +172,7 @@ def return_deposits(
         return books.outcome()
 
 
-def apply(books: Posting, day: date, amount: Decimal | None = None) -> None:
+def apply(books: Books, day: date, amount: Decimal | None = None) -> None:
     held = deposits.held(books.db, books.account.id)
     left = sum((each.amount for each in held), ZERO) if amount is None else amount
     for each in held:
@@ -188,7 +188,7 @@ def apply(books: Posting, day: date, amount: Decimal | None = None) -> None:
             deposits.add(books.db, [replace(each, id=entry.id, amount=each.amount - part)])
 
 
-def move(out: Posting, into: Posting) -> None:
+def move(out: Books, into: Books) -> None:
     """A move within the service area is not a new deposit: it keeps its date and its interest."""
     for each in deposits.held(out.db, out.account.id):
         note = f"To account {into.account.number}"
@@ -199,13 +199,13 @@ def move(out: Posting, into: Posting) -> None:
         deposits.add(out.db, [replace(each, id=came.id, account_id=came.account_id)])
 
 
-def _held(books: Posting) -> list[Deposit]:
+def _held(books: Books) -> list[Deposit]:
     if held := deposits.held(books.db, books.account.id):
         return held
     raise Refusal("No deposit is held on this account.")
 
 
-def add_interest(books: Posting, held: Deposit, day: date, received: date | None = None) -> Deposit:
+def add_interest(books: Books, held: Deposit, day: date, received: date | None = None) -> Deposit:
     """`received` is when the customer first had it, if it takes the place of an earlier credit."""
     if day <= held.interest_through:
         return held

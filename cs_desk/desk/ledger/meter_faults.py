@@ -34,7 +34,6 @@ from cs_desk.desk.actions.declaring import OnLine, account_action
 from cs_desk.desk.actions.money_inputs import first_of
 from cs_desk.desk.ledger.corrections import PrintedReason
 from cs_desk.desk.ledger.estimating import premises_history
-from cs_desk.desk.ledger.outcome import Posting
 from cs_desk.desk.ledger.restating import Restatement
 from cs_desk.desk.opening import Desk
 from cs_desk.rules import meter_test
@@ -109,7 +108,7 @@ def correct_meter_error(
     _correct(books, meter, finding, reason)
 
 
-def _entered_for(books: Posting, tested_on: date) -> MeterError | None:
+def _entered_for(books: Books, tested_on: date) -> MeterError | None:
     key = books.account.id
     for fault in in_force(meters.faults(books.db, [key]).get(key, [])):
         if isinstance(fault.finding, MeterError) and fault.finding.found_on == tested_on:
@@ -231,7 +230,7 @@ def withdraw_fault(
     books.action.detail += f". Withdrawn: the meter {_found(fault.finding)}"
 
 
-def _correct(books: Posting, number: str, finding: MeterError | Stoppage, reason: str) -> None:
+def _correct(books: Books, number: str, finding: MeterError | Stoppage, reason: str) -> None:
     """Put the fault on file, and correct the bills that it, or the entry before it, bears on."""
     db, key = books.db, books.account.id
     meter = _faulty_meter(books, number, finding.since, finding.found_on)
@@ -264,7 +263,7 @@ def _correct(books: Posting, number: str, finding: MeterError | Stoppage, reason
         )
 
 
-def _faulty_meter(books: Posting, number: str, first: date, last: date) -> Installation:
+def _faulty_meter(books: Books, number: str, first: date, last: date) -> Installation:
     account = books.account
     first, last = max(first, account.started_on), min(last, account.stopped_on or last)
     in_place = {

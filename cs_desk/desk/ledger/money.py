@@ -26,7 +26,6 @@ from cs_desk.desk.actions.money_inputs import (
     Reason,
 )
 from cs_desk.desk.ledger import bookkeeping, finding, limits, transfers
-from cs_desk.desk.ledger.outcome import Posting
 from cs_desk.desk.opening import Desk
 from cs_desk.rules import payment_terms
 from cs_desk.store.ledger import accounts, entries
@@ -174,7 +173,7 @@ def adjust(
     books.action.detail = f"{dollars(amount)}: {reason}"
 
 
-def due_date(books: Posting) -> date:
+def due_date(books: Books) -> date:
     today = books.desk.today()
     due = payment_terms.due_date(today, books.desk.settings().due_days)
     return payment_terms.delayed_due_date(today, due) if books.account.terms.elderly_delay else due
@@ -213,7 +212,7 @@ def refund(
 
 
 def pay_out(
-    books: Posting,
+    books: Books,
     amount: Decimal | None,
     method: str,
     reference: str = "",

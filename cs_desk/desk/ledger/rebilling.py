@@ -35,7 +35,7 @@ from cs_desk.desk.ledger.corrections import (
 from cs_desk.desk.ledger.drafting import with_figures
 from cs_desk.desk.ledger.factors import GivenFactors, read_factors
 from cs_desk.desk.ledger.misreads import correct_read
-from cs_desk.desk.ledger.outcome import Outcome, Posting
+from cs_desk.desk.ledger.outcome import Outcome
 from cs_desk.desk.ledger.restating import Restatement
 from cs_desk.desk.ledger.statements import stored_bills
 from cs_desk.desk.opening import Desk
@@ -117,7 +117,7 @@ def rebill(desk: Desk, bill_ids: Sequence[int], *inputs: Any, **named: Any) -> O
     return rebill_account(desk, owners.pop(), bill_ids, *inputs, **named)
 
 
-def _as_now(books: Posting, request: BillRequest, installed: Sequence[Installation]) -> BillRequest:
+def _as_now(books: Books, request: BillRequest, installed: Sequence[Installation]) -> BillRequest:
     def mended(span: MeterSpan) -> MeterSpan:
         there = [i for i in installed if i.set_on <= span.start <= (i.removed_on or date.max)]
         named = [i for i in there if fold(i.meter.number) == fold(span.meter)]
@@ -156,7 +156,7 @@ def _move_closing_read(
         _warn_of_what_follows(restatement.books, read.day, read.reading)
 
 
-def _warn_of_what_follows(books: Posting, day: date, reading: Decimal) -> None:
+def _warn_of_what_follows(books: Books, day: date, reading: Decimal) -> None:
     """The account's last billed period has changed, and others may have been worked from it."""
     db, account = books.db, books.account
     if drop_estimates(books, meters.unbilled_reads(db, [account.id]).get(account.id, [])):
@@ -171,7 +171,7 @@ def _warn_of_what_follows(books: Posting, day: date, reading: Decimal) -> None:
             )
 
 
-def drop_estimates(books: Posting, unbilled: Sequence[Read]) -> bool:
+def drop_estimates(books: Books, unbilled: Sequence[Read]) -> bool:
     guessed = [(read.account_id, read.day) for read in unbilled if read.kind == "estimate"]
     meters.delete_reads(books.db, guessed)
     return bool(guessed)

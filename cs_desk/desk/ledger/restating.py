@@ -18,8 +18,8 @@ from cs_desk.billing.ledger.faults import (
 from cs_desk.billing.ledger.metering import Opening, opening_of, spans_between
 from cs_desk.billing.ledger.truing import Estimate, first_true_read, trued_readings
 from cs_desk.billing.meter import measure
+from cs_desk.desk.actions.books import Books
 from cs_desk.desk.ledger.corrections import live_bills, replace_bills
-from cs_desk.desk.ledger.outcome import Posting
 from cs_desk.store.ledger import bills, meters
 from cs_desk.store.ledger.bills import StoredBill
 
@@ -32,7 +32,7 @@ class Restatement:
     Changes to their requests and reads are gathered here until `post`.
     """
 
-    def __init__(self, books: Posting) -> None:
+    def __init__(self, books: Books) -> None:
         self.books, self.unit = books, books.desk.tariff().unit
         self.bills: list[StoredBill] = live_bills(books)
         self._changed: dict[int, BillRequest] = {}

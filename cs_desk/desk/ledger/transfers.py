@@ -17,11 +17,10 @@ from cs_desk.desk.actions.books import Books
 from cs_desk.desk.actions.declaring import account_action
 from cs_desk.desk.actions.money_inputs import first_of
 from cs_desk.desk.ledger import finding
-from cs_desk.desk.ledger.outcome import Posting
 from cs_desk.store.ledger import accounts, open_items
 
 
-def others_owing(books: Posting) -> list[OtherAccount]:
+def others_owing(books: Books) -> list[OtherAccount]:
     """Closed accounts first, since no later bill will ask for what they owe."""
     others = open_items.on_other_accounts(books.db, [books.account.id]).get(books.account.id, [])
     return sorted((each for each in others if each.open.parts), key=lambda each: not each.closed)
@@ -33,7 +32,7 @@ def owed_on(others: Sequence[OtherAccount]) -> str:
     )
 
 
-def tell_of_credit(books: Posting) -> None:
+def tell_of_credit(books: Books) -> None:
     """After a move, a bank often goes on paying the old number."""
     if not (credit := books.open().credit):
         return
@@ -142,7 +141,7 @@ def tell_balance(books: Books, other: Books) -> None:
     books.notes.append(f"Account {other.account.number} then {state}.")
 
 
-def pay_other_accounts(books: Posting) -> None:
+def pay_other_accounts(books: Books) -> None:
     """Only what is left of a credit after the customer's unpaid bills is theirs, 7.45(5)(F)(i)."""
     today = books.desk.today()
     for other in others_owing(books):
@@ -152,7 +151,7 @@ def pay_other_accounts(books: Posting) -> None:
             books.notes.append(f"{dollars(amount)} goes to what account {other.number} owes.")
 
 
-def move_credit(out: Posting, into: Posting, amount: Decimal) -> None:
+def move_credit(out: Books, into: Books, amount: Decimal) -> None:
     """Money keeps the day that it came, and an adjustment never turns into money."""
     dates_matter = bool(into.open().parts)
     pieces: dict[tuple[EntryKind, date | None], Decimal] = {}

@@ -32,7 +32,6 @@ from cs_desk.desk.actions.books import Books
 from cs_desk.desk.actions.declaring import OnLine, account_action
 from cs_desk.desk.ledger.bills import Unconfirmed
 from cs_desk.desk.ledger.corrections import PrintedReason
-from cs_desk.desk.ledger.outcome import Posting
 from cs_desk.desk.ledger.rebilling import drop_estimates
 from cs_desk.desk.ledger.restating import Restatement
 from cs_desk.store.ledger import bills, meters
@@ -161,9 +160,7 @@ def undo_true_read(books: Books, reason: PrintedReason) -> None:
         books.notes.append(f"The read of {short_date(read_on)} is removed.")
 
 
-def correct_estimates(
-    books: Posting, day: date | None, reading: Decimal | None, accept: bool
-) -> int:
+def correct_estimates(books: Books, day: date | None, reading: Decimal | None, accept: bool) -> int:
     """How many bills changed. A read far above the estimates is `Unconfirmed` until accepted."""
     db, key = books.db, books.account.id
     restatement = Restatement(books)
@@ -212,7 +209,7 @@ def _keep(restatement: Restatement, meter: Installation, true: Read, days_since:
 
 
 def _true_read(
-    books: Posting,
+    books: Books,
     meter: Installation,
     unbilled: Sequence[Read],
     estimated_to: date,
