@@ -53,9 +53,9 @@ class Format1Debts:
         self.unpaid = self._replay.open
 
     def past_due(self, on: date) -> Decimal:
-        return sum((share.unpaid for share in self.overdue(on)), ZERO)
+        return sum((share.unpaid for share in self._overdue(on)), ZERO)
 
-    def overdue(self, on: date) -> list[Share]:
+    def _overdue(self, on: date) -> list[Share]:
         return [share for share in self.unpaid if self._account.due(share.due) < on]
 
     def collectible(self, on: date) -> Decimal:
@@ -66,7 +66,7 @@ class Format1Debts:
         asked = notice.amount + sum((amount for amount in since if amount < 0), ZERO)
         covered = (
             share.unpaid
-            for share in self.overdue(on)
+            for share in self._overdue(on)
             if share.entry_id <= notice.through_entry and self._account.due(share.due) <= notice.due
         )
         return max(

@@ -101,30 +101,30 @@ class Comparison:
     ) -> None:
         """Until the day on which format 1 came to that amount."""
         reached = next(later for later in self._days() if later > day and old(later) >= amount)
-        self._move(self._culprit(parts, day), reached - DAY)
+        self._move(_least_debt(parts, amount - old(day)), reached - DAY)
 
     def _keep_notice(self) -> bool:
         """A debt that a notice did not cover under format 1 is put just out of its reach."""
         for day in self._days() if self.new.notices else ():
             new = self._on(day)
-            if (notice := new.notice) and new.noticed(notice) > self.old.noticed(notice, day):
-                self._move(self._culprit(_covered(new, notice), day), notice.due + DAY)
+            notice = new.notice
+            if notice and (more := new.noticed(notice) - self.old.noticed(notice, day)) > 0:
+                self._move(_least_debt(_covered(new, notice), more), notice.due + DAY)
                 return True
         return False
 
-    def _culprit(self, parts: list[Part], day: date) -> Part:
-        """The latest of those whose debt has more overdue than it had, or else of all."""
-        more = dict.fromkeys((part.entry_id for part in parts), ZERO)
-        for part in parts:
-            more[part.entry_id] += part.unpaid
-        for share in self.old.overdue(day):
-            if share.entry_id in more:
-                more[share.entry_id] -= share.unpaid
-        return max(parts, key=lambda part: (more[part.entry_id] > 0, part.due, part.entry_id))
+    def _move(self, entry_id: int, due: date) -> None:
+        assert entry_id not in self.moves or self.moves[entry_id].due < due
+        self.moves[entry_id] = DueMove(entry_id, due, _REASON, self._today, "upgrade")
 
-    def _move(self, part: Part, due: date) -> None:
-        assert part.entry_id not in self.moves or self.moves[part.entry_id].due < due
-        self.moves[part.entry_id] = DueMove(part.entry_id, due, _REASON, self._today, "upgrade")
+
+def _least_debt(parts: list[Part], excess: Decimal) -> int:
+    """A date moves a whole debt. So take the smallest that is enough, or else the largest."""
+    owed: dict[int, Decimal] = {}
+    for part in sorted(parts, key=lambda part: part.due, reverse=True):
+        owed[part.entry_id] = owed.get(part.entry_id, ZERO) + part.unpaid
+    enough = [entry_id for entry_id, amount in owed.items() if amount >= excess]
+    return min(enough, key=owed.__getitem__) if enough else max(owed, key=owed.__getitem__)
 
 
 def _collectible(new: Arrears) -> list[Part]:
