@@ -1,6 +1,6 @@
 """Changing an account's details and its meter."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import date
 from decimal import Decimal
 from operator import attrgetter
@@ -154,11 +154,12 @@ def change_meter(
     meter = checking.checked_meter(meter)
     checking.check_day(day, desk.today())
     check_reading(set_read, meter, "set_read")
-    old = meters.installations(db, [account.id])[account.id][-1]
-    if fold(meter.number) == fold(old.meter.number) and _was_change(books, old, day):
+    installed = meters.installations(db, [account.id])[account.id]
+    old = installed[-1]
+    if _entered_already(installed, day, removed_read, meter):
         raise Refusal(
             f"The change to meter {old.meter.number} on {short_date(old.set_on)} is on file "
-            "already. If its day or a read is wrong, correct the meter change.",
+            "already. If any of it is wrong, correct the meter change.",
             "meter",
         )
     check_reading(removed_read, old.meter, "removed_read")
@@ -192,13 +193,18 @@ def change_meter(
     )
 
 
-def _was_change(books: Books, present: Installation, day: date) -> bool:
-    """Did this meter come in by a change so near the day that it must be the same one?
+def _entered_already(
+    installed: Sequence[Installation], day: date, removed_read: Decimal, meter: Meter
+) -> bool:
+    """Is this the last change over again, with one of its details keyed differently?
 
-    Later on, a meter may well be taken down and set again with a new register.
+    Long after a change, a meter may well be taken down and set again with a new register.
     """
-    is_first = present.id == books.account.first_installation_id
-    return not is_first and (day - present.set_on).days <= LONGEST_DAYS
+    *earlier, present = installed
+    if not earlier or (day - present.set_on).days > LONGEST_DAYS:
+        return False
+    same_removal = (day, removed_read) == (earlier[-1].removed_on, earlier[-1].removed_read)
+    return same_removal or fold(meter.number) == fold(present.meter.number)
 
 
 def check_removal(opening: Opening, old: Installation, reading: Decimal, rollover: bool) -> None:

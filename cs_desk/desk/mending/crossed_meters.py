@@ -22,6 +22,7 @@ from cs_desk.billing.ledger.text import clean
 from cs_desk.desk.actions.account_file import ACCOUNT, if_closed
 from cs_desk.desk.actions.books import Books
 from cs_desk.desk.actions.declaring import account_action
+from cs_desk.desk.actions.money_inputs import Reason
 from cs_desk.desk.actions.printing import Paper, bound
 from cs_desk.desk.ledger import finding
 from cs_desk.desk.ledger.accounts import check_open, lock_numbers
@@ -29,7 +30,7 @@ from cs_desk.desk.ledger.corrections import live_bills
 from cs_desk.desk.ledger.outcome import Outcome
 from cs_desk.desk.ledger.overview import standing_of
 from cs_desk.desk.ledger.statements import bill_papers
-from cs_desk.desk.mending.remetering import Reason, Remetering, delete_installation
+from cs_desk.desk.mending.remetering import Remetering, delete_installation
 from cs_desk.desk.opening import Desk
 from cs_desk.store.ledger import accounts, entries, meters
 

@@ -18,9 +18,9 @@ from cs_desk.billing.ledger.text import clean
 from cs_desk.desk.actions.account_file import AccountFile, Rollover
 from cs_desk.desk.actions.books import Books
 from cs_desk.desk.actions.declaring import OnLine, account_action
+from cs_desk.desk.actions.money_inputs import Reason
 from cs_desk.desk.ledger.accounts import check_removal, lock_numbers
 from cs_desk.desk.mending.remetering import (
-    Reason,
     Remetering,
     check_not_elsewhere,
     delete_installation,
@@ -52,7 +52,6 @@ def _described(old: Installation, new: Installation) -> str:
     done="Corrected the meter change.",
     undo="correct-meter-change",
     example='--date 2026-06-20 --old-read 1222 --reason "Keyed as 1822"',
-    intro="Give only what was wrong. Each bill that it touches is corrected.",
     words="wrong removal read exchange undo mistake",
     why_not=lambda file: "" if meter_changes(file) else _NO_CHANGE,
     on_line=OnLine("Correct", "meter-change", meter_changes),
@@ -81,7 +80,9 @@ def correct_meter_change(
         str, Input("New meter's number", text(30), flag="meter", placeholder=_AS_IT_IS, beside=True)
     ] = "",
     rollover: Rollover = False,
-    never_happened: Annotated[bool, Input("The meter was never changed", YES_NO)] = False,
+    never_happened: Annotated[
+        bool, Input("The meter was never changed", YES_NO, beside=True)
+    ] = False,
     *,
     reason: Reason,
 ) -> None:

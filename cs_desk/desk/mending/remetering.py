@@ -1,12 +1,10 @@
 """Rebilling an account after its start, its meters or its reads have been rewritten."""
 
 from datetime import date
-from typing import Annotated
 
 from msgspec.structs import replace
 
 from cs_desk.basics.errors import Refusal
-from cs_desk.basics.inputs import Input
 from cs_desk.basics.language import short_date
 from cs_desk.basics.money import plain
 from cs_desk.billing.bill import MeterSpan
@@ -18,8 +16,6 @@ from cs_desk.desk.ledger import finding
 from cs_desk.desk.ledger.misreads import Estimates
 from cs_desk.desk.ledger.restating import Restatement
 from cs_desk.store.ledger import accounts, meters
-
-Reason = Annotated[str, Input("Reason", hint="It is printed on any correction statement.")]
 
 
 class Remetering:

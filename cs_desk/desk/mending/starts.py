@@ -19,10 +19,11 @@ from cs_desk.billing.ledger.text import clean
 from cs_desk.desk.actions.account_file import AccountFile, Rollover
 from cs_desk.desk.actions.books import Books
 from cs_desk.desk.actions.declaring import OnLine, account_action
+from cs_desk.desk.actions.money_inputs import Reason
 from cs_desk.desk.ledger.accounts import lock_numbers
 from cs_desk.desk.ledger.creating import check_after
 from cs_desk.desk.ledger.overview import standing_of
-from cs_desk.desk.mending.remetering import Reason, Remetering, check_not_elsewhere
+from cs_desk.desk.mending.remetering import Remetering, check_not_elsewhere
 from cs_desk.rules.payment_terms import due_date
 from cs_desk.store.ledger import accounts, bills, meters
 

@@ -20,12 +20,13 @@ from cs_desk.billing.ledger.text import clean
 from cs_desk.desk.actions.account_file import Accept, AccountFile, Rollover
 from cs_desk.desk.actions.books import Books
 from cs_desk.desk.actions.declaring import OnLine, account_action
+from cs_desk.desk.actions.money_inputs import Reason
 from cs_desk.desk.ledger import bookkeeping, finding
 from cs_desk.desk.ledger.accounts import lock_numbers
 from cs_desk.desk.ledger.corrections import cancel_bills, live_bills
 from cs_desk.desk.ledger.overview import standing_of
 from cs_desk.desk.ledger.stopping import stop_service
-from cs_desk.desk.mending.remetering import Reason, Remetering
+from cs_desk.desk.mending.remetering import Remetering
 from cs_desk.desk.mending.starts import if_voided
 from cs_desk.desk.mending.voiding import void
 from cs_desk.desk.rates.tariff_revisions import tariff_at

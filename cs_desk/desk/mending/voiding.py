@@ -9,10 +9,10 @@ from cs_desk.billing.ledger.text import clean
 from cs_desk.desk.actions.account_file import AccountFile
 from cs_desk.desk.actions.books import Books
 from cs_desk.desk.actions.declaring import OnLine, account_action
+from cs_desk.desk.actions.money_inputs import Reason
 from cs_desk.desk.ledger import bookkeeping, finding
 from cs_desk.desk.ledger.accounts import lock_numbers
 from cs_desk.desk.ledger.corrections import cancel_bills, live_bills
-from cs_desk.desk.mending.remetering import Reason
 from cs_desk.desk.mending.starts import if_voided, the_start
 from cs_desk.store.ledger import deposits, meters, service_charges, voiding
 

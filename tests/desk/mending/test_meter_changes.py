@@ -34,8 +34,9 @@ def estimated(desk, key, day):
 def test_a_removal_read_keyed_as_1822_becomes_41_ccf(books):
     key = open_account(books)
     change(books, key, on(6, 20), 1822, 0)
-    with pytest.raises(Refusal, match=r"on file already.*correct the meter change"):
-        change(books, key, on(6, 20), 1222, 0)
+    for removed, number in ((1222, "N"), (1822, "Z")):
+        with pytest.raises(Refusal, match=r"on file already.*correct the meter change"):
+            change(books, key, on(6, 20), removed, 0, number)
     assert bill_month(books, key, on(7, 5), 19).balance == D("768.33")
     done = correct_meter_change(books, key, on(6, 20), D(1222), reason="Typo")
     assert (quantities(books, key), done.balance) == ([41], D("67.17"))
