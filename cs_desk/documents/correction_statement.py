@@ -65,6 +65,5 @@ class CorrectionStatement(Struct, frozen=True, kw_only=True):
             if bill.discount_date and bill.total_after_discount is not None:
                 days.append(bill.discount_date)
                 off += bill.total - bill.total_after_discount
-        # Where no more than the discount is owed, there is no prompt payment left to make.
-        discount = (min(days), self.total_due - off) if days and self.total_due > off else None
+        discount = (min(days), self.total_due - off) if days else None
         return payable(self.summary, self.last_bill.total, self.last_bill.due_date, discount)

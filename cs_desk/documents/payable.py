@@ -54,13 +54,16 @@ def payable(
     notice = None
     if summary.notice and summary.notice.amount and amounts and amounts[0].day is None:
         notice = DatedAmount(summary.notice.day, min(summary.notice.amount, amounts[0].amount))
+    # Where no more than the discount is owed, there is no prompt payment left to make.
+    if summary.discount or summary.asked_on_bill or (discount and discount[1] <= 0):
+        discount = None
     return Payable(
         total=total,
         day=day,
         amounts=amounts,
         notice=notice,
         withheld=summary.withheld,
-        discount=None if summary.discount or summary.asked_on_bill else discount,
+        discount=discount,
         discount_given=bool(summary.discount),
         asked_on_bill=summary.asked_on_bill,
     )

@@ -32,6 +32,7 @@ from cs_desk.billing.ledger.open_items import (
     CreditSource,
     OpenItems,
     Part,
+    unpaid,
 )
 from cs_desk.rules.payment_terms import due_date
 
@@ -56,6 +57,7 @@ class Allocation:
     def __init__(self, history: History = _NO_HISTORY, start: OpenItems = NOTHING_OPEN) -> None:
         self._history = history
         self._mistakes = mistaken_credits(history.entries)
+        self._replaced = {entry.reverses for entry in history.entries if entry.kind == "bill"}
         self._debts: dict[int, Debt] = {}  # by the id of each of its versions
         self._open = [Share(copy(part), part.due) for part in start.parts]
         self._taken_up = list(self._open)
@@ -104,6 +106,7 @@ class Allocation:
         for share in self._open:
             if share.part.awaits_bill_after is not None:
                 _ask_for(share, due_date(stopped_on))
+                share.part.late_after = None  # no paper gave the customer that date
 
     # Debts
 
@@ -114,8 +117,10 @@ class Allocation:
         debt.excused = entry.id in self._history.excused
         self._change(debt, entry.amount, entry)
         if unbilled:
-            undone = [mistake.id for mistake in self._mistakes if _stood(mistake, entry)]
-            debt.shares[0].part.awaits_bill_after = max([entry.id, *undone])
+            undone = [mistake for mistake in self._mistakes if _stood(mistake, entry)]
+            if undone:  # it is owed only since a credit posted in error was taken back
+                _ask_for(debt.shares[0], due_date(undone[-1].day))
+            debt.shares[0].part.awaits_bill_after = max(each.id for each in (entry, *undone))
         self._protect(debt)
         if entry.kind == "bill":
             self._print([debt])
@@ -173,21 +178,37 @@ class Allocation:
     def _print(self, billed: Sequence[Debt]) -> None:
         """A bill asks for all that no paper has asked for yet."""
         bill = billed[-1].entry
-        asked = [share for debt in billed for share in debt.shares]
         for share in self._open:
             if (after := share.part.awaits_bill_after) is not None and after < bill.id:
                 _ask_for(share, billed[-1].due)
-                asked.append(share)
         self._use_credits()
         for mistake in self._mistakes:
             if _stood(mistake, bill):
-                self._leave_off(asked, mistake)
+                self._leave_off(self._coming(bill.day), mistake)
+        for debt in billed:
+            debt.left_off = unpaid(part for part in debt.parts if self._is_left_off(debt, part))
+            debt.judge_discount()
 
-    def _leave_off(self, asked: Sequence[Share], mistake: Entry) -> None:
-        """A credit posted in error kept this much off the bill, so it waits for a later one."""
+    def _is_left_off(self, debt: Debt, part: Part) -> bool:
+        """Of the debt's latest paper. Only a corrected bill comes after its own dispute."""
+        issued = debt.entry.day
+        disputed = any(
+            each.made_on <= issued and each.entry_id in (version.id for version in debt.versions)
+            for each in self._history.protections
+        )
+        withheld = debt.entry.id != debt.id and disputed and part.withheld(issued)
+        return withheld or not part.asked_for
+
+    def _coming(self, day: date) -> list[Share]:
+        """What a paper of that day gives a date for, in the order that a credit would pay it."""
+        coming = [s for s in self._owed() if s.part.due >= day or s.part.withheld(day)]
+        return sorted(coming, key=lambda s: (s.part.withheld(day), s.part.due))
+
+    def _leave_off(self, shares: Sequence[Share], mistake: Entry) -> None:
+        """A credit posted in error kept this much off a paper, so it waits for a later bill."""
         waiting = (s.part.unpaid for s in self._open if s.part.awaits_bill_after == mistake.id)
-        fresh = [share for share in reversed(asked) if share.part.awaits_bill_after is None]
-        for share in self._pieces(fresh, mistake.amount - sum(waiting, ZERO)):
+        asked = [share for share in shares if share.part.awaits_bill_after is None]
+        for share in self._pieces(asked, mistake.amount - sum(waiting, ZERO)):
             _ask_for(share, due_date(mistake.day))
             share.part.awaits_bill_after = mistake.id
 
@@ -201,12 +222,14 @@ class Allocation:
             self._restate(debt, bill)
             debts.append(debt)
         self._ease_plans(debts)
-        self._print(debts)
         for debt in debts:
-            debt.judge_discount()
+            self._lend_discount(debt)
+        self._print(debts)
 
     def _restate(self, debt: Debt, bill: Entry) -> None:
         changed_on = debt.canceled_on or bill.day
+        blameless = debt.disputed_in_time or (debt.canceled_on and debt.paid_in_time)
+        self._recall_discount(debt)
         debt.versions.append(bill)
         debt.due = max(debt.due, self._due(bill, bill.day))
         debt.excused = debt.excused or bill.id in self._history.excused
@@ -217,7 +240,7 @@ class Allocation:
             part = share.part
             part.entry_id, part.due = bill.id, max(part.due, debt.due)
             share.own_due = max(share.own_due, debt.due)
-            if part.late_after and (changed_on <= part.late_after or debt.disputed_in_time):
+            if part.late_after and (changed_on <= part.late_after or blameless):
                 part.late_after = max(part.late_after, debt.due)
         self._change(debt, bill.amount - debt.amount, bill)
         if debt.excused:
@@ -239,6 +262,8 @@ class Allocation:
     def _cancel(self, reversal: Entry) -> None:
         assert reversal.reverses is not None
         debt = self._debts[reversal.reverses]
+        debt.paid_in_time = not debt.unpaid and not any(s.paid_late() for s in debt.shares)
+        self._recall_discount(debt)
         debt.set_aside = [
             Share(replace(share.part, unpaid=share.amount), share.own_due)
             for share in debt.shares
@@ -269,12 +294,39 @@ class Allocation:
             return
         if entry.kind == "charge":
             debt.charges_returned += credit.amount
-        # A credit for one debt takes the place of the money that had paid it.
-        freed = debt.take_back(max(credit.amount - debt.unpaid, ZERO), only_money=True)
-        self._open += [s for s in debt.shares if s.part.unpaid and s not in self._open]
-        self._keep([*freed, *self._pay(credit, debt)])
+        if entry.kind == "discount":
+            self._recall_discount(debt)
+            debt.discount_posted += credit.amount
+        self._credit_debt(debt, credit)
+        self._lend_discount(debt)
         self._ease_plans([debt])
         self._use_credits()
+
+    def _credit_debt(self, debt: Debt, credit: Credit) -> None:
+        """A credit for one debt takes the place of the money that had paid it."""
+        freed = debt.take_back(max(credit.amount - debt.unpaid, ZERO), only="money")
+        self._reopen(debt)
+        self._keep([*freed, *self._pay(credit, debt)])
+
+    def _reopen(self, debt: Debt) -> None:
+        self._open += [s for s in debt.shares if s.part.unpaid and s not in self._open]
+
+    def _lend_discount(self, debt: Debt) -> None:
+        """A discount that a later correction lowers is on the books only at its last amount. Until
+        that correction the rest counts too, or the customer would seem to have paid short."""
+        if debt.entry.id not in self._replaced or not debt.discount_posted:
+            return
+        money = sum((each.amount for each in debt.credits() if each.source == "money"), ZERO)
+        short = debt.discount_earned - debt.discount_posted - debt.discount_lent
+        if debt.discount_earned_on and (lent := min(short, debt.unpaid + money)) > 0:
+            debt.discount_lent += lent
+            self._credit_debt(debt, Credit(debt.discount_earned_on, lent, "discount"))
+
+    def _recall_discount(self, debt: Debt) -> None:
+        if debt.discount_lent:
+            debt.take_back(debt.discount_lent, only="discount")
+            debt.discount_lent = ZERO
+            self._reopen(debt)
 
     def _keep(self, credits: Iterable[Credit]) -> None:
         self._credits += credits
@@ -288,7 +340,7 @@ class Allocation:
     def _pay(self, credit: Credit, first: Debt | None) -> list[Credit]:
         """Gives what is left of the credit."""
         left, chosen = credit.amount, first.id if first else None
-        for share in sorted(self._open, key=lambda s: _turn(s.part, credit.day, chosen)):
+        for share in sorted(self._open, key=lambda s: self._turn(s.part, credit.day, chosen)):
             if paid := min(left, share.part.unpaid):
                 left -= paid
                 share.part.unpaid -= paid
@@ -298,19 +350,41 @@ class Allocation:
         self._open = [share for share in self._open if share.part.unpaid]
         return [replace(credit, amount=left)] if left else []
 
+    def _turn(self, part: Part, paid_on: date, chosen: int | None) -> tuple[object, ...]:
+        """Parts are paid in the order in which they may be collected, as known on that day."""
+        collected_after, stopped_on = part.due, self._history.stopped_on
+        waiting = part.awaits_bill_after is not None
+        if waiting and stopped_on and stopped_on <= paid_on:  # no bill is to come
+            collected_after, waiting = max(part.due, due_date(stopped_on)), False
+        # Whoever withholds a part, or leaves a protected one past its date, pays the other bills.
+        if part.protected_through and (part.due < paid_on or part.withheld(paid_on)):
+            collected_after = max(collected_after, part.protected_through)
+        return (
+            part.debt_id != chosen,
+            part.written_off,
+            waiting,
+            collected_after,
+            bool(part.ground),
+            part.ages_from,
+            part.debt_id,
+        )
+
     def _write_off(self, amount: Decimal) -> None:
         for share in self._pieces(self._owed(), amount):
             share.part.written_off = True
 
     def _owed(self) -> list[Share]:
         owed = (share for share in self._open if not share.part.written_off)
-        return sorted(owed, key=lambda share: _turn(share.part, date.min, None))
+        return sorted(owed, key=lambda share: self._turn(share.part, date.min, None))
 
     # Plans
 
     def _start_plan(self, plan: Deferral) -> None:
         total = sum((installment.amount for installment in plan.installments), ZERO)
         self._spread(plan, self._pieces(self._owed(), total))
+        for mistake in self._mistakes:
+            if (mistake.reverses or 0) <= plan.after_entry < mistake.id:
+                self._leave_off([s for s in self._owed() if s.part.plan_id != plan.id], mistake)
 
     def _ease_plans(self, lowered: Sequence[Debt]) -> None:
         for plan in self._history.plans:
@@ -341,21 +415,6 @@ class Allocation:
                 if part.late_after and not part.ground:
                     part.late_after = min(part.late_after, part.due)
                 part.plan_id = part.installment = None
-
-
-def _turn(part: Part, paid_on: date, chosen: int | None) -> tuple[object, ...]:
-    """Whoever leaves a protected part unpaid past its date is paying the other bills."""
-    left_unpaid = part.due < paid_on and part.protected(paid_on)
-    return (
-        part.debt_id != chosen,
-        part.written_off,
-        left_unpaid,
-        part.awaits_bill_after is not None,
-        part.due,
-        bool(part.ground),
-        part.ages_from,
-        part.debt_id,
-    )
 
 
 def _new_part(debt: Debt, amount: Decimal, entry: Entry) -> Part:

@@ -9,7 +9,7 @@ from msgspec.structs import replace
 
 from cs_desk.basics.money import ZERO
 from cs_desk.billing.ledger.entries import Entry
-from cs_desk.billing.ledger.open_items import Credit, Part
+from cs_desk.billing.ledger.open_items import Credit, CreditSource, Part
 from cs_desk.rules.payment_terms import prompt_discount
 
 Deferring = Callable[[date], date]  # gives the day that extreme weather moves a due date to
@@ -55,11 +55,15 @@ class Debt:
     amount: Decimal = ZERO
     canceled_on: date | None = None  # until its period is billed again
     set_aside: list[Share] = field(default_factory=list, compare=False)  # while it is canceled
+    paid_in_time: bool = False  # when last canceled, which frees its money to go elsewhere
     disputed_in_time: bool = False
     excused: bool = False
     charges_returned: Decimal = ZERO
+    left_off: Decimal = ZERO  # what its latest paper did not ask for
     discount_by: date | None = None
     discount_earned_on: date | None = None
+    discount_posted: Decimal = ZERO
+    discount_lent: Decimal = ZERO  # earned beyond that, until a later correction lowers it
 
     @property
     def id(self) -> int:
@@ -111,12 +115,12 @@ class Debt:
         return self.discount if self.discount_earned_on and not self.canceled_on else ZERO
 
     def judge_discount(self) -> None:
-        """It is earned when money, come in time, leaves no more than the discount to pay."""
+        """It is earned when money, come in time, leaves only the discount of what was asked."""
         if self.discount_earned_on or self.discount_by is None:
             return
         if any(part.plan_id for part in self.parts):  # 7.45(2)(D)
             return
-        left = self.amount - self.discount
+        left = self.amount - self.left_off - self.discount
         in_time = (
             (max(credit.day, self.issued), credit.source == "money", credit.amount)
             for credit in self.credits()
@@ -128,14 +132,14 @@ class Debt:
                 self.discount_earned_on = day if is_money else None
                 return
 
-    def take_back(self, amount: Decimal, only_money: bool = False) -> list[Credit]:
+    def take_back(self, amount: Decimal, only: CreditSource | None = None) -> list[Credit]:
         """Free that much of what has paid it: the latest first, and its discount last."""
         held = [(share, credit) for share in self.shares for credit in share.paid]
         held.reverse()
         held.sort(key=lambda each: (each[1].source != "discount", each[1].day), reverse=True)
         freed = []
         for share, credit in held:
-            if amount and (credit.source == "money" or not only_money):
+            if amount and only in (None, credit.source):
                 taken = min(amount, credit.amount)
                 amount -= taken
                 share.paid.remove(credit)

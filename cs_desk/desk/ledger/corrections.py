@@ -185,7 +185,8 @@ def replace_bills(books: Books, reworks: Sequence[Rework], cause: EntryCause, re
             and (wanted.elderly_delay or account.terms.elderly_delay),
             # One that was earned follows the new amount, and one that was missed stays missed.
             prompt_discount=not debt.discount_earned_on
-            and desk.today() <= (debt.discount_by or date.min),
+            and desk.today() <= (debt.discount_by or date.min)
+            and not any(part.plan_id for part in debt.parts),
         )
         if _substance(pricer.price(request)) != _substance(was):
             changed.append((old, request))
