@@ -28,6 +28,8 @@ class Splash(QWidget):
 
     def wait_for(self, work: Callable[[Progress], _Value]) -> _Value:
         """The work is done on another thread, so that the splash keeps moving."""
+        self.adjustSize()
+        self.move(self.screen().availableGeometry().center() - self.rect().center())
         self.show()
         with ThreadPoolExecutor(1) as pool:
             made = pool.submit(work, self._note)

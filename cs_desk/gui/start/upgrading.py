@@ -11,6 +11,8 @@ from cs_desk.gui.widgets.dialogs import Dialog
 from cs_desk.gui.widgets.layout import STRETCH, add, row
 from cs_desk.gui.widgets.text import Label
 
+_WIDTH = 640
+
 
 class _UpgradeAhead(Exception):
     """An upgrade is about to start, and nothing has been changed yet."""
@@ -47,4 +49,5 @@ class UpgradedDialog(Dialog):
         go_on = Button("Continue", self.accept, "primary")
         go_on.setDefault(True)
         add(self.body, self.words, Label(kept, "muted", wrap=True), STRETCH, row(STRETCH, go_on))
-        self.setMinimumWidth(560)
+        self.ensurePolished()
+        self.resize(_WIDTH, self.heightForWidth(_WIDTH))
