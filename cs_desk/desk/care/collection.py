@@ -62,9 +62,9 @@ _OFF_REASONS: dict[Cause, OffReason] = {
 }
 _CAUSE_TITLES = {key: title for key, (_, title) in CAUSES.items()}
 _DESPITE_CREDIT = Input(
-    "Go on without transferring it",
+    "Go on despite the credit",
     YES_NO,
-    help="Go on though another of the customer's accounts holds a credit.",
+    help="Go on though the customer holds a credit that could pay it.",
 )
 
 
@@ -116,12 +116,18 @@ def lawful_notice(
     except Refusal as refusal:
         raise Refusal(refusal.message, "disconnect_on" if disconnect_on else "") from None
     if not despite_credit:
-        _check_no_credit(case)
+        _check_no_credit(case, cause)
     facts = replace(facts, notice_states=dates.disconnect_on)
     return NoticeCase(case.account, amount, dates, facts)
 
 
-def _check_no_credit(case: Arrears) -> None:
+def _check_no_credit(case: Arrears, cause: Cause) -> None:
+    if cause == "deposit" and case.open.credit:
+        raise Refusal(
+            f"This account has a credit of {dollars(case.open.credit)}, which may have been meant "
+            "for the deposit. Reverse that payment and take it as the deposit, or choose to go on.",
+            "despite_credit",
+        )
     if held := case.credit_elsewhere:
         credits = " and ".join(f"{dollars(o.open.credit)} on account {o.number}" for o in held)
         raise Refusal(
@@ -386,8 +392,9 @@ def withdraw_notice(
     books.notes.append("No disconnection can follow it. The next bill says that it is withdrawn.")
 
 
-def _noticed_cause(file: AccountFile) -> Cause | None:
-    return next((notice.cause for notice in file.case.live_notices), None)
+def noticed_cause(file: AccountFile) -> Cause:
+    """That of the notice that stands, with bills before a deposit."""
+    return next((notice.cause for notice in file.case.live_notices), "nonpayment")
 
 
 @account_action(
@@ -405,7 +412,7 @@ def _noticed_cause(file: AccountFile) -> Cause | None:
 def disconnect(
     books: Books,
     cause: Annotated[
-        Cause, Input("Cause", one_of(_CAUSE_TITLES), suggest=_noticed_cause)
+        Cause, Input("Cause", one_of(_CAUSE_TITLES), suggest=noticed_cause)
     ] = "nonpayment",
     chance_to_remedy: Annotated[
         bool, Input("The customer was told, and had time to put it right", YES_NO)
@@ -418,7 +425,7 @@ def disconnect(
     if not answer.allowed:
         raise Refusal(why_not(case, answer))
     if cause in DEBTS and not despite_credit:
-        _check_no_credit(case)
+        _check_no_credit(case, cause)
     shutoffs.shut_off(desk, case.account.id, case.today, _OFF_REASONS.get(cause, "other"))
     books.action.detail = f"{CAUSES[cause][1]}. {answer.explained()}"
     books.notes.extend(answer.lines())

@@ -128,6 +128,8 @@ def demand_deposit(
     )
     books.action.detail = f"{dollars(amount)} by {demand.due}: {demand.title}"
     books.figures += [("Deposit demanded", dollars(amount)), ("Due", day_text(demand.due))]
+    if (demand.amount, demand.due) != (most, earliest):
+        books.notes.append(f"The rule would allow {dollars(most)}, by {day_text(earliest)}.")
     books.notes += [*basis.answer.lines()[1:], "It is no part of the balance, and is on no bill."]
     return _record(books, demand, basis.figure, basis.estimated)
 

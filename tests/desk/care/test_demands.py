@@ -164,6 +164,15 @@ def test_the_usual_protections_hold(books, protect, refusal):
         collection.disconnect(books, key, "deposit")
 
 
+def test_a_deposit_paid_as_if_it_were_a_bill_stops_the_notice(books):
+    key, _ = demanded(books)
+    pay_on(books, key, nov(16), BILL + 125)
+    books.clock.set(nov(17))
+    with pytest.raises(Refusal, match=r"credit of \$125.00, which may have been meant"):
+        collection.send_notice(books, key, cause="deposit")
+    assert collection.send_notice(books, key, despite_credit=True, cause="deposit").amount == 125
+
+
 def test_a_demand_ends_when_it_is_withdrawn_or_service_does(books, desk_as):
     key, demand = demanded(books)
     books.clock.set(nov(17))

@@ -51,7 +51,7 @@ def test_the_clerk_may_go_past_the_credit_and_a_supervisor_strikes_the_disconnec
     assert {"disconnect", "withdraw-notice"} <= set(offered(clerk, "Termination notice"))
     form = clerk.begin("Disconnect")
     assert "credit of $30.00" in clerk.refused()
-    fill(form, {"Go on without transferring it": True})
+    fill(form, {"Go on despite the credit": True})
     clerk.confirm()
     assert offered(clerk, "Gas turned off") == ("strike-disconnection",)
     clerk.do("Strike a disconnection", {"Reason": "Wrong account"})

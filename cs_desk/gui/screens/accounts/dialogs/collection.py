@@ -12,8 +12,10 @@ from cs_desk.gui.widgets.layout import STRETCH, add, row
 
 
 def ask(visit: Visit) -> None:
-    """The rule's answer for nonpayment today. Nothing here can record a disconnection."""
-    answer = collection.disconnection_decision(visit.desk, visit.id)
+    """The rule's answer for today. Nothing here can record a disconnection."""
+    answer = collection.disconnection_decision(
+        visit.desk, visit.id, collection.noticed_cause(visit.file)
+    )
     dialog = Dialog(visit.parent, "May we disconnect?")
     name_caller(dialog, visit.account)
     pane = AnswerPane(visit.shell, Call(visit.account.addressee))

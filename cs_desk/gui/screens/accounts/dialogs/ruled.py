@@ -3,6 +3,7 @@
 from typing import Any
 
 from msgspec.structs import replace
+from PySide6.QtWidgets import QWidget
 
 from cs_desk.basics.money import dollars
 from cs_desk.desk.actions.books import Done
@@ -27,18 +28,23 @@ class RuledDialog(DeclaredDialog):
         return [*super().said(rest), *self.answered(answer)]
 
 
-def offer_credit_elsewhere(dialog: DeclaredDialog) -> Card | None:
+def offer_credit(dialog: DeclaredDialog) -> list[QWidget]:
     """Shows what the customer's other accounts hold, with the transfer and the way past it."""
-    if not (others := dialog.visit.file.case.credit_elsewhere):
-        return None
+    case, shown = dialog.visit.file.case, list[QWidget]()
+    others = case.credit_elsewhere
 
     def transfer() -> None:
         dialog.reject()
         dialog.visit.open((others[0].id, "transfer-credit"))
 
-    held = " and ".join(f"{dollars(o.open.credit)} on account {o.number}" for o in others)
-    button = Button(f"Transfer from {others[0].number}…", transfer)
-    card = Card(Label(f"This customer has a credit of {held}.", wrap=True), row(button, STRETCH))
-    dialog.form.place(card)
-    dialog.form.add(dialog.field("despite_credit"))
-    return card
+    if others:
+        held = " and ".join(f"{dollars(o.open.credit)} on account {o.number}" for o in others)
+        button = Button(f"Transfer from {others[0].number}…", transfer)
+        card = Card(
+            Label(f"This customer has a credit of {held}.", wrap=True), row(button, STRETCH)
+        )
+        dialog.form.place(card)
+        shown.append(card)
+    if others or (case.demands and case.open.credit):
+        shown.append(dialog.form.row(dialog.field("despite_credit")))
+    return shown

@@ -1,7 +1,7 @@
 """A termination notice. A credit on the customer's other account is shown, if there is one."""
 
 from cs_desk.gui.screens.accounts.dialogs.declared import DeclaredDialog
-from cs_desk.gui.screens.accounts.dialogs.ruled import offer_credit_elsewhere
+from cs_desk.gui.screens.accounts.dialogs.ruled import offer_credit
 
 
 class Dialog(DeclaredDialog):
@@ -9,4 +9,4 @@ class Dialog(DeclaredDialog):
         if self.visit.file.case.demands:
             self.form.add(self.field("cause"))
         self.form.add(self.field("disconnect_on"))
-        offer_credit_elsewhere(self)
+        offer_credit(self)
