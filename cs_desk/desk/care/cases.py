@@ -92,8 +92,3 @@ def load_cases(desk: Desk, ids: Sequence[int]) -> dict[int, Case]:
 
 def load_case(desk: Desk, account_id: int) -> Case:
     return load_cases(desk, [account_id])[account_id]
-
-
-def locked_case(desk: Desk, account_id: int) -> Case:
-    finding.locked(desk, account_id)
-    return load_case(desk, account_id)
