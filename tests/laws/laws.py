@@ -48,9 +48,11 @@ def never_sooner(lived, _twin):
             continue
         # A credit that is taken back reopens what it paid, with the dates that it had.
         reopened = _reopened(moment)
+        # What is asked for the first time has 15 days, or the date agreed for it in a plan.
         added = _added(before, after)
+        first_day = step.day if step.act == "plan" else step.day + model.DAYS_TO_PAY
         for day in sorted({max(part.due, step.day - timedelta(1)) for part in after.parts}):
-            allowed = reopened + (added if day >= step.day + model.DAYS_TO_PAY else ZERO)
+            allowed = reopened + (added if day >= first_day else ZERO)
             if (more := _due_by(after, day) - _due_by(before, day)) > allowed:
                 yield f"{more} more is due by {day} on {moment}"
 
@@ -104,7 +106,8 @@ def _same_course(lived, twin):
 def _discount_and_balance(lived, number, mended, right):
     """Who pays each paper pays other amounts when a paper is wrong, so those are set aside."""
     kept = [-seen.total("discount") for seen in (mended, right)]
-    if lived.life.habit == PROMPT and not _settled_without_money(lived, number):
+    set_apart = _settled_without_money(lived, number) or _offer_overtaken(lived, number)
+    if lived.life.habit == PROMPT and not set_apart:
         yield from _differs(f"Discount of {number}", *kept)
     elif lived.life.habit == ERRATIC and _same_money(mended, right):
         if kept[0] < kept[1]:
@@ -126,6 +129,17 @@ def _settled_without_money(lived, number):
         for entry in moment.posted
         if entry.kind in ("payment", "adjustment", "adjustment-transfer")
     ) and any(moment.leaves_only_the_discount for moment in moments)
+
+
+def _offer_overtaken(lived, number):
+    """A correction can keep a discount open past the next bill, which does not print it again. One
+    who pays only the latest paper then lets it go."""
+    return any(
+        moment.papers and moment.step.day <= (bill.discount_by or date.min) and not earned
+        for moment in lived.moments
+        if moment.number == number and len(moment.after.bills) > len(moment.before.bills)
+        for bill, earned in zip(moment.before.bills, moment.before.discounts, strict=True)
+    )
 
 
 def _same_money(mended, right):
@@ -260,7 +274,7 @@ def one_customer(lived, _twin):
     """No step overrides the desk, so each one that it lets through must be clear."""
     for moment in lived.moments:
         today = moment.step.day
-        refunded = any(entry.kind == "refund" for entry in moment.posted)
+        refunded = moment.after.total("refund") > moment.before.total("refund")
         noticed = moment.step.act == "notice" and moment.is_its_step
         for number, other in moment.others.items():
             if refunded and (owed := _unpaid(p for p in other.parts if not p.withheld(today))):

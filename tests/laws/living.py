@@ -147,7 +147,7 @@ class Living:
                 before=before,
                 after=after,
                 others={key: seen for key, seen in self.seen.items() if key != number},
-                papers=self._deliver(number, posted),
+                papers=[] if step.act == "wrong_stop" else self._deliver(number, posted),
                 bills=self.books.bills([bill.id for bill in after.bills]) if changed else None,
                 model_bills=self.model.bills(account),
                 model_owed=self.model.owed(account),
@@ -294,6 +294,7 @@ class Living:
             self.model.reprice(period)
 
     def wrong_stop(self, number):
+        """It is undone the same day, and its final bill is never sent."""
         if number in self._unbilled() or not self._is_open(number):
             return _NOTHING_TO_DO
         self.books.stop(number, self._last_reading(number) + 30)

@@ -10,7 +10,8 @@ class Payer:
         self.takes_discount = takes_discount
         self.asked = []  # each a day and an amount
         self.withheld = []  # in a dispute, with its last day
-        self.agreed = []  # the installments of a plan that no paper has taken over
+        self.signed = []  # a plan's installments, as its agreement has them
+        self.agreed = []  # what is left of those, and on no later paper
 
     def receive(self, paper, today):
         self.asked = [(due.day or today, due.amount) for due in paper.amounts_due]
@@ -21,11 +22,12 @@ class Payer:
         withheld = paper.summary.withheld
         self.withheld = [(withheld.day, withheld.amount)] if withheld else []
         still_deferred = paper.summary.deferred - paper.summary.installment
-        self.agreed = _less(self.agreed, _total(self.agreed) - still_deferred)
+        self.agreed = _less(self.signed, _total(self.signed) - still_deferred)
 
     def sign(self, installments):
         """A plan is for the whole balance."""
-        self.asked, self.withheld, self.agreed = [], [], installments
+        self.asked, self.withheld = [], []
+        self.agreed = self.signed = installments
 
     def hear_of_resolution(self, today):
         """Money may be withheld only until then, 7.45(6)(D)."""

@@ -357,7 +357,7 @@ class Allocation:
         if waiting and stopped_on and stopped_on <= paid_on:  # no bill is to come
             collected_after, waiting = max(part.due, due_date(stopped_on)), False
         # Whoever withholds a part, or leaves a protected one past its date, pays the other bills.
-        if part.protected_through and (part.due < paid_on or part.withheld(paid_on)):
+        if part.protected_through and (part.due < paid_on or self._was_withheld(part, paid_on)):
             collected_after = max(collected_after, part.protected_through)
         return (
             part.debt_id != chosen,
@@ -368,6 +368,11 @@ class Allocation:
             part.ages_from,
             part.debt_id,
         )
+
+    def _was_withheld(self, part: Part, day: date) -> bool:
+        """Money that came before a dispute was raised stays where it went."""
+        holds = (h for h in self._history.protections if h.through == part.protected_through)
+        return part.withheld(day) and all(hold.made_on <= day for hold in holds)
 
     def _write_off(self, amount: Decimal) -> None:
         for share in self._pieces(self._owed(), amount):
