@@ -132,13 +132,14 @@ def _settled_without_money(lived, number):
 
 
 def _offer_overtaken(lived, number):
-    """A correction can keep a discount open past the next bill, which does not print it again. One
-    who pays only the latest paper then lets it go."""
+    """A paper does not print again the discount that is still open on another bill. One who pays
+    only the latest paper then lets it go."""
     return any(
         moment.papers and moment.step.day <= (bill.discount_by or date.min) and not earned
         for moment in lived.moments
-        if moment.number == number and len(moment.after.bills) > len(moment.before.bills)
+        if moment.number == number
         for bill, earned in zip(moment.before.bills, moment.before.discounts, strict=True)
+        if bill in moment.after.bills
     )
 
 
