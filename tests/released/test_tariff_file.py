@@ -57,3 +57,10 @@ def test_it_prices_a_bill():
     # Base 18 + 50 x .60 + 30 x .40 = 60; gas 80 x .61 = 48.80; rate case .80; fee 1; history 10.
     # Franchise 5% of 118.80 = 5.94. Sales tax 2% of (119.60 + 5.94) = 2.51.
     assert (quote.base_total, quote.total) == (60, Decimal("129.05"))
+
+
+def test_a_key_of_release_2_is_read(tmp_path):
+    """Its file holds only what release 2 added, to be read after format 1's."""
+    both = (path.read_text(encoding="utf-8") for path in (FILE, FOLDER / "format-2.toml"))
+    (tmp_path / "both.toml").write_text("\n".join(both), encoding="utf-8")
+    assert read_tariff(tmp_path / "both.toml").deposits[-1].tampering_paid_first

@@ -32,6 +32,7 @@ from cs_desk.desk.ledger import (
     stopping,
     true_reads,
 )
+from cs_desk.desk.ledger.deposits import take_deposit
 from cs_desk.desk.opening import Desk
 from cs_desk.desk.sample.town import DIALS, MONTHS, UNBILLED, Household, Town
 from cs_desk.rules.deposit import DepositFacts
@@ -156,6 +157,16 @@ def _behind(town: Town) -> None:
     home = _example(town, "complaint", "Agnes Kowalczyk", "3", 2)
     home.ago(1, complaints.add_complaint, "The crew left the yard torn up.", via_regulator=True)
     home.ago(90, _settled_complaint)
+    home = _example(town, "deposit owed", "Wendell Okafor", "3")
+    home.ago(18, _bounce_deposit, home)
+
+
+def _bounce_deposit(desk: Desk, key: int, home: Household) -> None:
+    check = take_deposit(desk, key, _DEPOSIT, "check", "Check 310", Decimal(1800)).entry.id
+    home.town.on(
+        desk.today() + timedelta(6),
+        lambda: reversals.return_payment(desk, key, check, "Insufficient funds"),
+    )
 
 
 def _plan(desk: Desk, key: int, first_due: date, penalty: bool) -> None:
