@@ -149,3 +149,17 @@ def test_a_discount_that_a_correction_lowers_does_not_leave_a_planned_bill_short
         on(11, 6, "plan", "A1", 20, 2, False),
         on(12, 29, "wrong_meter_test", "A1", 4),
     )
+
+
+def test_a_discount_comes_off_what_was_asked_for_and_not_off_what_is_withheld(lawful):
+    """The installment and the corrected bill are both due on November 25."""
+    lived = lawful(
+        PROMPT,
+        *billed(10),
+        on(10, 6, "plan", "A1", 19, 2, False),
+        on(11, 4, "misread", "A1", 14, "actual"),
+        *billed(11),
+        on(11, 6, "dispute", "A1"),
+        on(11, 10, "mend_read", "A1", date(2026, 11, 5)),
+    )
+    assert lived.seen["A1"].total("discount") == Decimal("-3.59")

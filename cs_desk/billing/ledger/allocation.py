@@ -304,7 +304,10 @@ class Allocation:
 
     def _credit_debt(self, debt: Debt, credit: Credit) -> None:
         """A credit for one debt takes the place of the money that had paid it."""
-        freed = debt.take_back(max(credit.amount - debt.unpaid, ZERO), only="money")
+        owed = debt.unpaid
+        if credit.source == "discount":  # it comes off what the paper asked for
+            owed = max(owed - debt.left_off, ZERO)
+        freed = debt.take_back(max(credit.amount - owed, ZERO), only="money")
         self._reopen(debt)
         self._keep([*freed, *self._pay(credit, debt)])
 
