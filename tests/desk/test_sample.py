@@ -32,7 +32,7 @@ def test_first_use_makes_a_demo_with_every_situation_and_no_real_database():
     with open_desk(demo=True, clock=StoppedClock(TODAY)) as desk:
         assert desk.demo and not default_file().exists() and check_books(desk) == []
         assert [path.name for path in demo_file().parent.glob("*demo*")] == ["demo.db"]
-        assert len(to_do(desk)) == 19
+        assert len(to_do(desk)) == 20
         examples = search(desk, "example", 100)
         alerts = {a.title for each in examples for a in care_summary(desk, each.id).alerts}
         assert alerts >= {
