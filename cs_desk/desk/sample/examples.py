@@ -157,7 +157,7 @@ def _behind(town: Town) -> None:
     home = _example(town, "complaint", "Agnes Kowalczyk", "3", 2)
     home.ago(1, complaints.add_complaint, "The crew left the yard torn up.", via_regulator=True)
     home.ago(90, _settled_complaint)
-    home = _example(town, "deposit owed", "Wendell Okafor", "3")
+    home = _example(town, "deposit owed", "Wendell Okafor", "4")
     home.ago(18, _bounce_deposit, home)
 
 
