@@ -44,7 +44,7 @@ def never_sooner(lived, _twin):
             if due < latest.get(debt, due):
                 yield f"Bill {debt} was due {latest[debt]}, and is due {due} on {moment}"
             latest[debt] = due
-        if step.act == "end_plan" and moment.is_its_step and _was_broken(moment):
+        if step.act in ("end_plan", "plan") and moment.is_its_step and _was_broken(moment):
             continue
         # A credit that is taken back reopens what it paid, with the dates that it had.
         reopened = _reopened(moment)
@@ -58,7 +58,9 @@ def never_sooner(lived, _twin):
 
 
 def _was_broken(moment):
-    return any(part.past_due(moment.step.day) for part in moment.before.parts)
+    """A new plan also ends a broken one."""
+    parts = moment.before.parts
+    return any(part.plan_id for part in parts) and any(p.past_due(moment.step.day) for p in parts)
 
 
 def _reopened(moment):
@@ -115,7 +117,8 @@ def _discount_and_balance(lived, number, mended, right):
         penalties = [seen.total("penalty") for seen in (mended, right)]
         if penalties[0] > penalties[1]:
             yield f"Penalty of {number}: {penalties[0]}, and {penalties[1]} without the mistakes"
-    cost = [_cost(seen) - seen.total("discount", "penalty") for seen in (mended, right)]
+    # A run that is posted again credits interest up to its later day. `_deposits` checks that.
+    cost = [_cost(seen) - seen.total("discount", "penalty", "interest") for seen in (mended, right)]
     yield from _differs(f"Balance of {number}, with what was paid", *cost)
 
 
