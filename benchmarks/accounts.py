@@ -15,8 +15,8 @@ from pathlib import Path
 from books import build, invented
 from PySide6.QtWidgets import QApplication
 
-from cs_desk.desk.ledger.finding import account_by_number, has_accounts, search
-from cs_desk.desk.ledger.overview import overview
+from cs_desk.desk.accounts.finding import account_by_number, has_accounts, search
+from cs_desk.desk.accounts.overview import overview
 from cs_desk.desk.opening import open_desk
 from cs_desk.gui.theme import theme
 from cs_desk.gui.window import MainWindow

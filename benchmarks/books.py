@@ -6,14 +6,14 @@ from decimal import Decimal
 
 from msgspec.structs import replace
 
+from cs_desk.accounts.model import Customer, Meter, NewAccount, Premises, Terms
 from cs_desk.basics.dates import Month
 from cs_desk.basics.parties import Letterhead
-from cs_desk.billing.ledger.accounts import Customer, Meter, NewAccount, Premises, Terms
+from cs_desk.desk.accounts.creating import create_accounts
+from cs_desk.desk.billing.bills import Posted, post_bills
 from cs_desk.desk.clock import StoppedClock
-from cs_desk.desk.ledger.bills import Posted, post_bills
-from cs_desk.desk.ledger.creating import create_accounts
 from cs_desk.desk.ledger.money import NewPayment, add_payments
-from cs_desk.desk.ledger.reads import NewRead, add_reads
+from cs_desk.desk.meters.reads import NewRead, add_reads
 from cs_desk.desk.rates.figures import set_figures
 from cs_desk.desk.settings import save_settings
 from cs_desk.tariffs.figures import Figure

@@ -27,14 +27,15 @@ from books import CHUNK, CYCLES, START, build, invented, number, read_of, set_up
 from measuring import machine, percentile, report, scratch_home, timed
 
 from cs_desk.basics.errors import Refusal
+from cs_desk.desk.accounts.counter import whole_account
+from cs_desk.desk.accounts.finding import search
 from cs_desk.desk.admin.upkeep import check
 from cs_desk.desk.admin.users import add_user
-from cs_desk.desk.care.counter import whole_account
 from cs_desk.desk.clock import StoppedClock
-from cs_desk.desk.ledger.finding import search
+from cs_desk.desk.desk import Busy, ConnectionLost, new_token
 from cs_desk.desk.ledger.money import pay
-from cs_desk.desk.ledger.reads import NewRead, add_reads
-from cs_desk.desk.opening import Busy, ConnectionLost, new_token, open_desk
+from cs_desk.desk.meters.reads import NewRead, add_reads
+from cs_desk.desk.opening import open_desk
 from cs_desk.desk.run.posting import post_run
 from cs_desk.desk.run.review import billing_for
 from cs_desk.gui.watcher import ANY, Watcher

@@ -15,8 +15,8 @@ from apart import apart
 from measuring import machine, report, scratch_home
 from reportlab.pdfgen.canvas import Canvas
 
-from cs_desk.desk.ledger.overview import overview
-from cs_desk.desk.ledger.statements import statement
+from cs_desk.desk.accounts.overview import overview
+from cs_desk.desk.billing.statements import statement
 from cs_desk.desk.opening import open_desk
 from cs_desk.desk.run.printing import print_bills
 from cs_desk.documents.bill import bill_document

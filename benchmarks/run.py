@@ -17,9 +17,9 @@ import books
 from apart import apart
 from measuring import machine, report, scratch_home
 
+from cs_desk.desk.billing.drafting import draft_bills
 from cs_desk.desk.clock import StoppedClock
 from cs_desk.desk.importing.importer import import_file
-from cs_desk.desk.ledger.drafting import draft_bills
 from cs_desk.desk.ledger.money import pay
 from cs_desk.desk.opening import open_desk
 from cs_desk.desk.run.posting import post_run

@@ -16,15 +16,15 @@ from measuring import machine, percentile, report, scratch_home, timed
 from PySide6.QtCore import QEventLoop, Qt, QTimer
 from PySide6.QtWidgets import QApplication
 
-from cs_desk.desk.care import holds, plans
-from cs_desk.desk.care.cases import chunks, load_cases
-from cs_desk.desk.care.summary import care_summary
-from cs_desk.desk.care.todo import to_do
+from cs_desk.desk.accounts.briefing import brief
+from cs_desk.desk.accounts.finding import has_accounts
+from cs_desk.desk.accounts.overview import standings
 from cs_desk.desk.clock import StoppedClock
-from cs_desk.desk.ledger.deposits import take_deposit
-from cs_desk.desk.ledger.finding import has_accounts
-from cs_desk.desk.ledger.overview import standings
+from cs_desk.desk.collection import holds, plans
+from cs_desk.desk.collection.cases import chunks, load_cases
+from cs_desk.desk.deposits.holding import take_deposit
 from cs_desk.desk.opening import open_desk
+from cs_desk.desk.todo.listing import to_do
 from cs_desk.gui.theme import theme
 from cs_desk.gui.window import MainWindow
 
@@ -91,7 +91,7 @@ def main():
         every = timed(lambda: [len(load_cases(desk, chunk)) for chunk in chunks(part)])
         report("  baseline: replay every account (ten times a tenth)", every * 10, "s")
         sample = ids[:: max(len(ids) // 200, 1)]
-        alerts = [timed(partial(care_summary, desk, key)) * 1000 for key in sample]
+        alerts = [timed(partial(brief, desk, key)) * 1000 for key in sample]
         report("One account's alerts and actions, 95th percentile", percentile(alerts, 95), "ms")
         gaps = stalls(desk)
         report("The window's pauses meanwhile, 95th percentile", percentile(gaps, 95), "ms")

@@ -14,18 +14,18 @@ from books import CHUNK, CYCLES, START, invented, read_of, set_up
 from measuring import machine, report, scratch_home, timed
 from msgspec.structs import replace
 
-from cs_desk.desk.care.deposits import settle_deposits
-from cs_desk.desk.care.todo import to_do
+from cs_desk.desk.accounts.creating import create_accounts
+from cs_desk.desk.accounts.finding import has_accounts
+from cs_desk.desk.billing.bills import post_bills
 from cs_desk.desk.clock import StoppedClock
-from cs_desk.desk.ledger.bills import post_bills
-from cs_desk.desk.ledger.creating import create_accounts
-from cs_desk.desk.ledger.finding import has_accounts
+from cs_desk.desk.deposits.refunding import settle_deposits
 from cs_desk.desk.ledger.money import NewPayment, add_payments
-from cs_desk.desk.ledger.reads import NewRead, add_reads
+from cs_desk.desk.meters.reads import NewRead, add_reads
 from cs_desk.desk.opening import open_desk
 from cs_desk.desk.reports.catalog import make_report
 from cs_desk.desk.reports.scope import Scope
 from cs_desk.desk.run.notices import delinquents
+from cs_desk.desk.todo.listing import to_do
 
 FEW, MANY = 2, 24
 TRIES = 3

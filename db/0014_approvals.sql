@@ -37,7 +37,7 @@ CREATE TABLE approved_entries (
 ALTER TABLE entries ADD COLUMN limited_on TEXT;
 
 -- only postgres
--- This and its trigger say what billing/ledger/limits.py says. The limits are in the settings.
+-- This and its trigger say what ledger/limits.py says. The limits are in the settings.
 CREATE FUNCTION limit_of(entry entries) RETURNS text LANGUAGE sql IMMUTABLE AS $$
   SELECT CASE
     WHEN entry.reverses IS NOT NULL THEN NULL

@@ -32,12 +32,12 @@ from cs_desk.billing.bill import BillRequest, ChargeRequest, MeterSpan
 from cs_desk.billing.explain import explain
 from cs_desk.billing.figure_grid import Slot
 from cs_desk.billing.pricing import Pricer
-from cs_desk.desk.importing.importer import Options, import_file
+from cs_desk.desk.importing.importer import ImportOptions, import_file
 from cs_desk.desk.opening import open_desk
 from cs_desk.desk.rates import monthly_figures
 from cs_desk.desk.settings import Settings, save_settings
 from cs_desk.desk.worksheets.files import as_report, pasted_rows, read_rows
-from cs_desk.desk.worksheets.form import Typed
+from cs_desk.desk.worksheets.form import TypedSheet
 from cs_desk.desk.worksheets.gas_review import RecoverySheet, ReviewSheet
 from cs_desk.desk.worksheets.shortfall import ShortfallSheet
 from cs_desk.desk.worksheets.weather_season import SeasonSheet
@@ -250,13 +250,13 @@ def try_grid(sheet, name, pasted, path):
         rows = pasted_rows(grid, path.read_bytes().decode(errors="replace"), 0)
     else:
         rows = read_rows(grid, path)
-    typed = Typed(GRIDS[name][1], {name: rows})
+    typed = TypedSheet(GRIDS[name][1], {name: rows})
     sheet.suggestions(typed)
     save_report(as_report(sheet, sheet.work(typed)), path.with_name("worksheet.csv"))
 
 
 def try_import(desk, kind, path):
-    result = import_file(desk, kind, path, Options(dry_run=True))
+    result = import_file(desk, kind, path, ImportOptions(dry_run=True))
     save_report(result.problems.to_fix(), path.with_name("problems.csv"))
 
 

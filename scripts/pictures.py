@@ -18,7 +18,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
 from cs_desk.basics.parties import Letterhead
-from cs_desk.desk.ledger.finding import search
+from cs_desk.desk.accounts.finding import search
 from cs_desk.desk.opening import open_desk
 from cs_desk.desk.reports.scope import Scope
 from cs_desk.desk.settings import save_settings

@@ -16,9 +16,9 @@ from tempfile import TemporaryDirectory
 
 sys.path.insert(0, str(Path(__file__).resolve().parent.parent))
 
-from cs_desk.billing.ledger.kinds import KINDS
 from cs_desk.desk.clock import StoppedClock
 from cs_desk.desk.opening import open_desk
+from cs_desk.ledger.kinds import KINDS
 from tests.released import history, interfaces, pins
 
 

@@ -15,7 +15,7 @@ from cs_desk.basics.money import dollars, percent_text, plain, rate_text
 ColumnKind = Literal["text", "money", "quantity", "rate", "percent", "date", "count"]
 # None is a missing figure and shows as blank. Text may stand in any column. Never a float.
 Cell = str | int | Decimal | date | Month | None
-Row = Sequence[Cell]
+ReportRow = Sequence[Cell]
 
 
 class Column(Struct, frozen=True):
@@ -32,21 +32,21 @@ class Column(Struct, frozen=True):
 class Streamed:
     """Rows too many to hold: `fetch` is called afresh each time they are gone through."""
 
-    def __init__(self, fetch: Callable[[], Iterable[Row]], count: int | None = None) -> None:
+    def __init__(self, fetch: Callable[[], Iterable[ReportRow]], count: int | None = None) -> None:
         self._fetch = fetch
         self.count = count  # given only for a table whose totals, if any, are given too
 
-    def __iter__(self) -> Iterator[Row]:
+    def __iter__(self) -> Iterator[ReportRow]:
         return iter(self._fetch())
 
 
 class Table(Struct, frozen=True):
     columns: tuple[Column, ...]
-    rows: Sequence[Row] | Streamed
+    rows: Sequence[ReportRow] | Streamed
     title: str = ""
-    totals: Row | None = None  # given, in place of the sums of the `summed` columns
+    totals: ReportRow | None = None  # given, in place of the sums of the `summed` columns
 
-    def lines(self) -> Iterator[tuple[Row, bool]]:
+    def lines(self) -> Iterator[tuple[ReportRow, bool]]:
         """Each row with False, then any row of totals with True."""
         summed = [] if self.totals else [i for i, c in enumerate(self.columns) if c.summed]
         sums: dict[int, Decimal | int] = dict.fromkeys(summed, 0)

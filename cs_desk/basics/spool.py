@@ -10,7 +10,7 @@ from threading import Lock
 from typing import IO
 
 from cs_desk.basics.errors import Refusal
-from cs_desk.basics.report import Cell, Column, Row, Streamed, Table
+from cs_desk.basics.report import Cell, Column, ReportRow, Streamed, Table
 
 _BATCH = 1000
 _IN_MEMORY = 2**21  # bytes; beyond them it moves to a nameless file that only this process has
@@ -24,7 +24,7 @@ class Spool:
         self._file = SpooledTemporaryFile(_IN_MEMORY)  # noqa: SIM115 - lasts as long as the table
         weakref.finalize(self, _discard, self._file)
         self._reading = Lock()
-        self._batch: list[Row] = []
+        self._batch: list[ReportRow] = []
         self._starts: list[int] = []
         self.count = 0
 
@@ -58,7 +58,7 @@ class Spool:
             ) from None
         self._batch = []
 
-    def _rows(self) -> Iterator[Row]:
+    def _rows(self) -> Iterator[ReportRow]:
         for start in self._starts:
             with self._reading:  # the window may be showing it while a thread saves it
                 self._file.seek(start)

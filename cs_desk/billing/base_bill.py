@@ -11,11 +11,11 @@ from cs_desk.billing.bill import Line, Measure, total_of
 from cs_desk.tariffs.model import Band, Block, Schedule
 
 ONE = Decimal(1)
-Share = tuple[int, int]  # days, of days; (0, 0) is the whole
-WHOLE: Share = (0, 0)
+DayShare = tuple[int, int]  # days, of days; (0, 0) is the whole
+WHOLE: DayShare = (0, 0)
 
 
-def line_amount(quantity: Decimal, rate: Decimal, share: Share = WHOLE) -> Decimal:
+def line_amount(quantity: Decimal, rate: Decimal, share: DayShare = WHOLE) -> Decimal:
     days, of_days = share
     return round_cents(quantity * rate * days / of_days if of_days else quantity * rate)
 
@@ -55,11 +55,11 @@ class BaseBill:
         source: str,
         unit: str,
         month: int,
-        use_share: Share = WHOLE,
-        month_share: Share = WHOLE,
+        use_share: DayShare = WHOLE,
+        month_share: DayShare = WHOLE,
     ) -> None:
         self._source, self._unit, self._minimum = source, unit, schedule.minimum_bill
-        self._shares: dict[Measure, Share] = {"month": month_share, "unit": use_share}
+        self._shares: dict[Measure, DayShare] = {"month": month_share, "unit": use_share}
         if schedule.bands:
             self._prices = [self._of_band(band) for band in schedule.bands]
         else:

@@ -30,7 +30,7 @@ TITLES: dict[Key, str] = {
 }
 
 
-class Part(Struct, frozen=True):
+class Difference(Struct, frozen=True):
     key: Key
     title: str
     amount: Decimal  # what it adds to the later bill
@@ -40,7 +40,7 @@ class Part(Struct, frozen=True):
 class Comparison(Struct, frozen=True):
     earlier: Bill
     later: Bill
-    parts: tuple[Part, ...]
+    parts: tuple[Difference, ...]
 
     @property
     def difference(self) -> Decimal:
@@ -73,7 +73,7 @@ class Comparison(Struct, frozen=True):
         ]
         return " ".join(part.text(language) for part in script)
 
-    def _cause(self, part: Part) -> Phrase:
+    def _cause(self, part: Difference) -> Phrase:
         effect = phrase(f"comparison.effect_{_way(part.amount)}", amount=dollars(abs(part.amount)))
         if part.key == "days":
             then, now = str(self.earlier.days), str(self.later.days)
@@ -108,7 +108,7 @@ def compare(earlier: Bill, later: Bill, weather: Collection[str]) -> Comparison:
             details[key] = _change(_price(was[key]), _price(now[key])) + f" per {later.unit}"
     monthly = [dollars(_sum(_monthly(bill.lines))) for bill in (earlier, later)]
     details["base"] += f"; {_change(*monthly).lower()} a month"
-    parts = (Part(key, title, amounts[key], details[key]) for key, title in TITLES.items())
+    parts = (Difference(key, title, amounts[key], details[key]) for key, title in TITLES.items())
     return Comparison(earlier, later, tuple(parts))
 
 

@@ -10,7 +10,7 @@ from cs_desk.billing.bill import Bill, Line, MeterUse
 from cs_desk.rules.payment_terms import DISCOUNT
 
 
-class Step(Struct, frozen=True):
+class ExplainedStep(Struct, frozen=True):
     title: str
     working: str
     source: str
@@ -28,12 +28,14 @@ def arithmetic(line: Line, unit: str) -> str:
     return f"{plain(line.quantity, True)}{counted} × {rate_text(line.rate)}{share}"
 
 
-def explain(bill: Bill) -> list[Step]:
-    def priced(*sections: str) -> list[Step]:
+def explain(bill: Bill) -> list[ExplainedStep]:
+    def priced(*sections: str) -> list[ExplainedStep]:
         return [_line_step(line, bill.unit) for line in bill.lines if line.section in sections]
 
-    def subtotal(title: str, working: str, paragraph: str, amount: Decimal) -> Step:
-        return Step(title, working, f"16 TAC 7.45(6)(B)({paragraph})", amount, subtotal=True)
+    def subtotal(title: str, working: str, paragraph: str, amount: Decimal) -> ExplainedStep:
+        return ExplainedStep(
+            title, working, f"16 TAC 7.45(6)(B)({paragraph})", amount, subtotal=True
+        )
 
     per_unit = f"{rate_text(bill.adjustments_per_unit)} per {bill.unit} in all"
     parts = bill.base_total, bill.adjustments_total, bill.services_total, bill.taxes_total
@@ -64,27 +66,27 @@ def explanation(bill: Bill, sources: bool = True) -> str:
     return "\n".join(rows)
 
 
-def _line_step(line: Line, unit: str) -> Step:
+def _line_step(line: Line, unit: str) -> ExplainedStep:
     working = arithmetic(line, unit)
     if line.section == "included":
         note = f"Already inside the line above, so not added again. {line.note}".strip()
         working = f"{working} = {dollars(line.amount)}"
-        return Step(f"of which {line.title}", working, line.source, None, note)
-    return Step(line.title, working, line.source, line.amount, line.note)
+        return ExplainedStep(f"of which {line.title}", working, line.source, None, note)
+    return ExplainedStep(line.title, working, line.source, line.amount, line.note)
 
 
-def _use_steps(bill: Bill) -> list[Step]:
+def _use_steps(bill: Bill) -> list[ExplainedStep]:
     steps = [_meter_step(use, bill.unit) for use in bill.meters]
     billed = f"{plain(bill.quantity, True)} {bill.unit}"
     if bill.quantity != sum(use.quantity for use in bill.meters):
-        steps.append(Step("Use, corrected for meter error", billed, "16 TAC 7.45(7)(B)"))
+        steps.append(ExplainedStep("Use, corrected for meter error", billed, "16 TAC 7.45(7)(B)"))
     elif len(steps) > 1:
         each = " + ".join(plain(use.quantity, True) for use in bill.meters)
-        steps.append(Step("Use", f"{each} = {billed}", "16 TAC 7.45(6)(B)(ii)"))
+        steps.append(ExplainedStep("Use", f"{each} = {billed}", "16 TAC 7.45(6)(B)(ii)"))
     return steps
 
 
-def _meter_step(use: MeterUse, unit: str) -> Step:
+def _meter_step(use: MeterUse, unit: str) -> ExplainedStep:
     span = use.span
     turn = use.registered - (span.end_read - span.start_read)
     working = f"{plain(span.end_read)}{f' + {plain(turn)}' if turn else ''}"
@@ -96,19 +98,19 @@ def _meter_step(use: MeterUse, unit: str) -> Step:
     working += f" = {plain(use.quantity, True)} {unit}"
     note = f"{long_date(span.start)} to {long_date(span.end)}."
     note += f" The {span.dials}-dial register passed zero." if turn else ""
-    return Step(f"Meter {span.meter}".strip(), working, "16 TAC 7.45(6)(B)(i)", note=note)
+    return ExplainedStep(f"Meter {span.meter}".strip(), working, "16 TAC 7.45(6)(B)(i)", note=note)
 
 
-def _payment_steps(bill: Bill) -> list[Step]:
+def _payment_steps(bill: Bill) -> list[ExplainedStep]:
     days = (bill.due_date - bill.issued).days
     working = f"{long_date(bill.issued)} + {days} days = {long_date(bill.due_date)}"
     if bill.elderly_delay:
-        steps = [Step("Due date, with the elderly delay", working, "16 TAC 7.45(2)(E)")]
+        steps = [ExplainedStep("Due date, with the elderly delay", working, "16 TAC 7.45(2)(E)")]
     else:
-        steps = [Step("Due date", working, "16 TAC 7.45(4)(A)")]
+        steps = [ExplainedStep("Due date", working, "16 TAC 7.45(4)(A)")]
     if bill.discount_date and bill.total_after_discount is not None:
         discount = dollars(bill.total - bill.total_after_discount)
         working = f"{dollars(bill.total)} less {percent_text(DISCOUNT)}, {discount}"
         title = f"If paid by {long_date(bill.discount_date)}"
-        steps.append(Step(title, working, "16 TAC 7.45(4)(B)", bill.total_after_discount))
+        steps.append(ExplainedStep(title, working, "16 TAC 7.45(4)(B)", bill.total_after_discount))
     return steps

@@ -43,7 +43,7 @@ class Slot(Struct, frozen=True):
         return next((figure.value for figure in earlier if figure), None)
 
 
-class Cell(Struct, frozen=True):
+class FigureCell(Struct, frozen=True):
     figure: Figure | None
     used: bool  # a bill of that month would use it
     missing: bool
@@ -55,7 +55,7 @@ def figure_grid(
     months: Sequence[Month],
     entered: Iterable[Figure],
     interest: FigureBook,
-) -> dict[Slot, list[Cell]]:
+) -> dict[Slot, list[FigureCell]]:
     """Rows for each (area, class) in use, and for anything narrower that was entered."""
     kinds = figure_kinds(pricer.tariff)
     # A figure that serves the whole utility has a row even before any area is in use.
@@ -75,14 +75,14 @@ def figure_grid(
     order = list(kinds)
     grid = {
         slot: [
-            Cell(slot.find(pricer.figures, m), m in needed[slot], needed[slot].get(m, False))
+            FigureCell(slot.find(pricer.figures, m), m in needed[slot], needed[slot].get(m, False))
             for m in months
         ]
         for slot in sorted(needed, key=lambda slot: (order.index(slot.kind.key), slot.label))
     }
     yearly = Slot(DEPOSIT_INTEREST)
     rates = [yearly.find(interest, month) for month in months]
-    return grid | {yearly: [Cell(rate, True, rate is None) for rate in rates]}
+    return grid | {yearly: [FigureCell(rate, True, rate is None) for rate in rates]}
 
 
 def _needs(pricer: Pricer, area: str, customer_class: str, month: Month) -> list[Need]:

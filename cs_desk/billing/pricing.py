@@ -11,11 +11,11 @@ from cs_desk.basics.errors import Refusal, blame
 from cs_desk.basics.language import short_date
 from cs_desk.basics.money import ZERO
 from cs_desk.basics.typed import check_date, check_number
-from cs_desk.billing.base_bill import BaseBill, Share
+from cs_desk.billing.base_bill import BaseBill, DayShare
 from cs_desk.billing.bill import Bill, BillRequest, ChargeRequest, Line, MeterUse, total_of
 from cs_desk.billing.doubts import LATE_ISSUE_DAYS, UseLimits, date_doubts
 from cs_desk.billing.meter import check_sequence, measure, round_quantity
-from cs_desk.billing.rates import MissingFigures, Need, Rates, Terms
+from cs_desk.billing.rates import MissingFigures, Need, Rates, RateTerms
 from cs_desk.billing.service_charges import ChargeMenu, service_lines
 from cs_desk.billing.taxes import tax_lines
 from cs_desk.rules import payment_terms
@@ -62,7 +62,7 @@ class Pricer:
     ) -> list[Need]:
         """Every figure that such a bill uses, on file or not. No reads are needed."""
         _check_dates(start, end, issued)
-        terms = Terms(
+        terms = RateTerms(
             area=area,
             customer_class=customer_class,
             start=start,
@@ -139,7 +139,7 @@ class _Plan:
     def __init__(self, pricer: Pricer, request: BillRequest, start: date, end: date) -> None:
         _check_dates(start, end, request.issued)
         self._pricer, self._request = pricer, request
-        terms = Terms(
+        terms = RateTerms(
             area=request.area,
             customer_class=request.customer_class,
             start=start,
@@ -171,7 +171,7 @@ class _Plan:
             return self.blank_bill.warnings
         return self.blank_bill.warnings + self._limits.doubts(quantity)
 
-    def _base_bill(self, schedule: Schedule, share: Share) -> BaseBill:
+    def _base_bill(self, schedule: Schedule, share: DayShare) -> BaseBill:
         bill, month_share = self.blank_bill, share
         if self._request.prorate and bill.days < DAYS_IN_MONTH:
             days_in_force, _ = share
@@ -179,7 +179,7 @@ class _Plan:
         source = f"{self._pricer.book.source(schedule)}, Rate {schedule.code}"
         return BaseBill(schedule, source, bill.unit, bill.end.month, share, month_share)
 
-    def _blank_bill(self, terms: Terms) -> Bill:
+    def _blank_bill(self, terms: RateTerms) -> Bill:
         request, rates, tariff = self._request, self.rates, self._pricer.tariff
         issued = request.issued
         # A rebill is late by its nature, so only its period is worth a doubt.

@@ -23,7 +23,7 @@ from cs_desk.tariffs.lookup import RateBook
 _WHOSE = attrgetter("account", "area", "customer_class")
 
 
-class Offer:
+class RateOffer:
     """The rates for one area and class on one date."""
 
     def __init__(self, book: RateBook, area: str, customer_class: str, on: date) -> None:
@@ -60,13 +60,13 @@ class Offer:
 
 def by_economy(
     book: RateBook, area: str, on: date, use: Decimal, month: int
-) -> list[tuple[Offer, Decimal]]:
+) -> list[tuple[RateOffer, Decimal]]:
     """Each class's schedule in an area with its cost, cheapest first: 7.45(2)(A)(ii)."""
     offers = []
     for customer_class in book.classes:
         versions = book.serving(book.tariff.schedules, area, customer_class)
         if any(book.in_force(version, on) for version in versions):
-            offer = Offer(book, area, customer_class, on)
+            offer = RateOffer(book, area, customer_class, on)
             offers.append((offer, offer.cost(use, offer.unit, month)))
     return sorted(offers, key=lambda pair: pair[1])
 
@@ -81,7 +81,7 @@ class MonthOfUse(Struct, frozen=True, gc=False):
     use: Decimal
 
 
-class Effect(Struct):
+class RateEffect(Struct):
     """What a change of rates does to one area and class."""
 
     accounts: int = 0
@@ -97,15 +97,15 @@ class Effect(Struct):
 
 def effects(
     current: RateBook, today: date, proposed: RateBook, on: date, bills: Iterable[MonthOfUse]
-) -> dict[tuple[str, str], Effect]:
+) -> dict[tuple[str, str], RateEffect]:
     """Real use at today's rates and at proposed ones. `bills` come account by account."""
     unit = current.tariff.unit
-    found: dict[tuple[str, str], Effect] = {}
+    found: dict[tuple[str, str], RateEffect] = {}
 
     @cache
-    def offers(area: str, customer_class: str) -> tuple[Offer, Offer]:
+    def offers(area: str, customer_class: str) -> tuple[RateOffer, RateOffer]:
         where = area, customer_class
-        return Offer(current, *where, today), Offer(proposed, *where, on)
+        return RateOffer(current, *where, today), RateOffer(proposed, *where, on)
 
     @lru_cache(100_000)  # most bills repeat a few hundred quantities
     def costs(area: str, customer_class: str, month: int, use: Decimal) -> tuple[Decimal, Decimal]:
@@ -113,7 +113,7 @@ def effects(
         return now.cost(use, unit, month), then.cost(use, unit, month)
 
     for (account, area, customer_class), months in groupby(bills, _WHOSE):
-        effect = found.setdefault((area, customer_class), Effect())
+        effect = found.setdefault((area, customer_class), RateEffect())
         effect.accounts += 1
         if effect.not_priced:
             continue

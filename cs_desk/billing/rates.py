@@ -11,7 +11,7 @@ from cs_desk.basics.errors import Refusal, blame
 from cs_desk.basics.language import long_date, short_month
 from cs_desk.basics.money import ZERO, percent_text, rate_text, round_places
 from cs_desk.basics.typed import check_number
-from cs_desk.billing.base_bill import ONE, WHOLE, Share
+from cs_desk.billing.base_bill import ONE, WHOLE, DayShare
 from cs_desk.billing.bill import Line, Measure, Section
 from cs_desk.billing.taxes import CHARGES, StackedTax
 from cs_desk.tariffs.figures import Figure, FigureBook, FigureKind, find_kind, kind_of
@@ -56,7 +56,7 @@ class MissingFigures(Refusal):
         return MissingFigures, (self.needs,)
 
 
-class Terms(Struct, frozen=True, kw_only=True):
+class RateTerms(Struct, frozen=True, kw_only=True):
     """Everything but the quantity that decides a bill's rates."""
 
     area: str
@@ -73,7 +73,7 @@ class Rates:
     """Settled once for a period, then used for every quantity billed in it."""
 
     def __init__(
-        self, book: RateBook, figures: FigureBook, terms: Terms, factors: dict[str, Decimal]
+        self, book: RateBook, figures: FigureBook, terms: RateTerms, factors: dict[str, Decimal]
     ) -> None:
         self._book, self._figures, self._terms = book, figures, terms
         self.area: Area = book.area(terms.area)
@@ -105,7 +105,7 @@ class Rates:
             if key not in used
         ]
 
-    def _shares(self, entries: Iterable[Schedule | Rider]) -> list[tuple[date, Share]]:
+    def _shares(self, entries: Iterable[Schedule | Rider]) -> list[tuple[date, DayShare]]:
         """The days that pick a version, each with its share of the period."""
         terms = self._terms
         if self._book.tariff.version_by != "days":
@@ -115,7 +115,7 @@ class Rates:
             return [(terms.start, WHOLE)]
         return [(first, (days, (terms.end - terms.start).days)) for first, days in stretches]
 
-    def _versions(self) -> list[tuple[Schedule, Share]]:
+    def _versions(self) -> list[tuple[Schedule, DayShare]]:
         book = self._book
         shares = self._shares(book.serving(book.tariff.schedules, *self._where))
         return [(book.schedule(*self._where, day), share) for day, share in shares]
@@ -123,7 +123,7 @@ class Rates:
     def _source(self, entry: Rider | Tax) -> str:
         return self._book.source(entry, *(schedule for schedule, _ in self.versions))
 
-    def _riders(self) -> list[tuple[Rider, Share]]:
+    def _riders(self) -> list[tuple[Rider, DayShare]]:
         book, terms = self._book, self._terms
         found = []
         for rider in book.serving(book.tariff.riders, *self._where):
@@ -148,7 +148,7 @@ class Rates:
             month = month.plus(1)
         return month == closing
 
-    def _add_rider(self, rider: Rider, share: Share) -> None:
+    def _add_rider(self, rider: Rider, share: DayShare) -> None:
         rate, note = self._rate(rider)
         if rate is None or (rider.optional and not rate):
             return
@@ -197,7 +197,7 @@ class Rates:
         measure: Measure,
         rate: Decimal,
         note: str,
-        share: Share = WHOLE,
+        share: DayShare = WHOLE,
     ) -> Line:
         days, of_days = share
         return Line(

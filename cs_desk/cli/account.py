@@ -4,13 +4,13 @@ import click
 
 from cs_desk.basics.language import short_date
 from cs_desk.basics.money import ZERO, dollars, plain
-from cs_desk.billing.care.case import Case
 from cs_desk.cli.output import json_flag, show
 from cs_desk.cli.place import current_desk
-from cs_desk.desk.care.counter import whole_account
-from cs_desk.desk.care.summary import CareSummary
-from cs_desk.desk.ledger.finding import account_by_number
-from cs_desk.desk.ledger.overview import Overview
+from cs_desk.collection.case import Case
+from cs_desk.desk.accounts.briefing import Briefing
+from cs_desk.desk.accounts.counter import whole_account
+from cs_desk.desk.accounts.finding import account_by_number
+from cs_desk.desk.accounts.overview import Overview
 
 
 @click.command()
@@ -23,11 +23,11 @@ def account(number: str, as_json: bool) -> None:
     cs-desk account 0010 --json
     """
     desk = current_desk()
-    view, care, case = whole_account(desk, account_by_number(desk, number).id)
-    show(as_json, _fields(view, care, case), _text(view, care, case, desk.tariff().unit))
+    view, briefing, case = whole_account(desk, account_by_number(desk, number).id)
+    show(as_json, _fields(view, briefing, case), _text(view, briefing, case, desk.tariff().unit))
 
 
-def _fields(view: Overview, care: CareSummary, case: Case) -> dict[str, object]:
+def _fields(view: Overview, briefing: Briefing, case: Case) -> dict[str, object]:
     found, items = view.account, {debt.entry.id: debt for debt in view.standing.debts}
     return {
         "account": found.number,
@@ -42,7 +42,7 @@ def _fields(view: Overview, care: CareSummary, case: Case) -> dict[str, object]:
         "past_due": case.past_due,
         "written_off": case.open.written_off,
         "late_bills": case.late_bills,
-        "alerts": [{"kind": a.kind, "text": f"{a.title}. {a.text}"} for a in care.alerts],
+        "alerts": [{"kind": a.kind, "text": f"{a.title}. {a.text}"} for a in briefing.alerts],
         "deposit": view.deposit,
         "bills": [
             {
@@ -74,7 +74,7 @@ def _fields(view: Overview, care: CareSummary, case: Case) -> dict[str, object]:
     }
 
 
-def _text(view: Overview, care: CareSummary, case: Case, unit: str) -> str:
+def _text(view: Overview, briefing: Briefing, case: Case, unit: str) -> str:
     found, standing = view.account, view.standing
     balance = f"Balance {dollars(view.balance)}"
     if case.past_due:
@@ -87,7 +87,7 @@ def _text(view: Overview, care: CareSummary, case: Case, unit: str) -> str:
         f"Meter {view.meter.number}, {found.terms.customer_class}",
         balance,
         *([f"Deposit held {dollars(view.deposit)}"] if view.deposit else []),
-        *(f"{alert.title}. {alert.text}" for alert in care.alerts),
+        *(f"{alert.title}. {alert.text}" for alert in briefing.alerts),
         *(f"For the next bill: {each.title}, {dollars(each.amount)}" for each in view.pending),
     ]
     if view.entries:

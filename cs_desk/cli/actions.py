@@ -11,14 +11,14 @@ from click.core import ParameterSource
 from cs_desk.basics.errors import Refusal
 from cs_desk.basics.files import replacing
 from cs_desk.basics.money import dollars
-from cs_desk.billing.ledger.kinds import KINDS
 from cs_desk.cli.inputs import flag_of, option_for
 from cs_desk.cli.output import FILE, json_flag, show
 from cs_desk.cli.place import current_desk
 from cs_desk.desk.actions.api import Result, carry_out, listed
 from cs_desk.desk.actions.catalog import ACTIONS
 from cs_desk.desk.actions.declaring import AccountAction, Final
-from cs_desk.desk.opening import Desk
+from cs_desk.desk.desk import Desk
+from cs_desk.ledger.kinds import KINDS
 
 
 class _Actions(click.Group):

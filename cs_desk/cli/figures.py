@@ -10,13 +10,13 @@ import click
 from cs_desk.basics.dates import Month
 from cs_desk.basics.errors import Refusal
 from cs_desk.basics.typed import FIRST_YEAR, LAST_YEAR, parse_whole
-from cs_desk.cli.output import DATE, MONTH, Typed, json_flag, show
+from cs_desk.cli.output import DATE, MONTH, TypedValue, json_flag, show
 from cs_desk.cli.place import current_desk
-from cs_desk.desk.opening import Desk
+from cs_desk.desk.desk import Desk
 from cs_desk.desk.rates import figures
 from cs_desk.tariffs.figures import DEPOSIT_INTEREST, Figure, FigureKind, figure_kinds
 
-_YEAR = Typed("year", lambda text: parse_whole(text, FIRST_YEAR, LAST_YEAR))
+_YEAR = TypedValue("year", lambda text: parse_whole(text, FIRST_YEAR, LAST_YEAR))
 _utility = click.option("--utility", default="", help="Default: the one in Settings.")
 
 

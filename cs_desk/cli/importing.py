@@ -11,14 +11,14 @@ from msgspec.structs import asdict, replace
 from cs_desk.basics.errors import Refusal, Refusals, quoted
 from cs_desk.basics.names import fold
 from cs_desk.basics.report import Column, Report, Table
-from cs_desk.cli.output import FILE, WHOLE, Typed, json_flag, show
+from cs_desk.cli.output import FILE, WHOLE, TypedValue, json_flag, show
 from cs_desk.cli.place import current_desk
 from cs_desk.cli.report_text import report_text
+from cs_desk.desk.desk import Desk
 from cs_desk.desk.importing import mappings, undoing
-from cs_desk.desk.importing.importer import ImportResult, Options, import_file
+from cs_desk.desk.importing.importer import ImportOptions, ImportResult, import_file
 from cs_desk.desk.importing.mappings import Preview
-from cs_desk.desk.opening import Desk
-from cs_desk.exchange.imports.fields import Kind
+from cs_desk.exchange.imports.fields import ImportKind
 from cs_desk.exchange.imports.mapping import Mapping
 from cs_desk.exchange.imports.template import save_template
 from cs_desk.exchange.tables.delimited import DELIMITERS
@@ -55,7 +55,7 @@ def _delimiter(text: str) -> str:
 
 
 @click.command("import")
-@click.argument("kind", type=_choice(*get_args(Kind)))
+@click.argument("kind", type=_choice(*get_args(ImportKind)))
 @click.argument("file", type=FILE)
 @click.option("--skip-bad-rows", is_flag=True, help="Import the good rows even if some are bad.")
 @click.option("--dry-run", is_flag=True, help="Check every row and show the columns, and no more.")
@@ -71,19 +71,19 @@ def _delimiter(text: str) -> str:
 @click.option(
     "--column",
     "columns",
-    type=Typed("field=column", _column),
+    type=TypedValue("field=column", _column),
     multiple=True,
     help="Take a field from a heading, or from a column by its number. Repeatable.",
 )
 @click.option(
     "--positions",
     "spans",
-    type=Typed("positions", parse_spans),
+    type=TypedValue("positions", parse_spans),
     help="Each column's characters in a fixed-width file, as in 1-10,11-18.",
 )
 @click.option("--header-row", type=WHOLE, help="The header's row, or 0 if there is none.")
 @click.option("--sheet", metavar="NAME", help="The workbook's sheet.")
-@click.option("--delimiter", type=Typed("mark", _delimiter), help="A character, or tab.")
+@click.option("--delimiter", type=TypedValue("mark", _delimiter), help="A character, or tab.")
 @click.option("--encoding", metavar="NAME", help="Such as utf-8 or cp1252.")
 @click.option("--date-order", type=_choice("mdy", "dmy", "ymd"), help="Of dates in digits.")
 @click.option(
@@ -93,7 +93,7 @@ def _delimiter(text: str) -> str:
 )
 @json_flag
 def import_(
-    kind: Kind,
+    kind: ImportKind,
     file: Path,
     template: bool,
     problems: Path | None,
@@ -127,7 +127,7 @@ def import_(
         preview = _preview(desk, kind, file, flags)
         if save_mapping is not None:
             mappings.check_savable(save_mapping, preview)
-        options = Options(
+        options = ImportOptions(
             mapping=preview.columns.mapping,
             skip_bad_rows=flags["skip_bad_rows"],
             dry_run=flags["dry_run"],
@@ -153,7 +153,7 @@ def import_(
         raise Refusal("Nothing was changed. Fix the rows above, or give --skip-bad-rows.")
 
 
-def _preview(desk: Desk, kind: Kind, file: Path, flags: dict[str, Any]) -> Preview:
+def _preview(desk: Desk, kind: ImportKind, file: Path, flags: dict[str, Any]) -> Preview:
     """The flags go on top of the mapping that is named, or that the header calls up."""
     layout = {name: flags[name] for name in asdict(Layout()) if flags[name] is not None}
     notation = {name: flags[name] for name in ("date_order", "decimal") if flags[name]}

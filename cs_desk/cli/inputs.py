@@ -7,12 +7,12 @@ import click
 from msgspec import NODEFAULT
 
 from cs_desk.basics.inputs import YES_NO, Input
-from cs_desk.cli.output import Typed
+from cs_desk.cli.output import TypedValue
 
 _Command = TypeVar("_Command", bound=Callable[..., Any])
 
 
-class _Value(Typed[Any]):
+class _Value(TypedValue[Any]):
     def get_metavar(self, param: click.Parameter, ctx: click.Context) -> str:
         return self.name if "|" in self.name else self.name.upper()
 

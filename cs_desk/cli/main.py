@@ -12,7 +12,7 @@ import click
 
 from cs_desk import __version__
 from cs_desk.basics.errors import Refusal
-from cs_desk.cli.place import Place
+from cs_desk.cli.place import ChosenDatabase
 
 # Each command's "module:name" under cs_desk.cli, imported only when it is used.
 COMMANDS = {
@@ -134,7 +134,7 @@ def cli(ctx: click.Context, db: str | None, demo: bool) -> None:
     Exit 0: done. Exit 1: refused, with the cause on standard error and nothing changed.
     Exit 2: wrong usage.
     """
-    ctx.obj = Place(db, demo)
+    ctx.obj = ChosenDatabase(db, demo)
     if ctx.invoked_subcommand is None:
         from cs_desk.gui.start.app import run_window
 

@@ -16,7 +16,7 @@ from cs_desk.basics.language import LANGUAGES
 _Value = TypeVar("_Value")
 
 
-class Typed(click.ParamType[_Value]):
+class TypedValue(click.ParamType[_Value]):
     """A flag read as the window reads a field. A bad value is a refusal, not wrong usage."""
 
     def __init__(self, name: str, parse: Callable[[str], _Value]) -> None:
@@ -31,14 +31,14 @@ class Typed(click.ParamType[_Value]):
             raise Refusal(flag + refusal.message) from None
 
 
-DATE = Typed("date", typed.parse_date)
-MONTH = Typed("month", typed.parse_month)
-AMOUNT = Typed("amount", typed.parse_amount)
-NUMBER = Typed("number", typed.parse_number)
-SIGNED_NUMBER = Typed("number", lambda text: typed.parse_number(text, signed=True))
-WHOLE = Typed("n", typed.parse_whole)
-FILE = Typed("file", Path)
-FOLDER = Typed("folder", Path)
+DATE = TypedValue("date", typed.parse_date)
+MONTH = TypedValue("month", typed.parse_month)
+AMOUNT = TypedValue("amount", typed.parse_amount)
+NUMBER = TypedValue("number", typed.parse_number)
+SIGNED_NUMBER = TypedValue("number", lambda text: typed.parse_number(text, signed=True))
+WHOLE = TypedValue("n", typed.parse_whole)
+FILE = TypedValue("file", Path)
+FOLDER = TypedValue("folder", Path)
 LANGUAGE = click.Choice(list(LANGUAGES), case_sensitive=False)
 
 json_flag = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")

@@ -12,18 +12,19 @@ from cs_desk.basics.errors import Refusal
 from cs_desk.cli.progress import progress_line
 
 if TYPE_CHECKING:
-    from cs_desk.desk.opening import Desk, Upgraded
+    from cs_desk.desk.desk import Desk
+    from cs_desk.desk.opening import Upgraded
 
 _Value = TypeVar("_Value")
 
 
-class Place(Struct, frozen=True):
+class ChosenDatabase(Struct, frozen=True):
     location: str | None = None
     demo: bool = False
 
 
-def place() -> Place:
-    return click.get_current_context().find_object(Place) or Place()
+def place() -> ChosenDatabase:
+    return click.get_current_context().find_object(ChosenDatabase) or ChosenDatabase()
 
 
 def current_desk(make: bool = True) -> "Desk":
@@ -33,7 +34,8 @@ def current_desk(make: bool = True) -> "Desk":
     where there is no database yet, the shipped tariffs answer.
     """
     from cs_desk.desk.admin.upkeep import daily_backup
-    from cs_desk.desk.opening import Damaged, open_desk, open_desk_if_made
+    from cs_desk.desk.desk import Damaged
+    from cs_desk.desk.opening import open_desk, open_desk_if_made
 
     desk = _opened(open_desk if make else open_desk_if_made)
     try:
@@ -55,7 +57,7 @@ def existing_desk() -> "Desk":
 
 def with_password(attempt: Callable[[str], _Value], prompt: str = "Password") -> _Value:
     """Try with no password; if the server wants one and a person is there, ask for it."""
-    from cs_desk.desk.opening import SignInNeeded
+    from cs_desk.desk.desk import SignInNeeded
 
     try:
         return attempt("")

@@ -6,7 +6,7 @@ from decimal import Decimal
 
 from cs_desk.basics.dates import Month
 from cs_desk.basics.money import ZERO
-from cs_desk.basics.report import Cell, ColumnKind, Report, Row, Table, format_cell
+from cs_desk.basics.report import Cell, ColumnKind, Report, ReportRow, Table, format_cell
 
 
 def report_text(report: Report) -> str:
@@ -63,7 +63,7 @@ def report_json(report: Report) -> Iterator[str]:
     yield "]}"
 
 
-def _json_row(table: Table, row: Row) -> list[str | int | None]:
+def _json_row(table: Table, row: ReportRow) -> list[str | int | None]:
     return [_json_cell(cell, column.kind) for cell, column in zip(row, table.columns, strict=True)]
 
 

@@ -12,15 +12,15 @@ from cs_desk.basics.report import Column, Report, Table
 from cs_desk.cli.output import DATE, MONTH, NUMBER, WHOLE, json_flag, show
 from cs_desk.cli.place import current_desk
 from cs_desk.cli.report_text import report_text, table_fields
-from cs_desk.desk.ledger.finding import account_by_number
-from cs_desk.desk.opening import Desk
+from cs_desk.desk.accounts.finding import account_by_number
+from cs_desk.desk.desk import Desk
 from cs_desk.desk.run import posting, resolving, reversing
 from cs_desk.desk.run.resolving import REMEDIES, Remedy, Resolved
 from cs_desk.desk.run.review import (
     KINDS,
     Billing,
     HeldAccount,
-    Review,
+    RunReview,
     billing_for,
     over_collections,
     review_run,
@@ -65,7 +65,7 @@ def run(
         review, made = review_run(desk, billing), None
         review.check_figures()
     held = made.held if made else review.held
-    totals = totals_table(desk, Review(billing) if post else review)
+    totals = totals_table(desk, RunReview(billing) if post else review)
     warnings = [*review.warnings, *review.cautions]
     warnings += [f"Not on file: {need.label} ({need.key})." for need in review.missing]
     listed = review.exceptions[:_SHOWN]

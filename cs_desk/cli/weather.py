@@ -8,7 +8,7 @@ import click
 from cs_desk.basics.language import short_date
 from cs_desk.cli.output import DATE, SIGNED_NUMBER, json_flag, show
 from cs_desk.cli.place import current_desk
-from cs_desk.desk.care.weather import record_weather, weather_verdict
+from cs_desk.desk.collection.weather import record_weather, weather_verdict
 
 
 @click.command()

@@ -6,12 +6,13 @@ The `file_` functions run inside the caller's own action.
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING
 
+from cs_desk.accounts.model import Account
 from cs_desk.basics.errors import Refusal
-from cs_desk.billing.care.records import Notice
-from cs_desk.billing.ledger.accounts import Account
-from cs_desk.billing.ledger.entries import Entry
-from cs_desk.billing.papers import composing
-from cs_desk.billing.papers.model import (
+from cs_desk.collection.records import Notice
+from cs_desk.desk.desk import Desk
+from cs_desk.ledger.entries import Entry
+from cs_desk.papers import composing
+from cs_desk.papers.model import (
     Agreement,
     DemandLetter,
     Heading,
@@ -19,8 +20,7 @@ from cs_desk.billing.papers.model import (
     RefundStatement,
     TerminationNotice,
 )
-from cs_desk.desk.opening import Desk
-from cs_desk.rules.deferred_plan import Plan
+from cs_desk.rules.deferred_plan import PlanTerms
 from cs_desk.rules.disconnection.decision import NoticeDates
 from cs_desk.rules.disconnection.facts import DisconnectionFacts
 from cs_desk.rules.refund import Refund
@@ -53,7 +53,7 @@ def _pdf(document: "Document") -> bytes:
     return pdf(document)
 
 
-def file_agreement(desk: Desk, account: Account, plan_id: int, plan: Plan) -> None:
+def file_agreement(desk: Desk, account: Account, plan_id: int, plan: PlanTerms) -> None:
     [heading] = headings(desk, [account])
     file(desk, account.id, plan_id, composing.agreement(heading, plan, desk.today()))
 

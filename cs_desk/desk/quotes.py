@@ -21,20 +21,21 @@ from cs_desk.billing.explain import arithmetic, explanation
 from cs_desk.billing.meter import parse_unit
 from cs_desk.billing.pricing import Pricer, default_issue_date
 from cs_desk.billing.service_charges import parse_charge
-from cs_desk.desk.opening import Desk, open_desk_if_made
+from cs_desk.desk.desk import Desk
+from cs_desk.desk.opening import open_desk_if_made
 from cs_desk.desk.settings import Settings
 from cs_desk.tariffs.figures import FigureBook, filed_figures, find_kind
 from cs_desk.tariffs.reader import read_tariff
 
 Number = Decimal | int | str
-Day = date | str
+DateOrText = date | str
 
 
 @dataclass(frozen=True, kw_only=True)
 class MeterChange:
     """A meter swapped inside the period. The quote's `end_read` is then the new meter's."""
 
-    on: Day
+    on: DateOrText
     old_read: Number
     new_read: Number
 
@@ -99,13 +100,13 @@ def quote(
     *,
     area: str,
     customer_class: str,
-    start: Day,
-    end: Day,
+    start: DateOrText,
+    end: DateOrText,
     start_read: Number,
     end_read: Number,
     utility: str | None = None,
     tariff: str | PathLike[str] | None = None,
-    issued: Day | None = None,
+    issued: DateOrText | None = None,
     factors: Mapping[str, Number] | None = None,
     charges: Iterable[str] = (),
     read_unit: str = "Ccf",
@@ -183,7 +184,7 @@ def _rates(
     return pricer, settings if settings.utility == pricer.tariff.utility else Settings()
 
 
-def _day(value: Day, name: str) -> date:
+def _day(value: DateOrText, name: str) -> date:
     with blame(name):
         if isinstance(value, datetime):
             return value.date()

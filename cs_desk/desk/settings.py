@@ -14,13 +14,13 @@ from cs_desk.basics.language import LANGUAGES, Language
 from cs_desk.basics.money import dollars
 from cs_desk.basics.parties import Letterhead
 from cs_desk.basics.typed import check_amount, check_date
-from cs_desk.billing.ledger.limits import Limit
+from cs_desk.ledger.limits import Limit
 from cs_desk.rules.payment_terms import LEAST_DUE_DAYS
 from cs_desk.store import settings as stored
 from cs_desk.store import stamps
 
 if TYPE_CHECKING:
-    from cs_desk.desk.opening import Desk
+    from cs_desk.desk.desk import Desk
 
 LONGEST_TERMS = 90  # days to pay
 MOST_WINDOW_OFFSET = 36  # points

@@ -7,9 +7,9 @@ from msgspec import Struct
 from cs_desk.basics.money import ZERO
 from cs_desk.basics.parties import Addressee, Letterhead
 from cs_desk.billing.bill import Bill
-from cs_desk.billing.ledger.entries import EntryCause
-from cs_desk.billing.ledger.summary import Summary
 from cs_desk.documents.payable import AmountDue, Payable, payable
+from cs_desk.ledger.entries import EntryCause
+from cs_desk.ledger.summary import Summary
 
 
 class CorrectedPeriod(Struct, frozen=True, kw_only=True):

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from msgspec import Struct
 
 from cs_desk.basics.money import ZERO
-from cs_desk.billing.ledger.summary import DatedAmount, Summary
+from cs_desk.ledger.summary import DatedAmount, Summary
 
 
 class AmountDue(NamedTuple):

@@ -6,7 +6,7 @@ from cs_desk.basics.report import Report, Table, format_cell
 from cs_desk.documents.kit.flow import Flow
 from cs_desk.documents.kit.head import draw_marks
 from cs_desk.documents.kit.page import ACCENT, LETTER, MARGIN, MUTED, Document, Page
-from cs_desk.documents.kit.table import Column, Row, draw_table, least_width
+from cs_desk.documents.kit.table import PrintedColumn, PrintedRow, draw_table, least_width
 from cs_desk.documents.kit.writer import pdf
 
 MOST_ROWS = 20_000  # some 450 pages; beyond that a spreadsheet is the only useful form
@@ -25,7 +25,7 @@ def report_document(report: Report, letterhead: Letterhead) -> Document:
     tables = []
     allowed = MOST_ROWS
     for table in report.tables:
-        columns = [Column(column.title, column.numeric) for column in table.columns]
+        columns = [PrintedColumn(column.title, column.numeric) for column in table.columns]
         rows = _rows(table, allowed)
         allowed -= len(rows)
         tables.append((table.title, columns, rows))
@@ -40,21 +40,23 @@ def report_document(report: Report, letterhead: Letterhead) -> Document:
     for title, columns, rows in tables:
         if title:
             flow.heading(title, keep=50)
-        draw_table(flow, columns, rows or [Row(("Nothing to report.",), "aside")], True, True)
+        draw_table(
+            flow, columns, rows or [PrintedRow(("Nothing to report.",), "aside")], True, True
+        )
         flow.y += 6
     for note in report.notes:
         flow.paragraph(note, color=MUTED)
     return flow.finish(report.title, "en", report.subtitle, letterhead.name, *marks)
 
 
-def _rows(table: Table, allowed: int) -> list[Row]:
-    rows: list[Row] = []
+def _rows(table: Table, allowed: int) -> list[PrintedRow]:
+    rows: list[PrintedRow] = []
     for cells, is_total in table.lines():
         if len(rows) >= allowed and not is_total:
             raise Refusal(_TOO_LONG)
         pairs = zip(cells, table.columns, strict=True)
         texts = tuple(format_cell(cell, column.kind) for cell, column in pairs)
-        rows.append(Row(texts, "total" if is_total else "plain"))
+        rows.append(PrintedRow(texts, "total" if is_total else "plain"))
     return rows
 
 

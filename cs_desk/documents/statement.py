@@ -8,8 +8,8 @@ from msgspec import Struct
 from cs_desk.basics.dates import Month
 from cs_desk.basics.parties import Addressee, Letterhead
 from cs_desk.billing.bill import Bill
-from cs_desk.billing.ledger.summary import Summary
 from cs_desk.documents.payable import AmountDue, Payable, payable
+from cs_desk.ledger.summary import Summary
 
 CHART_MONTHS = 13
 

@@ -13,7 +13,7 @@ from cs_desk.basics.errors import Refusal, quoted
 from cs_desk.basics.language import short_date
 from cs_desk.basics.money import round_places
 from cs_desk.basics.names import fold, unknown
-from cs_desk.billing.worksheets.degree_days import Day, every_day
+from cs_desk.billing.worksheets.degree_days import DegreeDay, every_day
 from cs_desk.exchange.tables.cells import Cells, Notation
 from cs_desk.exchange.tables.reader import TableFile, open_table
 from cs_desk.exchange.tables.rows import Headings, column_letter, heading_key
@@ -83,7 +83,7 @@ class Temperatures(Struct, frozen=True):
     station: str
     scale: Scale
     evidence: str  # how the scale is known
-    days: tuple[Day, ...]  # in °F, in order
+    days: tuple[DegreeDay, ...]  # in °F, in order
     missing: tuple[date, ...]
 
 
@@ -111,7 +111,9 @@ def read_temperatures(path: Path, scale: Scale | None = None, station: str = "")
                 f"{SCALES[scale]} cannot be right for {short_date(each.day)}. "
                 "Check the row and the units."
             )
-    days = tuple(Day(s.day, fahrenheit(s.high, scale), fahrenheit(s.low, scale)) for s in seen)
+    days = tuple(
+        DegreeDay(s.day, fahrenheit(s.high, scale), fahrenheit(s.low, scale)) for s in seen
+    )
     missing = set(every_day(min(dated), max(dated))) - {day.day for day in days}
     return Temperatures(name, scale, evidence, days, tuple(sorted(missing)))
 

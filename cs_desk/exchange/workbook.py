@@ -12,7 +12,7 @@ from xlsxwriter import Workbook
 from xlsxwriter.exceptions import FileCreateError
 
 from cs_desk.basics.dates import Month
-from cs_desk.basics.report import Cell, ColumnKind, Report, Row, Table, format_cell
+from cs_desk.basics.report import Cell, ColumnKind, Report, ReportRow, Table, format_cell
 
 SHEET_ROWS = 1_048_576
 _EXCEL_DIGITS = 15
@@ -61,7 +61,7 @@ class _Writer:
         if last > top:
             sheet.autofilter(top, 0, last, len(table.columns) - 1)
 
-    def _start_sheet(self, table: Table, sample: list[Row]) -> tuple[Any, int]:
+    def _start_sheet(self, table: Table, sample: list[ReportRow]) -> tuple[Any, int]:
         """A sheet with the report's heading, and the row that its column titles are on."""
         report, style = self.report, self.book.add_format
         sheet = self.book.add_worksheet(self._free_name(table.title or report.title or "Sheet"))

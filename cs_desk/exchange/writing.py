@@ -14,7 +14,7 @@ from cs_desk.basics.dates import Month
 from cs_desk.basics.errors import Refusal, quoted
 from cs_desk.basics.files import replacing
 from cs_desk.basics.money import percent_text
-from cs_desk.basics.report import Cell, ColumnKind, Report, Row, Table
+from cs_desk.basics.report import Cell, ColumnKind, Report, ReportRow, Table
 
 SUFFIXES = (".xlsx", ".csv")
 
@@ -43,12 +43,12 @@ def save_report(report: Report, path: Path) -> None:
 
 
 @contextmanager
-def csv_file(path: Path, header: Row) -> Iterator[Callable[[Iterable[Row]], None]]:
+def csv_file(path: Path, header: ReportRow) -> Iterator[Callable[[Iterable[ReportRow]], None]]:
     """Gives a function that adds rows, for data that is no report. Figures go out as they are."""
     with replacing(path) as scratch, _open_csv(scratch) as file:
         writer = csv.writer(file)
 
-        def add(rows: Iterable[Row]) -> None:
+        def add(rows: Iterable[ReportRow]) -> None:
             for row in rows:
                 writer.writerow(
                     [

@@ -5,9 +5,9 @@ from datetime import datetime, timedelta
 from PySide6.QtCore import QObject, QTimer
 
 from cs_desk.basics.errors import Refusal
-from cs_desk.desk.opening import Desk
+from cs_desk.desk.desk import Desk
 from cs_desk.gui.screen import Shell
-from cs_desk.gui.widgets.tasks import Progress, Task
+from cs_desk.gui.widgets.tasks import Task, TaskProgress
 
 _LOOK_AGAIN = timedelta(hours=1)
 
@@ -52,7 +52,7 @@ class Housekeeper(QObject):
             self._task.start()
 
 
-def _back_up(desk: Desk, progress: Progress) -> None:
+def _back_up(desk: Desk, progress: TaskProgress) -> None:
     from cs_desk.desk.admin.upkeep import daily_backup
 
     daily_backup(desk, progress)

@@ -6,7 +6,7 @@ from typing import Any
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QWidget
 
-from cs_desk.desk.opening import Desk, Role
+from cs_desk.desk.desk import Desk, Role
 from cs_desk.gui.screens import SCREENS
 from cs_desk.gui.theme import Tone
 from cs_desk.gui.widgets.buttons import bar

@@ -7,17 +7,17 @@ from urllib.parse import quote
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QProgressBar, QWidget
 
-from cs_desk.desk.opening import Desk
+from cs_desk.desk.desk import Desk
 from cs_desk.gui.preferences import preferences
 from cs_desk.gui.screen import Shell
 from cs_desk.gui.widgets.buttons import Button
 from cs_desk.gui.widgets.layout import column, panel
-from cs_desk.gui.widgets.tasks import Progress, TaskBar
+from cs_desk.gui.widgets.tasks import TaskBar, TaskProgress
 
 if TYPE_CHECKING:
-    from cs_desk.desk.admin.checklist import Step, StepKey
+    from cs_desk.desk.admin.checklist import SetUpStep, StepKey
 
-    Steps = Mapping[StepKey, Step]
+    Steps = Mapping[StepKey, SetUpStep]
 
 _AFTER_FIRST_PAINT = 600  # milliseconds
 
@@ -35,7 +35,7 @@ def _key(desk: Desk) -> str:
     return f"set-up-hidden/{quote(desk.where, safe='')}"
 
 
-def read_steps(desk: Desk, progress: Progress) -> "Steps":
+def read_steps(desk: Desk, progress: TaskProgress) -> "Steps":
     from cs_desk.desk.admin.checklist import set_up_steps
 
     return set_up_steps(desk)

@@ -7,7 +7,7 @@ from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QIcon, QShortcut
 from PySide6.QtWidgets import QFrame, QPushButton
 
-from cs_desk.desk.opening import Desk
+from cs_desk.desk.desk import Desk
 from cs_desk.gui.icons import pixmap
 from cs_desk.gui.screens import SCREENS
 from cs_desk.gui.widgets.buttons import keys_text

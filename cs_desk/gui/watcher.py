@@ -5,7 +5,7 @@ from threading import Event, Lock, Thread
 
 from cs_desk.basics.errors import Refusal
 from cs_desk.desk.admin.audit import audit_trail
-from cs_desk.desk.opening import Desk
+from cs_desk.desk.desk import Desk
 
 ANY = ""  # in place of an account's number: a batch, a setting or a figure may touch any account
 _LOOKED_AT = 50  # not the last row alone: on a server, rows are not saved in their numbers' order

@@ -5,7 +5,8 @@ from PySide6.QtGui import QCloseEvent, QShortcut
 from PySide6.QtWidgets import QApplication, QStackedWidget, QWidget
 
 from cs_desk.basics.errors import Refusal
-from cs_desk.desk.opening import Desk, open_desk
+from cs_desk.desk.desk import Desk
+from cs_desk.desk.opening import open_desk
 from cs_desk.gui import screens
 from cs_desk.gui.collector import Collector
 from cs_desk.gui.screen import Screen, Shell, load
@@ -17,8 +18,8 @@ from cs_desk.gui.theme import Tone
 from cs_desk.gui.watcher import ANY, Watcher
 from cs_desk.gui.widgets.buttons import Button
 from cs_desk.gui.widgets.layout import clear, column, row, step_focus, tab_stops
-from cs_desk.gui.widgets.tasks import Progress, TaskBar, task_bars
-from cs_desk.gui.widgets.text import Notice
+from cs_desk.gui.widgets.tasks import TaskBar, TaskProgress, task_bars
+from cs_desk.gui.widgets.text import Banner
 
 _TOAST_SECONDS = 6
 
@@ -38,11 +39,11 @@ class MainWindow(QWidget):
         self._collector = Collector(self)
 
         self.side_bar = SideBar(self.go, self.show_manual)
-        self.banner = Notice(tone="warn")
+        self.banner = Banner(tone="warn")
         self.banner.setObjectName("banner")
         self.banner.line.addWidget(Button("Leave the sample", self.leave_sample, "quiet"))
         self.banner.line.setContentsMargins(16, 0, 10, 0)
-        self.status = Notice()
+        self.status = Banner()
         self.status.setObjectName("banner")
         self.status.line.addWidget(Button("Dismiss", self._dismiss, "quiet"))
         self.status.line.setContentsMargins(16, 2, 10, 2)
@@ -210,6 +211,6 @@ class MainWindow(QWidget):
         self.status.say("")
 
 
-def _make_sample(desk: Desk, progress: Progress) -> None:
+def _make_sample(desk: Desk, progress: TaskProgress) -> None:
     open_desk(demo=True).close()
     progress()  # if Cancel was pressed meanwhile, the window stays where it is

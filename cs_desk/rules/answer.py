@@ -11,7 +11,7 @@ from cs_desk.basics.language import Language, Phrase, short_date, weekday_name
 from cs_desk.basics.money import dollars
 
 # The reply to the question that the rule is asked. "unknown" is never a yes.
-Outcome = Literal["yes", "no", "unknown"]
+Verdict = Literal["yes", "no", "unknown"]
 
 
 class Reason(Struct, frozen=True):
@@ -21,7 +21,7 @@ class Reason(Struct, frozen=True):
 
 
 class Answer(Struct, frozen=True, kw_only=True):
-    outcome: Outcome
+    outcome: Verdict
     verdict: str
     reasons: tuple[Reason, ...]
     script: tuple[Phrase, ...]

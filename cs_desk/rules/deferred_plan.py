@@ -57,22 +57,22 @@ class PlanFacts(Struct, frozen=True, kw_only=True):
     ] = None
 
 
-class Installment(Struct, frozen=True):
+class AgreedPayment(Struct, frozen=True):
     due: date
     amount: Decimal
 
 
-class Plan(Answer, frozen=True, kw_only=True):
+class PlanTerms(Answer, frozen=True, kw_only=True):
     balance: Decimal
     delinquent: Decimal  # the penalty is for late payment, so it is on this alone
     penalty_rate: Decimal
     penalty: Decimal
     total: Decimal  # the balance and the penalty, which the down payment and installments repay
     down: Decimal
-    installments: tuple[Installment, ...]
+    installments: tuple[AgreedPayment, ...]
 
 
-def make_plan(facts: PlanFacts) -> Plan:
+def make_plan(facts: PlanFacts) -> PlanTerms:
     check_money(facts.balance, "The balance", "balance")
     check_money(facts.down, "A down payment", "down", zero=True)
     if facts.down >= facts.balance:
@@ -91,10 +91,10 @@ def make_plan(facts: PlanFacts) -> Plan:
     penalty = round_cents(late * PENALTY) if charged else ZERO
     total = facts.balance + penalty
     installments = tuple(
-        Installment(add_months(facts.first_due, index), from_cents(cents))
+        AgreedPayment(add_months(facts.first_due, index), from_cents(cents))
         for index, cents in enumerate(_split(facts, to_cents(total - facts.down)))
     )
-    return Plan(
+    return PlanTerms(
         outcome="yes",
         verdict=payments_text(installments),
         reasons=_reasons(facts, late, penalty),
@@ -109,7 +109,7 @@ def make_plan(facts: PlanFacts) -> Plan:
     )
 
 
-def payments_text(installments: Sequence[Installment]) -> str:
+def payments_text(installments: Sequence[AgreedPayment]) -> str:
     """`4 payments of $30.00`, or `5 payments: 4 of $30.00, then 1 of $5.57`."""
     count, first, last = len(installments), installments[0].amount, installments[-1].amount
     if first == last:
@@ -177,7 +177,7 @@ def _reasons(facts: PlanFacts, late: Decimal, penalty: Decimal) -> tuple[Reason,
 
 
 def _script(
-    down: Decimal, late: Decimal, penalty: Decimal, parts: Sequence[Installment]
+    down: Decimal, late: Decimal, penalty: Decimal, parts: Sequence[AgreedPayment]
 ) -> tuple[Phrase, ...]:
     first, last = parts[0], parts[-1]
     script = [phrase("answers.plan_down", amount=dollars(down))] if down else []

@@ -11,7 +11,7 @@ from cs_desk.basics.errors import Refusal
 from cs_desk.basics.inputs import AMOUNT, DATE, WHOLE, YES_NO, Input, whole
 from cs_desk.basics.language import Phrase, counted, phrase
 from cs_desk.basics.money import ZERO, dollars, percent_text
-from cs_desk.rules.answer import Answer, Outcome, Reason, check_money
+from cs_desk.rules.answer import Answer, Reason, Verdict, check_money
 from cs_desk.rules.deposit_interest import FREE_DAYS, Interest, deposit_interest
 from cs_desk.rules.inputs import Residential, today
 
@@ -58,7 +58,7 @@ class Refund(Answer, frozen=True, kw_only=True):
 
 def refund_due(
     record: PaymentRecord | None, *, residential: bool = True, service_ended: bool = False
-) -> tuple[Outcome, tuple[Reason, ...]]:
+) -> tuple[Verdict, tuple[Reason, ...]]:
     if record and not 0 <= record.late_bills <= BILLS_NEEDED:
         raise Refusal("Of 12 bills, 0 to 12 can be late. Check the count.", "late_bills")
     if service_ended:
@@ -143,7 +143,7 @@ def _interest_reasons(facts: RefundFacts, interest: Interest) -> list[Reason]:
 
 
 def _script(
-    facts: RefundFacts, outcome: Outcome, interest: Decimal, applied: Decimal
+    facts: RefundFacts, outcome: Verdict, interest: Decimal, applied: Decimal
 ) -> tuple[Phrase, ...]:
     total = facts.amount + interest
     worth = phrase(

@@ -65,7 +65,7 @@ class AuditEntry(Struct, frozen=True):
         return _FORMAT_1_NAMES.get(self.action, self.action)
 
 
-class Action(Struct):
+class AuditRow(Struct):
     """An action under way. Its audit row is written from these fields when it ends."""
 
     name: str
@@ -83,14 +83,14 @@ class Action(Struct):
         """Nothing changed, so there is nothing to record."""
         self.skipped = True
 
-    def take_in(self, part: "Action") -> None:
+    def take_in(self, part: "AuditRow") -> None:
         """An action inside this one, on the same account, is recorded in this one's row."""
         if not part.skipped:
             self.parts += filter(None, (part.detail, *part.parts))
         part.skip()
 
 
-def record(db: Database, action: Action, clerk: str, at: datetime) -> None:
+def record(db: Database, action: AuditRow, clerk: str, at: datetime) -> None:
     db.execute(
         """INSERT INTO audit (at, recorded, clerk, action, account, detail, private, token, result)
            VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)""",

@@ -10,7 +10,7 @@ from cs_desk.store.database import Database
 from cs_desk.store.engines import sqlite_schema
 from cs_desk.store.errors import Unusable
 from cs_desk.store.location import Location
-from cs_desk.store.schema import SearchIndex, Table
+from cs_desk.store.schema import SchemaTable, SearchIndex
 
 
 class Tools(Protocol):
@@ -34,7 +34,7 @@ class Tools(Protocol):
         """Make every other desk wait, at least until the transaction ends."""
 
     def emptied(
-        self, db: Any, holders: Sequence[Table | SearchIndex]
+        self, db: Any, holders: Sequence[SchemaTable | SearchIndex]
     ) -> AbstractContextManager[None]:
         """Inside a transaction: every table empty and its guards lifted, for loading a copy."""
 

@@ -10,7 +10,7 @@ from cs_desk.store import stamps
 from cs_desk.store.database import Database
 from cs_desk.tariffs.figures import ANY_UTILITY, Figure
 
-Slot = tuple[str, date, str, str, str, str]
+FigureSlot = tuple[str, date, str, str, str, str]
 _COLUMNS = "key, value, start, area, zone, class, cycle, source, clerk, at, withdrawn"
 
 
@@ -21,7 +21,7 @@ class FigureRecord(Struct, frozen=True):
     withdrawn: bool = False
 
 
-def slot(figure: Figure) -> Slot:
+def slot(figure: Figure) -> FigureSlot:
     """What a figure is for. A later one for the same slot replaces it."""
     return figure.key, figure.start, figure.area, figure.zone, figure.customer_class, figure.cycle
 
@@ -40,7 +40,7 @@ def history(db: Database, utility: str) -> list[FigureRecord]:
     ]
 
 
-def in_force(db: Database, utility: str) -> dict[Slot, FigureRecord]:
+def in_force(db: Database, utility: str) -> dict[FigureSlot, FigureRecord]:
     last = {slot(record.figure): record for record in history(db, utility)}
     return {place: record for place, record in last.items() if not record.withdrawn}
 

@@ -5,7 +5,7 @@ from datetime import date, datetime
 
 from msgspec import Struct, json
 
-from cs_desk.billing.ledger.accounts import Read
+from cs_desk.accounts.model import Read
 from cs_desk.store.database import Database
 from cs_desk.store.ledger.columns import Ids, day
 

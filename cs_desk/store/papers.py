@@ -5,7 +5,7 @@ from typing import Generic, TypeVar
 
 from msgspec import Struct, json
 
-from cs_desk.billing.papers.model import Paper
+from cs_desk.papers.model import Paper
 from cs_desk.store.database import Database
 from cs_desk.store.ledger.columns import Ids
 

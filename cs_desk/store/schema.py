@@ -30,7 +30,7 @@ _ACCESS = r"(append-only, )?written by (clerk|supervisor)(, read by supervisor)?
 APPEND_ONLY = "A posted record cannot be changed or deleted. Enter a correction instead."
 
 
-class Table(NamedTuple):
+class SchemaTable(NamedTuple):
     name: str
     body: str  # its columns and constraints
     append_only: bool
@@ -54,7 +54,7 @@ class SearchIndex(NamedTuple):
     name: str
 
 
-Piece = str | Table | SearchIndex
+MigrationPiece = str | SchemaTable | SearchIndex
 
 
 def migration_names() -> tuple[str, ...]:
@@ -66,7 +66,7 @@ def _names_in(folder: Path) -> tuple[str, ...]:
     return tuple(sorted(path.stem for path in folder.glob("[0-9]*.sql")))
 
 
-def pieces(migration: str, engine: Engine) -> Iterator[Piece]:
+def pieces(migration: str, engine: Engine) -> Iterator[MigrationPiece]:
     """What one engine runs for a migration, in order."""
     text = (FOLDER / f"{migration}.sql").read_text(encoding="utf-8")
     wanted, position = True, 0
@@ -82,17 +82,17 @@ def pieces(migration: str, engine: Engine) -> Iterator[Piece]:
         yield text[position:]
 
 
-def stored(migrations: Iterable[str]) -> list[Table | SearchIndex]:
+def stored(migrations: Iterable[str]) -> list[SchemaTable | SearchIndex]:
     """Everything that holds data, each table after those that it refers to."""
     found = (piece for name in migrations for piece in pieces(name, "sqlite"))
     return [piece for piece in found if not isinstance(piece, str)]
 
 
-def _table(match: re.Match[str]) -> Table:
+def _table(match: re.Match[str]) -> SchemaTable:
     access = re.fullmatch(_ACCESS, (match["access"] or "").strip())
     if not access:
         raise ValueError(f"Table {match['table']} needs a line above it: -- access: {_ACCESS}")
-    return Table(
+    return SchemaTable(
         name=match["table"],
         body=re.sub(r"('[^']*')| *--.*", lambda found: found[1] or "", match["body"]),
         append_only=bool(access[1]),

@@ -19,11 +19,13 @@ class Percent(Decimal):
     """A fraction that a tariff file writes with its sign: `"5%"` is 0.05."""
 
 
-class Entry(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True, omit_defaults=True):
+class TariffEntry(
+    Struct, frozen=True, kw_only=True, forbid_unknown_fields=True, omit_defaults=True
+):
     """Any table of a tariff file."""
 
 
-class Scoped(Entry, frozen=True, kw_only=True):
+class Scoped(TariffEntry, frozen=True, kw_only=True):
     """Where, for whom and when an entry applies. An empty list means all."""
 
     areas: tuple[str, ...] = ()  # names of areas or of groups
@@ -34,21 +36,21 @@ class Scoped(Entry, frozen=True, kw_only=True):
     sheet: str = ""  # with no `source`: where it stands in the filing of the bill's schedule
 
 
-class Area(Entry, frozen=True):
+class Area(TariffEntry, frozen=True):
     name: str
     incorporated: bool  # inside city limits
     zone: str = ""  # weather zone
     aliases: tuple[str, ...] = ()  # other spellings that are accepted
 
 
-class Block(Entry, frozen=True):
+class Block(TariffEntry, frozen=True):
     """One step of a declining or rising price: it prices only the use that falls inside it."""
 
     unit_price: Decimal
     up_to: Decimal | None = None  # the last block has no ceiling
 
 
-class Band(Entry, frozen=True):
+class Band(TariffEntry, frozen=True):
     """The month's use picks one band, which prices all of it. On a boundary the lower bill wins."""
 
     over: Decimal
@@ -57,7 +59,7 @@ class Band(Entry, frozen=True):
     up_to: Decimal | None = None  # the last band has no ceiling
 
 
-class Season(Entry, frozen=True):
+class Season(TariffEntry, frozen=True):
     """Prices that replace the schedule's own in some billing months."""
 
     months: tuple[int, ...]
@@ -82,7 +84,7 @@ class Schedule(Scoped, frozen=True):
     annual_limit: Decimal | None = None  # the most yearly use that the schedule covers
 
 
-class Weather(Entry, frozen=True):
+class Weather(TariffEntry, frozen=True):
     """How the utility works out a weather adjustment."""
 
     formula: Literal["weather-factor", "heat-load"]
@@ -128,7 +130,7 @@ class Tax(Scoped, frozen=True):
     suggestions: tuple[str, ...] = ()
 
 
-class ServiceCharge(Entry, frozen=True):
+class ServiceCharge(TariffEntry, frozen=True):
     """One numbered item of a service-charge list, with the terms that it is priced by."""
 
     key: str
@@ -176,7 +178,7 @@ class DepositTerms(Scoped, frozen=True):
     tampering_paid_first: bool = False  # no reconnection until tampering is paid for
 
 
-class FiledFigures(Entry, frozen=True):
+class FiledFigures(TariffEntry, frozen=True):
     """Monthly figures that the utility filed."""
 
     key: str
@@ -184,7 +186,7 @@ class FiledFigures(Entry, frozen=True):
     values: dict[str, Decimal]  # by month, "2023-07"
 
 
-class Gap(Entry, frozen=True):
+class Gap(TariffEntry, frozen=True):
     """Dates for which no rates are on file, and why."""
 
     effective: date
@@ -192,14 +194,14 @@ class Gap(Entry, frozen=True):
     reason: str
 
 
-class Reading(Entry, frozen=True):
+class Reading(TariffEntry, frozen=True):
     """A choice made where the filings are silent or disagree."""
 
     text: str
     about: tuple[str, ...] = ()  # schedule codes and rider, tax or charge keys; empty for all
 
 
-class Tariff(Entry, frozen=True, kw_only=True):
+class Tariff(TariffEntry, frozen=True, kw_only=True):
     """Everything on file for one utility."""
 
     format: int

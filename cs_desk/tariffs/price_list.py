@@ -30,7 +30,7 @@ _TERMS = {
 }
 
 
-class Item(Struct, frozen=True):
+class PriceItem(Struct, frozen=True):
     """One dated entry, or one charge of a dated list."""
 
     entry: Scoped
@@ -46,21 +46,21 @@ class Item(Struct, frozen=True):
         first, last = short_date(self.first), self.entry.until
         return f"{first} to {short_date(last)}" if last else f"From {first}"
 
-    def same_thing(self, other: "Item") -> bool:
+    def same_thing(self, other: "PriceItem") -> bool:
         """Whether the two are versions of one schedule, rider, tax or charge."""
         return type(self.entry) is type(other.entry) and (
             self.key == other.key or isinstance(self.entry, Schedule)
         )
 
 
-def price_list(book: RateBook, area: str, customer_class: str) -> list[Item]:
+def price_list(book: RateBook, area: str, customer_class: str) -> list[PriceItem]:
     """Every version of everything for an area and class, in bill order."""
     tariff, where = book.tariff, (area, customer_class)
     items, schedules = [], book.serving(tariff.schedules, *where)
 
     def add(entry: Scoped, key: str, title: str, price: str, charge: ServiceCharge | None) -> None:
         source = book.source(entry, *schedules)
-        items.append(Item(entry, key, title, price, source, book.first_day(entry), charge))
+        items.append(PriceItem(entry, key, title, price, source, book.first_day(entry), charge))
 
     for schedule in schedules:
         price = _schedule_price(schedule, tariff.unit)

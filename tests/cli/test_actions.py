@@ -8,9 +8,9 @@ from decimal import Decimal
 import pytest
 
 import cs_desk
-from cs_desk.desk.care.summary import care_summary
-from cs_desk.desk.care.weather import weather_days
-from cs_desk.desk.ledger.overview import overview
+from cs_desk.desk.accounts.briefing import brief
+from cs_desk.desk.accounts.overview import overview
+from cs_desk.desk.collection.weather import weather_days
 from tests.support.commands import answer, attempt, run
 from tests.support.desks import USERS
 from tests.support.ledger import open_account, set_up_books
@@ -48,7 +48,7 @@ def test_a_token_does_it_once_from_a_command_or_from_python(seen, sqlite_desk):
     with cs_desk.open_books() as books:
         assert books.do("note", "0010", text="Called", token="call-1").repeat
     assert "other details" in run(*line, "--text", "Wrote", exit_code=1).stderr
-    events = care_summary(sqlite_desk, seen().account.id).events
+    events = brief(sqlite_desk, seen().account.id).events
     assert [event.detail for event in events] == ["Called"]
 
 
@@ -108,7 +108,7 @@ def test_actions_gives_the_choices_that_a_flag_takes(seen):
 
 def test_the_paper_is_saved_or_nothing_is_done(seen, sqlite_desk, tmp_path):
     run("do", "postcard", "0010", "--pdf", str(tmp_path / "no" / "card.pdf"), exit_code=1)
-    assert not care_summary(sqlite_desk, seen().account.id).events
+    assert not brief(sqlite_desk, seen().account.id).events
     run("do", "postcard", "0010", "--pdf", str(card := tmp_path / "card.pdf"))
     assert "M0010" in words(card.read_bytes())
     assert "no PDF is saved" in run(*READ, "--pdf", str(card)).stderr

@@ -2,8 +2,8 @@
 
 import pytest
 
-from tests.support.care import moved
 from tests.support.commands import answer, attempt, run
+from tests.support.debtors import moved
 from tests.support.ledger import open_account, set_up_books
 from tests.support.printed import words
 

@@ -4,9 +4,9 @@ import shlex
 
 import pytest
 
+from cs_desk.desk.accounts.finding import account_by_number
+from cs_desk.desk.accounts.shutoffs import shut_off
 from cs_desk.desk.admin.audit import audit_trail
-from cs_desk.desk.ledger.finding import account_by_number
-from cs_desk.desk.ledger.shutoffs import shut_off
 from tests.support.commands import answer, run
 from tests.support.ledger import open_account, set_up_books
 from tests.support.printed import words

@@ -2,9 +2,9 @@ import json
 import sys
 from decimal import Decimal
 
+from cs_desk.desk.accounts.overview import overview
 from cs_desk.desk.admin import upkeep
 from cs_desk.desk.ledger.money import pay
-from cs_desk.desk.ledger.overview import overview
 from cs_desk.desk.opening import open_desk
 from tests.support.commands import run
 from tests.support.desks import USERS, set_up

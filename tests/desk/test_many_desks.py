@@ -10,14 +10,15 @@ from unittest.mock import Mock
 import pytest
 
 from cs_desk.basics.errors import Refusal
+from cs_desk.desk.accounts.overview import overview
 from cs_desk.desk.admin import upkeep
 from cs_desk.desk.admin.audit import audit_trail
-from cs_desk.desk.ledger.bills import post_bill
+from cs_desk.desk.billing.bills import post_bill
+from cs_desk.desk.desk import ConnectionLost, Forbidden, new_token
 from cs_desk.desk.ledger.money import pay, refund
-from cs_desk.desk.ledger.overview import overview
-from cs_desk.desk.ledger.reads import key_read
 from cs_desk.desk.ledger.reversals import reverse_entry
-from cs_desk.desk.opening import ConnectionLost, Forbidden, new_token, open_desk
+from cs_desk.desk.meters.reads import key_read
+from cs_desk.desk.opening import open_desk
 from tests.support.desks import sign_in
 from tests.support.ledger import open_account
 from tests.support.postgres import PASSWORD

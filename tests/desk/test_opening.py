@@ -6,8 +6,9 @@ import pytest
 from cs_desk.basics.errors import Refusal
 from cs_desk.basics.home import data_folder
 from cs_desk.desk.admin.audit import audit_trail
+from cs_desk.desk.desk import Forbidden, new_token
 from cs_desk.desk.locations import choose_location, default_file
-from cs_desk.desk.opening import Forbidden, new_token, open_desk, open_desk_if_made
+from cs_desk.desk.opening import open_desk, open_desk_if_made
 from tests.support.desks import set_up
 
 

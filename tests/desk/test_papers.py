@@ -7,22 +7,24 @@ import pytest
 from msgspec.structs import replace
 
 from cs_desk.basics.errors import Refusal
-from cs_desk.billing.papers.model import Paper
 from cs_desk.desk import papers
+from cs_desk.desk.accounts import finding, starting
+from cs_desk.desk.accounts.briefing import brief
+from cs_desk.desk.accounts.editing import edit_account
 from cs_desk.desk.actions.books import posting
-from cs_desk.desk.care import collection, deposits, plans
-from cs_desk.desk.care.summary import care_summary
-from cs_desk.desk.ledger import finding, money, starting
-from cs_desk.desk.ledger.accounts import edit_account
+from cs_desk.desk.actions.outcome import preview
+from cs_desk.desk.collection import plans, terminations
+from cs_desk.desk.deposits import refunding
+from cs_desk.desk.deposits.holding import take_deposit
+from cs_desk.desk.ledger import money
 from cs_desk.desk.ledger.cash import receipt
-from cs_desk.desk.ledger.deposits import take_deposit
-from cs_desk.desk.ledger.outcome import preview
 from cs_desk.documents.letters.drawing import DRAWINGS
+from cs_desk.papers.model import Paper
 from cs_desk.rules.deferred_plan import PlanFacts, make_plan
 from cs_desk.rules.deposit import DepositFacts
 from cs_desk.rules.disconnection.facts import DisconnectionFacts, Holds
 from cs_desk.rules.working_days import WorkingDays
-from tests.support.care import BILL, dec, nov, owing
+from tests.support.debtors import BILL, dec, nov, owing
 from tests.support.desks import INVENTED_LETTERHEAD, set_up
 from tests.support.ledger import new_account, open_account
 from tests.support.printed import assert_legible, words
@@ -73,7 +75,7 @@ def test_a_signed_agreement_and_its_timeline_line_outlast_the_penalty(books, rep
     # 71.84 and its 5%, 3.59, are 75.43. At 4% they would be 74.71.
     assert "5% late-payment penalty, on the $71.84 that is past due $3.59" in printed
     assert "$75.43" in printed and "Jan 16, 2027 $37.72" in printed
-    [line] = (event for event in care_summary(books, key).events if event.kind == "plan")
+    [line] = (event for event in brief(books, key).events if event.kind == "plan")
     assert (line.day, line.amount, line.clerk) == (nov(20), D("75.43"), "sam")
     assert line.detail == "2 payments: 1 of $37.71, then 1 of $37.72, from Dec 16, 2026."
 
@@ -106,7 +108,7 @@ def test_an_agreement_says_what_the_penalty_is_on(books, late, language, said):
 def test_a_notice_keeps_its_dates_when_the_working_days_change(books, reprinted):
     key, _ = owing(books)
     books.clock.set(nov(17))
-    collection.send_notice(books, key)
+    terminations.send_notice(books, key)
     printed = reprinted(key, lambda: papers.notice_pdf(books, key))
     assert "on or after November 30, 2026" in printed
     assert "$71.84 was due by November 16, 2026" in printed and "Pay by Nov 24, 2026" in printed
@@ -116,7 +118,7 @@ def test_a_notice_keeps_its_dates_when_the_working_days_change(books, reprinted)
 def test_a_notice_for_a_deposit_is_kept_as_one(books, reprinted):
     key, _ = owing(books)
     books.clock.set(nov(17))
-    notice = replace(collection.send_notice(books, key), id=99, amount=D(60))
+    notice = replace(terminations.send_notice(books, key), id=99, amount=D(60))
     facts = DisconnectionFacts(due=nov(16), notice_mailed=nov(17), cause="deposit", holds=Holds())
     with books.action("termination notice"):
         papers.file_notices(books, [notice], [finding.account(books, key)], [facts], WorkingDays())
@@ -128,11 +130,11 @@ def test_every_refund_statement_outlasts_the_interest_arithmetic(books, reprinte
     began = date(2025, 10, 1)
     books.clock.set(date(2026, 10, 1))
     key = open_account(books, started_on=began, deposit=D(150), deposit_paid_on=began)
-    first = deposits.refund_deposit(books, key, "check", early=True)
+    first = refunding.refund_deposit(books, key, "check", early=True)
     for amount in (40, 25):
         take_deposit(books, key, D(amount), estimate=D(900))
     books.clock.set(date(2026, 10, 20))
-    second = deposits.refund_deposit(books, key, "check", early=True)
+    second = refunding.refund_deposit(books, key, "check", early=True)
     [one], [_, three] = (
         [entry.id for entry in each.entries if entry.kind == "deposit-applied"]
         for each in (first, second)

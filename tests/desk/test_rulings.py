@@ -11,27 +11,27 @@ from msgspec.structs import replace
 
 from cs_desk.basics.dates import Month
 from cs_desk.basics.errors import Refusal
-from cs_desk.billing.ledger.relief import relief
+from cs_desk.desk.accounts.briefing import brief
+from cs_desk.desk.accounts.finding import account, account_by_number
+from cs_desk.desk.accounts.starting import start_service
+from cs_desk.desk.accounts.stopping import transfer_service
 from cs_desk.desk.actions.api import Books
 from cs_desk.desk.admin import upkeep
-from cs_desk.desk.care.cases import load_case
-from cs_desk.desk.care.deposits import refund_decision
-from cs_desk.desk.care.summary import care_summary
-from cs_desk.desk.ledger.finding import account, account_by_number
-from cs_desk.desk.ledger.rebilling import rebill
-from cs_desk.desk.ledger.starting import start_service
-from cs_desk.desk.ledger.statements import issued_papers
-from cs_desk.desk.ledger.stopping import transfer_service
+from cs_desk.desk.billing.rebilling import rebill
+from cs_desk.desk.billing.statements import issued_papers
+from cs_desk.desk.collection.cases import load_case
+from cs_desk.desk.deposits.refunding import refund_decision
 from cs_desk.desk.rates import tariff_upkeep
 from cs_desk.desk.rates.figures import set_figures
 from cs_desk.desk.reports.closing import close_month
 from cs_desk.desk.run.posting import post_run
 from cs_desk.desk.run.reversing import reverse_run
 from cs_desk.desk.run.review import Billing
+from cs_desk.ledger.relief import relief
 from cs_desk.rules.deposit import DepositFacts
 from cs_desk.tariffs import editing
 from cs_desk.tariffs.figures import Figure
-from tests.support.care import BILL, dec, listed, mild, nov, owing, pay_on, serve
+from tests.support.debtors import BILL, dec, listed, mild, nov, owing, pay_on, serve
 from tests.support.desks import set_up
 from tests.support.ledger import bill_month, new_account, open_account
 from tests.support.printed import words
@@ -157,9 +157,7 @@ def test_a_written_off_debt_still_shows_on_the_customer(books, written_off):
     aged = replace(ON_TIME, age=70)
     again = started(books, date(2026, 9, 1), "0020", aged, account(books, written_off).customer_id)
     assert again.deposit == 75
-    assert "owes-elsewhere" in [
-        alert.kind for alert in care_summary(books, again.account.id).alerts
-    ]
+    assert "owes-elsewhere" in [alert.kind for alert in brief(books, again.account.id).alerts]
 
 
 def test_a_payment_recovers_a_write_off_and_a_returned_one_does_not(books, do, written_off):

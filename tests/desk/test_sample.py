@@ -6,18 +6,18 @@ from datetime import date
 import pytest
 
 from cs_desk.basics.dates import Month
-from cs_desk.desk.care.facts import account_facts
-from cs_desk.desk.care.summary import care_summary
-from cs_desk.desk.care.todo import to_do
+from cs_desk.desk.accounts.briefing import brief
+from cs_desk.desk.accounts.finding import search
+from cs_desk.desk.accounts.overview import overview
+from cs_desk.desk.billing.drafting import Draft, draft_bills
+from cs_desk.desk.billing.statements import statement
+from cs_desk.desk.calls.facts import account_facts
 from cs_desk.desk.clock import StoppedClock
-from cs_desk.desk.ledger.books import check_books
-from cs_desk.desk.ledger.drafting import Draft, draft_bills
-from cs_desk.desk.ledger.finding import search
-from cs_desk.desk.ledger.overview import overview
-from cs_desk.desk.ledger.statements import statement
+from cs_desk.desk.ledger.proving import check_books
 from cs_desk.desk.locations import default_file, demo_file
 from cs_desk.desk.opening import open_desk
 from cs_desk.desk.sample import build
+from cs_desk.desk.todo.listing import to_do
 from cs_desk.documents.bill import bill_pdf
 from tests.support.printed import words
 
@@ -34,7 +34,7 @@ def test_first_use_makes_a_demo_with_every_situation_and_no_real_database():
         assert [path.name for path in demo_file().parent.glob("*demo*")] == ["demo.db"]
         assert len(to_do(desk)) == 20
         examples = search(desk, "example", 100)
-        alerts = {a.title for each in examples for a in care_summary(desk, each.id).alerts}
+        alerts = {a.title for each in examples for a in brief(desk, each.id).alerts}
         assert alerts >= {
             "Termination notice", "Payment plan broken", "On a payment plan",
             "Medical hold", "Assistance pledge",

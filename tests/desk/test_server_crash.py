@@ -5,10 +5,10 @@ from decimal import Decimal
 import pytest
 
 from cs_desk.basics.errors import Refusal
+from cs_desk.desk.accounts.overview import overview
 from cs_desk.desk.admin.upkeep import check
+from cs_desk.desk.desk import ConnectionLost, new_token
 from cs_desk.desk.ledger.money import pay
-from cs_desk.desk.ledger.overview import overview
-from cs_desk.desk.opening import ConnectionLost, new_token
 from cs_desk.desk.run import review
 from cs_desk.desk.run.posting import past_runs, post_run
 from cs_desk.store.run import runs

@@ -7,10 +7,10 @@ from decimal import Decimal
 import pytest
 from msgspec.structs import replace
 
-from cs_desk.billing.ledger.summary import DatedAmount, Summary
 from cs_desk.documents.bill import bill_document, correction_document
 from cs_desk.documents.correction_statement import CorrectedPeriod, CorrectionStatement
 from cs_desk.documents.statement import Statement
+from cs_desk.ledger.summary import DatedAmount, Summary
 from tests.documents.test_bill import winter_city_bill
 from tests.support.printed import (
     CLIENTE,

@@ -14,11 +14,11 @@ from cs_desk.basics.dates import Month
 from cs_desk.basics.errors import Refusal
 from cs_desk.basics.parties import Addressee, Letterhead
 from cs_desk.billing.bill import MeterSpan
-from cs_desk.billing.ledger.summary import Summary
 from cs_desk.documents.bill import bill_document, bill_pdf, draft_pdf
 from cs_desk.documents.bill.stub import scan_line
 from cs_desk.documents.notices import yearly_notices
 from cs_desk.documents.statement import Statement, Usage
+from cs_desk.ledger.summary import Summary
 from tests.support import tariffs
 from tests.support.printed import (
     CLIENTE,

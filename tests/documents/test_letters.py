@@ -9,7 +9,6 @@ from msgspec.structs import replace
 
 from cs_desk.basics.errors import Refusal
 from cs_desk.basics.parties import Addressee, Letterhead
-from cs_desk.billing.ledger.entries import METHODS
 from cs_desk.documents.letters.agreement import deferred_agreement
 from cs_desk.documents.letters.packet import information_packet
 from cs_desk.documents.letters.postcard import self_read_postcard
@@ -18,6 +17,7 @@ from cs_desk.documents.letters.receipts import deposit_receipt, payment_receipt
 from cs_desk.documents.letters.refund import refund_statement
 from cs_desk.documents.letters.refusal import refusal_letter
 from cs_desk.documents.letters.termination import termination_notice
+from cs_desk.ledger.entries import METHODS
 from cs_desk.rules.deferred_plan import PlanFacts, make_plan
 from cs_desk.rules.disconnection.facts import DisconnectionFacts, Holds
 from cs_desk.rules.refund import RefundFacts, work_out_refund

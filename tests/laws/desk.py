@@ -7,16 +7,16 @@ from decimal import Decimal
 
 from msgspec.structs import replace
 
+from cs_desk.accounts.model import Meter
 from cs_desk.basics.dates import Month
 from cs_desk.basics.errors import Refusal
 from cs_desk.billing.bill import ChargeRequest
-from cs_desk.billing.ledger.accounts import Meter
-from cs_desk.billing.ledger.relief import relief
+from cs_desk.desk.accounts import starting, stopping
 from cs_desk.desk.actions.catalog import ACTIONS
 from cs_desk.desk.admin import upkeep
-from cs_desk.desk.care import plans
-from cs_desk.desk.care.cases import load_cases
-from cs_desk.desk.ledger import starting, statements, stopping
+from cs_desk.desk.billing import statements
+from cs_desk.desk.collection import plans
+from cs_desk.desk.collection.cases import load_cases
 from cs_desk.desk.rates.figures import set_figures
 from cs_desk.desk.rates.tariff_upkeep import import_tariff
 from cs_desk.desk.reports.catalog import make_report
@@ -26,6 +26,7 @@ from cs_desk.desk.run.posting import post_run
 from cs_desk.desk.run.reversing import reverse_run
 from cs_desk.desk.run.review import Billing
 from cs_desk.desk.settings import save_settings
+from cs_desk.ledger.relief import relief
 from cs_desk.rules.deposit import DepositFacts
 from cs_desk.tariffs import editing
 from cs_desk.tariffs.figures import Figure

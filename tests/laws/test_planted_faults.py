@@ -5,12 +5,13 @@ from decimal import Decimal
 import pytest
 from msgspec.structs import replace
 
-from cs_desk.billing.ledger.allocation import Allocation
-from cs_desk.billing.ledger.debts import Debt
-from cs_desk.billing.ledger.kinds import KINDS
 from cs_desk.billing.pricing import Pricer
-from cs_desk.desk.ledger import statements, transfers
+from cs_desk.desk.billing import statements
+from cs_desk.desk.ledger import transfers
 from cs_desk.documents import statement
+from cs_desk.ledger.allocation import Allocation
+from cs_desk.ledger.debts import Debt
+from cs_desk.ledger.kinds import KINDS
 from tests.laws import laws
 from tests.laws.lives import ERRATIC, PROMPT, PUNCTUAL
 from tests.laws.model import COUNTY, ZERO

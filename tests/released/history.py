@@ -5,37 +5,22 @@ from datetime import date, datetime
 from decimal import Decimal
 from pathlib import Path
 
+from cs_desk.accounts.model import Meter
 from cs_desk.basics.dates import Month
 from cs_desk.billing.bill import ChargeRequest
-from cs_desk.billing.ledger.accounts import Meter
-from cs_desk.desk.care import (
-    collection,
-    complaints,
-    delay,
-    deposits,
-    holds,
-    meter_tests,
-    notes,
-    plans,
-    weather,
-    yearly,
-)
+from cs_desk.desk.accounts import editing, shutoffs, starting, stopping
+from cs_desk.desk.accounts.finding import account_by_number
+from cs_desk.desk.accounts.overview import overview
+from cs_desk.desk.billing import charges, corrections, rebilling
+from cs_desk.desk.calls import complaints, notes
 from cs_desk.desk.clock import StoppedClock
-from cs_desk.desk.ledger import (
-    accounts,
-    charges,
-    corrections,
-    money,
-    rebilling,
-    reversals,
-    shutoffs,
-    starting,
-    stopping,
-)
-from cs_desk.desk.ledger.finding import account_by_number
-from cs_desk.desk.ledger.overview import overview
+from cs_desk.desk.collection import delay, holds, plans, terminations, weather
+from cs_desk.desk.deposits import refunding
+from cs_desk.desk.ledger import money, reversals
+from cs_desk.desk.meters import meter_tests
 from cs_desk.desk.opening import open_desk
 from cs_desk.desk.run.notices import send_and_print
+from cs_desk.desk.todo import yearly
 from cs_desk.desk.worksheets.interruptions import record_interruption
 from cs_desk.rules.deposit import DepositFacts
 from cs_desk.rules.interruptions import Interruption
@@ -81,10 +66,10 @@ def make_database(path):
         clock.set(date(2026, 8, 10))
         terms = plans.plan_terms(desk, jose, date(2026, 9, 22), 4, down=Decimal(10), penalty=True)
         plans.start_plan(desk, jose, terms)
-        notice = collection.send_notice(desk, cy)
+        notice = terminations.send_notice(desk, cy)
         clock.set(notice.disconnect_on)
         weather.record_weather(desk, ["Fort Bend"], desk.today(), Decimal(95), Decimal(96))
-        collection.disconnect(desk, cy)
+        terminations.disconnect(desk, cy)
         money.pay(desk, cy, overview(desk, cy).balance, "cash")
         shutoffs.reconnect(desk, cy, desk.today())
 
@@ -95,7 +80,7 @@ def make_database(path):
         rebilling.rebill(desk, [rebilled], "Misread", Decimal(1330))
         corrections.cancel_bill(desk, max(b.id for b in overview(desk, cy).bills), "To be reread")
         charges.add_charge(desk, ana, [ChargeRequest("field-read")])
-        deposits.refund_deposit(desk, ana, early=True)
+        refunding.refund_deposit(desk, ana, early=True)
         _records(desk)
 
         clock.set(LAST_DAY)
@@ -162,7 +147,7 @@ def _protections(desk, key):
 def _meter_work(desk, key):
     meter_tests.request_test(desk, key)
     meter_tests.record_result(desk, key, Decimal("0.04"))
-    accounts.change_meter(desk, key, desk.today(), Decimal(1337), Meter("N13", 5), Decimal(0))
+    editing.change_meter(desk, key, desk.today(), Decimal(1337), Meter("N13", 5), Decimal(0))
 
 
 def _records(desk):

@@ -15,8 +15,8 @@ from unittest.mock import patch
 import msgspec
 
 from cs_desk.desk import opening
-from cs_desk.desk.ledger.overview import overview
-from cs_desk.desk.ledger.statements import statements
+from cs_desk.desk.accounts.overview import overview
+from cs_desk.desk.billing.statements import statements
 from cs_desk.store import schema
 from tests.support.commands import run
 
@@ -46,6 +46,7 @@ def working_on(path, clock, moved_to=""):
     with (
         patch.dict(os.environ, places | names),
         patch.object(opening, "datetime", SimpleNamespace(now=clock)),
+        patch("cs_desk.desk.desk.datetime", SimpleNamespace(now=clock)),
         chdir(path.parent),
     ):
         yield
@@ -93,7 +94,7 @@ def migrations():
 
 def row_counts(desk):
     stored = schema.stored(schema.migration_names())
-    names = (table.name for table in stored if isinstance(table, schema.Table))
+    names = (table.name for table in stored if isinstance(table, schema.SchemaTable))
     return {name: desk.db.value(f"SELECT COUNT(*) FROM {name}") for name in names}
 
 

@@ -4,8 +4,8 @@ import json
 
 import pytest
 
-from cs_desk.desk.ledger.finding import account_by_number
-from cs_desk.desk.ledger.overview import overview
+from cs_desk.desk.accounts.finding import account_by_number
+from cs_desk.desk.accounts.overview import overview
 from tests.released import interfaces
 from tests.released.pins import command, lost, pinned, shape
 from tests.support.desks import USERS

@@ -8,9 +8,9 @@ from decimal import Decimal as D
 import pytest
 
 from cs_desk.basics.errors import Refusal
+from cs_desk.desk.billing.charges import withdraw_charge
 from cs_desk.desk.clock import StoppedClock
-from cs_desk.desk.ledger.books import check_books
-from cs_desk.desk.ledger.charges import withdraw_charge
+from cs_desk.desk.ledger.proving import check_books
 from cs_desk.desk.opening import open_desk
 from tests.released.pins import LAST_DAY, kept_copy
 from tests.support.ledger import bill_month, change_fee

@@ -8,12 +8,12 @@ import pytest
 
 from cs_desk.basics.money import dollars
 from cs_desk.desk import papers
+from cs_desk.desk.accounts.counter import whole_account
+from cs_desk.desk.accounts.finding import account_by_number, search
+from cs_desk.desk.accounts.overview import overview
 from cs_desk.desk.admin import upkeep
-from cs_desk.desk.care.counter import whole_account
+from cs_desk.desk.billing.statements import statements
 from cs_desk.desk.clock import StoppedClock
-from cs_desk.desk.ledger.finding import account_by_number, search
-from cs_desk.desk.ledger.overview import overview
-from cs_desk.desk.ledger.statements import statements
 from cs_desk.desk.opening import open_desk
 from cs_desk.documents.bill import bill_pdf
 from tests.released import pins

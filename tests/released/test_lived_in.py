@@ -13,12 +13,12 @@ from decimal import Decimal
 import msgspec
 import pytest
 
+from cs_desk.desk.accounts.finding import account_by_number
 from cs_desk.desk.admin import upkeep
-from cs_desk.desk.care.cases import load_case
+from cs_desk.desk.billing.statements import statements
 from cs_desk.desk.clock import StoppedClock
+from cs_desk.desk.collection.cases import load_case
 from cs_desk.desk.ledger import money
-from cs_desk.desk.ledger.finding import account_by_number
-from cs_desk.desk.ledger.statements import statements
 from cs_desk.desk.opening import open_desk
 from cs_desk.desk.reports.catalog import make_report, reports_offered
 from cs_desk.desk.reports.scope import Scope

@@ -13,7 +13,7 @@ FILE = FOLDER / "format-1.toml"
 
 
 def entries(value):
-    if isinstance(value, model.Entry):
+    if isinstance(value, model.TariffEntry):
         yield value
         for name in value.__struct_fields__:
             yield from entries(getattr(value, name))

@@ -9,13 +9,14 @@ import pytest
 from cs_desk.basics.errors import Refusal
 from cs_desk.desk.admin import users
 from cs_desk.desk.admin.audit import audit_trail
-from cs_desk.desk.opening import Forbidden, SignInNeeded, Unusable, open_desk
+from cs_desk.desk.desk import Forbidden, SignInNeeded, Unusable
+from cs_desk.desk.opening import open_desk
 from cs_desk.store import schema
 from cs_desk.store.roles import ROLES
 from tests.support.desks import set_up
 from tests.support.postgres import PASSWORD
 
-TABLES = [t for t in schema.stored(schema.migration_names()) if isinstance(t, schema.Table)]
+TABLES = [t for t in schema.stored(schema.migration_names()) if isinstance(t, schema.SchemaTable)]
 
 
 @pytest.fixture

@@ -10,7 +10,8 @@ import pytest
 
 from cs_desk.basics.errors import Refusal
 from cs_desk.desk.admin import upkeep
-from cs_desk.desk.opening import Busy, Unusable, open_desk
+from cs_desk.desk.desk import Busy, Unusable
+from cs_desk.desk.opening import open_desk
 from cs_desk.store import database
 from tests.support.desks import set_up
 

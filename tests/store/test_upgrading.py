@@ -3,7 +3,8 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from cs_desk.desk.admin import upkeep
-from cs_desk.desk.opening import Conflict, Forbidden, Unusable, open_desk
+from cs_desk.desk.desk import Conflict, Forbidden, Unusable
+from cs_desk.desk.opening import open_desk
 from cs_desk.store import schema
 from cs_desk.store.connecting import tools
 from cs_desk.store.upkeep.backups import backup_folder

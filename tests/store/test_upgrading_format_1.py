@@ -9,12 +9,13 @@ from threading import Barrier
 
 import pytest
 
+from cs_desk.desk.accounts.finding import account_by_number
 from cs_desk.desk.admin import upkeep
-from cs_desk.desk.care.cases import load_case
 from cs_desk.desk.clock import StoppedClock
+from cs_desk.desk.collection.cases import load_case
+from cs_desk.desk.desk import Forbidden, Unusable
 from cs_desk.desk.ledger import money
-from cs_desk.desk.ledger.finding import account_by_number
-from cs_desk.desk.opening import Forbidden, Unusable, open_desk
+from cs_desk.desk.opening import open_desk
 from cs_desk.store import audit, schema
 from cs_desk.store.connecting import connect, tools
 from cs_desk.store.location import parse_location
@@ -57,7 +58,9 @@ def contents(where):
     """Every row, as format 1 reads it. It refuses a database that has been upgraded."""
     with as_format_1(), open_database(parse_location(where), create=False) as db:
         assert tools(db).problems(db) == []
-        tables = [t.name for t in schema.stored(tools(db).applied(db)) if type(t) is schema.Table]
+        tables = [
+            t.name for t in schema.stored(tools(db).applied(db)) if type(t) is schema.SchemaTable
+        ]
         return {name: sorted(map(repr, db.query(f"SELECT * FROM {name}"))) for name in tables}
 
 

@@ -4,7 +4,7 @@ from datetime import date
 
 import pytest
 
-from cs_desk.desk.ledger.overview import overview
+from cs_desk.desk.accounts.overview import overview
 from cs_desk.gui.widgets.document import DocumentPane
 from tests.support.gui import activate, assert_usable, dialog, fill, press, type_text, visible_text
 from tests.support.ledger import bill_month, open_account, set_up_books

@@ -2,7 +2,7 @@
 
 import pytest
 
-from cs_desk.desk.importing.importer import Options, import_file
+from cs_desk.desk.importing.importer import ImportOptions, import_file
 from tests.support.desks import set_up
 
 ACCOUNTS = """\
@@ -35,7 +35,7 @@ def bring_in(desk, table_file):
     """`bring_in("reads", text, skip_bad_rows=True)`, on a desk that is set up."""
     set_up(desk)
     return lambda kind, content, **options: import_file(
-        desk, kind, table_file(content), Options(**options)
+        desk, kind, table_file(content), ImportOptions(**options)
     )
 
 

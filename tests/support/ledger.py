@@ -6,12 +6,12 @@ from decimal import Decimal
 import pytest
 from msgspec.structs import replace
 
+from cs_desk.accounts.model import Customer, Meter, NewAccount, Premises, Terms
 from cs_desk.basics.dates import Month
 from cs_desk.basics.errors import Refusal
-from cs_desk.billing.ledger.accounts import Customer, Meter, NewAccount, Premises, Terms
-from cs_desk.desk.ledger.bills import post_bill
-from cs_desk.desk.ledger.creating import create_accounts
-from cs_desk.desk.ledger.reads import key_read
+from cs_desk.desk.accounts.creating import create_accounts
+from cs_desk.desk.billing.bills import post_bill
+from cs_desk.desk.meters.reads import key_read
 from cs_desk.desk.rates.figures import set_figures
 from cs_desk.desk.rates.tariff_upkeep import import_tariff
 from cs_desk.tariffs import editing

@@ -7,13 +7,13 @@ from decimal import Decimal
 import pytest
 
 from cs_desk.basics.dates import Month
-from cs_desk.billing.ledger.history import in_force
+from cs_desk.desk.accounts.overview import overview
 from cs_desk.desk.admin import upkeep
+from cs_desk.desk.billing.statements import kept_bills
 from cs_desk.desk.ledger import money
-from cs_desk.desk.ledger.overview import overview
-from cs_desk.desk.ledger.statements import kept_bills
 from cs_desk.desk.rates.figures import set_figures
 from cs_desk.desk.reports.closing import close_month
+from cs_desk.ledger.history import in_force
 from cs_desk.tariffs.figures import Figure
 from tests.support.ledger import open_account, set_up_books
 from tests.support.metering import billed

@@ -3,18 +3,13 @@
 from datetime import date
 from decimal import Decimal
 
+from cs_desk.accounts.model import Terms
 from cs_desk.basics.dates import Month
 from cs_desk.billing.bill import ChargeRequest
-from cs_desk.billing.ledger.accounts import Terms
-from cs_desk.desk.ledger import (
-    charges,
-    corrections,
-    deposits,
-    money,
-    rebilling,
-    reversals,
-    stopping,
-)
+from cs_desk.desk.accounts import stopping
+from cs_desk.desk.billing import charges, corrections, rebilling
+from cs_desk.desk.deposits import holding
+from cs_desk.desk.ledger import money, reversals
 from cs_desk.desk.rates.figures import set_figures
 from cs_desk.desk.reports.catalog import make_report
 from cs_desk.desk.reports.scope import Scope
@@ -49,7 +44,7 @@ def live_a_summer(desk):
     bo = open_account(desk, "0020", FORMULA, area="Sugar Land", terms=Terms(cycle="2"))
     cy = open_account(desk, "0030", "Cy", deposit=Decimal(75), deposit_paid_on=date(2026, 1, 1))
     di = open_account(desk, "0040", "Di")
-    deposits.take_deposit(desk, di, Decimal(200), "check", estimate=Decimal(1800))
+    holding.take_deposit(desk, di, Decimal(200), "check", estimate=Decimal(1800))
     bills = [bill_month(desk, key, date(2026, 7, 7), 1245).entry for key in (ana, bo, cy, di)]
     check = money.pay(desk, bo, Decimal(50), "check").entry
     money.pay(desk, cy, Decimal(300), "card")

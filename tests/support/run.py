@@ -8,11 +8,11 @@ from io import BytesIO
 from reportlab.pdfgen.canvas import Canvas
 
 from cs_desk.basics.dates import Month
-from cs_desk.desk.ledger.books import check_books
-from cs_desk.desk.ledger.creating import create_accounts
-from cs_desk.desk.ledger.overview import overview
-from cs_desk.desk.ledger.reads import NewRead, add_reads
-from cs_desk.desk.ledger.statements import statement
+from cs_desk.desk.accounts.creating import create_accounts
+from cs_desk.desk.accounts.overview import overview
+from cs_desk.desk.billing.statements import statement
+from cs_desk.desk.ledger.proving import check_books
+from cs_desk.desk.meters.reads import NewRead, add_reads
 from cs_desk.desk.run.posting import post_run
 from cs_desk.desk.run.review import Billing
 from tests.support.ledger import new_account, open_account

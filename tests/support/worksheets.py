@@ -1,6 +1,6 @@
 """Opening and filling worksheets in tests."""
 
-from cs_desk.desk.worksheets.form import Typed
+from cs_desk.desk.worksheets.form import TypedSheet
 
 
 def opened(desk, kind, utility="", **picked):
@@ -14,7 +14,7 @@ def typed(rows=None, **values):
         name: [{column: str(cell) for column, cell in row.items()} for row in listed]
         for name, listed in (rows or {}).items()
     }
-    return Typed(texts, tables)
+    return TypedSheet(texts, tables)
 
 
 def totals(report, title):

@@ -12,7 +12,7 @@ from cs_desk.basics.language import short_month
 from cs_desk.basics.money import ZERO
 from cs_desk.billing.worksheets.gas_cost import units_per_mcf
 from cs_desk.billing.worksheets.working import (
-    Step,
+    WorkingStep,
     added,
     divisor,
     money,
@@ -41,11 +41,11 @@ def review_recovered_in(month: Month) -> int:
     return month.plus(-8).year
 
 
-class Review(Struct, frozen=True):
+class AnnualReview(Struct, frozen=True):
     lost: Decimal  # Mcf; negative is a line gain
     disallowed: Decimal
     imbalance: Decimal  # positive is owed by customers
-    steps: tuple[Step, ...]
+    steps: tuple[WorkingStep, ...]
 
 
 def review_year(
@@ -56,7 +56,7 @@ def review_year(
     revenue: Decimal,
     limit: Decimal,
     rolled_in: Decimal = ZERO,
-) -> Review:
+) -> AnnualReview:
     """Volumes are Mcf. `revenue` leaves out what was billed for an earlier reconciliation."""
     bought = divisor(purchased, "The purchased volume", "purchased")
     lost = purchased - billed - company_use
@@ -67,25 +67,27 @@ def review_year(
     imbalance = cost - revenue - disallowed + rolled_in
     total = f"{money(cost)} − {money(revenue)} − {money(disallowed)}"
     steps = (
-        Step(
+        WorkingStep(
             "Lost gas",
             f"{number(purchased)} − {number(billed)} − {number(company_use)}",
             f"{number(lost)} Mcf ({percent(Fraction(lost) / bought)})",
         ),
-        Step("Limit", f"{percent(limit)} × {number(purchased)}", f"{number(allowed)} Mcf"),
-        Step("Average cost", f"{money(cost)} ÷ {number(purchased)}", f"{price(average)} per Mcf"),
-        Step(
+        WorkingStep("Limit", f"{percent(limit)} × {number(purchased)}", f"{number(allowed)} Mcf"),
+        WorkingStep(
+            "Average cost", f"{money(cost)} ÷ {number(purchased)}", f"{price(average)} per Mcf"
+        ),
+        WorkingStep(
             "Disallowed",
             f"{number(excess)} Mcf over the limit × {price(average)}",
             money(disallowed),
         ),
-        Step(
+        WorkingStep(
             "Imbalance",
             f"{added(total, money(rolled_in))} rolled in" if rolled_in else total,
             money(imbalance),
         ),
     )
-    return Review(lost, disallowed, imbalance, steps)
+    return AnnualReview(lost, disallowed, imbalance, steps)
 
 
 class MonthVolumes(Struct, frozen=True):
@@ -109,13 +111,15 @@ class RecoveryMonth(Struct, frozen=True):
 class Recovery(Struct, frozen=True):
     months: tuple[RecoveryMonth, ...]
     remainder: Decimal | None  # what rolls into the next review, once all twelve are billed
-    steps: tuple[Step, ...]
+    steps: tuple[WorkingStep, ...]
 
 
 def recover(imbalance: Decimal, year: int, volumes: Sequence[MonthVolumes], unit: Unit) -> Recovery:
     """Each month's reconciliation adjustment, up to the first month that is not yet billed."""
     lines: list[RecoveryMonth] = []
-    steps = [Step("Monthly amount", f"{money(imbalance)} ÷ 12", money(Fraction(imbalance) / 12))]
+    steps = [
+        WorkingStep("Monthly amount", f"{money(imbalance)} ÷ 12", money(Fraction(imbalance) / 12))
+    ]
     due = recovered = ZERO
     for count, given in enumerate(_in_order(year, volumes), 1):
         name = short_month(given.month)
@@ -145,14 +149,14 @@ def recover(imbalance: Decimal, year: int, volumes: Sequence[MonthVolumes], unit
                 imbalance - recovered,
             )
         )
-        steps.append(Step(name, arithmetic, f"{price(rate)} per {unit}"))
+        steps.append(WorkingStep(name, arithmetic, f"{price(rate)} per {unit}"))
         if amount is None:
             break
     remainder = None
     if len(lines) == MONTHS and lines[-1].recovered is not None:
         remainder = imbalance - recovered
         arithmetic = f"{money(imbalance)} − {money(recovered)} recovered"
-        steps.append(Step("Rolls into the next review", arithmetic, money(remainder)))
+        steps.append(WorkingStep("Rolls into the next review", arithmetic, money(remainder)))
     return Recovery(tuple(lines), remainder, tuple(steps))
 
 

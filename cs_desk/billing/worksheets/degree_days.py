@@ -17,7 +17,7 @@ _RUNS_NAMED = 8
 Normals = Mapping[tuple[int, int], Decimal]  # degree days by month and day of the month
 
 
-class Day(Struct, frozen=True, gc=False):
+class DegreeDay(Struct, frozen=True, gc=False):
     day: date
     high: Decimal
     low: Decimal
@@ -27,7 +27,7 @@ class Day(Struct, frozen=True, gc=False):
         return max(BASE - (self.high + self.low) / 2, Decimal(0))
 
 
-class Run(Struct, frozen=True):
+class DaySpan(Struct, frozen=True):
     """Days in a row."""
 
     first: date
@@ -39,13 +39,13 @@ class Run(Struct, frozen=True):
         return f"{short_date(self.first)} to {short_date(self.last)}"
 
 
-def runs(days: Iterable[date]) -> list[Run]:
-    found: list[Run] = []
+def runs(days: Iterable[date]) -> list[DaySpan]:
+    found: list[DaySpan] = []
     for day in sorted(days):
         if found and (day - found[-1].last).days <= 1:
-            found[-1] = Run(found[-1].first, day)
+            found[-1] = DaySpan(found[-1].first, day)
         else:
-            found.append(Run(day, day))
+            found.append(DaySpan(day, day))
     return found
 
 
@@ -60,7 +60,7 @@ def every_day(first: date, last: date) -> list[date]:
     return [first + timedelta(step) for step in range((last - first).days + 1)]
 
 
-def actual_degree_days(days: Iterable[Day], first: date, last: date) -> Decimal:
+def actual_degree_days(days: Iterable[DegreeDay], first: date, last: date) -> Decimal:
     """The total from `first` through `last`. A missing day is named, never skipped."""
     known = {day.day: day for day in days}
     period = _period(first, last)
@@ -84,7 +84,7 @@ def normal_degree_days(normals: Normals, first: date, last: date) -> Decimal:
     return sum((normals[day.month, day.day] for day in period), Decimal(0))
 
 
-def freezes(days: Iterable[Day]) -> list[Run]:
+def freezes(days: Iterable[DegreeDay]) -> list[DaySpan]:
     """Runs of days whose high was 32°F or lower: the test of 16 TAC 7.460."""
     return runs(day.day for day in days if day.high <= FREEZING)
 

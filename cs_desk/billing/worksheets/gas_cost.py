@@ -9,7 +9,7 @@ from msgspec.structs import replace
 from cs_desk.basics.errors import Refusal
 from cs_desk.billing.worksheets.working import (
     RATE_PLACES,
-    Step,
+    WorkingStep,
     added,
     divisor,
     money,
@@ -22,7 +22,7 @@ from cs_desk.billing.worksheets.working import (
 from cs_desk.tariffs.model import CUBIC_FEET, Unit
 
 
-class Correction(Struct, frozen=True):
+class CostCorrection(Struct, frozen=True):
     """Last month's estimate against what the gas really cost, both per Mcf."""
 
     estimated: Decimal
@@ -33,7 +33,7 @@ class Correction(Struct, frozen=True):
 
 class GasCost(Struct, frozen=True):
     rate: Decimal  # per billing unit
-    steps: tuple[Step, ...]
+    steps: tuple[WorkingStep, ...]
     notes: tuple[str, ...] = ()
 
 
@@ -44,7 +44,7 @@ def units_per_mcf(unit: Unit) -> int:
 def by_annual_review(
     cost: Decimal,
     unit: Unit,
-    correction: Correction | None = None,
+    correction: CostCorrection | None = None,
     reconciliation: Decimal | None = None,
     included: Decimal | None = None,
 ) -> GasCost:
@@ -53,14 +53,14 @@ def by_annual_review(
     `cost` is per Mcf. `reconciliation` and `included`, a charge that the figure carries for
     others, are per billing unit.
     """
-    steps = [Step("Estimated average cost", "as entered", f"{price(cost)} per Mcf")]
+    steps = [WorkingStep("Estimated average cost", "as entered", f"{price(cost)} per Mcf")]
     per_mcf = Fraction(cost)
     if correction:
         per_mcf += _true_up(correction, steps)
     per_unit = per_mcf / units_per_mcf(unit)
     if unit != "Mcf":
         arithmetic = f"{price(per_mcf)} ÷ {units_per_mcf(unit)}"
-        steps.append(Step(f"Cost per {unit}", arithmetic, price(per_unit)))
+        steps.append(WorkingStep(f"Cost per {unit}", arithmetic, price(per_unit)))
     extras = {"Reconciliation adjustment": reconciliation, _INCLUDED: included}
     return _totalled(per_unit, extras, unit, RATE_PLACES, steps)
 
@@ -71,7 +71,7 @@ def by_lost_gas_factor(
     sold: Decimal,
     limit: Decimal,
     unit: Unit,
-    correction: Correction | None = None,
+    correction: CostCorrection | None = None,
     included: Decimal | None = None,
     last_year: tuple[Decimal, Decimal] | None = None,
 ) -> GasCost:
@@ -82,9 +82,11 @@ def by_lost_gas_factor(
     lost, allowed, factor = _lost_gas(purchased, sold, limit)
     p, s = number(purchased), number(sold)
     steps = [
-        Step("Lost gas", f"({p} − {s}) ÷ {p}", percent(lost)),
-        Step("Lost gas allowed", f"the lesser of that and {percent(limit)}", percent(allowed)),
-        Step("Lost-gas factor", f"1 + {percent(allowed)} × {p} ÷ {s}", number(factor)),
+        WorkingStep("Lost gas", f"({p} − {s}) ÷ {p}", percent(lost)),
+        WorkingStep(
+            "Lost gas allowed", f"the lesser of that and {percent(limit)}", percent(allowed)
+        ),
+        WorkingStep("Lost-gas factor", f"1 + {percent(allowed)} × {p} ÷ {s}", number(factor)),
     ]
     to_the_cent = _adjusted("Adjusted cost", cost, factor, steps)
     if correction:
@@ -95,7 +97,7 @@ def by_lost_gas_factor(
         true_up = _true_up(replace(correction, actual=actual, estimated=billed), steps)
         arithmetic = added(price(to_the_cent), price(true_up))
         to_the_cent = rounded(Fraction(to_the_cent) + true_up, 2)
-        steps.append(Step("To the cent", arithmetic, f"{price(to_the_cent)} per Mcf"))
+        steps.append(WorkingStep("To the cent", arithmetic, f"{price(to_the_cent)} per Mcf"))
     places = 2 if unit == "Mcf" else RATE_PLACES
     per_unit = Fraction(to_the_cent) / units_per_mcf(unit)
     worked = _totalled(per_unit, {_INCLUDED: included}, unit, places, steps)
@@ -119,34 +121,42 @@ def _lost_gas(
     return lost, allowed, 1 + allowed * bought / sales
 
 
-def _adjusted(title: str, cost: Decimal, factor: Fraction, steps: list[Step]) -> Decimal:
+def _adjusted(title: str, cost: Decimal, factor: Fraction, steps: list[WorkingStep]) -> Decimal:
     adjusted = rounded(Fraction(cost) * factor, 2)
     arithmetic = f"{price(cost)} × {number(factor)}, to the cent"
-    steps.append(Step(title, arithmetic, f"{price(adjusted)} per Mcf"))
+    steps.append(WorkingStep(title, arithmetic, f"{price(adjusted)} per Mcf"))
     return adjusted
 
 
-def _true_up(correction: Correction, steps: list[Step]) -> Fraction:
+def _true_up(correction: CostCorrection, steps: list[WorkingStep]) -> Fraction:
     volume = divisor(correction.spread_over, "This month's sales volume", "volume")
     gap = Fraction(correction.actual) - Fraction(correction.estimated)
     owed = gap * Fraction(correction.sold)
     difference = f"({price(correction.actual)} − {price(correction.estimated)})"
     steps += [
-        Step(
+        WorkingStep(
             f"Last month {'over' if owed < 0 else 'under'}-collected",
             f"{difference} × {number(correction.sold)} Mcf",
             money(owed),
         ),
-        Step("True-up", f"{money(owed)} ÷ {number(volume)} Mcf", f"{price(owed / volume)} per Mcf"),
+        WorkingStep(
+            "True-up", f"{money(owed)} ÷ {number(volume)} Mcf", f"{price(owed / volume)} per Mcf"
+        ),
     ]
     return owed / volume
 
 
 def _totalled(
-    cost: Fraction, extras: dict[str, Decimal | None], unit: Unit, places: int, steps: list[Step]
+    cost: Fraction,
+    extras: dict[str, Decimal | None],
+    unit: Unit,
+    places: int,
+    steps: list[WorkingStep],
 ) -> GasCost:
     parts = {title: part for title, part in extras.items() if part}
-    steps += [Step(title, "added", f"{price(part)} per {unit}") for title, part in parts.items()]
+    steps += [
+        WorkingStep(title, "added", f"{price(part)} per {unit}") for title, part in parts.items()
+    ]
     total = cost + sum(map(Fraction, parts.values()))
     rate = rate_of(total, RATE_PLACES if parts else places)
     if rate < 0:
@@ -155,4 +165,4 @@ def _totalled(
             "Check the true-up and the reconciliation adjustment."
         )
     arithmetic = added(price(cost), *map(price, parts.values()))
-    return GasCost(rate, (*steps, Step(f"Gas cost per {unit}", arithmetic, price(rate))))
+    return GasCost(rate, (*steps, WorkingStep(f"Gas cost per {unit}", arithmetic, price(rate))))

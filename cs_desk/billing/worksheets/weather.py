@@ -12,7 +12,7 @@ from msgspec import Struct
 from cs_desk.basics.errors import Refusal
 from cs_desk.basics.money import ZERO
 from cs_desk.billing.worksheets.working import (
-    Step,
+    WorkingStep,
     added,
     divisor,
     money,
@@ -35,7 +35,7 @@ class Adjustment(Struct, frozen=True):
     rate: Decimal
     normalized: Decimal  # WND, to the cent
     due: Decimal  # WND with the reconciliation component: what the rate sets out to bill
-    steps: tuple[Step, ...]
+    steps: tuple[WorkingStep, ...]
 
 
 def by_weather_factor(cycle: Cycle, factor: Decimal, reconciliation: Decimal = ZERO) -> Adjustment:
@@ -47,18 +47,18 @@ def by_weather_factor(cycle: Cycle, factor: Decimal, reconciliation: Decimal = Z
     due = normalized + Fraction(reconciliation)
     rate = rate_of(due / volume)
     steps = (
-        Step(
+        WorkingStep(
             f"Degree days {'colder' if warmer < 0 else 'warmer'} than normal",
             f"{number(cycle.normal)} − {number(cycle.actual)}",
             number(warmer),
         ),
-        Step(
+        WorkingStep(
             "Volume adjustment",
             f"{number(warmer)} × {number(factor)} × {cycle.customers:,} customers",
             number(unsold),
         ),
-        Step(_WND, f"{number(unsold)} × {price(cycle.base_rate)}", money(normalized)),
-        Step(
+        WorkingStep(_WND, f"{number(unsold)} × {price(cycle.base_rate)}", money(normalized)),
+        WorkingStep(
             "Weather adjustment",
             f"({added(money(normalized), money(reconciliation))}) ÷ {number(volume)}",
             price(rate),
@@ -94,18 +94,18 @@ def by_heat_load(cycle: Cycle, base_load: Decimal, reconciliation: Decimal = ZER
     rate = rate_of(due / volume)
     load = number(volume - Fraction(base_load) * cycle.customers)
     steps = (
-        Step(
+        WorkingStep(
             "Heat load",
             f"{number(volume)} − {number(base_load)} × {cycle.customers:,} customers",
             load,
         ),
-        Step(
+        WorkingStep(
             "Volume adjustment",
             f"{number(cycle.normal)} ÷ {number(cycle.actual)} × {load} − {load}",
             number(unsold),
         ),
-        Step(_WND, f"{number(unsold)} × {price(cycle.base_rate)}", money(normalized)),
-        Step(
+        WorkingStep(_WND, f"{number(unsold)} × {price(cycle.base_rate)}", money(normalized)),
+        WorkingStep(
             "Weather adjustment",
             added(f"{money(normalized)} ÷ {number(volume)}", price(reconciliation)),
             price(rate),
@@ -136,7 +136,7 @@ class Route(Struct, frozen=True):
 class SharedOut(Struct, frozen=True):
     shortfall: Decimal  # negative when over-recovered
     components: tuple[Decimal, ...]  # next season's dollars a month, for each route as given
-    steps: tuple[Step, ...]
+    steps: tuple[WorkingStep, ...]
 
 
 def reconcile_by_route(routes: Sequence[Route], season_months: int) -> SharedOut:
@@ -151,14 +151,14 @@ def reconcile_by_route(routes: Sequence[Route], season_months: int) -> SharedOut
         monthly = rounded(Fraction(shortfall) * Fraction(route.volume) / volume / season_months, 2)
         components.append(monthly)
         share = f"{money(shortfall)} × {number(route.volume)} ÷ {number(volume)} ÷ {season_months}"
-        steps.append(Step(route.name, share, f"{money(monthly)} a month"))
+        steps.append(WorkingStep(route.name, share, f"{money(monthly)} a month"))
     return SharedOut(shortfall, tuple(components), tuple(steps))
 
 
 class Audit(Struct, frozen=True):
     shortfall: Decimal
     component: Decimal  # next season's RC per billing unit
-    steps: tuple[Step, ...]
+    steps: tuple[WorkingStep, ...]
 
 
 def reconcile_by_audit(
@@ -176,20 +176,22 @@ def reconcile_by_audit(
     base = rounded(Fraction(base_load) * bills * Fraction(base_rate), 2)
     component = rate_of(Fraction(due - billed) / volume)
     steps = (
-        Step("Volumetric revenue", added(money(usage_revenue), money(billed)), money(volumetric)),
-        Step(
+        WorkingStep(
+            "Volumetric revenue", added(money(usage_revenue), money(billed)), money(volumetric)
+        ),
+        WorkingStep(
             "Base-load revenue",
             f"{number(base_load)} × {bills:,} bills × {price(base_rate)}",
             money(base),
         ),
-        Step(
+        WorkingStep(
             "Weather-sensitive revenue",
             f"{money(volumetric)} − {money(base)}",
             money(volumetric - base),
         ),
-        Step("Adjustment by the formula", "the season's cycles together", money(due)),
+        WorkingStep("Adjustment by the formula", "the season's cycles together", money(due)),
         _shortfall(due, billed),
-        Step(
+        WorkingStep(
             "Reconciliation component",
             f"{money(due - billed)} ÷ {number(volume)}",
             price(component),
@@ -198,6 +200,6 @@ def reconcile_by_audit(
     return Audit(due - billed, component, steps)
 
 
-def _shortfall(due: Decimal, billed: Decimal) -> Step:
+def _shortfall(due: Decimal, billed: Decimal) -> WorkingStep:
     title = "Over-recovered" if billed > due else "Under-recovered"
-    return Step(title, f"{money(due)} due − {money(billed)} billed", money(due - billed))
+    return WorkingStep(title, f"{money(due)} due − {money(billed)} billed", money(due - billed))

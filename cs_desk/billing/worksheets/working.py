@@ -15,7 +15,7 @@ _ABSURD_RATE = 100_000
 Exact = Decimal | Fraction | int
 
 
-class Step(Struct, frozen=True):
+class WorkingStep(Struct, frozen=True):
     """One line of a worksheet, as a person would check it."""
 
     title: str

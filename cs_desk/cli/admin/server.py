@@ -8,8 +8,8 @@ from cs_desk.cli.output import json_flag, show
 from cs_desk.cli.place import current_desk, place
 from cs_desk.cli.report_text import report_text
 from cs_desk.desk.admin import users
+from cs_desk.desk.desk import Desk, Role
 from cs_desk.desk.locations import locate
-from cs_desk.desk.opening import Desk, Role
 from cs_desk.desk.reports.catalog import make_report
 from cs_desk.desk.reports.scope import Scope
 from cs_desk.desk.reports.upgrade import has_upgrade_list

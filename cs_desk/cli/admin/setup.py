@@ -7,11 +7,11 @@ from msgspec.structs import replace
 
 from cs_desk.basics.parties import Letterhead
 from cs_desk.basics.typed import parse_amount
-from cs_desk.cli.output import DATE, LANGUAGE, WHOLE, Typed, json_flag, show
+from cs_desk.cli.output import DATE, LANGUAGE, WHOLE, TypedValue, json_flag, show
 from cs_desk.cli.place import current_desk
 
 _NO_LIMIT = object()
-_LIMIT = Typed("amount|none", lambda t: _NO_LIMIT if t.lower() == "none" else parse_amount(t))
+_LIMIT = TypedValue("amount|none", lambda t: _NO_LIMIT if t.lower() == "none" else parse_amount(t))
 
 
 @click.command()

@@ -20,7 +20,7 @@ from cs_desk.cli.inputs import input_options
 from cs_desk.cli.output import FILE, LANGUAGE, json_flag, pairs, show
 from cs_desk.cli.place import current_desk
 from cs_desk.desk.calculators.rating import Rating, is_residential
-from cs_desk.desk.opening import Desk
+from cs_desk.desk.desk import Desk
 from cs_desk.rules.answer import Answer
 from cs_desk.tariffs.figures import find_kind
 from cs_desk.tariffs.model import RESIDENTIAL

@@ -104,7 +104,7 @@ def meter_test(bills: tuple[tuple[date, date, Decimal], ...], **flags: Any) -> N
         with common.naming_figures():
             correction = meters.meter_test(rating_of(flags), facts, billed)
     else:
-        correction = meters.Correction(decide_meter_test(facts))
+        correction = meters.WorkedCorrection(decide_meter_test(facts))
     fields = fields_of(correction.test, "fee", "fee_refund", "defective", "correct_from")
     fields["bills"] = [asdict(bill) for bill in correction.bills]
     fields["correction"] = correction.total if correction.bills else None

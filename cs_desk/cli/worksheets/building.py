@@ -14,7 +14,7 @@ from cs_desk.cli.place import current_desk
 from cs_desk.cli.report_text import report_text, table_fields
 from cs_desk.desk.reports.files import check_report_name, write_report
 from cs_desk.desk.worksheets.files import as_report, read_rows
-from cs_desk.desk.worksheets.form import Grid, Incomplete, Result, Row, Typed
+from cs_desk.desk.worksheets.form import Grid, Incomplete, SheetResult, SheetRow, TypedSheet
 from cs_desk.desk.worksheets.reports.filing import Filing
 from cs_desk.desk.worksheets.sheet import Sheet, adopt, keep
 
@@ -84,7 +84,9 @@ def _run(kind: type[Sheet], flags: dict[str, Any]) -> None:
         check_report_name(out)
     desk = current_desk(make=bool(keeping or adopting))
     sheet = kind(desk, flags["utility"], {box.name: flags[_key(box.name)] for box in kind.PICKS})
-    typed = _typed(sheet, flags, sheet.kept if keeping or isinstance(sheet, Filing) else Typed())
+    typed = _typed(
+        sheet, flags, sheet.kept if keeping or isinstance(sheet, Filing) else TypedSheet()
+    )
     try:
         result = sheet.work(typed)
     except Incomplete as incomplete:
@@ -109,7 +111,7 @@ def _run(kind: type[Sheet], flags: dict[str, Any]) -> None:
     show(flags["as_json"], _fields(sheet, result), "\n\n".join(lines))
 
 
-def _typed(sheet: Sheet, flags: dict[str, Any], start: Typed) -> Typed:
+def _typed(sheet: Sheet, flags: dict[str, Any], start: TypedSheet) -> TypedSheet:
     """The flags over `start`. Rows given for a table replace those that it had."""
     values = {box.name: text for box in sheet.BOXES if (text := flags[_key(box.name)])}
     if extra := sorted(sheet.unused & values.keys()):
@@ -120,10 +122,10 @@ def _typed(sheet: Sheet, flags: dict[str, Any], start: Typed) -> Typed:
         if path or lines:
             rows[grid.name] = read_rows(grid, path) if path else []
             rows[grid.name] += (_row(grid, line) for line in lines)
-    return Typed(start.values | values, rows)
+    return TypedSheet(start.values | values, rows)
 
 
-def _row(grid: Grid, line: str) -> Row:
+def _row(grid: Grid, line: str) -> SheetRow:
     cells = next(csv.reader([" ".join(line[:2000].split())], skipinitialspace=True), [])
     if len(cells) > len(grid.columns):
         raise Refusal(
@@ -142,7 +144,7 @@ def _by_flag(kind: type[Sheet], refusal: Refusal) -> str:
     return "\n".join(lines)
 
 
-def _fields(sheet: Sheet, result: Result) -> dict[str, object]:
+def _fields(sheet: Sheet, result: SheetResult) -> dict[str, object]:
     steps = result.steps
     return result.fields | {
         "verdict": result.headline,

@@ -6,7 +6,7 @@ from pathlib import Path
 import click
 
 from cs_desk.basics.money import plain
-from cs_desk.billing.worksheets.degree_days import Run, actual_degree_days, freezes
+from cs_desk.billing.worksheets.degree_days import DaySpan, actual_degree_days, freezes
 from cs_desk.cli.output import DATE, FILE, json_flag, show
 from cs_desk.cli.place import current_desk
 from cs_desk.desk.worksheets.temperatures import (
@@ -60,7 +60,7 @@ def degree_days(
     cs-desk calc degree-days daily.csv --from 2023-01-05 --to 2023-02-03
     """
     read = read_temperatures(file, units, station)
-    period = Run(first or read.days[0].day, last or read.days[-1].day)
+    period = DaySpan(first or read.days[0].day, last or read.days[-1].day)
     total = plain(actual_degree_days(read.days, period.first, period.last))
     method = "Each day counts 65°F less the mean of its high and low, and never below zero."
     lines = [method, *describe(read)]

@@ -5,13 +5,13 @@ from decimal import Decimal
 from functools import cached_property
 from typing import Annotated
 
+from cs_desk.accounts.model import Account
 from cs_desk.basics.inputs import DATE, NUMBER, YES_NO, Input, ValueKind, text
 from cs_desk.basics.language import short_date
-from cs_desk.billing.care.case import Case
-from cs_desk.billing.ledger.accounts import Account
-from cs_desk.desk.care.cases import load_case
-from cs_desk.desk.ledger.overview import Overview, overview_of
-from cs_desk.desk.opening import Desk
+from cs_desk.collection.case import Case
+from cs_desk.desk.accounts.overview import Overview, overview_of
+from cs_desk.desk.collection.cases import load_case
+from cs_desk.desk.desk import Desk
 
 
 class AtDesk:
@@ -62,6 +62,6 @@ ACCEPT = Input(
     "I have checked this read", YES_NO, default=False, help="Accept a read that looks doubtful."
 )
 Day = Annotated[date, DAY]
-Reading = Annotated[Decimal, READ]
+MeterRead = Annotated[Decimal, READ]
 Rollover = Annotated[bool, ROLLOVER]
 Accept = Annotated[bool, ACCEPT]

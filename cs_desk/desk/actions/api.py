@@ -13,12 +13,13 @@ from cs_desk.basics.errors import Refusal
 from cs_desk.basics.inputs import parse_all
 from cs_desk.basics.money import EXACT
 from cs_desk.basics.names import fold
-from cs_desk.billing.ledger.kinds import EntryKind
+from cs_desk.desk.accounts.finding import account_by_number
 from cs_desk.desk.actions.account_file import AccountFile
 from cs_desk.desk.actions.catalog import ACTIONS, find_action
 from cs_desk.desk.actions.declaring import NO_ACCOUNT, AccountAction
-from cs_desk.desk.ledger.finding import account_by_number
-from cs_desk.desk.opening import Desk, open_desk
+from cs_desk.desk.desk import Desk
+from cs_desk.desk.opening import open_desk
+from cs_desk.ledger.kinds import EntryKind
 
 _One = str | int | bool | Decimal | date
 Value = _One | list[_One] | tuple[_One, ...] | None

@@ -2,16 +2,16 @@
 
 from typing import Any
 
+from cs_desk.accounts.model import Account
+from cs_desk.accounts.text import clean
 from cs_desk.basics.errors import Refusal
 from cs_desk.basics.language import short_date
 from cs_desk.basics.money import dollars
-from cs_desk.billing.ledger.accounts import Account
-from cs_desk.billing.ledger.limits import Request, total_of
-from cs_desk.billing.ledger.text import clean
+from cs_desk.desk.accounts import finding
 from cs_desk.desk.actions.books import Done
 from cs_desk.desk.actions.catalog import find_action
-from cs_desk.desk.ledger import finding
-from cs_desk.desk.opening import Desk
+from cs_desk.desk.desk import Desk
+from cs_desk.ledger.limits import Request, total_of
 from cs_desk.store.ledger import accounts, requests
 from cs_desk.store.ledger.requests import Decision
 

@@ -9,33 +9,35 @@ from typing import Any, Generic, TypeVar
 from msgspec import Struct
 from msgspec.structs import replace
 
+from cs_desk.accounts.model import Account
 from cs_desk.basics.money import ZERO
-from cs_desk.billing.ledger.accounts import Account
-from cs_desk.billing.ledger.entries import Entry, EntryCause, reversal_of
-from cs_desk.billing.ledger.kinds import EntryKind
-from cs_desk.billing.ledger.open_items import OpenItems
-from cs_desk.desk.ledger import bookkeeping, finding, limits, summaries
-from cs_desk.desk.ledger.outcome import Change, Outcome
+from cs_desk.desk.accounts import finding
+from cs_desk.desk.actions.outcome import Change, Outcome
+from cs_desk.desk.billing import summaries
+from cs_desk.desk.billing.statements import kept_bills, statements
+from cs_desk.desk.desk import AuditRow, Desk, Role
+from cs_desk.desk.ledger import bookkeeping, limits
 from cs_desk.desk.ledger.receipts import receipting
-from cs_desk.desk.ledger.statements import kept_bills, statements
-from cs_desk.desk.opening import Action, Desk, Role
+from cs_desk.ledger.entries import Entry, EntryCause, reversal_of
+from cs_desk.ledger.kinds import EntryKind
+from cs_desk.ledger.open_items import OpenItems
 from cs_desk.store.ledger import entries, open_items
 
 _Value = TypeVar("_Value")
 
 
-class Books:
+class AccountBooks:
     """An account under its lock. `figures` and `notes` are what the clerk is told.
 
     They are shown before the action as well as after it, so they are in the present tense.
     """
 
-    def __init__(self, desk: Desk, action: Action, account: Account) -> None:
+    def __init__(self, desk: Desk, action: AuditRow, account: Account) -> None:
         self.desk, self.db, self.action, self.account = desk, desk.db, action, account
         self.repeat = action.repeat
         self.notes: list[str] = []
         self.figures: list[tuple[str, str]] = []
-        self.others: list[Books] = []
+        self.others: list[AccountBooks] = []
         self._after = self._last_entry()
         action.account = account.number
 
@@ -48,10 +50,10 @@ class Books:
     def balance(self) -> Decimal:
         return self.open().balance
 
-    def other(self, account_id: int) -> "Books":
+    def other(self, account_id: int) -> "AccountBooks":
         """A second account that this action posts to, or has opened. It gets an audit row too."""
-        action = Action(self.action.name)
-        self.others.append(Books(self.desk, action, finding.locked(self.desk, account_id)))
+        action = AuditRow(self.action.name)
+        self.others.append(AccountBooks(self.desk, action, finding.locked(self.desk, account_id)))
         self.desk.under_way.append(action)
         return self.others[-1]
 
@@ -106,13 +108,13 @@ class Books:
 @contextmanager
 def posting(
     desk: Desk, name: str, account_id: int, token: str = "", needs: Role = "clerk"
-) -> Iterator[Books]:
+) -> Iterator[AccountBooks]:
     """For an undeclared step. End the block with `return books.outcome()`.
 
     Do nothing else if `books.repeat`.
     """
     with desk.action(name, needs=needs, token=token) as action:
-        books = Books(desk, action, finding.locked(desk, account_id))
+        books = AccountBooks(desk, action, finding.locked(desk, account_id))
         with receipting(desk, account_id):
             yield books
 

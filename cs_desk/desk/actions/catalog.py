@@ -3,42 +3,23 @@
 from typing import Any
 
 from cs_desk.basics.names import pick
+from cs_desk.desk.accounts import editing, shutoffs, starting, stopping
 from cs_desk.desk.actions.declaring import AccountAction
-from cs_desk.desk.care import (
-    collection,
-    complaints,
-    delay,
-    demands,
-    holds,
-    lateness,
-    meter_tests,
-    notes,
-    plans,
-    write_offs,
-)
-from cs_desk.desk.care import deposits as deposit_refunds
-from cs_desk.desk.ledger import (
-    accounts,
-    bills,
-    charges,
-    corrections,
-    deposit_corrections,
-    deposits,
-    estimating,
-    meter_faults,
-    money,
-    reads,
-    rebilling,
-    reversals,
-    shutoffs,
-    starting,
-    stopping,
-    transfers,
-    true_reads,
+from cs_desk.desk.billing import bills, charges, corrections, rebilling
+from cs_desk.desk.calls import complaints, notes
+from cs_desk.desk.collection import delay, holds, lateness, plans, terminations
+from cs_desk.desk.deposits import demands, deposit_corrections, holding, refunding
+from cs_desk.desk.ledger import money, reversals, transfers, write_offs
+from cs_desk.desk.mending import (
+    crossed_meters,
+    meter_changes,
+    starts,
+    stops,
+    voiding,
     wrong_disconnections,
     wrong_reconnections,
 )
-from cs_desk.desk.mending import crossed_meters, meter_changes, starts, stops, voiding
+from cs_desk.desk.meters import estimating, meter_faults, meter_tests, reads, true_reads
 
 # In the order that their actions are listed.
 _MODULES = (
@@ -63,17 +44,17 @@ _MODULES = (
     true_reads,
     meter_faults,
     meter_tests,
-    accounts,
+    editing,
     meter_changes,
     crossed_meters,
-    deposits,
-    deposit_refunds,
+    holding,
+    refunding,
     demands,
     deposit_corrections,
     delay,
     plans,
     holds,
-    collection,
+    terminations,
     wrong_disconnections,
     notes,
     complaints,

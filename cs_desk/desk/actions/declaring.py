@@ -8,17 +8,18 @@ from typing import Any, Concatenate, Generic, Literal, ParamSpec, TypeVar, get_t
 
 import msgspec
 
+from cs_desk.accounts.text import tidy
 from cs_desk.basics.errors import Refusal
 from cs_desk.basics.inputs import Input, arguments, inputs_of
-from cs_desk.billing.ledger.text import tidy
+from cs_desk.desk.accounts import finding
 from cs_desk.desk.actions import retry
 from cs_desk.desk.actions.account_file import ACCOUNT, AccountFile, AtDesk
-from cs_desk.desk.actions.books import Books, Done
-from cs_desk.desk.actions.printing import Paper, papers
-from cs_desk.desk.ledger import finding, limits
-from cs_desk.desk.ledger.outcome import Outcome
+from cs_desk.desk.actions.books import AccountBooks, Done
+from cs_desk.desk.actions.outcome import Outcome
+from cs_desk.desk.actions.printing import Printout, papers
+from cs_desk.desk.desk import AuditRow, Desk, Role
+from cs_desk.desk.ledger import limits
 from cs_desk.desk.ledger.receipts import receipting
-from cs_desk.desk.opening import Action, Desk, Role
 from cs_desk.store import audit
 
 _Inputs = ParamSpec("_Inputs")
@@ -27,7 +28,7 @@ _LONGEST_TOKEN = 200
 NO_ACCOUNT = 0
 
 # What a line of the timeline stands for. Each is known by its id, or else by its day.
-Record = Literal[
+LineRecord = Literal[
     "entry", "read", "charge", "hold", "plan", "notice", "complaint", "meter-test", "reconnection",
     "start", "stop", "meter-change", "demand", "disconnection",
 ]  # fmt: skip
@@ -38,7 +39,7 @@ class OnLine:
     """The lines that offer an action. An input whose `choices` is `which` starts on the line."""
 
     title: str  # short, for a button under the timeline
-    record: Record
+    record: LineRecord
     which: Callable[[AccountFile], Collection[Any]]
 
 
@@ -64,7 +65,7 @@ class Declaration:
     role: Role = "clerk"
     why_not: Callable[[AccountFile], str] | None = None  # an empty reason bars nothing
     on_line: OnLine | None = None
-    paper: Callable[[Desk, Outcome], Paper | None] = papers
+    paper: Callable[[Desk, Outcome], Printout | None] = papers
     lock_first: Callable[[Desk, int], None] | None = None  # what is locked before the account
     # Opens the account that the work is given. It takes the named account's file, and its inputs.
     opens: Callable[..., int] | None = None
@@ -72,12 +73,12 @@ class Declaration:
 
     @overload
     def __call__(  # type: ignore[overload-overlap, unused-ignore]
-        self, work: Callable[Concatenate[Books, _Inputs], None]
+        self, work: Callable[Concatenate[AccountBooks, _Inputs], None]
     ) -> "AccountAction[_Inputs, Outcome]": ...
 
     @overload
     def __call__(
-        self, work: Callable[Concatenate[Books, _Inputs], _Value]
+        self, work: Callable[Concatenate[AccountBooks, _Inputs], _Value]
     ) -> "AccountAction[_Inputs, _Value]": ...
 
     def __call__(self, work: Callable[..., Any]) -> "AccountAction[..., Any]":
@@ -196,7 +197,7 @@ class AccountAction(Generic[_Inputs, _Value]):
                 raise Refusal(reason)
         return opens(about, **arguments(opens, given, about) | self._undeclared(given))
 
-    def _work(self, books: Books, keywords: Mapping[str, Any]) -> Any:
+    def _work(self, books: AccountBooks, keywords: Mapping[str, Any]) -> Any:
         with receipting(books.desk, books.account.id):
             return self.work(books, **keywords)
 
@@ -209,7 +210,7 @@ class AccountAction(Generic[_Inputs, _Value]):
             return False
         return not any(each.private for each in self.inputs.values())
 
-    def _work_or_wait(self, books: Books, keywords: Mapping[str, Any]) -> Books:
+    def _work_or_wait(self, books: AccountBooks, keywords: Mapping[str, Any]) -> AccountBooks:
         """Over one of the clerk's limits, all of the work is undone and a request is kept."""
         desk, action, account = books.desk, books.action, books.account
         try:
@@ -217,7 +218,7 @@ class AccountAction(Generic[_Inputs, _Value]):
                 self._work(books, keywords)
         except limits.OverLimit as over:
             action.detail, action.parts = "", []
-            books = Books(desk, action, account)
+            books = AccountBooks(desk, action, account)
             books.notes.append(limits.ask(desk, account, over, self.declared.key, keywords))
         return books
 
@@ -226,8 +227,8 @@ class AccountAction(Generic[_Inputs, _Value]):
         return retry.fingerprint(account_id, {k: v for k, v in given.items() if k not in private})
 
     def _locked(
-        self, desk: Desk, action: Action, account_id: int, given: Mapping[str, Any]
-    ) -> Books:
+        self, desk: Desk, action: AuditRow, account_id: int, given: Mapping[str, Any]
+    ) -> AccountBooks:
         """Two accounts are locked at once, so that two desks cannot each hold one of them."""
         if self.declared.opens:
             account_id = self._open(self.declared.opens, desk, account_id, given)
@@ -237,4 +238,4 @@ class AccountAction(Generic[_Inputs, _Value]):
         if numbers := [given[name] for name in named if given.get(name)]:
             others = finding.accounts_by_number(desk, numbers).values()
             desk.db.lock("accounts", [account_id, *others])
-        return Books(desk, action, finding.locked(desk, account_id))
+        return AccountBooks(desk, action, finding.locked(desk, account_id))

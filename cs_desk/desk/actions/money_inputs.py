@@ -6,9 +6,9 @@ from typing import Annotated, Any
 from cs_desk.basics.inputs import WHOLE, Input, ValueKind, one_of, text
 from cs_desk.basics.language import short_date
 from cs_desk.basics.money import dollars
-from cs_desk.billing.ledger.entries import METHODS, Entry
 from cs_desk.billing.service_charges import charge_text, parse_charge
 from cs_desk.desk.actions.account_file import AccountFile
+from cs_desk.ledger.entries import METHODS, Entry
 
 _PAID_OUT_BY = ("check", "cash", "card", "bank")
 
@@ -22,7 +22,7 @@ CHARGES = Input(
     many=True,
     help="A service charge, such as `connect` or `expedited,minutes=70`. Repeat it for more.",
 )
-Reason = Annotated[str, Input("Reason")]
+GivenReason = Annotated[str, Input("Reason")]
 
 
 def standing_entries(file: AccountFile) -> list[Entry]:

@@ -3,24 +3,24 @@
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
-from cs_desk.billing.ledger.entries import Entry
+from cs_desk.desk.actions.outcome import Outcome
+from cs_desk.desk.billing.statements import bill_papers
+from cs_desk.desk.desk import Desk
 from cs_desk.desk.ledger.cash import receipt
-from cs_desk.desk.ledger.outcome import Outcome
-from cs_desk.desk.ledger.statements import bill_papers
-from cs_desk.desk.opening import Desk
+from cs_desk.ledger.entries import Entry
 
 if TYPE_CHECKING:
     from cs_desk.documents.kit.page import Document
 
 # A document's title, and what makes its PDF.
-Paper = tuple[str, Callable[[], bytes]]
+Printout = tuple[str, Callable[[], bytes]]
 
 
 def receipted(outcome: Outcome) -> list[Entry]:
     return [e for e in outcome.entries if e.kind in ("payment", "deposit") and not e.reverses]
 
 
-def papers(desk: Desk, outcome: Outcome) -> Paper | None:
+def papers(desk: Desk, outcome: Outcome) -> Printout | None:
     """The bills and receipts that came of an action, as one PDF."""
     statements = outcome.statements
     taken = receipted(outcome)

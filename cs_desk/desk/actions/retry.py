@@ -8,9 +8,9 @@ import msgspec
 from msgspec import Struct
 
 from cs_desk.basics.errors import Refusal
-from cs_desk.desk.actions.books import Books, Done
-from cs_desk.desk.ledger import finding
-from cs_desk.desk.opening import Action, Desk
+from cs_desk.desk.accounts import finding
+from cs_desk.desk.actions.books import AccountBooks, Done
+from cs_desk.desk.desk import AuditRow, Desk
 
 
 class _Posted(Struct, frozen=True):
@@ -32,7 +32,7 @@ def fingerprint(account_id: int, inputs: Mapping[str, object]) -> str:
     return sha256(msgspec.json.encode([account_id, inputs], order="deterministic")).hexdigest()
 
 
-def remember(asked: str, books: Books, done: Done[Any]) -> str:
+def remember(asked: str, books: AccountBooks, done: Done[Any]) -> str:
     posted = [
         _Posted(b.account.id, b.action.result, b.notes, b.action.waits)
         for b in (books, *books.others)
@@ -42,7 +42,7 @@ def remember(asked: str, books: Books, done: Done[Any]) -> str:
     return msgspec.json.encode(_Remembered(asked, summary, posted, done.figures, value)).decode()
 
 
-def recall(desk: Desk, action: Action, asked: str, value_type: Any) -> Done[Any]:
+def recall(desk: Desk, action: AuditRow, asked: str, value_type: Any) -> Done[Any]:
     first = msgspec.json.decode(action.result, type=_Remembered)
     if first.asked != asked:
         raise Refusal(
@@ -51,8 +51,8 @@ def recall(desk: Desk, action: Action, asked: str, value_type: Any) -> Done[Any]
         )
     outcomes = []
     for each in first.posted:
-        repeated = Action(action.name, result=each.result, repeat=True, waits=each.waits)
-        books = Books(desk, repeated, finding.account(desk, each.account_id))
+        repeated = AuditRow(action.name, result=each.result, repeat=True, waits=each.waits)
+        books = AccountBooks(desk, repeated, finding.account(desk, each.account_id))
         books.notes.extend(each.notes)
         outcomes.append(books.outcome())
     value = msgspec.json.decode(first.value, type=value_type)

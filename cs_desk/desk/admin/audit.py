@@ -1,6 +1,6 @@
 """Reading the audit trail."""
 
-from cs_desk.desk.opening import Desk
+from cs_desk.desk.desk import Desk
 from cs_desk.store import audit
 from cs_desk.store.audit import AuditEntry
 

@@ -4,20 +4,20 @@ from typing import Literal, NamedTuple
 
 from cs_desk.basics.dates import Month
 from cs_desk.basics.language import short_month
-from cs_desk.desk.ledger.finding import has_accounts
-from cs_desk.desk.opening import Desk
+from cs_desk.desk.accounts.finding import has_accounts
+from cs_desk.desk.desk import Desk
 from cs_desk.desk.rates.monthly_figures import areas_in_use, missing_figures
 
 StepKey = Literal["details", "areas", "figures", "accounts"]
 _NAMED = 3
 
 
-class Step(NamedTuple):
+class SetUpStep(NamedTuple):
     done: bool
     detail: str
 
 
-def set_up_steps(desk: Desk) -> dict[StepKey, Step]:
+def set_up_steps(desk: Desk) -> dict[StepKey, SetUpStep]:
     settings = desk.settings()
     letterhead = settings.letterhead
     given = {
@@ -30,23 +30,29 @@ def set_up_steps(desk: Desk) -> dict[StepKey, Step]:
     areas = sorted({area for area, _ in areas_in_use(desk)}) if settings.utility else []
     accounts = has_accounts(desk)
     return {
-        "details": Step(not lacking, f"Still needed: {lacking}." if lacking else letterhead.name),
-        "areas": Step(bool(areas), _some(areas) or "Check the cities and counties that you serve."),
+        "details": SetUpStep(
+            not lacking, f"Still needed: {lacking}." if lacking else letterhead.name
+        ),
+        "areas": SetUpStep(
+            bool(areas), _some(areas) or "Check the cities and counties that you serve."
+        ),
         "figures": _figures(desk, bool(areas)),
-        "accounts": Step(
+        "accounts": SetUpStep(
             accounts,
             "Accounts are on file." if accounts else "Bring in your customers from a spreadsheet.",
         ),
     }
 
 
-def _figures(desk: Desk, has_areas: bool) -> Step:
+def _figures(desk: Desk, has_areas: bool) -> SetUpStep:
     if not has_areas:
-        return Step(False, "Gas cost, taxes and the like. Which are needed depends on your areas.")
+        return SetUpStep(
+            False, "Gas cost, taxes and the like. Which are needed depends on your areas."
+        )
     month = Month.of(desk.today())
     if missing := missing_figures(desk, month):
-        return Step(False, f"Missing for {short_month(month)}: {_some(missing)}.")
-    return Step(True, f"All are on file for {short_month(month)}.")
+        return SetUpStep(False, f"Missing for {short_month(month)}: {_some(missing)}.")
+    return SetUpStep(True, f"All are on file for {short_month(month)}.")
 
 
 def _some(names: list[str]) -> str:

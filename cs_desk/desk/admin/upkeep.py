@@ -6,8 +6,8 @@ from pathlib import Path
 from cs_desk.basics.errors import Refusal
 from cs_desk.basics.language import long_date
 from cs_desk.basics.progress import Progress, unwatched
+from cs_desk.desk.desk import Desk
 from cs_desk.desk.locations import locate
-from cs_desk.desk.opening import Desk
 from cs_desk.store import audit
 from cs_desk.store.connecting import tools
 from cs_desk.store.errors import Damaged
@@ -129,7 +129,7 @@ def move(
 
 def check(desk: Desk) -> list[str]:
     """All that is wrong with the database or the books. It changes nothing."""
-    from cs_desk.desk.ledger.books import check_books
+    from cs_desk.desk.ledger.proving import check_books
     from cs_desk.desk.reports.closing import closed_month_faults
 
     found: list[str] = []

@@ -4,7 +4,7 @@ import re
 
 from cs_desk.basics.errors import Refusal, quoted
 from cs_desk.basics.names import unknown
-from cs_desk.desk.opening import Desk, Forbidden
+from cs_desk.desk.desk import Desk, Forbidden
 from cs_desk.store import users as stored
 from cs_desk.store.location import Location, Server
 from cs_desk.store.roles import ROLES, SERVER_ROLES, Role

@@ -1,6 +1,6 @@
 """The rules joined to the tariff, the settings and the figures on file. They need no account."""
 
-from cs_desk.desk.opening import Desk
+from cs_desk.desk.desk import Desk
 from cs_desk.rules.working_days import WorkingDays
 
 

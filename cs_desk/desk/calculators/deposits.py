@@ -12,7 +12,7 @@ from cs_desk.basics.errors import Refusal
 from cs_desk.basics.inputs import DATE, NUMBER, Input
 from cs_desk.basics.money import dollars, plain
 from cs_desk.desk.calculators.rating import Rating
-from cs_desk.desk.opening import Desk
+from cs_desk.desk.desk import Desk
 from cs_desk.desk.rates.figures import deposit_rates, set_figures
 from cs_desk.rules import added_deposit as added
 from cs_desk.rules.answer import Reason

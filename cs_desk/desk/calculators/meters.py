@@ -36,7 +36,7 @@ class Repriced(Struct, frozen=True, kw_only=True):
     corrected: Decimal
 
 
-class Correction(Struct, frozen=True):
+class WorkedCorrection(Struct, frozen=True):
     test: MeterTest
     bills: tuple[Repriced, ...] = ()
 
@@ -62,11 +62,13 @@ def dispute_on_use(
     return replace(answer, reasons=(first, Reason(WITHHOLDING_RULE, text), *rest))
 
 
-def meter_test(rating: Rating, facts: MeterTestFacts, billed: Sequence[PastUse] = ()) -> Correction:
+def meter_test(
+    rating: Rating, facts: MeterTestFacts, billed: Sequence[PastUse] = ()
+) -> WorkedCorrection:
     """`billed` are the bills to correct, each taken as issued on its closing date."""
     test = decide_meter_test(replace(facts, fee=_test_fee(rating, facts)))
     if not (test.correct_from and facts.error and billed):
-        return Correction(test)
+        return WorkedCorrection(test)
     billed = sorted(billed, key=lambda past: past.start)
     if any(after.start < before.end for before, after in pairwise(billed)):
         raise Refusal("Two bills cover the same days. Check their dates.", "bills")
@@ -94,7 +96,7 @@ def meter_test(rating: Rating, facts: MeterTestFacts, billed: Sequence[PastUse] 
         )
         for was, now in zip(priced[::2], priced[1::2], strict=True)
     )
-    return Correction(_with_amounts(test, bills, rating.unit), bills)
+    return WorkedCorrection(_with_amounts(test, bills, rating.unit), bills)
 
 
 def needs_tariff_fee(facts: MeterTestFacts) -> bool:
@@ -116,7 +118,7 @@ def _test_fee(rating: Rating, facts: MeterTestFacts) -> Decimal | None:
 
 
 def _with_amounts(test: MeterTest, bills: tuple[Repriced, ...], unit: str) -> MeterTest:
-    total = Correction(test, bills).total
+    total = WorkedCorrection(test, bills).total
     way = "charge" if total > 0 else "credit"
     working = (
         Reason(

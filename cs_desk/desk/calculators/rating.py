@@ -13,7 +13,7 @@ from cs_desk.basics.names import pick
 from cs_desk.basics.parties import Letterhead
 from cs_desk.billing.bill import Bill, BillRequest, MeterSpan
 from cs_desk.billing.rates import MissingFigures, Need
-from cs_desk.desk.opening import Desk
+from cs_desk.desk.desk import Desk
 from cs_desk.desk.rates.figures import set_figures
 from cs_desk.desk.settings import Settings
 from cs_desk.tariffs.model import RESIDENTIAL, Area, DepositTerms

@@ -7,18 +7,18 @@ from decimal import Decimal
 from functools import lru_cache
 from typing import Any
 
+from cs_desk.accounts.model import Customer, Meter, NewAccount, Period, Premises, Terms
 from cs_desk.basics.dates import Month, add_months
 from cs_desk.basics.errors import Refusal, Refusals, quoted
 from cs_desk.basics.language import Language
 from cs_desk.basics.money import ZERO, dollars
 from cs_desk.basics.names import bare_county, fold
 from cs_desk.basics.typed import parse_month
-from cs_desk.billing.ledger.accounts import Customer, Meter, NewAccount, Period, Premises, Terms
 from cs_desk.billing.meter import parse_unit
-from cs_desk.desk.importing.loading import Outcome, Recorder, Rejected, rejected
-from cs_desk.desk.ledger.creating import create_accounts
-from cs_desk.desk.opening import Desk
-from cs_desk.exchange.imports.records import Record
+from cs_desk.desk.accounts.creating import create_accounts
+from cs_desk.desk.desk import Desk
+from cs_desk.desk.importing.loading import Recorder, Rejected, RowOutcome, rejected
+from cs_desk.exchange.imports.records import ImportRecord
 from cs_desk.rules.curtailment import parse_priority
 
 _LANGUAGES: dict[str, Language] = {
@@ -49,11 +49,11 @@ class AccountLoader:
         totals = {"Opening balances": self._balances, "Deposits": self._deposits}
         return [f"{what} total {dollars(total)}." for what, total in totals.items() if total]
 
-    def inspect(self, records: list[Record]) -> list[list[Refusal]]:
+    def inspect(self, records: list[ImportRecord]) -> list[list[Refusal]]:
         return [self._named(record.values)[1] for record in records]
 
-    def load(self, records: list[Record]) -> list[Outcome]:
-        outcomes: list[Outcome] = ["added"] * len(records)
+    def load(self, records: list[ImportRecord]) -> list[RowOutcome]:
+        outcomes: list[RowOutcome] = ["added"] * len(records)
         accounts: dict[int, NewAccount] = {}
         for at, record in enumerate(records):
             try:

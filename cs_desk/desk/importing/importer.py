@@ -10,34 +10,34 @@ from msgspec.structs import replace
 from cs_desk.basics.errors import Refusal, Refusals
 from cs_desk.basics.language import counted
 from cs_desk.basics.progress import Progress
+from cs_desk.desk.desk import Desk
 from cs_desk.desk.importing.accounts import AccountLoader
 from cs_desk.desk.importing.loading import Loader, Recorder, Rejected
 from cs_desk.desk.importing.mappings import open_mapped
 from cs_desk.desk.importing.payments import PaymentLoader
 from cs_desk.desk.importing.reads import Choice, ReadLoader
-from cs_desk.desk.opening import Desk
-from cs_desk.exchange.imports.fields import Kind
+from cs_desk.exchange.imports.fields import ImportKind
 from cs_desk.exchange.imports.mapping import Columns, Mapping
-from cs_desk.exchange.imports.problems import Conflict, ProblemList
-from cs_desk.exchange.imports.records import Records
+from cs_desk.exchange.imports.problems import ImportConflict, ProblemList
+from cs_desk.exchange.imports.records import ImportRecords
 from cs_desk.exchange.tables.cells import Cells
 from cs_desk.exchange.tables.reader import TableFile
 from cs_desk.store import import_history
 from cs_desk.store.import_history import PastImport
 
 
-class Options(Struct, frozen=True, kw_only=True):
+class ImportOptions(Struct, frozen=True, kw_only=True):
     mapping: Mapping | None = None
     skip_bad_rows: bool = False
     dry_run: bool = False
     # A read that differs from the one on file is a bad row unless one of these settles it.
     conflicts: Choice | None = None
-    choices: dict[Conflict, Choice] = {}
+    choices: dict[ImportConflict, Choice] = {}
     checked: "ImportResult | None" = None  # what the clerk was shown: the file must be the same
 
 
 class ImportResult(Struct, frozen=True):
-    kind: Kind
+    kind: ImportKind
     applied: bool  # False if bad rows or a dry run left everything as it was
     ready: int  # the good rows that were new
     skipped: int  # duplicates, and reads passed over for the one on file
@@ -79,16 +79,16 @@ class _Undo(Exception):
 
 def import_file(
     desk: Desk,
-    kind: Kind,
+    kind: ImportKind,
     path: Path,
-    options: Options | None = None,
+    options: ImportOptions | None = None,
     progress: Progress | None = None,
 ) -> ImportResult:
     """All of the file goes in or none of it, unless bad rows are to be skipped.
 
     A fault of the whole file is raised. Faults of rows are all in the result.
     """
-    options = options or Options()
+    options = options or ImportOptions()
     desk.require("clerk", f"import {kind}")
     with open_mapped(desk, kind, path, options.mapping) as (table, preview):
         columns = preview.columns
@@ -132,10 +132,10 @@ def _load(
     table: TableFile,
     columns: Columns,
     cells: Cells,
-    options: Options,
+    options: ImportOptions,
     progress: Progress | None,
 ) -> ImportResult:
-    records = Records(table, columns, cells)
+    records = ImportRecords(table, columns, cells)
     problems = ProblemList(records.headings_to_fix())
     counts: Counter[str] = Counter()
     for batch in records.batches():
@@ -169,7 +169,7 @@ def _load(
     )
 
 
-def _loader(desk: Desk, recorder: Recorder, columns: Columns, options: Options) -> Loader:
+def _loader(desk: Desk, recorder: Recorder, columns: Columns, options: ImportOptions) -> Loader:
     if columns.kind == "accounts":
         return AccountLoader(desk, recorder, [field.key for field in columns.found])
     if columns.kind == "reads":

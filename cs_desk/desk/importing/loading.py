@@ -7,9 +7,9 @@ from typing import Literal, Protocol
 from msgspec import Struct
 
 from cs_desk.basics.errors import Refusal, Refusals, quoted
-from cs_desk.desk.opening import Desk
-from cs_desk.exchange.imports.problems import Conflict
-from cs_desk.exchange.imports.records import Record
+from cs_desk.desk.desk import Desk
+from cs_desk.exchange.imports.problems import ImportConflict
+from cs_desk.exchange.imports.records import ImportRecord
 from cs_desk.store import import_history
 
 Finder = Callable[[Desk, Collection[str]], dict[str, int]]
@@ -21,11 +21,11 @@ _HINTS_A_BATCH = 200
 
 class Rejected(Struct, frozen=True):
     refusals: list[Refusal]  # each names its field
-    conflict: Conflict | None = None
+    conflict: ImportConflict | None = None
 
 
 # "kept" is a read that differs from the one on file, which the clerk chose to keep.
-Outcome = Literal["added", "replaced", "duplicate", "kept"] | Rejected
+RowOutcome = Literal["added", "replaced", "duplicate", "kept"] | Rejected
 
 
 class Recorder:
@@ -42,10 +42,10 @@ class Recorder:
 
 
 class Loader(Protocol):
-    def load(self, records: list[Record]) -> list[Outcome]:
+    def load(self, records: list[ImportRecord]) -> list[RowOutcome]:
         """Write the good rows, and give each row's outcome."""
 
-    def inspect(self, records: list[Record]) -> list[list[Refusal]]:
+    def inspect(self, records: list[ImportRecord]) -> list[list[Refusal]]:
         """What else is wrong with rows that have an unreadable cell, so that one fix will do."""
 
     def notes(self) -> list[str]:
@@ -59,7 +59,7 @@ def rejected(refusal: Refusal, columns: Mapping[str, str] | None = None) -> Reje
 
 
 def look_up(
-    desk: Desk, records: list[Record], field: str, find: Finder
+    desk: Desk, records: list[ImportRecord], field: str, find: Finder
 ) -> dict[str, int | Refusal]:
     """The account for each account or meter number in a batch, or why there is none."""
     numbers = dict.fromkeys(r.values[field] for r in records if field in r.values)
@@ -85,7 +85,7 @@ def look_up(
 
 
 def unknown_numbers(
-    desk: Desk, records: list[Record], field: str, find: Finder
+    desk: Desk, records: list[ImportRecord], field: str, find: Finder
 ) -> list[list[Refusal]]:
     found = look_up(desk, records, field, find)
     each = (found.get(record.values.get(field, "")) for record in records)

@@ -7,11 +7,11 @@ from pathlib import Path
 from msgspec import Struct, json
 from msgspec.structs import replace
 
+from cs_desk.accounts.text import tidy
 from cs_desk.basics.errors import Refusal, Refusals, quoted
 from cs_desk.basics.names import pick
-from cs_desk.billing.ledger.text import tidy
-from cs_desk.desk.opening import Desk
-from cs_desk.exchange.imports.fields import Kind
+from cs_desk.desk.desk import Desk
+from cs_desk.exchange.imports.fields import ImportKind
 from cs_desk.exchange.imports.mapping import Columns, Mapping, headings_for, signature
 from cs_desk.exchange.tables.reader import TableFile, open_table
 from cs_desk.exchange.tables.rows import Layout
@@ -38,14 +38,16 @@ class Preview(Struct, frozen=True):
     notes: tuple[str, ...]
 
 
-def preview_file(desk: Desk, kind: Kind, path: Path, mapping: Mapping | None = None) -> Preview:
+def preview_file(
+    desk: Desk, kind: ImportKind, path: Path, mapping: Mapping | None = None
+) -> Preview:
     with open_mapped(desk, kind, path, mapping) as (_, preview):
         return preview
 
 
 @contextmanager
 def open_mapped(
-    desk: Desk, kind: Kind, path: Path, mapping: Mapping | None
+    desk: Desk, kind: ImportKind, path: Path, mapping: Mapping | None
 ) -> Iterator[tuple[TableFile, Preview]]:
     """With no mapping given, one saved from a file with the same header is used."""
     given = mapping or Mapping()
@@ -58,14 +60,14 @@ def open_mapped(
         yield table, _preview(kind, table, match.mapping, match.name)
 
 
-def saved_mappings(desk: Desk, kind: Kind) -> list[SavedMapping]:
+def saved_mappings(desk: Desk, kind: ImportKind) -> list[SavedMapping]:
     return [
         SavedMapping(name, header, json.decode(text, type=Mapping))
         for name, header, text in imports.mappings(desk.db, kind)
     ]
 
 
-def saved_mapping(desk: Desk, kind: Kind, name: str) -> SavedMapping:
+def saved_mapping(desk: Desk, kind: ImportKind, name: str) -> SavedMapping:
     by_name = {saved.name: saved for saved in saved_mappings(desk, kind)}
     return by_name[pick(f"mapping of {kind}", name, by_name, "mapping")]
 
@@ -96,20 +98,20 @@ def save_mapping(desk: Desk, name: str, preview: Preview) -> str:
     return name
 
 
-def forget_mapping(desk: Desk, kind: Kind, name: str) -> None:
+def forget_mapping(desk: Desk, kind: ImportKind, name: str) -> None:
     with desk.action("import mapping removed") as act:
         name = saved_mapping(desk, kind, name).name
         imports.delete_mapping(desk.db, kind, name)
         act.detail = f"{name}, for {kind}"
 
 
-def _for_header(desk: Desk, kind: Kind, table: TableFile) -> SavedMapping | None:
+def _for_header(desk: Desk, kind: ImportKind, table: TableFile) -> SavedMapping | None:
     """A file with no header says too little to be matched safely."""
     headers = {signature(row.cells) for row in table.head} - {""}
     return next((saved for saved in saved_mappings(desk, kind) if saved.header in headers), None)
 
 
-def _preview(kind: Kind, table: TableFile, mapping: Mapping, saved_as: str) -> Preview:
+def _preview(kind: ImportKind, table: TableFile, mapping: Mapping, saved_as: str) -> Preview:
     columns = Columns(kind, table, mapping)
     notes = list(table.notes)
     if saved_as:

@@ -11,19 +11,19 @@ from msgspec.structs import replace
 from cs_desk.basics.errors import Refusal, quoted
 from cs_desk.basics.money import ZERO, dollars
 from cs_desk.basics.names import fold
-from cs_desk.billing.ledger.entries import METHODS
+from cs_desk.desk.accounts.finding import accounts_by_number
+from cs_desk.desk.desk import Desk
 from cs_desk.desk.importing.loading import (
-    Outcome,
     Recorder,
     Repeats,
+    RowOutcome,
     look_up,
     rejected,
     unknown_numbers,
 )
-from cs_desk.desk.ledger.finding import accounts_by_number
 from cs_desk.desk.ledger.money import NewPayment, add_payments
-from cs_desk.desk.opening import Desk
-from cs_desk.exchange.imports.records import Record
+from cs_desk.exchange.imports.records import ImportRecord
+from cs_desk.ledger.entries import METHODS
 from cs_desk.store import import_history
 from cs_desk.store.imports import referenced_payments
 
@@ -49,12 +49,12 @@ class PaymentLoader:
         total = [f"The new payments total {dollars(self._total)}."] if self._total else []
         return total + self._repeated
 
-    def inspect(self, records: list[Record]) -> list[list[Refusal]]:
+    def inspect(self, records: list[ImportRecord]) -> list[list[Refusal]]:
         return unknown_numbers(self._desk, records, "account", accounts_by_number)
 
-    def load(self, records: list[Record]) -> list[Outcome]:
+    def load(self, records: list[ImportRecord]) -> list[RowOutcome]:
         accounts = look_up(self._desk, records, "account", accounts_by_number)
-        outcomes: list[Outcome] = ["duplicate"] * len(records)
+        outcomes: list[RowOutcome] = ["duplicate"] * len(records)
         payments: dict[int, NewPayment] = {}
         for at, record in enumerate(records):
             try:
@@ -86,7 +86,9 @@ class PaymentLoader:
             for each in payments
         ]
 
-    def _new_payment(self, record: Record, accounts: Mapping[str, int | Refusal]) -> NewPayment:
+    def _new_payment(
+        self, record: ImportRecord, accounts: Mapping[str, int | Refusal]
+    ) -> NewPayment:
         values = record.values
         account_id = accounts[values["account"]]
         if isinstance(account_id, Refusal):

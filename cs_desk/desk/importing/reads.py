@@ -4,25 +4,25 @@ from collections.abc import Mapping
 from datetime import date
 from typing import Literal
 
+from cs_desk.accounts.model import Installation, Read, ReadKind
 from cs_desk.basics.errors import Refusal, quoted
 from cs_desk.basics.language import long_date
 from cs_desk.basics.money import plain
 from cs_desk.basics.names import fold
-from cs_desk.billing.ledger.accounts import Installation, Read, ReadKind
+from cs_desk.desk.accounts.finding import accounts_by_meter, accounts_by_number
+from cs_desk.desk.desk import Desk
 from cs_desk.desk.importing.loading import (
-    Outcome,
     Recorder,
     Rejected,
     Repeats,
+    RowOutcome,
     look_up,
     rejected,
     unknown_numbers,
 )
-from cs_desk.desk.ledger.finding import accounts_by_meter, accounts_by_number
-from cs_desk.desk.ledger.reads import NewRead, ReadConflict, add_reads
-from cs_desk.desk.opening import Desk
-from cs_desk.exchange.imports.problems import Conflict
-from cs_desk.exchange.imports.records import Record
+from cs_desk.desk.meters.reads import NewRead, ReadConflict, add_reads
+from cs_desk.exchange.imports.problems import ImportConflict
+from cs_desk.exchange.imports.records import ImportRecord
 from cs_desk.store import import_history
 from cs_desk.store.ledger.meters import last_installed
 
@@ -42,7 +42,7 @@ class ReadLoader:
         desk: Desk,
         recorder: Recorder,
         always: Choice | None,
-        chosen: Mapping[Conflict, Choice],
+        chosen: Mapping[ImportConflict, Choice],
     ) -> None:
         self._desk, self._always, self._chosen = desk, always, chosen
         self._recorder, self._repeats = recorder, Repeats()
@@ -50,16 +50,16 @@ class ReadLoader:
     def notes(self) -> list[str]:
         return []
 
-    def inspect(self, records: list[Record]) -> list[list[Refusal]]:
+    def inspect(self, records: list[ImportRecord]) -> list[list[Refusal]]:
         accounts = unknown_numbers(self._desk, records, "account", accounts_by_number)
         meters = unknown_numbers(self._desk, records, "meter", accounts_by_meter)
         return [account + meter for account, meter in zip(accounts, meters, strict=True)]
 
-    def load(self, records: list[Record]) -> list[Outcome]:
+    def load(self, records: list[ImportRecord]) -> list[RowOutcome]:
         accounts = look_up(self._desk, records, "account", accounts_by_number)
         meters = look_up(self._desk, records, "meter", accounts_by_meter)
         stays = last_installed(self._desk.db, list(map(fold, meters))) if meters else {}
-        outcomes: list[Outcome] = ["added"] * len(records)
+        outcomes: list[RowOutcome] = ["added"] * len(records)
         reads: dict[int, NewRead] = {}
         for at, record in enumerate(records):
             try:
@@ -104,12 +104,12 @@ class ReadLoader:
         import_history.add_replaced_reads(self._desk.db, self._recorder.number, displaced)
         return outcomes
 
-    def _settle(self, record: Record, differs: ReadConflict) -> Outcome:
+    def _settle(self, record: ImportRecord, differs: ReadConflict) -> RowOutcome:
         values = record.values
         day = long_date(values["date"])
         name = values.get("account") or f"meter {values['meter']}"
         on_file = differs.on_file.reading
-        conflict = Conflict(record.number, name, values["date"], on_file, values["read"])
+        conflict = ImportConflict(record.number, name, values["date"], on_file, values["read"])
         if choice := self._chosen.get(conflict, self._always):
             return "kept" if choice == "keep" else "replaced"
         cause = (
@@ -120,7 +120,7 @@ class ReadLoader:
 
 
 def _new_read(
-    record: Record, accounts: Mapping[str, int | Refusal], meters: Mapping[str, int | Refusal]
+    record: ImportRecord, accounts: Mapping[str, int | Refusal], meters: Mapping[str, int | Refusal]
 ) -> NewRead:
     values = record.values
     number, meter = values.get("account"), values.get("meter")

@@ -10,11 +10,11 @@ from msgspec.structs import replace
 
 from cs_desk.basics.language import counted, short_date
 from cs_desk.basics.money import ZERO, dollars
-from cs_desk.billing.ledger.entries import Entry, reversal_of
-from cs_desk.billing.ledger.kinds import KINDS
+from cs_desk.desk.accounts.creating import NUMBERS_LOCK
+from cs_desk.desk.desk import Desk
 from cs_desk.desk.ledger import bookkeeping
-from cs_desk.desk.ledger.creating import NUMBERS_LOCK
-from cs_desk.desk.opening import Desk
+from cs_desk.ledger.entries import Entry, reversal_of
+from cs_desk.ledger.kinds import KINDS
 from cs_desk.store import import_history
 from cs_desk.store.ledger import accounts, deposits, entries, meters, voiding
 

@@ -1,11 +1,11 @@
 """Taking a whole import back, while nothing rests on it."""
 
+from cs_desk.accounts.text import clean
 from cs_desk.basics.errors import Refusal
 from cs_desk.basics.language import short_date
 from cs_desk.basics.progress import Progress, unwatched
-from cs_desk.billing.ledger.text import clean
+from cs_desk.desk.desk import Desk
 from cs_desk.desk.importing.undoers import AccountUndoer, PaymentUndoer, ReadUndoer, Undoer
-from cs_desk.desk.opening import Desk
 from cs_desk.store import import_history
 from cs_desk.store.import_history import PastImport, Undone
 from cs_desk.store.ledger import accounts

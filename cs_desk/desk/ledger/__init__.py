@@ -1,1 +1,1 @@
-"""What a clerk does on an account: service, reads, bills and money."""
+"""Money in and out, and the one way into the ledger."""

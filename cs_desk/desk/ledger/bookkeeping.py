@@ -8,11 +8,11 @@ from itertools import count
 from msgspec import Struct
 from msgspec.structs import replace
 
-from cs_desk.billing.ledger.allocation import Allocation, replay
-from cs_desk.billing.ledger.entries import Entry
-from cs_desk.billing.ledger.following import follow
-from cs_desk.billing.ledger.open_items import OpenItems
-from cs_desk.desk.opening import Desk
+from cs_desk.desk.desk import Desk
+from cs_desk.ledger.allocation import Allocation, replay
+from cs_desk.ledger.entries import Entry
+from cs_desk.ledger.following import follow
+from cs_desk.ledger.open_items import OpenItems
 from cs_desk.store.database import Database
 from cs_desk.store.ledger import entries, histories, open_items
 from cs_desk.store.ledger.closing import closed_through

@@ -4,9 +4,9 @@ from typing import TYPE_CHECKING
 
 from cs_desk.basics.errors import Refusal
 from cs_desk.desk import papers
-from cs_desk.desk.ledger.outcome import entry_on_file
+from cs_desk.desk.actions.outcome import entry_on_file
+from cs_desk.desk.desk import Desk
 from cs_desk.desk.ledger.receipts import filed_receipt, has_receipt
-from cs_desk.desk.opening import Desk
 from cs_desk.store.ledger import entries
 
 if TYPE_CHECKING:

@@ -5,13 +5,13 @@ from decimal import Decimal
 
 from msgspec import json
 
+from cs_desk.accounts.model import Account
 from cs_desk.basics.errors import Refusal
 from cs_desk.basics.money import dollars
-from cs_desk.billing.ledger.accounts import Account
-from cs_desk.billing.ledger.entries import Entry
-from cs_desk.billing.ledger.limits import Limit, Request, limit_of, total_of
-from cs_desk.desk.opening import Desk
+from cs_desk.desk.desk import Desk
 from cs_desk.desk.settings import LIMITS
+from cs_desk.ledger.entries import Entry
+from cs_desk.ledger.limits import Limit, Request, limit_of, total_of
 from cs_desk.store.ledger import entries, requests
 
 

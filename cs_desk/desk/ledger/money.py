@@ -8,25 +8,26 @@ from typing import Annotated, Literal
 
 from msgspec import Struct
 
+from cs_desk.accounts.checking import check_day, checked_amount
+from cs_desk.accounts.text import clean
 from cs_desk.basics.errors import Refusal
 from cs_desk.basics.inputs import AMOUNT, SIGNED_AMOUNT, YES_NO, Input
 from cs_desk.basics.language import short_date
 from cs_desk.basics.money import ZERO, dollars
 from cs_desk.basics.names import fold, unknown
-from cs_desk.billing.ledger.checking import check_day, checked_amount
-from cs_desk.billing.ledger.entries import METHODS, Entry
-from cs_desk.billing.ledger.text import clean
+from cs_desk.desk.accounts import finding
 from cs_desk.desk.actions.account_file import DAY, AccountFile
-from cs_desk.desk.actions.books import Books
+from cs_desk.desk.actions.books import AccountBooks
 from cs_desk.desk.actions.declaring import account_action
 from cs_desk.desk.actions.money_inputs import (
     PAID_BY,
     PAID_OUT_BY,
     REFERENCE,
-    Reason,
+    GivenReason,
 )
-from cs_desk.desk.ledger import bookkeeping, finding, limits, transfers
-from cs_desk.desk.opening import Desk
+from cs_desk.desk.desk import Desk
+from cs_desk.desk.ledger import bookkeeping, limits, transfers
+from cs_desk.ledger.entries import METHODS, Entry
 from cs_desk.rules import payment_terms
 from cs_desk.store.ledger import accounts, entries
 
@@ -75,7 +76,7 @@ def _to_settle(file: AccountFile) -> Decimal | None:
     shortcut="F2",
 )
 def pay(
-    books: Books,
+    books: AccountBooks,
     amount: Annotated[Decimal, Input("Amount", AMOUNT, suggest=_to_settle)],
     method: Annotated[str, replace(PAID_BY, optional=False)] = "cash",
     reference: Annotated[str, REFERENCE] = "",
@@ -157,14 +158,14 @@ def _received(day: date, started: date, today: date) -> date:
     words="credit charge",
 )
 def adjust(
-    books: Books,
+    books: AccountBooks,
     amount: Annotated[
         Decimal,
         Input(
             "Amount", SIGNED_AMOUNT, help="A charge, due with the next bill. A credit is negative."
         ),
     ],
-    reason: Reason,
+    reason: GivenReason,
     kind: Literal["adjustment", "penalty"] = "adjustment",  # no input: only a plan has a penalty
 ) -> None:
     amount = checked_amount(amount, signed=True)
@@ -173,7 +174,7 @@ def adjust(
     books.action.detail = f"{dollars(amount)}: {reason}"
 
 
-def due_date(books: Books) -> date:
+def due_date(books: AccountBooks) -> date:
     today = books.desk.today()
     due = payment_terms.due_date(today, books.desk.settings().due_days)
     return payment_terms.delayed_due_date(today, due) if books.account.terms.elderly_delay else due
@@ -190,7 +191,7 @@ def due_date(books: Books) -> date:
     why_not=lambda file: "" if file.case.open.balance < 0 else _NO_CREDIT,
 )
 def refund(
-    books: Books,
+    books: AccountBooks,
     amount: Annotated[
         Decimal | None,
         Input(
@@ -212,7 +213,7 @@ def refund(
 
 
 def pay_out(
-    books: Books,
+    books: AccountBooks,
     amount: Decimal | None,
     method: str,
     reference: str = "",

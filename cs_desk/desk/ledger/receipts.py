@@ -7,13 +7,13 @@ from decimal import Decimal
 from itertools import takewhile
 
 from cs_desk.basics.money import ZERO
-from cs_desk.billing.ledger.entries import Entry
-from cs_desk.billing.ledger.kinds import KINDS, WRITING_OFF, EntryKind
-from cs_desk.billing.papers import composing
-from cs_desk.billing.papers.model import DepositReceipt, Heading, Paper, PaymentReceipt
 from cs_desk.desk import papers
-from cs_desk.desk.ledger import finding
-from cs_desk.desk.opening import Desk
+from cs_desk.desk.accounts import finding
+from cs_desk.desk.desk import Desk
+from cs_desk.ledger.entries import Entry
+from cs_desk.ledger.kinds import KINDS, WRITING_OFF, EntryKind
+from cs_desk.papers import composing
+from cs_desk.papers.model import DepositReceipt, Heading, Paper, PaymentReceipt
 from cs_desk.store import papers as on_file
 from cs_desk.store.ledger import entries
 from cs_desk.tariffs.model import RESIDENTIAL

@@ -2,22 +2,28 @@
 
 from typing import Annotated
 
+from cs_desk.accounts.text import clean
 from cs_desk.basics.errors import Refusal
 from cs_desk.basics.inputs import YES_NO, Input
 from cs_desk.basics.language import short_date
 from cs_desk.basics.money import dollars
 from cs_desk.billing.bill import ChargeRequest
-from cs_desk.billing.ledger.entries import Entry, EntryCause
-from cs_desk.billing.ledger.kinds import KINDS
-from cs_desk.billing.ledger.text import clean
 from cs_desk.desk.actions.account_file import ACCOUNT, AccountFile
-from cs_desk.desk.actions.books import Books
+from cs_desk.desk.actions.books import AccountBooks
 from cs_desk.desk.actions.declaring import Final, OnLine, account_action
-from cs_desk.desk.actions.money_inputs import Reason, entry_choices, entry_input, standing_entries
-from cs_desk.desk.care.demands import letter_for_return
-from cs_desk.desk.ledger import charges, transfers
-from cs_desk.desk.ledger.deposit_corrections import reverse_deposit
+from cs_desk.desk.actions.money_inputs import (
+    GivenReason,
+    entry_choices,
+    entry_input,
+    standing_entries,
+)
+from cs_desk.desk.billing import charges
+from cs_desk.desk.deposits.demands import letter_for_return
+from cs_desk.desk.deposits.deposit_corrections import reverse_deposit
+from cs_desk.desk.ledger import transfers
 from cs_desk.desk.ledger.receipts import receipting
+from cs_desk.ledger.entries import Entry, EntryCause
+from cs_desk.ledger.kinds import KINDS
 from cs_desk.store.ledger import accounts, entries
 
 RETURNED_CHECK = "returned-check"  # the tariff's service charge
@@ -61,7 +67,7 @@ def _reversible(file: AccountFile) -> dict[int, str]:
     paper=letter_for_return,
 )
 def return_payment(
-    books: Books,
+    books: AccountBooks,
     entry: Annotated[int, entry_input("Payment", _returnable)],
     reason: Annotated[str, Input("Why it came back")] = "",
     fee: Annotated[bool, Input("Make the tariff's returned-check charge", YES_NO)] = True,
@@ -97,9 +103,9 @@ def return_payment(
     on_line=OnLine("Reverse", "entry", _reversible),
 )
 def reverse_entry(
-    books: Books,
+    books: AccountBooks,
     entry: Annotated[int, entry_input("Entry", _reversible)],
-    reason: Reason,
+    reason: GivenReason,
 ) -> None:
     reason = clean(reason, "reason", required="why it is reversed")
     mistake = own_entry(books, entry)
@@ -108,7 +114,7 @@ def reverse_entry(
         _reverse_other_half(books, mistake, reason)
 
 
-def _reverse_other_half(books: Books, gone: Entry, reason: str) -> None:
+def _reverse_other_half(books: AccountBooks, gone: Entry, reason: str) -> None:
     for key in accounts.of_same_customer(books.db, books.account.id):
         for came in entries.of_account(books.db, key):
             if (came.kind, came.about) == (gone.kind, gone.id):
@@ -138,10 +144,10 @@ def _reverse_other_half(books: Books, gone: Entry, reason: str) -> None:
     on_line=OnLine("Move", "entry", _payments),
 )
 def move_payment(
-    books: Books,
+    books: AccountBooks,
     entry: Annotated[int, entry_input("Payment", _payments)],
     to: Annotated[str, Input("To account", ACCOUNT)],
-    reason: Reason,
+    reason: GivenReason,
 ) -> None:
     """It is reversed here and posted there, both today, so no earlier day's report is touched."""
     reason = clean(reason, "reason", required="why the payment is moved")
@@ -176,7 +182,7 @@ def move_payment(
     transfers.tell_balance(books, into)
 
 
-def own_entry(books: Books, entry_id: int) -> Entry:
+def own_entry(books: AccountBooks, entry_id: int) -> Entry:
     for entry in books.entries():
         if entry.id == entry_id:
             return entry
@@ -185,7 +191,7 @@ def own_entry(books: Books, entry_id: int) -> Entry:
     )
 
 
-def take_back(books: Books, entry: Entry, reason: str, cause: EntryCause) -> None:
+def take_back(books: AccountBooks, entry: Entry, reason: str, cause: EntryCause) -> None:
     named = f"{entry.title} {entry.id}"
     if not reversible(entry):
         remedy = "Cancel or rebill it" if entry.kind == "bill" else "Make an adjustment"

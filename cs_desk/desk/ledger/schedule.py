@@ -4,15 +4,16 @@ from collections.abc import Sequence
 from datetime import date
 from decimal import Decimal
 
+from cs_desk.accounts.checking import FURTHEST_AHEAD, check_day, checked_amount
+from cs_desk.accounts.text import clean
 from cs_desk.basics.errors import Refusal
 from cs_desk.basics.money import ZERO, dollars
-from cs_desk.billing.ledger.checking import FURTHEST_AHEAD, check_day, checked_amount
-from cs_desk.billing.ledger.entries import Deferral, DueMove, Installment
-from cs_desk.billing.ledger.text import clean
-from cs_desk.desk.ledger import bookkeeping, finding
-from cs_desk.desk.ledger.outcome import entry_on_file
-from cs_desk.desk.ledger.overview import standing_of
-from cs_desk.desk.opening import Desk
+from cs_desk.desk.accounts import finding
+from cs_desk.desk.accounts.overview import standing_of
+from cs_desk.desk.actions.outcome import entry_on_file
+from cs_desk.desk.desk import Desk
+from cs_desk.desk.ledger import bookkeeping
+from cs_desk.ledger.entries import DueMove, Installment, PaymentPlan
 from cs_desk.store.ledger import entries, histories, next_bill
 
 
@@ -34,7 +35,7 @@ def move_due_date(desk: Desk, entry_id: int, due: date, reason: str) -> None:
         action.detail = f"No. {entry_id} from {debt.due} to {due}: {reason}"
 
 
-def live_deferral(desk: Desk, account_id: int) -> Deferral | None:
+def live_deferral(desk: Desk, account_id: int) -> PaymentPlan | None:
     plans = histories.deferrals(desk.db, [account_id]).get(account_id)
     return plans[-1] if plans and plans[-1].ended_on is None else None
 

@@ -5,22 +5,22 @@ from datetime import date
 from decimal import Decimal
 from typing import Annotated
 
+from cs_desk.accounts.checking import checked_amount
+from cs_desk.accounts.model import OtherAccount
 from cs_desk.basics.errors import Refusal
 from cs_desk.basics.inputs import AMOUNT, Input
 from cs_desk.basics.money import ZERO, dollars
-from cs_desk.billing.ledger.accounts import OtherAccount
-from cs_desk.billing.ledger.checking import checked_amount
-from cs_desk.billing.ledger.kinds import EntryKind
-from cs_desk.billing.ledger.open_items import unpaid
+from cs_desk.desk.accounts import finding
 from cs_desk.desk.actions.account_file import ACCOUNT, AccountFile
-from cs_desk.desk.actions.books import Books
+from cs_desk.desk.actions.books import AccountBooks
 from cs_desk.desk.actions.declaring import account_action
 from cs_desk.desk.actions.money_inputs import first_of
-from cs_desk.desk.ledger import finding
+from cs_desk.ledger.kinds import EntryKind
+from cs_desk.ledger.open_items import unpaid
 from cs_desk.store.ledger import accounts, open_items
 
 
-def others_owing(books: Books) -> list[OtherAccount]:
+def others_owing(books: AccountBooks) -> list[OtherAccount]:
     """Closed accounts first, since no later bill will ask for what they owe."""
     others = open_items.on_other_accounts(books.db, [books.account.id]).get(books.account.id, [])
     return sorted((each for each in others if each.open.parts), key=lambda each: not each.closed)
@@ -32,7 +32,7 @@ def owed_on(others: Sequence[OtherAccount]) -> str:
     )
 
 
-def tell_of_credit(books: Books) -> None:
+def tell_of_credit(books: AccountBooks) -> None:
     """After a move, a bank often goes on paying the old number."""
     if not (credit := books.open().credit):
         return
@@ -85,7 +85,7 @@ def _why_no_transfer(file: AccountFile) -> str:
     why_not=_why_no_transfer,
 )
 def transfer_credit(
-    books: Books,
+    books: AccountBooks,
     to: Annotated[
         str,
         Input("To account", ACCOUNT, choices=_other_accounts, suggest=first_of(_other_accounts)),
@@ -124,7 +124,7 @@ def transfer_credit(
     tell_balance(books, into)
 
 
-def other_books(books: Books, to: str) -> Books:
+def other_books(books: AccountBooks, to: str) -> AccountBooks:
     """The account that an action's `to` names."""
     try:
         account = finding.account_by_number(books.desk, to)
@@ -135,13 +135,13 @@ def other_books(books: Books, to: str) -> Books:
     return books.other(account.id)
 
 
-def tell_balance(books: Books, other: Books) -> None:
+def tell_balance(books: AccountBooks, other: AccountBooks) -> None:
     balance = other.balance()
     state = f"has a credit of {dollars(-balance)}" if balance < 0 else f"owes {dollars(balance)}"
     books.notes.append(f"Account {other.account.number} then {state}.")
 
 
-def pay_other_accounts(books: Books) -> None:
+def pay_other_accounts(books: AccountBooks) -> None:
     """Only what is left of a credit after the customer's unpaid bills is theirs, 7.45(5)(F)(i)."""
     today = books.desk.today()
     for other in others_owing(books):
@@ -151,7 +151,7 @@ def pay_other_accounts(books: Books) -> None:
             books.notes.append(f"{dollars(amount)} goes to what account {other.number} owes.")
 
 
-def move_credit(out: Books, into: Books, amount: Decimal) -> None:
+def move_credit(out: AccountBooks, into: AccountBooks, amount: Decimal) -> None:
     """Money keeps the day that it came, and an adjustment never turns into money."""
     dates_matter = bool(into.open().parts)
     pieces: dict[tuple[EntryKind, date | None], Decimal] = {}

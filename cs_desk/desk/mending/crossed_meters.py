@@ -8,30 +8,30 @@ from typing import Annotated
 from msgspec import Struct
 from msgspec.structs import replace
 
+from cs_desk.accounts.checking import check_day
+from cs_desk.accounts.metering import installed_on
+from cs_desk.accounts.model import Installation, Read
+from cs_desk.accounts.text import clean
 from cs_desk.basics.dates import add_months
 from cs_desk.basics.errors import Refusal
 from cs_desk.basics.inputs import DATE, Input
 from cs_desk.basics.language import short_date
 from cs_desk.basics.money import ZERO, dollars, round_cents
-from cs_desk.billing.ledger.accounts import Installation, Read
-from cs_desk.billing.ledger.checking import check_day
-from cs_desk.billing.ledger.entries import EntryCause
-from cs_desk.billing.ledger.history import in_force
-from cs_desk.billing.ledger.metering import installed_on
-from cs_desk.billing.ledger.text import clean
+from cs_desk.desk.accounts import finding
+from cs_desk.desk.accounts.editing import check_open, lock_numbers
+from cs_desk.desk.accounts.overview import standing_of
 from cs_desk.desk.actions.account_file import ACCOUNT, if_closed
-from cs_desk.desk.actions.books import Books
+from cs_desk.desk.actions.books import AccountBooks
 from cs_desk.desk.actions.declaring import account_action
-from cs_desk.desk.actions.money_inputs import Reason
-from cs_desk.desk.actions.printing import Paper, bound
-from cs_desk.desk.ledger import finding
-from cs_desk.desk.ledger.accounts import check_open, lock_numbers
-from cs_desk.desk.ledger.corrections import live_bills
-from cs_desk.desk.ledger.outcome import Outcome
-from cs_desk.desk.ledger.overview import standing_of
-from cs_desk.desk.ledger.statements import bill_papers
+from cs_desk.desk.actions.money_inputs import GivenReason
+from cs_desk.desk.actions.outcome import Outcome
+from cs_desk.desk.actions.printing import Printout, bound
+from cs_desk.desk.billing.corrections import live_bills
+from cs_desk.desk.billing.statements import bill_papers
+from cs_desk.desk.desk import Desk
 from cs_desk.desk.mending.remetering import Remetering, delete_installation
-from cs_desk.desk.opening import Desk
+from cs_desk.ledger.entries import EntryCause
+from cs_desk.ledger.history import in_force
 from cs_desk.store.ledger import accounts, entries, meters
 
 # 7.45 sets no limit for crossed meters. This is that of a meter error, 7.45(7)(B)(v)(I).
@@ -46,7 +46,7 @@ class _Metering(Struct, frozen=True):
     reads: list[Read]
 
 
-def _statements(desk: Desk, outcome: Outcome) -> Paper | None:
+def _statements(desk: Desk, outcome: Outcome) -> Printout | None:
     """Both customers' corrections. The meter that this account was billed on leads to the other."""
     if not outcome.changes:
         return None
@@ -73,7 +73,7 @@ def _statements(desk: Desk, outcome: Outcome) -> Paper | None:
     lock_first=lock_numbers,
 )
 def swap_meters(
-    books: Books,
+    books: AccountBooks,
     neighbor: Annotated[str, Input("Neighbor's account", ACCOUNT, flag="with")],
     since: Annotated[
         date,
@@ -84,7 +84,7 @@ def swap_meters(
             flag="from",
         ),
     ],
-    reason: Reason,
+    reason: GivenReason,
 ) -> None:
     reason = clean(reason, "reason", required="how the crossing was found")
     check_day(since, books.desk.today(), "since")
@@ -111,7 +111,7 @@ def swap_meters(
         _tell(books, each, each.balance() - before, forgone)
 
 
-def _sights(books: Books) -> dict[date, Decimal]:
+def _sights(books: AccountBooks) -> dict[date, Decimal]:
     """Where the meter in place stood, on each day that it was seen."""
     account = books.account
     stays = meters.installations(books.db, [account.id])[account.id]
@@ -121,7 +121,7 @@ def _sights(books: Books) -> dict[date, Decimal]:
     return seen | {stay.set_on: stay.set_read for stay in stays[1:]}
 
 
-def _first_shared_day(books: Books, other: Books, since: date) -> date:
+def _first_shared_day(books: AccountBooks, other: AccountBooks, since: date) -> date:
     shared = [day for day in _sights(books).keys() & _sights(other).keys() if day >= since]
     if not shared:
         raise Refusal(
@@ -132,7 +132,7 @@ def _first_shared_day(books: Books, other: Books, since: date) -> date:
     return min(shared)
 
 
-def _from(books: Books, day: date) -> _Metering:
+def _from(books: AccountBooks, day: date) -> _Metering:
     key = books.account.id
     for fault in meters.faults(books.db, [key]).get(key, []):
         if fault.end > day:
@@ -152,7 +152,7 @@ def _from(books: Books, day: date) -> _Metering:
     return _Metering([replace(first, set_on=day, set_read=_sights(books)[day]), *later], reads)
 
 
-def _check_reads(books: Books, taken: _Metering, other: Books, day: date) -> None:
+def _check_reads(books: AccountBooks, taken: _Metering, other: AccountBooks, day: date) -> None:
     """Each bill keeps its period, so the other meter must have a read of its last day."""
     read_on = {read.day for read in taken.reads}
     for stored in live_bills(books, day):
@@ -164,7 +164,7 @@ def _check_reads(books: Books, taken: _Metering, other: Books, day: date) -> Non
             )
 
 
-def _take_down(books: Books, going: _Metering) -> Installation:
+def _take_down(books: AccountBooks, going: _Metering) -> Installation:
     """Gives the account's last installation, now removed on the day of the swap."""
     db, account = books.db, books.account
     first, *later = going.stays
@@ -182,7 +182,7 @@ def _take_down(books: Books, going: _Metering) -> Installation:
     return last
 
 
-def _put_up(books: Books, last: Installation, coming: _Metering) -> None:
+def _put_up(books: AccountBooks, last: Installation, coming: _Metering) -> None:
     db, account = books.db, books.account
     first, *later = coming.stays
     ids = {first.id: last.id}
@@ -206,12 +206,12 @@ def _put_up(books: Books, last: Installation, coming: _Metering) -> None:
     )
 
 
-def _only_occupant(books: Books) -> bool:
+def _only_occupant(books: AccountBooks) -> bool:
     place = books.account.premises_id
     return len(accounts.at_premises(books.db, [place])[place]) == 1
 
 
-def _forgo_old_use(books: Books, day: date) -> Decimal:
+def _forgo_old_use(books: AccountBooks, day: date) -> Decimal:
     """Credit back what the swap adds for days that are too long ago, and say how much that is.
 
     It is measured from the bills as they were before any swap, so a second swap undoes the first.
@@ -236,13 +236,13 @@ def _forgo_old_use(books: Books, day: date) -> Decimal:
     return forgone
 
 
-def _reverse_credits(books: Books, bill_ids: Sequence[int]) -> None:
+def _reverse_credits(books: AccountBooks, bill_ids: Sequence[int]) -> None:
     for entry in in_force(books.entries()):
         if entry.kind == "adjustment" and entry.cause == _CAUSE and entry.about in bill_ids:
             books.reverse(entry, "The meters are swapped again", _CAUSE)
 
 
-def _tell(books: Books, each: Books, change: Decimal, forgone: Decimal) -> None:
+def _tell(books: AccountBooks, each: AccountBooks, change: Decimal, forgone: Decimal) -> None:
     name = f"Account {each.account.number}"
     way = "more to pay" if change > 0 else "back"
     books.figures.append((name, f"{dollars(abs(change))} {way}" if change else "No change"))

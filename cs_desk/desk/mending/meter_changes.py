@@ -7,19 +7,19 @@ from typing import Annotated
 
 from msgspec.structs import replace
 
+from cs_desk.accounts.checking import check_day, checked_meter
+from cs_desk.accounts.metering import check_reading, opening_of
+from cs_desk.accounts.model import Installation
+from cs_desk.accounts.text import clean
 from cs_desk.basics.errors import Refusal
 from cs_desk.basics.inputs import DATE, NUMBER, YES_NO, Input, text
 from cs_desk.basics.language import short_date
 from cs_desk.basics.money import plain
-from cs_desk.billing.ledger.accounts import Installation
-from cs_desk.billing.ledger.checking import check_day, checked_meter
-from cs_desk.billing.ledger.metering import check_reading, opening_of
-from cs_desk.billing.ledger.text import clean
+from cs_desk.desk.accounts.editing import check_removal, lock_numbers
 from cs_desk.desk.actions.account_file import AccountFile, Rollover
-from cs_desk.desk.actions.books import Books
+from cs_desk.desk.actions.books import AccountBooks
 from cs_desk.desk.actions.declaring import OnLine, account_action
-from cs_desk.desk.actions.money_inputs import Reason
-from cs_desk.desk.ledger.accounts import check_removal, lock_numbers
+from cs_desk.desk.actions.money_inputs import GivenReason
 from cs_desk.desk.mending.remetering import (
     Remetering,
     check_not_elsewhere,
@@ -58,7 +58,7 @@ def _described(old: Installation, new: Installation) -> str:
     lock_first=lock_numbers,
 )
 def correct_meter_change(
-    books: Books,
+    books: AccountBooks,
     day: Annotated[
         date,
         Input("Change", DATE, flag="date", help="The day that is on file.", choices=meter_changes),
@@ -84,7 +84,7 @@ def correct_meter_change(
         bool, Input("The meter was never changed", YES_NO, beside=True)
     ] = False,
     *,
-    reason: Reason,
+    reason: GivenReason,
 ) -> None:
     reason = clean(reason, "reason", required="what was wrong")
     key = books.account.id
@@ -130,7 +130,7 @@ def correct_meter_change(
     _check_unbilled_removal(books, old.id)
 
 
-def _rewrite(books: Books, old: Installation, new: Installation, was_on: date) -> None:
+def _rewrite(books: AccountBooks, old: Installation, new: Installation, was_on: date) -> None:
     assert old.removed_read is not None
     check_reading(old.removed_read, old.meter, "removed_read")
     check_reading(new.set_read, new.meter, "set_read")
@@ -152,7 +152,7 @@ def _rewrite(books: Books, old: Installation, new: Installation, was_on: date) -
     accounts.index(books.db, accounts.sharing(books.db, books.account))
 
 
-def _check_day(books: Books, old: Installation, new: Installation) -> None:
+def _check_day(books: AccountBooks, old: Installation, new: Installation) -> None:
     account, day = books.account, new.set_on
     check_day(day, books.desk.today(), "right_day")
     earliest = max(old.set_on, account.started_on)
@@ -171,7 +171,7 @@ def _check_day(books: Books, old: Installation, new: Installation) -> None:
         )
 
 
-def _take_out(books: Books, old: Installation, new: Installation) -> None:
+def _take_out(books: AccountBooks, old: Installation, new: Installation) -> None:
     """The old meter stayed for as long as the new one was thought to."""
     stayed = replace(
         old, removed_on=new.removed_on, removed_read=new.removed_read, rollover=new.rollover
@@ -190,7 +190,7 @@ def _take_out(books: Books, old: Installation, new: Installation) -> None:
     )
 
 
-def _check_unbilled_removal(books: Books, installation_id: int) -> None:
+def _check_unbilled_removal(books: AccountBooks, installation_id: int) -> None:
     db, key = books.db, books.account.id
     old = next(each for each in meters.installations(db, [key])[key] if each.id == installation_id)
     opening = opening_of(books.account, bills.last_periods(db, [key]).get(key))

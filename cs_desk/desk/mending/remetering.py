@@ -4,24 +4,24 @@ from datetime import date
 
 from msgspec.structs import replace
 
+from cs_desk.accounts.metering import check_reading
+from cs_desk.accounts.model import Installation
 from cs_desk.basics.errors import Refusal
 from cs_desk.basics.language import short_date
 from cs_desk.basics.money import plain
 from cs_desk.billing.bill import MeterSpan
-from cs_desk.billing.ledger.accounts import Installation
-from cs_desk.billing.ledger.entries import EntryCause
-from cs_desk.billing.ledger.metering import check_reading
-from cs_desk.desk.actions.books import Books
-from cs_desk.desk.ledger import finding
-from cs_desk.desk.ledger.misreads import Estimates
-from cs_desk.desk.ledger.restating import Restatement
+from cs_desk.desk.accounts import finding
+from cs_desk.desk.actions.books import AccountBooks
+from cs_desk.desk.meters.misreads import Estimates
+from cs_desk.desk.meters.restating import Restatement
+from cs_desk.ledger.entries import EntryCause
 from cs_desk.store.ledger import accounts, meters
 
 
 class Remetering:
     """Make one, rewrite the facts, and then `rebill`."""
 
-    def __init__(self, books: Books) -> None:
+    def __init__(self, books: AccountBooks) -> None:
         self._books = books
         self._restatement = Restatement(books)
         self._spans = self._restatement.spans_on_file()
@@ -81,7 +81,7 @@ class Remetering:
             restatement.set_removal(old, span.end_read, rollover=True)
 
 
-def check_not_elsewhere(books: Books, stay: Installation, field: str) -> None:
+def check_not_elsewhere(books: AccountBooks, stay: Installation, field: str) -> None:
     """A meter is in one place at a time."""
     number = stay.meter.number
     for other in meters.stays_elsewhere(books.db, number, books.account.premises_id):
@@ -95,7 +95,7 @@ def check_not_elsewhere(books: Books, stay: Installation, field: str) -> None:
             )
 
 
-def delete_installation(books: Books, stay: Installation) -> None:
+def delete_installation(books: AccountBooks, stay: Installation) -> None:
     if meters.relied_on(books.db, stay.id):
         raise Refusal(
             f"Meter {stay.meter.number} has a fault on file here, or another account started on "

@@ -6,24 +6,24 @@ from typing import Annotated
 
 from msgspec.structs import replace
 
+from cs_desk.accounts.checking import FURTHEST_AHEAD, check_day, checked_amount
+from cs_desk.accounts.metering import check_reading
+from cs_desk.accounts.model import Account, Installation
+from cs_desk.accounts.text import clean
 from cs_desk.basics.errors import Refusal
 from cs_desk.basics.inputs import DATE, NUMBER, SIGNED_AMOUNT, Input
 from cs_desk.basics.language import short_date
 from cs_desk.basics.money import ZERO, dollars, plain
-from cs_desk.billing.ledger.accounts import Account, Installation
-from cs_desk.billing.ledger.checking import FURTHEST_AHEAD, check_day, checked_amount
-from cs_desk.billing.ledger.entries import Entry
-from cs_desk.billing.ledger.history import in_force
-from cs_desk.billing.ledger.metering import check_reading
-from cs_desk.billing.ledger.text import clean
+from cs_desk.desk.accounts.creating import check_after
+from cs_desk.desk.accounts.editing import lock_numbers
+from cs_desk.desk.accounts.overview import standing_of
 from cs_desk.desk.actions.account_file import AccountFile, Rollover
-from cs_desk.desk.actions.books import Books
+from cs_desk.desk.actions.books import AccountBooks
 from cs_desk.desk.actions.declaring import OnLine, account_action
-from cs_desk.desk.actions.money_inputs import Reason
-from cs_desk.desk.ledger.accounts import lock_numbers
-from cs_desk.desk.ledger.creating import check_after
-from cs_desk.desk.ledger.overview import standing_of
+from cs_desk.desk.actions.money_inputs import GivenReason
 from cs_desk.desk.mending.remetering import Remetering, check_not_elsewhere
+from cs_desk.ledger.entries import Entry
+from cs_desk.ledger.history import in_force
 from cs_desk.rules.payment_terms import due_date
 from cs_desk.store.ledger import accounts, bills, meters
 
@@ -51,7 +51,7 @@ def the_start(file: AccountFile) -> list[date]:
     lock_first=lock_numbers,
 )
 def correct_start(
-    books: Books,
+    books: AccountBooks,
     reading: Annotated[
         Decimal | None, Input("Start read", NUMBER, flag="read", placeholder="As it is")
     ] = None,
@@ -64,7 +64,7 @@ def correct_start(
     ] = None,
     rollover: Rollover = False,
     *,
-    reason: Reason,
+    reason: GivenReason,
 ) -> None:
     reason = clean(reason, "reason", required="what was wrong")
     account = books.account
@@ -89,13 +89,13 @@ def _described(day: date, reading: Decimal) -> str:
     return f"{short_date(day)} at {plain(reading)}"
 
 
-def _occupant_before(books: Books) -> Account | None:
+def _occupant_before(books: AccountBooks) -> Account | None:
     account = books.account
     there = accounts.at_premises(books.db, [account.premises_id])[account.premises_id]
     return next((a for a in reversed(there) if a.id < account.id), None)
 
 
-def _restart(books: Books, day: date, reading: Decimal) -> None:
+def _restart(books: AccountBooks, day: date, reading: Decimal) -> None:
     db, account = books.db, books.account
     first = meters.installations(db, [account.id])[account.id][0]
     check_reading(reading, first.meter)
@@ -111,7 +111,7 @@ def _restart(books: Books, day: date, reading: Decimal) -> None:
     accounts.set_start(db, account.id, day, reading)
 
 
-def _check_day(books: Books, day: date, first: Installation, before: Account | None) -> None:
+def _check_day(books: AccountBooks, day: date, first: Installation, before: Account | None) -> None:
     db, account, key = books.db, books.account, books.account.id
     check_day(day, books.desk.today() + FURTHEST_AHEAD, "day")
     if account.stopped_on == account.started_on:
@@ -138,7 +138,7 @@ def _check_day(books: Books, day: date, first: Installation, before: Account | N
             raise Refusal(f"{why} {short_date(limit)}. Enter that day or earlier.", "day")
 
 
-def _correct_balance(books: Books, amount: Decimal, reason: str) -> list[str]:
+def _correct_balance(books: AccountBooks, amount: Decimal, reason: str) -> list[str]:
     """Says what it did, if anything."""
     amount = checked_amount(amount, "opening_balance", signed=True) if amount else ZERO
     old = next((each for each in in_force(books.entries()) if each.kind == "opening"), None)
@@ -163,7 +163,7 @@ def _correct_balance(books: Books, amount: Decimal, reason: str) -> list[str]:
     return [f"Opening balance from {dollars(was)} to {dollars(amount)}"]
 
 
-def _due(books: Books, old: Entry | None, amount: Decimal) -> date:
+def _due(books: AccountBooks, old: Entry | None, amount: Decimal) -> date:
     """It keeps its due date, unless that would make late someone who paid what was asked."""
     desk = books.desk
     standing = standing_of(desk, books.account.id)

@@ -7,29 +7,30 @@ from typing import Annotated
 
 from msgspec.structs import replace
 
+from cs_desk.accounts.model import Account
+from cs_desk.accounts.text import clean
 from cs_desk.basics.errors import Refusal
 from cs_desk.basics.inputs import DATE, NUMBER, YES_NO, Input
 from cs_desk.basics.language import short_date
 from cs_desk.basics.money import dollars, plain
 from cs_desk.billing.charge_share import added_by
-from cs_desk.billing.ledger.accounts import Account
-from cs_desk.billing.ledger.entries import DueMove, Entry
-from cs_desk.billing.ledger.history import in_force
-from cs_desk.billing.ledger.kinds import BETWEEN_ACCOUNTS
-from cs_desk.billing.ledger.text import clean
+from cs_desk.desk.accounts import finding
+from cs_desk.desk.accounts.editing import lock_numbers
+from cs_desk.desk.accounts.overview import standing_of
+from cs_desk.desk.accounts.stopping import stop_service
 from cs_desk.desk.actions.account_file import Accept, AccountFile, Rollover
-from cs_desk.desk.actions.books import Books
+from cs_desk.desk.actions.books import AccountBooks
 from cs_desk.desk.actions.declaring import OnLine, account_action
-from cs_desk.desk.actions.money_inputs import Reason
-from cs_desk.desk.ledger import bookkeeping, finding
-from cs_desk.desk.ledger.accounts import lock_numbers
-from cs_desk.desk.ledger.corrections import cancel_bills, live_bills
-from cs_desk.desk.ledger.overview import standing_of
-from cs_desk.desk.ledger.stopping import stop_service
+from cs_desk.desk.actions.money_inputs import GivenReason
+from cs_desk.desk.billing.corrections import cancel_bills, live_bills
+from cs_desk.desk.ledger import bookkeeping
 from cs_desk.desk.mending.remetering import Remetering
 from cs_desk.desk.mending.starts import if_voided
 from cs_desk.desk.mending.voiding import void
 from cs_desk.desk.rates.tariff_revisions import tariff_at
+from cs_desk.ledger.entries import DueMove, Entry
+from cs_desk.ledger.history import in_force
+from cs_desk.ledger.kinds import BETWEEN_ACCOUNTS
 from cs_desk.rules.payment_terms import due_date
 from cs_desk.store.ledger import (
     accounts,
@@ -93,7 +94,9 @@ def _why_not(file: AccountFile) -> str:
     on_line=OnLine("Undo", "stop", the_stop),
     lock_first=lock_numbers,
 )
-def undo_stop(books: Books, reason: Reason, refund_voided: RefundVoided = False) -> None:
+def undo_stop(
+    books: AccountBooks, reason: GivenReason, refund_voided: RefundVoided = False
+) -> None:
     reopening = _Reopening(books, reason)
     moved = reopening.moved_to()
     reopening.reopen(refund_voided, with_deposit=True)
@@ -122,12 +125,12 @@ def undo_stop(books: Books, reason: Reason, refund_voided: RefundVoided = False)
     lock_first=lock_numbers,
 )
 def correct_stop(
-    books: Books,
+    books: AccountBooks,
     day: Annotated[
         date, Input("Day it stopped", DATE, flag="date", suggest=lambda f: f.account.stopped_on)
     ],
     reading: Annotated[Decimal, Input("Final read", NUMBER, flag="read", beside=True)],
-    reason: Reason,
+    reason: GivenReason,
     rollover: Rollover = False,
     accept: Accept = False,
     refund_voided: RefundVoided = False,
@@ -148,12 +151,12 @@ def correct_stop(
 
 
 class _Reopening:
-    def __init__(self, books: Books, reason: str) -> None:
+    def __init__(self, books: AccountBooks, reason: str) -> None:
         self.books, self.db, self.key = books, books.db, books.account.id
         self.reason = clean(reason, "reason", required="what was wrong")
         self.after = accounts.stopped_after(self.db, self.key)
         self._since = [entry for entry in books.entries() if entry.id > self.after]
-        self._others: dict[int, Books] = {}
+        self._others: dict[int, AccountBooks] = {}
         self._unpaid = {self.key: self._unpaid_on(self.key)}
 
     def moved_to(self) -> Account | None:
@@ -281,7 +284,7 @@ class _Reopening:
             )
         other.reverse(came, self.reason)
 
-    def _release_deposit(self, other: Books, came: Entry) -> None:
+    def _release_deposit(self, other: AccountBooks, came: Entry) -> None:
         held = {each.id: each for each in deposits.held(self.db, came.account_id)}
         if came.id not in held:
             raise Refusal(
@@ -294,7 +297,7 @@ class _Reopening:
         ended = replace(held[came.id], ended_on=other.desk.today(), outcome="reversed")
         deposits.update(self.db, ended)
 
-    def _other(self, account_id: int) -> Books:
+    def _other(self, account_id: int) -> AccountBooks:
         if account_id not in self._others:
             self._unpaid[account_id] = self._unpaid_on(account_id)
             other = self._others[account_id] = self.books.other(account_id)

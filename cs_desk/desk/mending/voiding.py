@@ -2,18 +2,19 @@
 
 from msgspec.structs import replace
 
+from cs_desk.accounts.text import clean
 from cs_desk.basics.errors import Refusal
 from cs_desk.basics.money import dollars
-from cs_desk.billing.ledger.history import in_force
-from cs_desk.billing.ledger.text import clean
+from cs_desk.desk.accounts import finding
+from cs_desk.desk.accounts.editing import lock_numbers
 from cs_desk.desk.actions.account_file import AccountFile
-from cs_desk.desk.actions.books import Books
+from cs_desk.desk.actions.books import AccountBooks
 from cs_desk.desk.actions.declaring import OnLine, account_action
-from cs_desk.desk.actions.money_inputs import Reason
-from cs_desk.desk.ledger import bookkeeping, finding
-from cs_desk.desk.ledger.accounts import lock_numbers
-from cs_desk.desk.ledger.corrections import cancel_bills, live_bills
+from cs_desk.desk.actions.money_inputs import GivenReason
+from cs_desk.desk.billing.corrections import cancel_bills, live_bills
+from cs_desk.desk.ledger import bookkeeping
 from cs_desk.desk.mending.starts import if_voided, the_start
+from cs_desk.ledger.history import in_force
 from cs_desk.store.ledger import deposits, meters, service_charges, voiding
 
 _CAME_WITH_THE_START = ("opening", "deposit", "deposit-opening", "interest", "deposit-applied")
@@ -43,7 +44,7 @@ def _why_not(file: AccountFile) -> str:
     on_line=OnLine("Void the account", "start", the_start),
     lock_first=lock_numbers,
 )
-def undo_start(books: Books, reason: Reason) -> None:
+def undo_start(books: AccountBooks, reason: GivenReason) -> None:
     reason = clean(reason, "reason", required="why it is voided")
     for refusal in cancel_bills(books.desk, [b.id for b in live_bills(books)], reason).values():
         raise refusal
@@ -56,7 +57,7 @@ def undo_start(books: Books, reason: Reason) -> None:
     books.action.detail = reason
 
 
-def void(books: Books) -> None:
+def void(books: AccountBooks) -> None:
     """Its bills and deposits are reversed by now."""
     db, account, key = books.db, books.account, books.account.id
     first, *later = meters.installations(db, [key])[key]

@@ -10,7 +10,7 @@ from cs_desk.basics.errors import Refusal, Refusals, blame, quoted
 from cs_desk.basics.language import short_date, short_month
 from cs_desk.basics.names import fold, pick
 from cs_desk.basics.typed import check_date, check_number
-from cs_desk.desk.opening import Desk
+from cs_desk.desk.desk import Desk
 from cs_desk.store import figures as stored
 from cs_desk.store import stamps
 from cs_desk.store.figures import FigureRecord, slot
@@ -172,7 +172,7 @@ def _stale(kind: FigureKind, figure: Figure, old: FigureRecord | None) -> Refusa
 def _all_checked(
     desk: Desk, utility: str, figures: Iterable[Figure]
 ) -> list[tuple[FigureKind, Figure]]:
-    checked: dict[stored.Slot, tuple[FigureKind, Figure]] = {}
+    checked: dict[stored.FigureSlot, tuple[FigureKind, Figure]] = {}
     found = []
     for given in figures:
         try:

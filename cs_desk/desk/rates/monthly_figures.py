@@ -13,18 +13,18 @@ from cs_desk.basics.dates import Month
 from cs_desk.basics.errors import Refusal, Refusals
 from cs_desk.basics.language import month_name, short_month
 from cs_desk.basics.typed import parse_date, parse_month
-from cs_desk.billing.figure_grid import Cell, Slot, figure_grid
-from cs_desk.desk.opening import Desk
+from cs_desk.billing.figure_grid import FigureCell, Slot, figure_grid
+from cs_desk.desk.desk import Desk
 from cs_desk.desk.rates.figures import entered_figures, set_figures, withdraw_figure
 from cs_desk.store import rate_use
 from cs_desk.tariffs.figures import Figure, FigureBook
 from cs_desk.tariffs.slips import figure_doubt
 
-Place = tuple[Slot, Month]
+FigurePlace = tuple[Slot, Month]
 MAX_PASTED = 100_000  # characters
 
 
-class Typed(Struct, frozen=True):
+class TypedFigures(Struct, frozen=True):
     """One cell as the supervisor left it. A cell that was cleared has no value."""
 
     slot: Slot
@@ -48,7 +48,7 @@ def areas_in_use(desk: Desk) -> list[tuple[str, str]]:
 
 def grid(
     desk: Desk, months: Sequence[Month], utility: str = "", area: str = ""
-) -> dict[Slot, list[Cell]]:
+) -> dict[Slot, list[FigureCell]]:
     """For one area, or for the areas in use."""
     pricer = desk.pricer(utility)
     if area:
@@ -69,9 +69,9 @@ def missing_figures(desk: Desk, month: Month) -> list[str]:
     return [slot.label for slot, (cell,) in rows if cell.missing and slot.kind.holds != "year"]
 
 
-def parse_cells(cells: Mapping[Place, str]) -> dict[Place, Decimal | None]:
+def parse_cells(cells: Mapping[FigurePlace, str]) -> dict[FigurePlace, Decimal | None]:
     """Refuses all that are wrong at once."""
-    values: dict[Place, Decimal | None] = {}
+    values: dict[FigurePlace, Decimal | None] = {}
     wrong = []
     for (slot, month), text in cells.items():
         try:
@@ -83,7 +83,7 @@ def parse_cells(cells: Mapping[Place, str]) -> dict[Place, Decimal | None]:
     return values
 
 
-def read_cells(desk: Desk, utility: str, cells: Mapping[Place, str]) -> list[Typed]:
+def read_cells(desk: Desk, utility: str, cells: Mapping[FigurePlace, str]) -> list[TypedFigures]:
     """Typed cells as figures, each with any doubt about it."""
     unit, on_file, values = desk.tariff(utility).unit, desk.figures(utility), parse_cells(cells)
     new = FigureBook(s.figure(m, value) for (s, m), value in values.items() if value is not None)
@@ -94,12 +94,16 @@ def read_cells(desk: Desk, utility: str, cells: Mapping[Place, str]) -> list[Typ
             last = slot.last_before([new, on_file], month)
             doubt = figure_doubt(slot.kind, unit, value, last)
         was = slot.find(on_file, month)
-        typed.append(Typed(slot, month, value, was.value if was else None, doubt))
+        typed.append(TypedFigures(slot, month, value, was.value if was else None, doubt))
     return typed
 
 
 def save_cells(
-    desk: Desk, utility: str, typed: Sequence[Typed], shown: Sequence[Figure], checked: bool = False
+    desk: Desk,
+    utility: str,
+    typed: Sequence[TypedFigures],
+    shown: Sequence[Figure],
+    checked: bool = False,
 ) -> None:
     """`shown` is what was entered when the grid was loaded; `checked` answers the doubts."""
     if not checked and (doubts := [f"{t.label}: {t.doubt}" for t in typed if t.doubt]):
@@ -115,7 +119,7 @@ def save_cells(
 
 def pasted_cells(
     text: str, slots: Sequence[Slot], months: Sequence[Month], row: int, column: int
-) -> dict[Place, str]:
+) -> dict[FigurePlace, str]:
     """Cells copied from a spreadsheet, placed from the cursor. Empty cells change nothing.
 
     Months down the left or along the top say where the figures go, whatever the cursor's month.

@@ -11,7 +11,7 @@ from cs_desk.tariffs.model import Tariff
 from cs_desk.tariffs.reader import parse_tariff, shipped_files
 
 if TYPE_CHECKING:
-    from cs_desk.desk.opening import Desk
+    from cs_desk.desk.desk import Desk
 
 __all__ = ["Revision", "current_revision", "load_shipped", "revisions", "save_tariff", "tariff_at"]
 

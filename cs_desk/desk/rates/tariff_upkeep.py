@@ -17,9 +17,9 @@ from cs_desk.basics.money import round_cents
 from cs_desk.basics.progress import Progress
 from cs_desk.basics.report import Column, Report, Table
 from cs_desk.billing.rate_comparison import MonthOfUse, effects
-from cs_desk.desk.ledger.rebilling import rebill
-from cs_desk.desk.ledger.statements import kept_bills
-from cs_desk.desk.opening import Desk
+from cs_desk.desk.billing.rebilling import rebill
+from cs_desk.desk.billing.statements import kept_bills
+from cs_desk.desk.desk import Desk
 from cs_desk.desk.rates.tariff_revisions import current_revision, save_tariff
 from cs_desk.store import rate_use
 from cs_desk.tariffs.checks import problems
@@ -32,7 +32,7 @@ from cs_desk.tariffs.writer import tariff_toml
 _CHUNK = 1000
 
 
-class Review(Struct, frozen=True):
+class TariffReview(Struct, frozen=True):
     """What saving a tariff would mean."""
 
     doubts: list[str]
@@ -53,18 +53,20 @@ class AffectedBill(Struct, frozen=True):
         return None if self.after is None else self.after - self.before
 
 
-def review_tariff(desk: Desk, tariff: Tariff) -> Review:
+def review_tariff(desk: Desk, tariff: Tariff) -> TariffReview:
     """Refuses what cannot be saved, with every cause."""
     if found := problems(tariff):
         raise Refusals(found)
     old = desk.tariff(tariff.utility) if tariff.utility in desk.utilities() else None
     ours = old is not None and tariff.utility == desk.settings().utility
-    return Review(tariff_doubts(tariff, old), changed_from(old, tariff) if old and ours else None)
+    return TariffReview(
+        tariff_doubts(tariff, old), changed_from(old, tariff) if old and ours else None
+    )
 
 
 def change_tariff(
     desk: Desk, tariff: Tariff, base: int | None, note: str = "", checked: bool = False
-) -> Review:
+) -> TariffReview:
     """Save a new revision. The one before stays on file with the bills that were priced on it."""
     with desk.action("tariff change", needs="supervisor") as action:
         action.skip()  # saving leaves the audit row
@@ -78,7 +80,7 @@ def change_tariff(
     return review
 
 
-def import_tariff(desk: Desk, tariff: Tariff, note: str, checked: bool = False) -> Review:
+def import_tariff(desk: Desk, tariff: Tariff, note: str, checked: bool = False) -> TariffReview:
     return change_tariff(desk, tariff, current_revision(desk, tariff.utility), note, checked)
 
 

@@ -3,13 +3,13 @@
 from decimal import Decimal
 
 from cs_desk.basics.money import ZERO
-from cs_desk.basics.report import Column, Report, Row, Table
-from cs_desk.billing.ledger.entries import Entry
-from cs_desk.billing.ledger.limits import limit_of
-from cs_desk.desk.opening import Desk
+from cs_desk.basics.report import Column, Report, ReportRow, Table
+from cs_desk.desk.desk import Desk
 from cs_desk.desk.reports.scope import Scope, posted
+from cs_desk.ledger.entries import Entry
+from cs_desk.ledger.limits import limit_of
 from cs_desk.store.ledger import requests
-from cs_desk.store.reports.books import Books
+from cs_desk.store.reports.books import ReportReader
 
 _HEADS = {
     "credit": "Credits",
@@ -37,7 +37,7 @@ _DETAIL = (
 _SIGNS = "Each amount is what it added to the account's balance, so a credit is below zero."
 
 
-def adjustments_report(desk: Desk, books: Books, scope: Scope) -> Report:
+def adjustments_report(desk: Desk, books: ReportReader, scope: Scope) -> Report:
     first, last = scope.days()
     found = [entry for entry in books.adjustments(first, last) if _head(entry)]
     askers = requests.askers(books.db, [entry.id for entry in found])
@@ -45,8 +45,8 @@ def adjustments_report(desk: Desk, books: Books, scope: Scope) -> Report:
     by_clerk: dict[str, list[Entry]] = {}
     for entry in found:
         by_clerk.setdefault(askers.get(entry.id, entry.clerk), []).append(entry)
-    totals: list[Row] = []
-    detail: list[Row] = []
+    totals: list[ReportRow] = []
+    detail: list[ReportRow] = []
     for clerk, own in sorted(by_clerk.items()):
         if scope.clerk.casefold() not in ("", clerk.casefold()):
             continue

@@ -9,10 +9,10 @@ from cs_desk.basics.language import long_date
 from cs_desk.basics.money import ZERO
 from cs_desk.basics.report import Column, Report, Table
 from cs_desk.basics.spool import Spool
-from cs_desk.billing.ledger.open_items import NOTHING_OPEN, OpenItems
-from cs_desk.desk.opening import Desk
+from cs_desk.desk.desk import Desk
 from cs_desk.desk.reports.scope import Scope
-from cs_desk.store.reports.books import Books
+from cs_desk.ledger.open_items import NOTHING_OPEN, OpenItems
+from cs_desk.store.reports.books import ReportReader
 from cs_desk.tariffs.lookup import class_title
 
 _MOST_DAYS_LATE = (0, 30, 60, 90)
@@ -26,7 +26,7 @@ _NOTE = (
 )
 
 
-def aged_balances(desk: Desk, books: Books, scope: Scope) -> Report:
+def aged_balances(desk: Desk, books: ReportReader, scope: Scope) -> Report:
     on = scope.on or desk.today()
     listed = Spool(
         "Accounts", Column("Account"), Column("Name"), *_AMOUNTS, Column("Note"), Column("Phone")

@@ -6,12 +6,12 @@ from datetime import date
 from cs_desk.basics.language import counted, long_date
 from cs_desk.basics.money import ZERO, dollars
 from cs_desk.basics.progress import unwatched
-from cs_desk.basics.report import Column, Report, Row, Table
-from cs_desk.billing.ledger.entries import METHODS, Entry
-from cs_desk.billing.ledger.kinds import KINDS
-from cs_desk.desk.opening import Desk
+from cs_desk.basics.report import Column, Report, ReportRow, Table
+from cs_desk.desk.desk import Desk
 from cs_desk.desk.reports.scope import Scope, marked
-from cs_desk.store.reports.books import Books, reading
+from cs_desk.ledger.entries import METHODS, Entry
+from cs_desk.ledger.kinds import KINDS
+from cs_desk.store.reports.books import ReportReader, reading
 
 _PAYMENTS, _DEPOSITS, _REFUNDS, _UNDONE = _HEADS = (
     "Payments",
@@ -41,7 +41,7 @@ def cash_report(desk: Desk, day: date, clerk: str = "") -> Report:
         return marked(daily_cash(desk, books, Scope(on=day, clerk=clerk)), books.closed)
 
 
-def daily_cash(desk: Desk, books: Books, scope: Scope) -> Report:
+def daily_cash(desk: Desk, books: ReportReader, scope: Scope) -> Report:
     day, clerk = scope.on or desk.today(), scope.clerk
     booked = [entry for entry in books.cash_on(day) if clerk in ("", entry.clerk)]
     moved = [entry for entry in booked if entry.cause != "moved"]
@@ -88,11 +88,11 @@ def _head(entry: Entry) -> str:
     return _DEPOSITS if effect.deposit else _PAYMENTS
 
 
-def _sums(moved: Sequence[Entry], group: Callable[[Entry], str]) -> list[Row]:
+def _sums(moved: Sequence[Entry], group: Callable[[Entry], str]) -> list[ReportRow]:
     groups: dict[str, list[Entry]] = {}
     for entry in moved:
         groups.setdefault(group(entry), []).append(entry)
-    rows: list[Row] = []
+    rows: list[ReportRow] = []
     for name, members in sorted(groups.items()):
         sums = dict.fromkeys(_HEADS, ZERO)
         for entry in members:

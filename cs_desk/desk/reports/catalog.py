@@ -10,7 +10,7 @@ from cs_desk.basics.dates import Month
 from cs_desk.basics.names import pick
 from cs_desk.basics.progress import Progress, unwatched
 from cs_desk.basics.report import Report
-from cs_desk.desk.opening import Desk
+from cs_desk.desk.desk import Desk
 from cs_desk.desk.reports.adjustments import adjustments_report
 from cs_desk.desk.reports.aging import aged_balances
 from cs_desk.desk.reports.cash import daily_cash
@@ -27,7 +27,7 @@ class Offered(NamedTuple):
     title: str
     about: str
     asks: tuple[str, ...]  # the fields of `Scope` that it reads
-    make: Callable[[Desk, books.Books, Scope], Report]
+    make: Callable[[Desk, books.ReportReader, Scope], Report]
 
 
 REPORTS = {

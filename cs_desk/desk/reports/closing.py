@@ -12,7 +12,7 @@ from cs_desk.basics.language import long_date
 from cs_desk.basics.money import dollars
 from cs_desk.basics.progress import Progress, unwatched
 from cs_desk.basics.report import Column, Report, Table
-from cs_desk.desk.opening import Desk
+from cs_desk.desk.desk import Desk
 from cs_desk.desk.rates.figures import deposit_rates
 from cs_desk.desk.reports.scope import closed_by, month_title, posted
 from cs_desk.desk.reports.ties import FIGURES, TieOut, tie_out

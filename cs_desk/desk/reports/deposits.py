@@ -4,21 +4,21 @@ from collections.abc import Iterator, Mapping, Sequence
 from datetime import date
 from decimal import Decimal
 
+from cs_desk.accounts.model import Account
 from cs_desk.basics.dates import add_months
 from cs_desk.basics.language import long_date
 from cs_desk.basics.money import ZERO
-from cs_desk.basics.report import Column, Report, Row
+from cs_desk.basics.report import Column, Report, ReportRow
 from cs_desk.basics.spool import Spool
-from cs_desk.billing.ledger.accounts import Account
-from cs_desk.billing.ledger.deposit_history import held_on
-from cs_desk.billing.ledger.entries import Deposit, Entry
-from cs_desk.billing.ledger.history import in_force
-from cs_desk.desk.ledger.finding import account_by_number
-from cs_desk.desk.opening import Desk
+from cs_desk.desk.accounts.finding import account_by_number
+from cs_desk.desk.desk import Desk
 from cs_desk.desk.rates.figures import deposit_rates
 from cs_desk.desk.reports.scope import Scope
+from cs_desk.ledger.deposit_history import held_on
+from cs_desk.ledger.entries import Deposit, Entry
+from cs_desk.ledger.history import in_force
 from cs_desk.rules.deposit_interest import MissingRates, deposit_interest
-from cs_desk.store.reports.books import Books
+from cs_desk.store.reports.books import ReportReader
 
 KEPT_MONTHS = 48  # 7.45(5)(E)(iii)
 _WHO = Column("Account"), Column("Name")
@@ -29,7 +29,7 @@ _NOTES = (
 )
 
 
-def deposit_register(desk: Desk, books: Books, scope: Scope) -> Report:
+def deposit_register(desk: Desk, books: ReportReader, scope: Scope) -> Report:
     on = scope.on or desk.today()
     rates = books.closed.deposit_rates if books.closed else deposit_rates(desk)
     held = Spool(
@@ -121,7 +121,7 @@ def _unpaid_interest(
         return "No rate"
 
 
-def _transactions(related: Sequence[Entry], on: date) -> Iterator[Row]:
+def _transactions(related: Sequence[Entry], on: date) -> Iterator[ReportRow]:
     """A refund belongs here if it is the first to follow a deposit's return, or if it undoes or
     replaces one that does."""
     returned, refunds = False, set()

@@ -14,11 +14,11 @@ from cs_desk import __version__
 from cs_desk.basics.files import filling_folder, safe_file_name, write_bytes
 from cs_desk.basics.money import from_cents
 from cs_desk.basics.progress import Progress, unwatched
-from cs_desk.basics.report import Cell, Row
-from cs_desk.billing.ledger.packing import Kept
-from cs_desk.billing.ledger.summary import Summary
-from cs_desk.desk.opening import Desk
+from cs_desk.basics.report import Cell, ReportRow
+from cs_desk.desk.desk import Desk
 from cs_desk.exchange.writing import csv_file
+from cs_desk.ledger.packing import PostedBill
+from cs_desk.ledger.summary import Summary
 from cs_desk.store import tariffs
 from cs_desk.store.database import Database
 from cs_desk.store.reports import everything
@@ -97,7 +97,7 @@ class _Export:
         self._csv(files, (_spelled_out(*bill) for bill in everything.bills(self._db)))
 
     def table(self, table: everything.Stored) -> None:
-        def rows() -> Iterator[list[list[Row]]]:
+        def rows() -> Iterator[list[list[ReportRow]]]:
             for number, row in enumerate(everything.rows(self._db, table), 1):
                 cells = list(row)
                 for index, cell in enumerate(row):
@@ -135,7 +135,9 @@ class _Export:
         return self._folder / name
 
     def _csv(
-        self, files: dict[str, tuple[str, list[str]]], records: Iterable[Sequence[Sequence[Row]]]
+        self,
+        files: dict[str, tuple[str, list[str]]],
+        records: Iterable[Sequence[Sequence[ReportRow]]],
     ) -> None:
         """Files by name, each with what it holds and its columns. A record has rows for each."""
         with ExitStack() as opened:
@@ -163,7 +165,9 @@ def _stated(summary: Summary) -> dict[str, object]:
     return {name: to_builtins(value) for name, value in asdict(summary).items() if value}
 
 
-def _spelled_out(key: int, account: str, canceled: str | None, kept: Kept) -> list[list[Row]]:
+def _spelled_out(
+    key: int, account: str, canceled: str | None, kept: PostedBill
+) -> list[list[ReportRow]]:
     b, to = kept.bill, kept.addressee
     summary = json.dumps(_stated(kept.summary))
     head: tuple[Cell, ...] = (
@@ -173,12 +177,12 @@ def _spelled_out(key: int, account: str, canceled: str | None, kept: Kept) -> li
         b.discount_date, b.total_after_discount, int(b.estimated), int(kept.corrected),
         int(kept.final), canceled, summary, "\n".join(kept.notices),
     )  # fmt: skip
-    lines: list[Row] = [
+    lines: list[ReportRow] = [
         (key, account, n.section, n.key, n.title, n.measure, n.quantity, n.rate, n.days or None,
          n.of_days or None, n.amount, n.source, n.note)
         for n in b.lines
     ]  # fmt: skip
-    meters: list[Row] = [
+    meters: list[ReportRow] = [
         (key, account, m.span.meter, m.span.start, m.span.end, m.span.start_read, m.span.end_read,
          m.span.read_unit, m.span.multiplier, int(m.span.rollover), m.quantity)
         for m in b.meters

@@ -10,7 +10,7 @@ from cs_desk.basics.errors import Refusal, quoted
 from cs_desk.basics.files import write_bytes
 from cs_desk.basics.parties import Letterhead
 from cs_desk.basics.progress import Progress
-from cs_desk.basics.report import Report, Row, Streamed, Table
+from cs_desk.basics.report import Report, ReportRow, Streamed, Table
 from cs_desk.exchange.writing import SUFFIXES, save_report
 
 
@@ -41,7 +41,7 @@ def write_report(
         save_report(replace(report, subtitle=subtitle, warnings=(*marks, *report.warnings)), path)
 
 
-def _watched(table: Table, progress: Progress) -> Iterator[Row]:
+def _watched(table: Table, progress: Progress) -> Iterator[ReportRow]:
     total = table.rows.count if isinstance(table.rows, Streamed) else len(table.rows)
     for done, row in enumerate(table.rows):
         if not done % 500:

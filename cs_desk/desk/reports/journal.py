@@ -6,15 +6,15 @@ from datetime import date
 from decimal import Decimal
 
 from cs_desk.basics.money import dollars, from_cents
-from cs_desk.basics.report import Column, Report, Row, Table
-from cs_desk.billing.ledger.entries import METHODS
-from cs_desk.billing.ledger.kinds import KINDS, SALES
-from cs_desk.desk.opening import Desk
+from cs_desk.basics.report import Column, Report, ReportRow, Table
+from cs_desk.desk.desk import Desk
 from cs_desk.desk.reports.revenue import amount_of, by_bill_line, line_title
 from cs_desk.desk.reports.scope import Scope, posted
+from cs_desk.ledger.entries import METHODS
+from cs_desk.ledger.kinds import KINDS, SALES
 from cs_desk.store.ledger.closing import Totals
 from cs_desk.store.ledger.revenue import LEVIES
-from cs_desk.store.reports.books import Books, Movement, Sale
+from cs_desk.store.reports.books import Movement, ReportReader, Sale
 
 RECEIVABLE, DEPOSITS, CASH = "Accounts receivable", "Customer deposits", "Cash and bank"
 _BILLING = "Bills and charges, less cancellations"
@@ -23,7 +23,7 @@ _SIDES = Column("Debit", "money", summed=True), Column("Credit", "money", summed
 _Posting = tuple[str, str, int]  # what happened, the ledger account, cents: a debit is above zero
 
 
-def journal_summary(_desk: Desk, books: Books, scope: Scope) -> Report:
+def journal_summary(_desk: Desk, books: ReportReader, scope: Scope) -> Report:
     first, last = scope.days()
     movements = books.movements(first, last)
     lines = by_bill_line(books.sales(first, last))
@@ -56,7 +56,7 @@ def journal_summary(_desk: Desk, books: Books, scope: Scope) -> Report:
     return Report("Journal summary", tables, posted(first, last), tuple(notes), warnings)
 
 
-def journal_totals(books: Books, first: date, last: date) -> tuple[Totals, Decimal, Decimal]:
+def journal_totals(books: ReportReader, first: date, last: date) -> tuple[Totals, Decimal, Decimal]:
     """What the other reports must agree with, then the summary's debits and its credits."""
     movements = books.movements(first, last)
     within = [each for each in movements if not each.earlier]
@@ -100,7 +100,7 @@ def _sides(cents: int) -> tuple[Decimal | None, Decimal | None]:
 
 def _control_totals(movements: Sequence[Movement]) -> Table:
     """What the general ledger's own balances should come to."""
-    rows: list[Row] = []
+    rows: list[ReportRow] = []
     for name, field in ((RECEIVABLE, "owed"), (DEPOSITS, "deposit")):
         before = sum(getattr(each, field) for each in movements if each.earlier)
         change = sum(getattr(each, field) for each in movements if not each.earlier)

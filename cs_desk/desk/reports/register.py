@@ -8,12 +8,12 @@ from cs_desk.basics.errors import Refusal
 from cs_desk.basics.money import ZERO, dollars, from_cents
 from cs_desk.basics.report import Column, Report, Table
 from cs_desk.basics.spool import Spool
-from cs_desk.billing.ledger.packing import Kept
-from cs_desk.desk.opening import Desk
+from cs_desk.desk.desk import Desk
 from cs_desk.desk.reports.scope import Scope, billing_month, month_title, use_title
+from cs_desk.ledger.packing import PostedBill
 from cs_desk.store.ledger import bills
 from cs_desk.store.ledger.revenue import TOTAL
-from cs_desk.store.reports.books import Books, Registered
+from cs_desk.store.reports.books import Registered, ReportReader
 
 _AMOUNTS = ("Base bill", "Riders", "Services", "Taxes and fees", "Total")
 _LATE = (
@@ -22,7 +22,7 @@ _LATE = (
 )
 
 
-def billing_register(desk: Desk, books: Books, scope: Scope) -> Report:
+def billing_register(desk: Desk, books: ReportReader, scope: Scope) -> Report:
     if scope.month is None and scope.run is None:
         raise Refusal("Give the billing month, or the number of a run.", "month")
     figures = (
@@ -87,14 +87,14 @@ def billing_register(desk: Desk, books: Books, scope: Scope) -> Report:
     )
 
 
-def _status(kept: Kept, fate: Registered) -> str:
+def _status(kept: PostedBill, fate: Registered) -> str:
     if fate.canceled_by:
         return "Canceled"
     marks = {"corrected": kept.corrected, "final": kept.final, "estimated": kept.bill.estimated}
     return ", ".join(mark for mark, applies in marks.items() if applies).capitalize()
 
 
-def _without_a_bill(books: Books, scope: Scope, billed: Decimal | int) -> list[str]:
+def _without_a_bill(books: ReportReader, scope: Scope, billed: Decimal | int) -> list[str]:
     """Says why the month's revenue is more than its register, if it is."""
     if scope.month is None or scope.run is not None:
         return []

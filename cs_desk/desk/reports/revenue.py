@@ -5,11 +5,11 @@ from decimal import Decimal
 from typing import TypeVar
 
 from cs_desk.basics.money import dollars, from_cents
-from cs_desk.basics.report import Column, Report, Row, Table
-from cs_desk.desk.opening import Desk
+from cs_desk.basics.report import Column, Report, ReportRow, Table
+from cs_desk.desk.desk import Desk
 from cs_desk.desk.reports.scope import Scope, billing_month, posted, use_title
 from cs_desk.store.ledger.revenue import LEVIES, TOTAL
-from cs_desk.store.reports.books import Books, Sale
+from cs_desk.store.reports.books import ReportReader, Sale
 from cs_desk.tariffs.lookup import class_title
 
 _Key = TypeVar("_Key", str, tuple[str, str], tuple[int, str])
@@ -36,7 +36,7 @@ _LINE = (
 )
 
 
-def revenue_report(desk: Desk, books: Books, scope: Scope) -> Report:
+def revenue_report(desk: Desk, books: ReportReader, scope: Scope) -> Report:
     sales, period, notes = _sales(books, scope)
     use = Column(use_title(desk), "quantity", summed=True)
     amounts = [Column(SECTIONS[section], "money", summed=True) for section in _ADDED]
@@ -75,7 +75,7 @@ def revenue_report(desk: Desk, books: Books, scope: Scope) -> Report:
     return Report("Revenue by schedule and rider", tables, scope.subtitle(period), tuple(notes))
 
 
-def tax_report(_desk: Desk, books: Books, scope: Scope) -> Report:
+def tax_report(_desk: Desk, books: ReportReader, scope: Scope) -> Report:
     sales, period, notes = _sales(books, scope)
     levies = by_bill_line(_within(sales, *LEVIES))
     areas = _by(sales, lambda sale: sale.area)
@@ -134,7 +134,7 @@ def amount_of(sales: Iterable[Sale]) -> Decimal:
     return from_cents(sum(sale.cents for sale in sales))
 
 
-def _sales(books: Books, scope: Scope) -> tuple[list[Sale], str, list[str]]:
+def _sales(books: ReportReader, scope: Scope) -> tuple[list[Sale], str, list[str]]:
     """With the period in words, and how it treats a canceled bill."""
     first, last = scope.days()
     if not scope.month:
@@ -154,7 +154,7 @@ def _sales(books: Books, scope: Scope) -> tuple[list[Sale], str, list[str]]:
     return sales, billing_month(scope.month), notes
 
 
-def _line(group: list[Sale]) -> Row:
+def _line(group: list[Sale]) -> ReportRow:
     section, amount = group[0].section, amount_of(group)
     quantity = None if section == "tax" else _quantity(group)
     placed = (None, amount) if section == "included" else (amount, None)

@@ -9,7 +9,7 @@ from cs_desk.basics.dates import Month
 from cs_desk.basics.errors import Refusal
 from cs_desk.basics.language import long_date, month_name
 from cs_desk.basics.report import Report
-from cs_desk.desk.opening import Desk
+from cs_desk.desk.desk import Desk
 from cs_desk.store.ledger.closing import Closing
 
 

@@ -8,7 +8,7 @@ from msgspec import Struct
 from cs_desk.basics.money import ZERO, dollars
 from cs_desk.basics.progress import Progress
 from cs_desk.basics.report import Report
-from cs_desk.desk.opening import Desk
+from cs_desk.desk.desk import Desk
 from cs_desk.desk.reports.aging import aged_balances
 from cs_desk.desk.reports.cash import daily_cash
 from cs_desk.desk.reports.deposits import deposit_register

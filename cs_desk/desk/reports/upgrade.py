@@ -3,9 +3,9 @@
 from cs_desk.basics.language import long_date
 from cs_desk.basics.report import Column, Report
 from cs_desk.basics.spool import Spool
-from cs_desk.desk.opening import Desk
+from cs_desk.desk.desk import Desk
 from cs_desk.desk.reports.scope import Scope
-from cs_desk.store.reports.books import Books
+from cs_desk.store.reports.books import ReportReader
 from cs_desk.store.upgrades import findings
 from cs_desk.store.upgrades.findings import FindingKind
 
@@ -29,7 +29,7 @@ def has_upgrade_list(desk: Desk) -> bool:
     return findings.made_on(desk.db) is not None
 
 
-def upgrade_list(desk: Desk, _books: Books, _scope: Scope) -> Report:
+def upgrade_list(desk: Desk, _books: ReportReader, _scope: Scope) -> Report:
     entry = Column("No.")
     tables: dict[FindingKind, Spool] = {
         "past-due": Spool("Less past due", *_WHO, _money("Before"), _money("After")),

@@ -4,13 +4,13 @@ from collections.abc import Sequence
 
 from msgspec import Struct, json
 
+from cs_desk.accounts.model import Account
 from cs_desk.basics.errors import Refusal
-from cs_desk.billing.ledger.accounts import Account
-from cs_desk.billing.ledger.entries import Deposit, reversal_of
-from cs_desk.billing.ledger.kinds import KINDS
-from cs_desk.desk.care.deposits import Verdicts, owed_on_deposits, settle_deposits
+from cs_desk.desk.deposits.refunding import Verdicts, owed_on_deposits, settle_deposits
+from cs_desk.desk.desk import Busy, ConnectionLost, Desk, Unusable
 from cs_desk.desk.ledger import bookkeeping
-from cs_desk.desk.opening import Busy, ConnectionLost, Desk, Unusable
+from cs_desk.ledger.entries import Deposit, reversal_of
+from cs_desk.ledger.kinds import KINDS
 from cs_desk.store.ledger import deposits, entries, next_bill
 from cs_desk.store.run import runs
 

@@ -5,7 +5,7 @@ from datetime import timedelta
 from decimal import Decimal
 
 from cs_desk.billing.rates import Need
-from cs_desk.desk.opening import Desk
+from cs_desk.desk.desk import Desk
 from cs_desk.desk.rates.figures import set_figures
 from cs_desk.tariffs.slips import figure_doubt
 

@@ -3,16 +3,16 @@
 from collections.abc import Callable
 from pathlib import Path
 
+from cs_desk.accounts.text import clean
 from cs_desk.basics.dates import Month
 from cs_desk.basics.errors import Refusal, blame
 from cs_desk.basics.files import open_to_read
 from cs_desk.basics.names import pick
-from cs_desk.billing.ledger.text import clean
-from cs_desk.desk.opening import Desk
+from cs_desk.desk.desk import Desk
 from cs_desk.desk.run.yearly import still_owed
 from cs_desk.store.run import inserts as stored
 from cs_desk.store.run.inserts import Insert
-from cs_desk.store.run.mail import Piece
+from cs_desk.store.run.mail import MailPiece
 
 __all__ = ["AUDIENCES", "Insert"]
 
@@ -26,7 +26,7 @@ AUDIENCES = {
     "en": "Those billed in English",
     "es": "Those billed in Spanish",
 }
-REACHES: dict[str, Callable[[Piece], object]] = {
+REACHES: dict[str, Callable[[MailPiece], object]] = {
     "all": lambda _: True,
     "homes": lambda piece: piece.home,
     "business": lambda piece: not piece.home,

@@ -16,12 +16,12 @@ from cs_desk.basics.errors import Refusal
 from cs_desk.basics.language import counted
 from cs_desk.basics.names import fold
 from cs_desk.basics.progress import Progress
-from cs_desk.basics.report import Column, Report, Row, Streamed, Table
-from cs_desk.desk.opening import Desk
+from cs_desk.basics.report import Column, Report, ReportRow, Streamed, Table
+from cs_desk.desk.desk import Desk
 from cs_desk.desk.run.inserts import Insert
 from cs_desk.exchange.writing import save_report
-from cs_desk.store.run.mail import Piece
-from cs_desk.store.run.spool import Spool
+from cs_desk.store.run.mail import MailPiece
+from cs_desk.store.run.spool import MailSpool
 
 MOST_PAGES = 2000  # in one file
 # Files are cut before anything is laid out, so each document is allowed more than it takes.
@@ -58,7 +58,7 @@ class Printed(Struct):
         )
 
 
-def mailing_place(piece: Piece) -> str:
+def mailing_place(piece: MailPiece) -> str:
     """Sorts by ZIP code, route, street and house number. An address with no ZIP comes last."""
     address = fold(piece.address)
     found = None if _BOX.search(address) else _ZIP.search(address)
@@ -70,7 +70,7 @@ def mailing_place(piece: Piece) -> str:
 
 def print_spool(
     desk: Desk,
-    spool: Spool,
+    spool: MailSpool,
     kind: Literal["Bill", "Termination notice"],
     folder: Path,
     stem: str,
@@ -113,7 +113,7 @@ def print_spool(
         closing(press.print_stacks(desk, stacks(scratch), workers, check)) as made,
     ):
 
-        def rows() -> Iterator[Row]:
+        def rows() -> Iterator[ReportRow]:
             for envelopes in made:
                 printed.envelopes += len(envelopes)
                 printed.pages += envelopes[-1].last_page

@@ -10,14 +10,14 @@ from msgspec import Struct
 from cs_desk.basics.errors import Refusal
 from cs_desk.basics.language import long_date
 from cs_desk.basics.progress import Progress, batches, unwatched
-from cs_desk.billing.care.records import Notice
-from cs_desk.desk.care import collection
-from cs_desk.desk.care.cases import CHUNK, chunks
-from cs_desk.desk.opening import Desk
+from cs_desk.collection.records import Notice
+from cs_desk.desk.collection import terminations
+from cs_desk.desk.collection.cases import CHUNK, chunks
+from cs_desk.desk.desk import Desk
 from cs_desk.desk.run.mailing import Printed, mailing_place, print_spool, scratch_in
 from cs_desk.desk.run.review import known_cycle
 from cs_desk.store.run import mail, runs
-from cs_desk.store.run.spool import Spool
+from cs_desk.store.run.spool import MailSpool
 
 
 class Delinquent(Struct, frozen=True, gc=False):
@@ -31,14 +31,14 @@ class Delinquent(Struct, frozen=True, gc=False):
 
 def delinquents(desk: Desk, cycle: str = "", progress: Progress = unwatched) -> list[Delinquent]:
     """Every account with something past due. It changes nothing."""
-    ids, found = collection.notice_candidates(desk), []
+    ids, found = terminations.notice_candidates(desk), []
     if cycle := known_cycle(desk, cycle):
         maybe = set(ids)
         ids = [k for part in runs.account_chunks(desk.db, cycle, CHUNK) for k in part if k in maybe]
     for chunk in chunks(ids, progress, "Checking accounts"):
-        for case in collection.notice_cases(desk, chunk):
+        for case in terminations.notice_cases(desk, chunk):
             who = case.account.id, case.account.number, case.account.customer.name, case.amount
-            if isinstance(case, collection.Barred):
+            if isinstance(case, terminations.Barred):
                 found.append(Delinquent(*who, None, case.reason))
             else:
                 found.append(Delinquent(*who, case.dates.disconnect_on))
@@ -59,7 +59,7 @@ def send_and_print(
     barred = len(account_ids)
     for chunk in chunks(account_ids, progress, "Recording notices"):
         with desk.db.transaction():
-            sent = [n.id for n in collection.send_notices(desk, chunk) if isinstance(n, Notice)]
+            sent = [n.id for n in terminations.send_notices(desk, chunk) if isinstance(n, Notice)]
             mail.await_printing(desk.db, sent)
         barred -= len(sent)
     oldest = mail.unprinted(desk.db)[1]
@@ -84,7 +84,7 @@ def reprint_notices(
 
 
 def _print(desk: Desk, mailed: date | None, folder: Path, progress: Progress) -> Printed:
-    with Spool() as spool:
+    with MailSpool() as spool:
         for pieces in mail.notices_to_print(desk.db, mailed):
             spool.add((mailing_place(each), each.id, each.account_id, 0) for each in pieces)
         if not spool.count:

@@ -13,18 +13,18 @@ from functools import cache
 
 from msgspec import Struct
 
+from cs_desk.accounts.model import Account
 from cs_desk.basics.errors import Refusal
 from cs_desk.basics.money import ZERO, dollars
 from cs_desk.basics.progress import Progress, unwatched
 from cs_desk.billing.bill import Bill
-from cs_desk.billing.ledger.accounts import Account
-from cs_desk.desk.care.yearly import INFORMATION
-from cs_desk.desk.ledger.bills import Posted, post_bills
-from cs_desk.desk.opening import Desk
+from cs_desk.desk.billing.bills import Posted, post_bills
+from cs_desk.desk.desk import Desk
 from cs_desk.desk.run import review as reviewing
 from cs_desk.desk.run import yearly
 from cs_desk.desk.run.credits import DepositCredits
-from cs_desk.desk.run.review import Billing, Review
+from cs_desk.desk.run.review import Billing, RunReview
+from cs_desk.desk.todo.yearly import INFORMATION
 from cs_desk.documents.notices import yearly_notices
 from cs_desk.store.run import mail, runs
 from cs_desk.store.run.runs import Run
@@ -45,7 +45,7 @@ _wording = cache(yearly_notices)
 class RunResult(Struct, frozen=True):
     """`review` is this worker's part; `run` is the whole, or None if there was nothing to post."""
 
-    review: Review
+    review: RunReview
     run: Run | None
 
 
@@ -77,7 +77,7 @@ def post_run(desk: Desk, billing: Billing, progress: Progress = unwatched) -> Ru
     with _seldom_collecting():
         if not unfinished_run(desk, billing) and (idle := _nothing_ready(desk, billing, progress)):
             return RunResult(idle, None)
-        run_id, review = _start(desk, billing), Review(billing)
+        run_id, review = _start(desk, billing), RunReview(billing)
         try:
             _work(desk, run_id, review, progress)
             run = _finish(desk, run_id, billing)
@@ -101,9 +101,9 @@ def _seldom_collecting() -> Iterator[None]:
         gc.set_threshold(*usual)
 
 
-def _nothing_ready(desk: Desk, billing: Billing, progress: Progress) -> Review | None:
+def _nothing_ready(desk: Desk, billing: Billing, progress: Progress) -> RunReview | None:
     """The whole review if no bill is ready. It usually stops at the first chunk."""
-    review = Review(billing)
+    review = RunReview(billing)
     for drafted in reviewing.drafts(desk, billing, progress):
         review.add(desk, drafted)
         if review.billed:
@@ -131,7 +131,7 @@ def _start(desk: Desk, billing: Billing) -> int:
     return run_id
 
 
-def _work(desk: Desk, run_id: int, review: Review, progress: Progress) -> None:
+def _work(desk: Desk, run_id: int, review: RunReview, progress: Progress) -> None:
     db, cycle, credits = desk.db, review.billing.cycle, DepositCredits(desk, run_id)
     count = runs.count_accounts(db, cycle)
     while left := runs.shares_left(db, run_id):
@@ -146,7 +146,7 @@ def _work(desk: Desk, run_id: int, review: Review, progress: Progress) -> None:
     review.warnings += [f"{why} See account {number}." for why, number in credits.problems.items()]
 
 
-def _post(desk: Desk, run_id: int, ids: list[int], review: Review) -> tuple[int, int, Decimal]:
+def _post(desk: Desk, run_id: int, ids: list[int], review: RunReview) -> tuple[int, int, Decimal]:
     """How many were billed and held, and the total."""
     db, billing, year = desk.db, review.billing, review.billing.issued.year
     untold: set[int] = set()

@@ -15,8 +15,8 @@ from msgspec import Struct
 
 from cs_desk.basics.errors import Refusal
 from cs_desk.basics.parties import Addressee
-from cs_desk.desk.ledger.statements import as_issued
-from cs_desk.desk.opening import Desk, Ticket
+from cs_desk.desk.billing.statements import as_issued
+from cs_desk.desk.desk import Desk, Ticket
 from cs_desk.desk.papers import notice_documents
 from cs_desk.desk.run.inserts import Insert, insert_pdf
 from cs_desk.documents.bill import statement_document

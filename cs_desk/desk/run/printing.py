@@ -8,8 +8,8 @@ from cs_desk.basics.dates import Month
 from cs_desk.basics.errors import Refusal
 from cs_desk.basics.files import safe_file_name
 from cs_desk.basics.progress import Progress, batches, unwatched
-from cs_desk.desk.ledger.statements import corrections_of, stored_bills
-from cs_desk.desk.opening import Desk
+from cs_desk.desk.billing.statements import corrections_of, stored_bills
+from cs_desk.desk.desk import Desk
 from cs_desk.desk.run import yearly
 from cs_desk.desk.run.inserts import (
     REACHES,
@@ -23,7 +23,7 @@ from cs_desk.desk.run.posting import STATES, run_on_file
 from cs_desk.desk.run.press import PACKET, insert_bit
 from cs_desk.desk.run.review import known_cycle
 from cs_desk.store.run import mail, runs
-from cs_desk.store.run.spool import Sorted, Spool
+from cs_desk.store.run.spool import MailSpool, Sorted
 
 _AT_ONCE = 2000
 
@@ -42,7 +42,7 @@ def print_bills(
     if run_id and (run := run_on_file(desk, run_id)).month != month:
         raise Refusal(f"Run {run_id} billed {run.month}, not {month}. Check both.", "run")
     which = f"{month}" + f" cycle {cycle}" * bool(cycle) + f" run {run_id}" * bool(run_id)
-    with Spool() as spool:
+    with MailSpool() as spool:
         for pieces in _one_to_a_paper(desk, mail.bills_to_print(db, month, cycle, run_id)):
             progress(0, 0, "Sorting the mail")
             spool.add(_enclosed(desk, month, pieces, inserts))
@@ -84,7 +84,7 @@ def print_corrections(
     last = last or desk.today()
     first, last = check_days(first or last, last)
     which = f"{first}" if first == last else f"{first} to {last}"
-    with Spool() as spool:
+    with MailSpool() as spool:
         for pieces in _one_to_a_paper(desk, mail.corrected_bills_to_print(desk.db, first, last)):
             progress(0, 0, "Sorting the mail")
             spool.add((mailing_place(each), each.id, each.account_id, 0) for each in pieces)
@@ -103,7 +103,9 @@ def check_days(first: date, last: date) -> tuple[date, date]:
     return first, last
 
 
-def _one_to_a_paper(desk: Desk, pages: Iterable[list[mail.Piece]]) -> Iterator[list[mail.Piece]]:
+def _one_to_a_paper(
+    desk: Desk, pages: Iterable[list[mail.MailPiece]]
+) -> Iterator[list[mail.MailPiece]]:
     """Of the bills that share a correction statement, only the first."""
     seen: set[int] = set()
     for pieces in pages:
@@ -117,7 +119,7 @@ def _one_to_a_paper(desk: Desk, pages: Iterable[list[mail.Piece]]) -> Iterator[l
 
 
 def _enclosed(
-    desk: Desk, month: Month, pieces: Sequence[mail.Piece], inserts: Sequence[Insert]
+    desk: Desk, month: Month, pieces: Sequence[mail.MailPiece], inserts: Sequence[Insert]
 ) -> Iterator[Sorted]:
     had: dict[int, int] = {}
     if any(insert.month is None for insert in inserts):
@@ -133,7 +135,7 @@ def _enclosed(
         yield mailing_place(piece), piece.id, piece.account_id, enclosed
 
 
-def _note_rule_sent(desk: Desk, month: Month, spool: Spool, bit: int) -> None:
+def _note_rule_sent(desk: Desk, month: Month, spool: MailSpool, bit: int) -> None:
     sent = ((account, bill) for _, bill, account, enclosed in spool.as_added() if enclosed & bit)
     for chunk in map(dict, batches(sent, _AT_ONCE)):
         with desk.db.transaction():

@@ -7,17 +7,17 @@ from typing import Literal
 
 from msgspec import Struct
 
+from cs_desk.accounts.metering import opening_of
 from cs_desk.basics.errors import Refusal
 from cs_desk.basics.language import long_date
 from cs_desk.basics.progress import Progress, unwatched
-from cs_desk.billing.ledger.metering import opening_of
-from cs_desk.desk.care import notes
-from cs_desk.desk.care.cases import CHUNK
-from cs_desk.desk.ledger import reads
-from cs_desk.desk.ledger.drafting import draft_bills
-from cs_desk.desk.ledger.estimating import estimate_reads
-from cs_desk.desk.ledger.true_reads import true_up
-from cs_desk.desk.opening import Desk
+from cs_desk.desk.billing.drafting import draft_bills
+from cs_desk.desk.calls import notes
+from cs_desk.desk.collection.cases import CHUNK
+from cs_desk.desk.desk import Desk
+from cs_desk.desk.meters import reads
+from cs_desk.desk.meters.estimating import estimate_reads
+from cs_desk.desk.meters.true_reads import true_up
 from cs_desk.desk.run.review import KINDS, Billing, HeldAccount, drafts, exception_of
 from cs_desk.store.ledger import accounts, bills, meters
 

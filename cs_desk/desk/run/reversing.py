@@ -2,12 +2,12 @@
 
 from msgspec import Struct
 
+from cs_desk.accounts.text import clean
 from cs_desk.basics.errors import Refusal
 from cs_desk.basics.progress import Progress, unwatched
-from cs_desk.billing.ledger.text import clean
-from cs_desk.desk.care.cases import CHUNK
-from cs_desk.desk.ledger.corrections import cancel_bills
-from cs_desk.desk.opening import Desk
+from cs_desk.desk.billing.corrections import cancel_bills
+from cs_desk.desk.collection.cases import CHUNK
+from cs_desk.desk.desk import Desk
 from cs_desk.desk.run.credits import take_back_some
 from cs_desk.desk.run.posting import RUNS_LOCK, Run, run_on_file
 from cs_desk.store.run import mail, runs

@@ -8,17 +8,17 @@ from decimal import Decimal
 
 from msgspec import Struct
 
+from cs_desk.accounts.checking import FURTHEST_AHEAD, check_day
 from cs_desk.basics.dates import Month
 from cs_desk.basics.errors import Refusal
 from cs_desk.basics.language import long_date
 from cs_desk.basics.money import ZERO
 from cs_desk.basics.names import pick
 from cs_desk.basics.progress import Progress, unwatched
-from cs_desk.billing.ledger.checking import FURTHEST_AHEAD, check_day
 from cs_desk.billing.rates import MissingFigures, Need
-from cs_desk.desk.care.cases import chunks
-from cs_desk.desk.ledger.drafting import Draft, Held, draft_bills
-from cs_desk.desk.opening import Desk
+from cs_desk.desk.billing.drafting import Draft, Held, draft_bills
+from cs_desk.desk.collection.cases import chunks
+from cs_desk.desk.desk import Desk
 from cs_desk.desk.run.inserts import insert_warnings
 from cs_desk.desk.worksheets.balances import collection_warnings, may_run_out
 from cs_desk.rules.payment_terms import LEAST_DUE_DAYS
@@ -66,7 +66,7 @@ class HeldAccount(Struct, frozen=True, gc=False):
     amount: Decimal | None = None  # the bill, if the read is accepted
 
 
-class Review:
+class RunReview:
     """What bills come to, added up as they go by so that no bill is kept."""
 
     def __init__(self, billing: Billing) -> None:
@@ -167,7 +167,7 @@ class Review:
                 f"until {LEAST_DUE_DAYS} days from today."
             )
 
-    def without(self, account_ids: set[int]) -> "Review":
+    def without(self, account_ids: set[int]) -> "RunReview":
         """A copy that has forgotten these exceptions. The window may still be showing this one."""
         other = copy(self)
         vars(other).update({name: copy(value) for name, value in vars(self).items()})
@@ -227,9 +227,9 @@ def over_collections(desk: Desk, billing: Billing) -> list[str]:
     ]
 
 
-def review_run(desk: Desk, billing: Billing, progress: Progress = unwatched) -> Review:
+def review_run(desk: Desk, billing: Billing, progress: Progress = unwatched) -> RunReview:
     """It changes nothing."""
-    review = Review(billing)
+    review = RunReview(billing)
     for drafted in drafts(desk, billing, progress):
         review.add(desk, drafted)
     review.warn(desk)
@@ -237,8 +237,8 @@ def review_run(desk: Desk, billing: Billing, progress: Progress = unwatched) -> 
 
 
 def review_again(
-    desk: Desk, review: Review, looked_at: Sequence[HeldAccount], progress: Progress = unwatched
-) -> Review:
+    desk: Desk, review: RunReview, looked_at: Sequence[HeldAccount], progress: Progress = unwatched
+) -> RunReview:
     """The review with these exceptions priced afresh, which is far quicker than all of it."""
     billing, ids = review.billing, [each.id for each in looked_at]
     if any(each.kind == "figures" for each in looked_at):

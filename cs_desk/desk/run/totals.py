@@ -7,8 +7,8 @@ from cs_desk.basics.language import short_month
 from cs_desk.basics.money import ZERO, plain, round_places
 from cs_desk.basics.report import Cell, Column, Table
 from cs_desk.billing.bill import Section
-from cs_desk.desk.opening import Desk
-from cs_desk.desk.run.review import Billing, Review
+from cs_desk.desk.desk import Desk
+from cs_desk.desk.run.review import Billing, RunReview
 from cs_desk.store.ledger.revenue import TOTAL
 from cs_desk.store.run import runs
 
@@ -21,7 +21,7 @@ def bills_posted(desk: Desk, billing: Billing) -> int:
     return sum(row.lines for row in rows if row.section == TOTAL)
 
 
-def totals_table(desk: Desk, review: Review) -> Table:
+def totals_table(desk: Desk, review: RunReview) -> Table:
     """What is ready to post, what is posted, their sum, and the same cycle a month before."""
     month, cycle = review.billing.month, review.billing.cycle
     posted, before = (

@@ -3,8 +3,8 @@
 from datetime import date
 
 from cs_desk.basics.dates import Month
-from cs_desk.desk.opening import Desk
-from cs_desk.store.care.yearly import given_since
+from cs_desk.desk.desk import Desk
+from cs_desk.store.collection.yearly import given_since
 from cs_desk.store.run import mail, runs
 
 _AT_ONCE = 5000

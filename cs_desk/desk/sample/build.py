@@ -13,17 +13,20 @@ from msgspec.structs import replace
 
 from cs_desk.basics.dates import Month
 from cs_desk.basics.errors import Refusal
-from cs_desk.desk.care import yearly
+from cs_desk.desk.accounts.creating import create_accounts
 from cs_desk.desk.clock import StoppedClock
-from cs_desk.desk.ledger.creating import create_accounts
+from cs_desk.desk.desk import Desk, seat
 from cs_desk.desk.ledger.money import adjust
-from cs_desk.desk.opening import Desk, open_desk
 from cs_desk.desk.rates.figures import set_figures
+from cs_desk.desk.rates.tariff_revisions import load_shipped
 from cs_desk.desk.sample.examples import add_examples, with_deposit
 from cs_desk.desk.sample.town import CYCLES, MONTHS, Household, Ingredients, Town, ingredients
 from cs_desk.desk.settings import save_settings
+from cs_desk.desk.todo import yearly
 from cs_desk.desk.worksheets.interruptions import record_interruption
 from cs_desk.rules.interruptions import Interruption
+from cs_desk.store import stamps
+from cs_desk.store.upkeep.upgrading import open_database
 from cs_desk.tariffs.figures import Figure
 
 ACCOUNTS = 300
@@ -42,8 +45,10 @@ def build_sample(path: Path, today: date, accounts: int = ACCOUNTS) -> None:
         _clear_abandoned(path.parent)
         with TemporaryDirectory(dir=path.parent, prefix=_SCRATCH) as folder:
             scratch, clock = Path(folder) / path.name, StoppedClock(today)
-            desk = open_desk(scratch, demo=True, clock=clock, clerk="sample")
-            with desk, desk.db.transaction():
+            with seat(open_database(scratch), clock, "sample") as desk, desk.db.transaction():
+                stamps.mark_demo(desk.db)
+                desk.demo = True
+                load_shipped(desk)
                 _fill(desk, Town(desk, clock, today, stock), accounts)
             if not path.exists():  # or another desk made it meanwhile, and may be using it
                 scratch.replace(path)

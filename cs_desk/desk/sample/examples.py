@@ -6,34 +6,16 @@ from typing import Any
 
 from msgspec.structs import replace
 
+from cs_desk.accounts.model import Meter
 from cs_desk.billing.bill import ChargeRequest
-from cs_desk.billing.ledger.accounts import Meter
-from cs_desk.desk.care import (
-    collection,
-    complaints,
-    delay,
-    holds,
-    lateness,
-    meter_tests,
-    notes,
-    plans,
-    weather,
-    write_offs,
-)
-from cs_desk.desk.ledger import (
-    accounts,
-    charges,
-    meter_faults,
-    money,
-    rebilling,
-    reversals,
-    shutoffs,
-    starting,
-    stopping,
-    true_reads,
-)
-from cs_desk.desk.ledger.deposits import take_deposit
-from cs_desk.desk.opening import Desk
+from cs_desk.desk.accounts import editing, shutoffs, starting, stopping
+from cs_desk.desk.billing import charges, rebilling
+from cs_desk.desk.calls import complaints, notes
+from cs_desk.desk.collection import delay, holds, lateness, plans, terminations, weather
+from cs_desk.desk.deposits.holding import take_deposit
+from cs_desk.desk.desk import Desk
+from cs_desk.desk.ledger import money, reversals, write_offs
+from cs_desk.desk.meters import meter_faults, meter_tests, true_reads
 from cs_desk.desk.sample.town import DIALS, MONTHS, UNBILLED, Household, Town
 from cs_desk.rules.deposit import DepositFacts
 
@@ -145,7 +127,7 @@ def _behind(town: Town) -> None:
 
     home = _example(town, "termination notice", "Gordon Pruitt", "1")
     home.unpaid = {1, 0}
-    home.after(1, 30, collection.send_notice)
+    home.after(1, 30, terminations.send_notice)
     for label, name, month in (
         ("disconnected", "Lyle Hutchins", 1),
         ("reconnected", "Bea Soto", 5),
@@ -177,14 +159,14 @@ def _plan(desk: Desk, key: int, first_due: date, penalty: bool) -> None:
 def _cut_off(desk: Desk, key: int, home: Household, back_on: bool) -> None:
     def turn_off() -> None:
         weather.record_weather(desk, [home.new.premises.county], day, *_MILD)
-        collection.disconnect(desk, key)
+        terminations.disconnect(desk, key)
         home.served = back_on
 
     def turn_on() -> None:
         money.pay(desk, key, plans.plan_terms(desk, key).balance, "cash")
         shutoffs.reconnect(desk, key, desk.today())
 
-    day = collection.send_notice(desk, key).disconnect_on
+    day = terminations.send_notice(desk, key).disconnect_on
     home.town.on(day, turn_off)
     if back_on:
         home.town.on(day + timedelta(1), turn_on)
@@ -266,7 +248,7 @@ def _meters(town: Town) -> None:
 
 def _change_meter(desk: Desk, key: int, home: Household, used: int = 0) -> None:
     meter = Meter(f"26N{key:06}", DIALS)
-    accounts.change_meter(desk, key, desk.today(), home.reading + used, meter, Decimal(0))
+    editing.change_meter(desk, key, desk.today(), home.reading + used, meter, Decimal(0))
     home.register = 0
 
 

@@ -13,17 +13,19 @@ from typing import Any
 
 from msgspec import Struct, convert
 
+from cs_desk.accounts.model import Customer, Meter, NewAccount, Period, Premises, Terms
 from cs_desk.basics.bundled import bundled
 from cs_desk.basics.dates import Month, add_months
 from cs_desk.basics.errors import Refusal
 from cs_desk.basics.money import ZERO
 from cs_desk.basics.parties import Letterhead
-from cs_desk.billing.ledger.accounts import Customer, Meter, NewAccount, Period, Premises, Terms
-from cs_desk.desk.care.deposits import settle_deposits
+from cs_desk.desk.accounts.overview import overview
+from cs_desk.desk.billing import bills
 from cs_desk.desk.clock import StoppedClock
-from cs_desk.desk.ledger import bills, estimating, money, reads
-from cs_desk.desk.ledger.overview import overview
-from cs_desk.desk.opening import Desk
+from cs_desk.desk.deposits.refunding import settle_deposits
+from cs_desk.desk.desk import Desk
+from cs_desk.desk.ledger import money
+from cs_desk.desk.meters import estimating, reads
 from cs_desk.store.ledger import open_items
 
 MONTHS = 14

@@ -13,12 +13,12 @@ from cs_desk.basics.dates import Month
 from cs_desk.basics.errors import Refusal
 from cs_desk.basics.money import ZERO, dollars
 from cs_desk.basics.typed import parse_amount
-from cs_desk.desk.opening import Desk
+from cs_desk.desk.desk import Desk
 from cs_desk.desk.worksheets.form import total
 from cs_desk.desk.worksheets.sheet import scope_of
 from cs_desk.store.worksheets import sales as ledger
 from cs_desk.store.worksheets import sheets
-from cs_desk.store.worksheets.sales import Sale
+from cs_desk.store.worksheets.sales import DailySale
 from cs_desk.tariffs.lookup import RateBook
 from cs_desk.tariffs.model import Rider
 
@@ -54,12 +54,12 @@ def surcharges(book: RateBook) -> dict[str, Surcharge]:
     return {each.name: each for each in sorted(found, key=lambda s: s.first, reverse=True)}
 
 
-def collections(desk: Desk, book: RateBook, surcharge: Surcharge) -> list[Sale]:
+def collections(desk: Desk, book: RateBook, surcharge: Surcharge) -> list[DailySale]:
     """Its bill lines. Where two surcharges share a key, a line is the latest one's then begun."""
     key = surcharge.rider.key
     begun = sorted(each.first for each in surcharges(book).values() if each.rider.key == key)
 
-    def owner(sale: Sale) -> date:
+    def owner(sale: DailySale) -> date:
         priced = min(sale.day, sale.month.last + _ISSUED_WITHIN)
         return max((first for first in begun if first <= priced), default=begun[0])
 
@@ -78,7 +78,7 @@ class CollectionWarning(Struct, frozen=True):
 
 
 def nearing(
-    surcharge: Surcharge, left: Decimal, sales: list[Sale], coming: Decimal = ZERO
+    surcharge: Surcharge, left: Decimal, sales: list[DailySale], coming: Decimal = ZERO
 ) -> CollectionWarning | None:
     """Warns once what is left is less than the heaviest of the last twelve months billed."""
     monthly: dict[Month, Decimal] = defaultdict(Decimal)

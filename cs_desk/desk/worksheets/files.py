@@ -6,7 +6,7 @@ from pathlib import Path
 
 from cs_desk.basics.errors import Refusal, quoted
 from cs_desk.basics.report import Column, Report, Table
-from cs_desk.desk.worksheets.form import MAX_ROWS, Grid, Result, Row
+from cs_desk.desk.worksheets.form import MAX_ROWS, Grid, SheetResult, SheetRow
 from cs_desk.desk.worksheets.reports.filing import working_table
 from cs_desk.desk.worksheets.sheet import Sheet
 from cs_desk.exchange.imports.records import TOTAL
@@ -14,7 +14,7 @@ from cs_desk.exchange.tables.reader import open_table
 from cs_desk.exchange.tables.rows import Headings, has_figures, tidy
 
 
-def read_rows(grid: Grid, path: Path) -> list[Row]:
+def read_rows(grid: Grid, path: Path) -> list[SheetRow]:
     """The file's header names the grid's columns, in any order. A row of totals is left out."""
     needed = [box.name for box in grid.columns if not box.optional]
     headings = _headings(grid, needed)
@@ -38,7 +38,7 @@ def read_rows(grid: Grid, path: Path) -> list[Row]:
     return rows
 
 
-def pasted_rows(grid: Grid, text: str, column: int) -> list[Row]:
+def pasted_rows(grid: Grid, text: str, column: int) -> list[SheetRow]:
     """Cells copied from a spreadsheet: by their headings, or else from the cursor's column.
 
     An empty line stays as a row, or the figures below it would each move up one.
@@ -68,7 +68,7 @@ def _is_total(cells: Sequence[str]) -> bool:
     return bool(TOTAL.fullmatch(next(filter(None, cells), "")))
 
 
-def as_report(sheet: Sheet, result: Result) -> Report:
+def as_report(sheet: Sheet, result: SheetResult) -> Report:
     """A report is its own; a worksheet gives its inputs, their sources and its working."""
     if result.report:
         return result.report

@@ -10,6 +10,7 @@ from typing import Any
 
 from msgspec import Struct
 
+from cs_desk.accounts.text import clean
 from cs_desk.basics import typed
 from cs_desk.basics.dates import Month
 from cs_desk.basics.errors import Refusal, Refusals
@@ -18,18 +19,17 @@ from cs_desk.basics.language import month_name, short_month
 from cs_desk.basics.money import ZERO, plain
 from cs_desk.basics.names import fold
 from cs_desk.basics.report import Report, Table
-from cs_desk.billing.ledger.text import clean
-from cs_desk.billing.worksheets.working import Step
+from cs_desk.billing.worksheets.working import WorkingStep
 from cs_desk.rules.curtailment import parse_priority
-from cs_desk.store.worksheets.sheets import Typed
+from cs_desk.store.worksheets.sheets import TypedSheet
 from cs_desk.tariffs.figures import Figure
 
-__all__ = ["Grid", "Incomplete", "Inputs", "Known", "Result", "Row", "Typed"]
+__all__ = ["Grid", "Incomplete", "Inputs", "Known", "SheetResult", "SheetRow", "TypedSheet"]
 
 MAX_ROWS = 20_000
 MAX_TEXT = 300
 
-Row = dict[str, str]
+SheetRow = dict[str, str]
 
 
 def _month(text: str) -> Month:
@@ -60,12 +60,14 @@ class Grid(Struct, frozen=True):
     keys: int = 0
     hint: str = ""
 
-    def key(self, row: Row) -> tuple[str, ...]:
+    def key(self, row: SheetRow) -> tuple[str, ...]:
         return tuple(_canonical(box, row.get(box.name, "")) for box in self.columns[: self.keys])
 
-    def paired(self, known: Iterable[Row], rows: Iterable[Row]) -> list[tuple[Row, Row]]:
+    def paired(
+        self, known: Iterable[SheetRow], rows: Iterable[SheetRow]
+    ) -> list[tuple[SheetRow, SheetRow]]:
         """Each row as (what the desk knows, what was typed): the desk's rows, then the others."""
-        pairs: list[tuple[Row, Row]] = [(row, {}) for row in known]
+        pairs: list[tuple[SheetRow, SheetRow]] = [(row, {}) for row in known]
         places = {self.key(row): place for place, (row, _) in enumerate(pairs)}
         for row in rows:
             if (place := places.pop(self.key(row), None)) is not None:
@@ -142,7 +144,7 @@ class Inputs:
         return f"{label}. {self._known[name].source}" if name in self._known else label
 
 
-def parse_rows(grid: Grid, pairs: list[tuple[Row, Row]]) -> list[dict[str, Any]]:
+def parse_rows(grid: Grid, pairs: list[tuple[SheetRow, SheetRow]]) -> list[dict[str, Any]]:
     if len(pairs) > MAX_ROWS:
         raise Refusal(f"{grid.title} has over {MAX_ROWS:,} rows. Add some together.", grid.name)
     parsed = []
@@ -174,9 +176,9 @@ def total(values: Iterable[Decimal | None]) -> Decimal:
     return sum(filter(None, values), ZERO)
 
 
-class Result(Struct, frozen=True, kw_only=True):
+class SheetResult(Struct, frozen=True, kw_only=True):
     headline: str
-    steps: tuple[Step, ...] = ()
+    steps: tuple[WorkingStep, ...] = ()
     tables: tuple[Table, ...] = ()
     warnings: tuple[str, ...] = ()
     fields: dict[str, Any] = {}  # the answer, for scripts and for other worksheets

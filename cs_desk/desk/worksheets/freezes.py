@@ -10,9 +10,9 @@ from decimal import Decimal
 from msgspec import Struct
 
 from cs_desk.basics.names import fold
-from cs_desk.billing.worksheets.degree_days import Day
-from cs_desk.desk.care.weather import weather_days
-from cs_desk.desk.opening import Desk
+from cs_desk.billing.worksheets.degree_days import DegreeDay
+from cs_desk.desk.collection.weather import weather_days
+from cs_desk.desk.desk import Desk
 from cs_desk.rules.extreme_weather import FREEZING
 from cs_desk.store.worksheets import sales as ledger
 
@@ -30,7 +30,7 @@ def zone_counties(desk: Desk, zone: str) -> list[str]:
     return ledger.counties(desk.db, [a.name for a in desk.tariff().areas if a.zone == zone])
 
 
-def freeze_offers(desk: Desk, zone: str, days: Sequence[Day]) -> list[FreezeOffer]:
+def freeze_offers(desk: Desk, zone: str, days: Sequence[DegreeDay]) -> list[FreezeOffer]:
     """The latest first."""
     highs = {day.day: day.high for day in days}
     after = [day + timedelta(1) for day, high in highs.items() if high <= FREEZING]

@@ -11,13 +11,13 @@ from cs_desk.basics.money import rate_text
 from cs_desk.basics.progress import Progress
 from cs_desk.basics.typed import parse_number
 from cs_desk.billing.worksheets.annual_review import review_months, review_recovered_in
-from cs_desk.billing.worksheets.gas_cost import Correction, by_annual_review, by_lost_gas_factor
-from cs_desk.desk.opening import Desk
+from cs_desk.billing.worksheets.gas_cost import CostCorrection, by_annual_review, by_lost_gas_factor
+from cs_desk.desk.desk import Desk
 from cs_desk.desk.worksheets.form import (
     LOOSE_MONTH,
     Inputs,
     Known,
-    Result,
+    SheetResult,
     missing_months,
     text_of,
     total,
@@ -145,12 +145,12 @@ class GasCostSheet(Sheet):
             volume = self.in_mcf(total(sale.quantity for sale in sales))
             self.known[name] = Known(text_of(volume), "from the ledger")
 
-    def _work(self, given: Inputs) -> Result:
+    def _work(self, given: Inputs) -> SheetResult:
         correction = None
         if given.get("last-actual") is not None:
             names = "last-estimate", "last-actual", "last-sold", "volume"
             given.need(*names)
-            correction = Correction(*(given[name] for name in names))
+            correction = CostCorrection(*(given[name] for name in names))
         cost, relief = given["cost"], given.get("relief")
         if self._reviewed:
             reconciliation = given.get("reconciliation")
@@ -159,7 +159,7 @@ class GasCostSheet(Sheet):
             year = given["purchased"], given["sold"], lost_gas_limit(self._rider)
             worked = by_lost_gas_factor(cost, *year, self.unit, correction, relief, self._last_year)
         source, left_out = f"{self.title} worksheet", tuple(self._terms_left_out(given))
-        return Result(
+        return SheetResult(
             headline=f"{rate_text(worked.rate)} per {self.unit}",
             steps=worked.steps,
             warnings=(*worked.notes, *filter(None, self._warnings(given, worked.rate)), *left_out),

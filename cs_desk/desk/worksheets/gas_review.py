@@ -21,7 +21,7 @@ from cs_desk.billing.worksheets.annual_review import (
     review_recovered_in,
     review_year,
 )
-from cs_desk.desk.opening import Desk
+from cs_desk.desk.desk import Desk
 from cs_desk.desk.worksheets.form import (
     LOOSE_MONTH,
     PLAIN_TEXT,
@@ -30,7 +30,7 @@ from cs_desk.desk.worksheets.form import (
     Incomplete,
     Inputs,
     Known,
-    Result,
+    SheetResult,
     missing_months,
     text_of,
     total,
@@ -210,7 +210,7 @@ class ReviewSheet(Sheet):
                 derived[name] = Known("", f"There are no {grid} for {missing}.")
         return derived
 
-    def _work(self, given: Inputs) -> Result:
+    def _work(self, given: Inputs) -> SheetResult:
         for grid in self.grids:
             for row in given.rows[grid.name]:
                 if row["month"] not in self.months:
@@ -229,7 +229,7 @@ class ReviewSheet(Sheet):
             given.get("rolled-in", ZERO),
         )
         verb = "return to" if review.imbalance < 0 else "recover from"
-        return Result(
+        return SheetResult(
             headline=f"{dollars(abs(review.imbalance))} to {verb} customers",
             steps=review.steps,
             warnings=tuple(self._warnings(given)),
@@ -308,7 +308,7 @@ class RecoverySheet(Sheet):
             for month in months
         ]
 
-    def _work(self, given: Inputs) -> Result:
+    def _work(self, given: Inputs) -> SheetResult:
         volumes = [
             MonthVolumes(row["month"], estimated, row["billed"], row["rate"])
             for row in given.rows["months"]
@@ -339,7 +339,7 @@ class RecoverySheet(Sheet):
         ]
         assumed = missing_months(v.month for v in volumes if v.billed and v.rate is None)
         warning = f"{assumed}: taken as billed at the rate worked out here. Enter any other rate."
-        return Result(
+        return SheetResult(
             headline=headline,
             steps=recovery.steps,
             warnings=(warning,) if assumed else (),

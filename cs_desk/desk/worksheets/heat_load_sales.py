@@ -14,8 +14,8 @@ from cs_desk.basics.language import short_month
 from cs_desk.basics.money import ZERO, dollars
 from cs_desk.basics.progress import Progress
 from cs_desk.billing.worksheets.weather import unsold_heat_load
-from cs_desk.billing.worksheets.working import Step, added, money, number, rounded
-from cs_desk.desk.opening import Desk
+from cs_desk.billing.worksheets.working import WorkingStep, added, money, number, rounded
+from cs_desk.desk.desk import Desk
 from cs_desk.desk.worksheets.form import (
     LOOSE_MONTH,
     PLAIN_TEXT,
@@ -24,8 +24,8 @@ from cs_desk.desk.worksheets.form import (
     Incomplete,
     Inputs,
     Known,
-    Result,
-    Row,
+    SheetResult,
+    SheetRow,
     missing_months,
     text_of,
     total,
@@ -40,7 +40,7 @@ from cs_desk.desk.worksheets.weather_terms import (
     weather_choices,
 )
 from cs_desk.store.worksheets import sales as ledger
-from cs_desk.store.worksheets.sales import Sale
+from cs_desk.store.worksheets.sales import DailySale
 from cs_desk.tariffs.figures import Figure, FigureBook, kind_of
 from cs_desk.tariffs.lookup import RateBook
 from cs_desk.tariffs.model import Rider
@@ -137,7 +137,7 @@ class HeatLoadSheet(Sheet):
                 self.known["to-collect"] = Known(shortfall, f"from the season ending {year}")
                 return
 
-    def _work(self, given: Inputs) -> Result:
+    def _work(self, given: Inputs) -> SheetResult:
         rows = given.rows["sales"]
         self._check([row["month"] for row in rows])
         sums = {box.name: total(row[box.name] for row in rows) for box in self.GRIDS[0].columns[1:]}
@@ -145,24 +145,24 @@ class HeatLoadSheet(Sheet):
         lost = sums["normal-revenue"] - sums["revenue"]
         short = given["to-collect"] - sums["reconciliation"]
         steps = (
-            Step(
+            WorkingStep(
                 f"Normal less actual {self.unit}",
                 f"{number(sums['normal-volume'])} − {number(sums['volume'])}",
                 number(unsold),
             ),
-            Step(
+            WorkingStep(
                 "Normal less actual revenue",
                 f"{money(sums['normal-revenue'])} − {money(sums['revenue'])}",
                 money(lost),
             ),
-            Step(
+            WorkingStep(
                 "RC still to collect",
                 added(money(given["to-collect"]), money(-sums["reconciliation"])),
                 money(short),
             ),
         )
         billed = sums["adjustment"]
-        return Result(headline=collected(billed), steps=steps, fields={"billed": billed})
+        return SheetResult(headline=collected(billed), steps=steps, fields={"billed": billed})
 
     def _check(self, months: list[Month]) -> None:
         for month in months:
@@ -179,15 +179,15 @@ def collected(billed: Decimal) -> str:
     return f"{dollars(abs(billed))} {'refunded' if billed < 0 else 'collected'}"
 
 
-def _season_sales(desk: Desk, book: RateBook, riders: SeasonRiders) -> list[Row]:
+def _season_sales(desk: Desk, book: RateBook, riders: SeasonRiders) -> list[SheetRow]:
     """A row for each month that was billed."""
     adoptions = adopted(desk, book.tariff.utility, CYCLE_SHEET)
     inputs = {a.figure: adopted_numbers(a) for a in adoptions if "base-load" in a.inputs}
     figures = FigureBook(each.figure for each in adoptions)
     months = sorted({month for month, _, _ in riders})
     keys = {_USAGE, ledger.WHOLE_BILLS, *(rider.key for rider in riders.values())}
-    sold: dict[Month, list[Sale]] = defaultdict(list)
-    adjusted: dict[Month, dict[Figure | None, list[Sale]]] = defaultdict(dict)
+    sold: dict[Month, list[DailySale]] = defaultdict(list)
+    adjusted: dict[Month, dict[Figure | None, list[DailySale]]] = defaultdict(dict)
     for sale in ledger.sales(desk.db, keys, months[0], months[-1]):
         if rider := riders.get((sale.month, sale.area, sale.customer_class)):
             sold[sale.month].append(sale)
@@ -203,8 +203,8 @@ def _season_sales(desk: Desk, book: RateBook, riders: SeasonRiders) -> list[Row]
 
 
 def _cells(
-    sales: Sequence[Sale],
-    adjusted: Mapping[Figure | None, Sequence[Sale]],
+    sales: Sequence[DailySale],
+    adjusted: Mapping[Figure | None, Sequence[DailySale]],
     inputs: Mapping[Figure, dict[str, Decimal]],
 ) -> dict[str, str]:
     """What the weather did is left blank where a rate was typed and not worked out."""

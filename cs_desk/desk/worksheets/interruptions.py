@@ -5,11 +5,11 @@ from datetime import datetime
 from msgspec import Struct
 from msgspec.structs import replace
 
+from cs_desk.accounts.text import clean
 from cs_desk.basics.errors import Refusal
 from cs_desk.basics.language import short_date
 from cs_desk.basics.report import Column, Report, Table
-from cs_desk.billing.ledger.text import clean
-from cs_desk.desk.opening import Desk
+from cs_desk.desk.desk import Desk
 from cs_desk.rules.interruptions import Interruption, check_interruption
 from cs_desk.store.worksheets import interruptions as stored
 

@@ -9,9 +9,9 @@ from msgspec import Struct
 
 from cs_desk.basics.dates import Month
 from cs_desk.basics.progress import Progress
-from cs_desk.desk.care.cases import chunks
-from cs_desk.desk.ledger.drafting import Draft, draft_bills
-from cs_desk.desk.opening import Desk
+from cs_desk.desk.billing.drafting import Draft, draft_bills
+from cs_desk.desk.collection.cases import chunks
+from cs_desk.desk.desk import Desk
 from cs_desk.desk.worksheets.form import total
 from cs_desk.store.worksheets import sales as ledger
 from cs_desk.tariffs.figures import figure_kinds

@@ -10,14 +10,14 @@ from typing import Any, ClassVar
 
 from msgspec.structs import replace
 
+from cs_desk.accounts.text import clean
 from cs_desk.basics.dates import Month
 from cs_desk.basics.errors import Refusal
 from cs_desk.basics.inputs import Input
 from cs_desk.basics.names import fold, pick
 from cs_desk.basics.progress import Progress, unwatched
-from cs_desk.billing.ledger.text import clean
 from cs_desk.billing.worksheets.gas_cost import units_per_mcf
-from cs_desk.desk.opening import Desk
+from cs_desk.desk.desk import Desk
 from cs_desk.desk.rates.figures import figure_kind, figure_scope, set_figure
 from cs_desk.desk.worksheets.form import (
     MAX_TEXT,
@@ -25,9 +25,9 @@ from cs_desk.desk.worksheets.form import (
     Incomplete,
     Inputs,
     Known,
-    Result,
-    Row,
-    Typed,
+    SheetResult,
+    SheetRow,
+    TypedSheet,
     parse_rows,
 )
 from cs_desk.store.worksheets import sheets as stored
@@ -73,7 +73,7 @@ class Sheet(ABC):
         self.kept = on_file(desk, self)
         self.source = ""
         self.known: dict[str, Known] = {}
-        self.known_rows: dict[str, list[Row]] = {}
+        self.known_rows: dict[str, list[SheetRow]] = {}
         self.unused: set[str] = set()  # boxes that this tariff's formula has no use for
         with desk.db.snapshot():
             self._load(desk, progress)
@@ -93,7 +93,7 @@ class Sheet(ABC):
         """Find the tariff's terms, and fill `known` and `known_rows`."""
 
     @abstractmethod
-    def _work(self, given: Inputs) -> Result: ...
+    def _work(self, given: Inputs) -> SheetResult: ...
 
     def _derived(self, values: Mapping[str, str], rows: Rows) -> dict[str, Known]:
         """Values that follow from other inputs."""
@@ -107,7 +107,7 @@ class Sheet(ABC):
     def grids(self) -> tuple[Grid, ...]:
         return tuple(replace(g, columns=tuple(map(self._worded, g.columns))) for g in self.GRIDS)
 
-    def suggestions(self, typed: Typed) -> dict[str, Known]:
+    def suggestions(self, typed: TypedSheet) -> dict[str, Known]:
         """What stands in for each box that is left blank."""
         try:
             rows = self._rows(typed)
@@ -115,12 +115,12 @@ class Sheet(ABC):
             rows = {grid.name: [] for grid in self.grids}
         return self.known | self._derived(typed.values, rows)
 
-    def inputs(self, typed: Typed) -> Inputs:
+    def inputs(self, typed: TypedSheet) -> Inputs:
         rows = self._rows(typed)
         known = self.known | self._derived(typed.values, rows)
         return Inputs(self.boxes, typed.values, known, rows)
 
-    def work(self, typed: Typed) -> Result:
+    def work(self, typed: TypedSheet) -> SheetResult:
         """Refuses with `Incomplete` when something is merely still blank."""
         given = self.inputs(typed)
         return replace(self._work(given), inputs=given.used)
@@ -137,7 +137,7 @@ class Sheet(ABC):
         )
         return sorted(found, key=self.book.first_day, reverse=True)
 
-    def pairs(self, grid: Grid, typed: Typed) -> list[tuple[Row, Row]]:
+    def pairs(self, grid: Grid, typed: TypedSheet) -> list[tuple[SheetRow, SheetRow]]:
         return grid.paired(self.known_rows.get(grid.name, ()), typed.rows.get(grid.name, ()))
 
     def _left_out(self, name: str, what: str) -> str:
@@ -146,7 +146,7 @@ class Sheet(ABC):
             filter(None, (f"No {what} is included.", why, "Enter it, even if it is 0."))
         )
 
-    def _rows(self, typed: Typed) -> Rows:
+    def _rows(self, typed: TypedSheet) -> Rows:
         return {grid.name: parse_rows(grid, self.pairs(grid, typed)) for grid in self.grids}
 
     def _worded(self, box: Input) -> Input:
@@ -172,14 +172,14 @@ def scope_of(picked: Mapping[str, object]) -> str:
     return " ".join(f"{name}={value}" for name, value in sorted(picked.items()) if value)
 
 
-def kept_result(desk: Desk, kind: type[Sheet], utility: str, **picked: str) -> Result | None:
+def kept_result(desk: Desk, kind: type[Sheet], utility: str, **picked: str) -> SheetResult | None:
     """The answer of another worksheet as it was left; None if it was never begun."""
     if stored.draft(desk.db, utility, kind.name, scope_of(picked)) is None:
         return None
     return as_kept(kind(desk, utility, picked))
 
 
-def as_kept(sheet: Sheet) -> Result:
+def as_kept(sheet: Sheet) -> SheetResult:
     """For another worksheet or a report to build on: a refusal says where the trouble is."""
     try:
         return sheet.work(sheet.kept)
@@ -190,15 +190,15 @@ def as_kept(sheet: Sheet) -> Result:
         raise Refusal(f"The {which} worksheet {cause}{problems}.") from None
 
 
-def on_file(desk: Desk, sheet: Sheet) -> Typed:
+def on_file(desk: Desk, sheet: Sheet) -> TypedSheet:
     """What is kept for it just now, by whichever desk."""
-    return stored.draft(desk.db, sheet.utility, sheet.name, sheet.scope) or Typed()
+    return stored.draft(desk.db, sheet.utility, sheet.name, sheet.scope) or TypedSheet()
 
 
-def keep(desk: Desk, sheet: Sheet, typed: Typed) -> None:
+def keep(desk: Desk, sheet: Sheet, typed: TypedSheet) -> None:
     """Save a worksheet as it stands. It changes no bill, so it leaves no audit row."""
     desk.require("supervisor", "keep a worksheet")
-    typed = Typed(
+    typed = TypedSheet(
         {n: text for n, text in typed.values.items() if n not in sheet.unkept}, typed.rows
     )
     cells = (cell for rows in typed.rows.values() for row in rows for cell in row.values())
@@ -216,7 +216,7 @@ def keep(desk: Desk, sheet: Sheet, typed: Typed) -> None:
     sheet.kept = typed
 
 
-def adopt(desk: Desk, sheet: Sheet, typed: Typed) -> str:
+def adopt(desk: Desk, sheet: Sheet, typed: TypedSheet) -> str:
     """Make the result the month's figure, keep its inputs, and say what was entered."""
     desk.require("supervisor", "adopt a figure")
     result = sheet.work(typed)

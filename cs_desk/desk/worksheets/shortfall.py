@@ -6,15 +6,15 @@ from cs_desk.basics.errors import Refusal
 from cs_desk.basics.inputs import NUMBER, Input
 from cs_desk.basics.progress import Progress
 from cs_desk.basics.report import Column, Table
-from cs_desk.billing.worksheets.working import Step, number, percent, rounded
-from cs_desk.desk.opening import Desk
+from cs_desk.billing.worksheets.working import WorkingStep, number, percent, rounded
+from cs_desk.desk.desk import Desk
 from cs_desk.desk.worksheets.form import (
     PLAIN_TEXT,
     PRIORITY,
     Grid,
     Incomplete,
     Inputs,
-    Result,
+    SheetResult,
     text_of,
 )
 from cs_desk.desk.worksheets.sheet import Sheet
@@ -87,14 +87,14 @@ class ShortfallSheet(Sheet):
         row = {"customer": customer, "priority": priority, "scheduled": text_of(rounded(daily, 3))}
         self.known_rows.setdefault("deliveries", []).append(row)
 
-    def _work(self, given: Inputs) -> Result:
+    def _work(self, given: Inputs) -> SheetResult:
         deliveries = [Delivery(**row) for row in given.rows["deliveries"]]
         if not deliveries:
             raise Incomplete([Refusal("The deliveries", "deliveries")])
         shared = share_shortfall(deliveries, given["shortfall"])
         cut = [tier for tier in shared.tiers if tier.cut]
         steps = tuple(
-            Step(
+            WorkingStep(
                 f"{priority_title(tier.priority)}, {priority_rule(tier.priority)}",
                 f"{number(tier.cut)} of {number(tier.scheduled)} Mcf",
                 f"{percent(Fraction(tier.cut) / Fraction(tier.scheduled))} cut",
@@ -118,7 +118,7 @@ class ShortfallSheet(Sheet):
             "Accounts with no priority set, taken as firm by their use": self._assumed,
             "Accounts left out, having no use on record": self._unmeasured,
         }
-        return Result(
+        return SheetResult(
             headline=headline,
             steps=steps,
             tables=(Table(columns, rows),) if rows else (),

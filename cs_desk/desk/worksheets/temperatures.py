@@ -9,8 +9,8 @@ from msgspec import Struct
 
 from cs_desk.basics.errors import Refusal
 from cs_desk.basics.names import pick
-from cs_desk.billing.worksheets.degree_days import Day, Normals, Run, freezes, named
-from cs_desk.desk.opening import Desk
+from cs_desk.billing.worksheets.degree_days import DaySpan, DegreeDay, Normals, freezes, named
+from cs_desk.desk.desk import Desk
 from cs_desk.desk.rates.monthly_figures import areas_in_use
 from cs_desk.desk.worksheets.weather_terms import zones_of
 from cs_desk.exchange.temperature_units import SCALES, Scale
@@ -33,7 +33,7 @@ __all__ = [
 
 
 class ZoneWeather(Struct, frozen=True):
-    days: list[Day]
+    days: list[DegreeDay]
     normals: Normals
 
     def normal(self, day: date) -> Decimal | None:
@@ -42,7 +42,7 @@ class ZoneWeather(Struct, frozen=True):
 
 def describe(read: Temperatures) -> list[str]:
     """What a file holds, to look over before it is kept."""
-    span = Run(read.days[0].day, read.days[-1].day)
+    span = DaySpan(read.days[0].day, read.days[-1].day)
     frozen = "; ".join(map(str, freezes(read.days)[-8:]))
     return [
         f"{len(read.days):,} days, {span}{read.station and f', at {read.station}'}.",
@@ -67,7 +67,7 @@ def zone_weather(desk: Desk, zone: str, utility: str = "") -> ZoneWeather:
 
 
 def import_temperatures(
-    desk: Desk, zone: str, days: Iterable[Day], utility: str = "", replace: bool = False
+    desk: Desk, zone: str, days: Iterable[DegreeDay], utility: str = "", replace: bool = False
 ) -> int:
     """Keep the days, and say how many were new or different."""
     desk.require("supervisor", "import temperatures")

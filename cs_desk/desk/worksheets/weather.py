@@ -17,14 +17,14 @@ from cs_desk.billing.worksheets.degree_days import (
     actual_degree_days,
     normal_degree_days,
 )
-from cs_desk.desk.opening import Desk
+from cs_desk.desk.desk import Desk
 from cs_desk.desk.worksheets.form import (
     LOOSE_MONTH,
     PLAIN_TEXT,
     Inputs,
     Known,
-    Result,
-    Typed,
+    SheetResult,
+    TypedSheet,
     text_of,
 )
 from cs_desk.desk.worksheets.reads import month_use
@@ -151,7 +151,7 @@ class WeatherSheet(Sheet):
                 break
         else:  # a season that is all in the ledger needs nothing typed
             with suppress(Refusal):
-                last = SeasonSheet(desk, self.utility, season).work(Typed())
+                last = SeasonSheet(desk, self.utility, season).work(TypedSheet())
         source = f"from the season ending {year}"
         if last and name == "component-rate" and "component" in last.fields:
             self.known[name] = Known(f"{last.fields['component']:f}", source)
@@ -185,7 +185,7 @@ class WeatherSheet(Sheet):
                 derived[name] = Known("", refusal.message)
         return derived
 
-    def _work(self, given: Inputs) -> Result:
+    def _work(self, given: Inputs) -> SheetResult:
         worked = adjustment({name: given[name] for name in given.used})
         rider, picked = self._terms.rider, self.picked
         warnings = [figure_doubt(kind_of(rider), self.unit, worked.rate, None)]
@@ -196,7 +196,7 @@ class WeatherSheet(Sheet):
         if given.used["volume"] is self.known.get("volume"):
             warnings += self._doubts
         where = picked["area"], self.zone, picked["class"], picked["cycle"]
-        return Result(
+        return SheetResult(
             headline=f"{rate_text(worked.rate)} per {self.unit}",
             steps=worked.steps,
             warnings=(*filter(None, warnings), *left_out),

@@ -17,7 +17,7 @@ from cs_desk.basics.progress import Progress
 from cs_desk.basics.typed import parse_number
 from cs_desk.billing.worksheets.weather import Route, reconcile_by_audit, reconcile_by_route
 from cs_desk.billing.worksheets.working import rounded
-from cs_desk.desk.opening import Desk
+from cs_desk.desk.desk import Desk
 from cs_desk.desk.worksheets.form import (
     LOOSE_MONTH,
     PLAIN_TEXT,
@@ -26,7 +26,7 @@ from cs_desk.desk.worksheets.form import (
     Incomplete,
     Inputs,
     Known,
-    Result,
+    SheetResult,
     missing_months,
     text_of,
     total,
@@ -44,7 +44,7 @@ from cs_desk.desk.worksheets.weather_terms import (
     weather_terms,
 )
 from cs_desk.store.worksheets import sales as ledger
-from cs_desk.store.worksheets.sales import Sale
+from cs_desk.store.worksheets.sales import DailySale
 from cs_desk.store.worksheets.sheets import Adoption
 from cs_desk.tariffs.figures import Figure, FigureBook, kind_of
 from cs_desk.tariffs.lookup import RateBook
@@ -146,7 +146,9 @@ class SeasonSheet(Sheet):
             revenue = total(sale.amount for sale in sales if sale.key == "usage")
             self.known["usage-revenue"] = Known(text_of(revenue, True), "from the ledger")
         figures = FigureBook(each.figure for each in self.adoptions)
-        routes: dict[tuple[Month, str, str], list[tuple[Figure | None, Sale]]] = defaultdict(list)
+        routes: dict[tuple[Month, str, str], list[tuple[Figure | None, DailySale]]] = defaultdict(
+            list
+        )
         self._bills: Counter[Figure | None] = Counter()
         for sale in (sale for sale in sales if sale.key == key):
             zone = self.book.area(sale.area).zone
@@ -171,7 +173,7 @@ class SeasonSheet(Sheet):
             )
         self.known_rows["cycles"] = rows
 
-    def _due(self, lines: list[tuple[Figure | None, Sale]]) -> Decimal | None:
+    def _due(self, lines: list[tuple[Figure | None, DailySale]]) -> Decimal | None:
         """The adopted formula again, on the bills really issued. None if a rate was only typed."""
         if any(figure is None for figure, _ in lines):
             return None
@@ -191,7 +193,7 @@ class SeasonSheet(Sheet):
                 return None
         return total(due)
 
-    def _work(self, given: Inputs) -> Result:
+    def _work(self, given: Inputs) -> SheetResult:
         rows = given.rows["cycles"]
         for row in rows:
             if row["month"] not in self.months:
@@ -211,9 +213,9 @@ class SeasonSheet(Sheet):
             given["next-volume"],
         )
         fields = {"shortfall": audit.shortfall, "component": audit.component}
-        return Result(headline=_headline(audit.shortfall), steps=audit.steps, fields=fields)
+        return SheetResult(headline=_headline(audit.shortfall), steps=audit.steps, fields=fields)
 
-    def _by_route(self, rows: list[dict[str, Any]]) -> Result:
+    def _by_route(self, rows: list[dict[str, Any]]) -> SheetResult:
         zones = {zone.casefold(): zone for zone in self._terms.zones}
         grouped: dict[tuple[str, str], list[Mapping[str, Any]]] = defaultdict(list)
         for row in rows:
@@ -236,7 +238,7 @@ class SeasonSheet(Sheet):
             for (zone, cycle), component in zip(grouped, shared.components, strict=True)
         ]
         fields = {"shortfall": shared.shortfall, "cycles": cycles}
-        return Result(headline=_headline(shared.shortfall), steps=shared.steps, fields=fields)
+        return SheetResult(headline=_headline(shared.shortfall), steps=shared.steps, fields=fields)
 
 
 def _headline(shortfall: Decimal) -> str:

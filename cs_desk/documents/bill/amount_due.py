@@ -4,13 +4,13 @@ from decimal import Decimal
 
 from cs_desk.basics.language import Language, say, short_date
 from cs_desk.basics.money import dollars
-from cs_desk.billing.ledger.summary import DatedAmount, Summary
 from cs_desk.documents.kit.flow import Flow
 from cs_desk.documents.kit.font import leading, text_width, wrap
 from cs_desk.documents.kit.head import side_panel
 from cs_desk.documents.kit.page import ACCENT, INK, WHITE, Page
-from cs_desk.documents.kit.table import Row
+from cs_desk.documents.kit.table import PrintedRow
 from cs_desk.documents.payable import AmountDue, Payable
+from cs_desk.ledger.summary import DatedAmount, Summary
 
 _BAND_SIZE, _BAND_PAD = 9.5, 6.0
 
@@ -67,36 +67,38 @@ def _band(
     side.y += height
 
 
-def passed_on_rows(summary: Summary, charges: Decimal, language: Language) -> list[Row]:
+def passed_on_rows(summary: Summary, charges: Decimal, language: Language) -> list[PrintedRow]:
     """Where the balance went once the paper's own charges were posted."""
     rows = [
-        Row((say(language, f"bill.{key}"), dollars(amount)))
+        PrintedRow((say(language, f"bill.{key}"), dollars(amount)))
         for key, amount in (("transferred", summary.transferred), ("refunded", summary.refunded))
         if amount
     ]
     if summary.asked_on_bill:
         label = say(language, "bill.carried_to", number=summary.asked_on_bill)
-        rows.append(Row((label, dollars(-summary.balance(charges)))))
+        rows.append(PrintedRow((label, dollars(-summary.balance(charges)))))
     return rows
 
 
-def total_rows(payable: Payable, language: Language) -> list[Row]:
+def total_rows(payable: Payable, language: Language) -> list[PrintedRow]:
     """The foot of a summary: what is withheld, the total, its parts by date, and the discount."""
     rows, total = [], payable.total
     if withheld := payable.withheld:
-        rows.append(Row((say(language, "bill.withheld"), dollars(-withheld.amount))))
+        rows.append(PrintedRow((say(language, "bill.withheld"), dollars(-withheld.amount))))
     label = say(language, "bill.credit" if total < 0 else "bill.total_due")
-    rows.append(Row((label, dollars(total)), "total"))
+    rows.append(PrintedRow((label, dollars(total)), "total"))
     for due in payable.set_apart:
         cells = when_due(due, language), dollars(due.amount)
-        rows.append(Row(cells, "plain" if due.day else "subtotal"))
+        rows.append(PrintedRow(cells, "plain" if due.day else "subtotal"))
         if due.day is None and payable.notice:
-            rows.append(Row((_on_notice(payable.notice, language),), "aside"))
+            rows.append(PrintedRow((_on_notice(payable.notice, language),), "aside"))
     if payable.discount:
         pay_by, after_discount = payable.discount
         by = say(language, "bill.discount", day=short_date(pay_by, language))
-        rows.append(Row((by, dollars(after_discount - total))))
-        rows.append(Row((say(language, "bill.discounted"), dollars(after_discount)), "subtotal"))
+        rows.append(PrintedRow((by, dollars(after_discount - total))))
+        rows.append(
+            PrintedRow((say(language, "bill.discounted"), dollars(after_discount)), "subtotal")
+        )
     return rows
 
 

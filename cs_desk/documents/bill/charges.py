@@ -6,7 +6,7 @@ from cs_desk.basics.language import Language, say, short_date
 from cs_desk.basics.money import dollars, percent_text, plain, rate_text
 from cs_desk.billing.bill import Bill, Line, MeterUse
 from cs_desk.documents.kit.flow import Flow
-from cs_desk.documents.kit.table import Column, Row, Style, draw_table
+from cs_desk.documents.kit.table import PrintedColumn, PrintedRow, Style, draw_table
 
 
 def _units(quantity: Decimal, unit: str) -> str:
@@ -16,12 +16,12 @@ def _units(quantity: Decimal, unit: str) -> str:
 def draw_meters(flow: Flow, bill: Bill, language: Language) -> None:
     numbered = len(bill.meters) > 1 or bool(bill.meters[0].span.meter)
     columns = [
-        Column(say(language, "bill.meter")),
-        Column(say(language, "bill.from")),
-        Column(say(language, "bill.read"), figures=True),
-        Column(say(language, "bill.to"), figures=True),
-        Column(say(language, "bill.read"), figures=True),
-        Column(say(language, "bill.used"), figures=True),
+        PrintedColumn(say(language, "bill.meter")),
+        PrintedColumn(say(language, "bill.from")),
+        PrintedColumn(say(language, "bill.read"), figures=True),
+        PrintedColumn(say(language, "bill.to"), figures=True),
+        PrintedColumn(say(language, "bill.read"), figures=True),
+        PrintedColumn(say(language, "bill.used"), figures=True),
     ][not numbered :]
     rows = []
     for place, use in enumerate(bill.meters, 1):
@@ -37,15 +37,15 @@ def draw_meters(flow: Flow, bill: Bill, language: Language) -> None:
             closing,
             _units(use.quantity, bill.unit),
         )
-        rows.append(Row(cells[not numbered :]))
+        rows.append(PrintedRow(cells[not numbered :]))
         if working := _meter_working(use, bill.unit, language):
-            rows.append(Row((working,), "aside"))
+            rows.append(PrintedRow((working,), "aside"))
     between = [""] * (len(columns) - 2)
     if error := bill.quantity - sum(use.quantity for use in bill.meters):
         signed = ("+" if error > 0 else "") + _units(error, bill.unit)
-        rows.append(Row((say(language, "bill.meter_error"), *between, signed)))
+        rows.append(PrintedRow((say(language, "bill.meter_error"), *between, signed)))
     billed = say(language, "bill.billed_day" if bill.days == 1 else "bill.billed", days=bill.days)
-    rows.append(Row((billed, *between, _units(bill.quantity, bill.unit)), "subtotal"))
+    rows.append(PrintedRow((billed, *between, _units(bill.quantity, bill.unit)), "subtotal"))
     flow.heading(say(language, "bill.meters"))
     draw_table(flow, columns, rows, spread=True)
     flow.y -= 5
@@ -71,7 +71,7 @@ def _meter_working(use: MeterUse, unit: str, language: Language) -> str:
     return " ".join(steps)
 
 
-def _line_row(line: Line, unit: str, language: Language) -> Row:
+def _line_row(line: Line, unit: str, language: Language) -> PrintedRow:
     title, rate = line.title_in(language), rate_text(line.rate)
     quantity = plain(line.quantity, grouped=True)
     if line.measure == "percent":
@@ -86,18 +86,18 @@ def _line_row(line: Line, unit: str, language: Language) -> Row:
     amount = dollars(line.amount)
     if line.section == "included":  # outside the amount column, so that the column adds up
         working = f"{quantity} × {rate} = {amount}".replace(" ", "\N{NO-BREAK SPACE}")
-        return Row((say(language, "bill.of_which", title=title, working=working),), "aside")
-    return Row((title, f"{quantity}  ×", f"{rate}  =", amount))
+        return PrintedRow((say(language, "bill.of_which", title=title, working=working),), "aside")
+    return PrintedRow((title, f"{quantity}  ×", f"{rate}  =", amount))
 
 
 def draw_charges(
     flow: Flow, bill: Bill, language: Language, total_key: str = "bill.current_total"
 ) -> None:
-    def lines(*sections: str) -> list[Row]:
+    def lines(*sections: str) -> list[PrintedRow]:
         return [_line_row(ln, bill.unit, language) for ln in bill.lines if ln.section in sections]
 
-    def total(key: str, amount: Decimal, style: Style = "subtotal", **values: str) -> Row:
-        return Row((say(language, key, **values), "", "", dollars(amount)), style)
+    def total(key: str, amount: Decimal, style: Style = "subtotal", **values: str) -> PrintedRow:
+        return PrintedRow((say(language, key, **values), "", "", dollars(amount)), style)
 
     per_unit = {"rate": rate_text(bill.adjustments_per_unit), "unit": bill.unit}
     rows = [
@@ -117,5 +117,7 @@ def draw_charges(
     title = bill.schedule_title_es if language == "es" else ""
     schedule = f"{bill.schedule} {title or bill.schedule_title}".strip()
     flow.heading(say(language, "bill.charges", schedule=schedule), keep=40)
-    figures = (Column(say(language, f"bill.{key}"), True) for key in ("quantity", "rate", "amount"))
-    draw_table(flow, [Column(bill.area), *figures], rows)
+    figures = (
+        PrintedColumn(say(language, f"bill.{key}"), True) for key in ("quantity", "rate", "amount")
+    )
+    draw_table(flow, [PrintedColumn(bill.area), *figures], rows)

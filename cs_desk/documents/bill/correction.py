@@ -15,7 +15,7 @@ from cs_desk.documents.correction_statement import CorrectedPeriod, CorrectionSt
 from cs_desk.documents.kit.flow import Flow
 from cs_desk.documents.kit.head import draw_marks
 from cs_desk.documents.kit.page import MUTED, Document
-from cs_desk.documents.kit.table import Column, Row, draw_table
+from cs_desk.documents.kit.table import PrintedColumn, PrintedRow, draw_table
 
 _SIZE = 8.8
 
@@ -86,8 +86,11 @@ def _draw_periods(flow: Flow, periods: list[CorrectedPeriod], language: Language
     unit = periods[-1].after.unit
     figures = "use_before", "use_after", "charges_before", "charges_after", "difference"
     columns = [
-        Column(say(language, "correction.period")),
-        *(Column(say(language, f"correction.{key}", unit=unit), figures=True) for key in figures),
+        PrintedColumn(say(language, "correction.period")),
+        *(
+            PrintedColumn(say(language, f"correction.{key}", unit=unit), figures=True)
+            for key in figures
+        ),
     ]
     rows = []
     for period in periods:
@@ -100,18 +103,18 @@ def _draw_periods(flow: Flow, periods: list[CorrectedPeriod], language: Language
             dollars(after.total),
             _signed(period.difference),
         )
-        rows.append(Row(cells))
+        rows.append(PrintedRow(cells))
     were = sum((period.before.total for period in periods), ZERO)
     are = sum((period.after.total for period in periods), ZERO)
     sums = dollars(were), dollars(are), _signed(are - were)
-    rows.append(Row((say(language, "correction.total"), "", "", *sums), "total"))
+    rows.append(PrintedRow((say(language, "correction.total"), "", "", *sums), "total"))
     flow.size = 8.2
     draw_table(flow, columns, rows, ruled=True)
     flow.size = _SIZE
     flow.paragraph(say(language, "correction.detail_follows"), 7.5, color=MUTED)
 
 
-def _account_rows(statement: CorrectionStatement, language: Language) -> list[Row]:
+def _account_rows(statement: CorrectionStatement, language: Language) -> list[PrintedRow]:
     summary = statement.summary
     others = (
         ("correction.with_correction", summary.with_correction),
@@ -119,9 +122,9 @@ def _account_rows(statement: CorrectionStatement, language: Language) -> list[Ro
         ("bill.installment", summary.installment),
     )
     return [
-        Row((say(language, "correction.balance_before"), dollars(statement.balance_before))),
-        Row((say(language, "correction.this"), _signed(statement.difference))),
-        *(Row((say(language, key), dollars(amount))) for key, amount in others if amount),
+        PrintedRow((say(language, "correction.balance_before"), dollars(statement.balance_before))),
+        PrintedRow((say(language, "correction.this"), _signed(statement.difference))),
+        *(PrintedRow((say(language, key), dollars(amount))) for key, amount in others if amount),
         *passed_on_rows(summary, statement.last_bill.total, language),
     ]
 

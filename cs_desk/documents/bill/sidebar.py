@@ -11,7 +11,7 @@ from cs_desk.documents.bill.amount_due import passed_on_rows, total_rows
 from cs_desk.documents.kit.flow import Flow
 from cs_desk.documents.kit.font import leading, size_to_fit
 from cs_desk.documents.kit.page import ACCENT, MUTED, SOFT, Page
-from cs_desk.documents.kit.table import Column, Row, draw_table
+from cs_desk.documents.kit.table import PrintedColumn, PrintedRow, draw_table
 from cs_desk.documents.payable import Payable
 from cs_desk.documents.statement import CHART_MONTHS, Statement, Usage
 
@@ -20,9 +20,9 @@ _TALLEST_BAR = 38.0
 _TALLEST_PLAIN_SUMMARY = 190.0
 
 
-def account_rows(statement: Statement, language: Language) -> list[Row]:
+def account_rows(statement: Statement, language: Language) -> list[PrintedRow]:
     amounts = [("current", statement.bill.total)]
-    passed_on: list[Row] = []
+    passed_on: list[PrintedRow] = []
     if summary := statement.summary:
         passed_on = passed_on_rows(summary, statement.bill.total, language)
         others = summary.adjustments + summary.discount - summary.refunded - summary.transferred
@@ -39,12 +39,12 @@ def account_rows(statement: Statement, language: Language) -> list[Row]:
             *amounts,
             *(pair for pair in after if pair[1]),
         ]
-    rows = [Row((say(language, f"bill.{key}"), dollars(amount))) for key, amount in amounts]
+    rows = [PrintedRow((say(language, f"bill.{key}"), dollars(amount))) for key, amount in amounts]
     return rows + passed_on
 
 
 def draw_summary(
-    side: Flow, main: Flow, rows: list[Row], payable: Payable, language: Language
+    side: Flow, main: Flow, rows: list[PrintedRow], payable: Payable, language: Language
 ) -> None:
     """`rows` lead up to the total. It goes in `main` if `side` has no room."""
     draw = partial(_draw_summary, rows=rows, payable=payable, language=language)
@@ -60,9 +60,11 @@ def height_of(draw: Callable[[Flow], None], like: Flow) -> float:
     return trial.y + leading(like.size)
 
 
-def _draw_summary(flow: Flow, rows: list[Row], payable: Payable, language: Language) -> None:
+def _draw_summary(flow: Flow, rows: list[PrintedRow], payable: Payable, language: Language) -> None:
     flow.heading(say(language, "bill.summary"))
-    draw_table(flow, (Column(), Column(figures=True)), rows + total_rows(payable, language))
+    draw_table(
+        flow, (PrintedColumn(), PrintedColumn(figures=True)), rows + total_rows(payable, language)
+    )
     if not (payable.discount or payable.discount_given):
         flow.paragraph(say(language, "bill.no_discount"), 7.5, color=MUTED)
     flow.y -= 3

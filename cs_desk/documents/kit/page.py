@@ -25,7 +25,7 @@ TINT = "0.925 0.947 0.972"
 WHITE = "1 1 1"
 
 Text = tuple[float, float, str, float, bool, str]  # x, baseline, text, size, bold, color
-Piece = tuple[float, str, float]  # x, text that is printable as it stands, size
+TextPiece = tuple[float, str, float]  # x, text that is printable as it stands, size
 
 
 class Page:
@@ -61,7 +61,7 @@ class Page:
         x -= text_width(text, size, bold) / 2
         self.texts.append((x, self.height - y, printable(text), size, bold, color))
 
-    def across(self, y: float, pieces: Iterable[Piece], bold: bool, color: str) -> None:
+    def across(self, y: float, pieces: Iterable[TextPiece], bold: bool, color: str) -> None:
         y = self.height - y
         for x, text, size in pieces:
             self.texts.append((x, y, text, size, bold, color))

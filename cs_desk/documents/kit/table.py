@@ -6,17 +6,17 @@ from typing import Literal, NamedTuple
 
 from cs_desk.documents.kit.flow import Flow
 from cs_desk.documents.kit.font import leading, printable, size_to_fit, text_width, wrap
-from cs_desk.documents.kit.page import ACCENT, INK, MUTED, RULE, TINT, Piece
+from cs_desk.documents.kit.page import ACCENT, INK, MUTED, RULE, TINT, TextPiece
 
 Style = Literal["plain", "aside", "subtotal", "total"]
 
 
-class Column(NamedTuple):
+class PrintedColumn(NamedTuple):
     title: str = ""
     figures: bool = False  # set right, and never broken across lines
 
 
-class Row(NamedTuple):
+class PrintedRow(NamedTuple):
     """The first cell runs on over any empty cells after it. An aside is that cell alone."""
 
     cells: tuple[str, ...]
@@ -31,14 +31,16 @@ _GAP = 0.8  # ems between columns
 _NARROWEST = 9  # a text column is squeezed to this many ems before the print shrinks
 
 
-def least_width(columns: Sequence[Column], rows: Sequence[Row], size: float) -> float:
+def least_width(columns: Sequence[PrintedColumn], rows: Sequence[PrintedRow], size: float) -> float:
     """The narrowest that a table reads well in: only its long texts take a second line."""
     natural = zip(columns, _natural_widths(columns, rows, size), strict=True)
     cells = sum(width if column.figures else min(width, 18 * size) for column, width in natural)
     return cells + _GAP * size * (len(columns) - 1) + 2 * _PAD
 
 
-def _natural_widths(columns: Sequence[Column], rows: Sequence[Row], size: float) -> list[float]:
+def _natural_widths(
+    columns: Sequence[PrintedColumn], rows: Sequence[PrintedRow], size: float
+) -> list[float]:
     """What each column needs to keep its cells on one line. Titles may take two."""
     widths = [_title_width(column.title, size) for column in columns]
     for cells, style in rows:
@@ -67,7 +69,12 @@ def _small(size: float) -> float:
 
 class _Table:
     def __init__(
-        self, flow: Flow, columns: Sequence[Column], rows: Sequence[Row], spread: bool, ruled: bool
+        self,
+        flow: Flow,
+        columns: Sequence[PrintedColumn],
+        rows: Sequence[PrintedRow],
+        spread: bool,
+        ruled: bool,
     ) -> None:
         self.flow, self.columns, self.spread, self.ruled = flow, columns, spread, ruled
         self.natural = _natural_widths(columns, rows, flow.size)
@@ -126,7 +133,7 @@ class _Table:
             x += width + gap
         self.slots = tuple(slots)
 
-    def draw(self, row: Row, keep: float) -> None:
+    def draw(self, row: PrintedRow, keep: float) -> None:
         """`keep` is room for what must not be parted from this row."""
         flow, style = self.flow, row.style
         bold, aside = style in _BOLD, style == "aside"
@@ -157,11 +164,13 @@ class _Table:
 
 
 @lru_cache(maxsize=4096)
-def _set(row: Row, slots: tuple[_Slot, ...], size: float) -> tuple[float, list[list[Piece]]]:
+def _set(
+    row: PrintedRow, slots: tuple[_Slot, ...], size: float
+) -> tuple[float, list[list[TextPiece]]]:
     """A row's size of print, and its text line by line. Rows recur from bill to bill."""
     bold, aside = row.style in _BOLD, row.style == "aside"
     size = _small(size) if aside else size
-    lines: list[list[Piece]] = [[]]
+    lines: list[list[TextPiece]] = [[]]
     for place, (cell, (left, right, figures)) in enumerate(zip(row.cells, slots, strict=False)):
         if not cell:
             continue
@@ -181,8 +190,8 @@ def _set(row: Row, slots: tuple[_Slot, ...], size: float) -> tuple[float, list[l
 
 def draw_table(
     flow: Flow,
-    columns: Sequence[Column],
-    rows: Sequence[Row],
+    columns: Sequence[PrintedColumn],
+    rows: Sequence[PrintedRow],
     spread: bool = False,
     ruled: bool = False,
 ) -> None:

@@ -7,15 +7,15 @@ from cs_desk.basics.language import say, short_date
 from cs_desk.basics.money import dollars, percent_text
 from cs_desk.basics.parties import Addressee, Letterhead
 from cs_desk.basics.progress import batches
-from cs_desk.billing.papers import composing
-from cs_desk.billing.papers.model import Agreement, Heading
 from cs_desk.documents.kit.flow import BLANKS_HEIGHT
 from cs_desk.documents.kit.font import leading, wrap
 from cs_desk.documents.kit.head import TITLE_SIZE
 from cs_desk.documents.kit.page import INK, Document
-from cs_desk.documents.kit.table import Column, Row, draw_table
+from cs_desk.documents.kit.table import PrintedColumn, PrintedRow, draw_table
 from cs_desk.documents.letters.letter import Letter
-from cs_desk.rules.deferred_plan import STATEMENT, Plan
+from cs_desk.papers import composing
+from cs_desk.papers.model import Agreement, Heading
+from cs_desk.rules.deferred_plan import STATEMENT, PlanTerms
 from cs_desk.tariffs.model import Area
 
 _TWO_SIZES = 4.0  # (2)(D)(iii), read as points
@@ -24,7 +24,7 @@ _TERMS = ("term_pay", "term_service", "term_no_charge", "term_broken")
 
 
 def deferred_agreement(
-    letterhead: Letterhead, to: Addressee, plan: Plan, dated: date, *, area: Area | None = None
+    letterhead: Letterhead, to: Addressee, plan: PlanTerms, dated: date, *, area: Area | None = None
 ) -> Document:
     return draw(composing.agreement(Heading(letterhead, to, area), plan, dated))
 
@@ -69,8 +69,11 @@ def _installments(letter: Letter, paper: Agreement) -> None:
     ]
     depth = max(4, -(-len(cells) // 3))
     runs = list(batches(cells, depth))
-    rows = [Row(tuple(chain(*across))) for across in zip_longest(*runs, fillvalue=("", ""))]
-    pair = [Column(letter.say("due")), Column(say(letter.language, "bill.amount"), True)]
+    rows = [PrintedRow(tuple(chain(*across))) for across in zip_longest(*runs, fillvalue=("", ""))]
+    pair = [
+        PrintedColumn(letter.say("due")),
+        PrintedColumn(say(letter.language, "bill.amount"), True),
+    ]
     letter.heading(letter.say("installments"), keep=40)
     draw_table(letter, pair * len(runs), rows, spread=True, ruled=True)
 

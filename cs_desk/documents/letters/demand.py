@@ -2,10 +2,10 @@
 
 from cs_desk.basics.language import say, short_date
 from cs_desk.basics.money import dollars
-from cs_desk.billing.papers.model import DemandLetter
 from cs_desk.documents.kit.head import one_line
 from cs_desk.documents.kit.page import Document
 from cs_desk.documents.letters.letter import Letter
+from cs_desk.papers.model import DemandLetter
 
 
 def draw(paper: DemandLetter) -> Document:

@@ -3,9 +3,9 @@
 from collections.abc import Callable
 from typing import Any
 
-from cs_desk.billing.papers import model
 from cs_desk.documents.kit.page import Document
 from cs_desk.documents.letters import agreement, demand, receipts, refund, termination
+from cs_desk.papers import model
 
 DRAWINGS: dict[type[model.Paper], Callable[[Any], Document]] = {
     model.Agreement: agreement.draw,

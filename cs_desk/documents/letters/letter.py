@@ -10,7 +10,7 @@ from cs_desk.basics.parties import Addressee, Letterhead
 from cs_desk.documents.kit.flow import Flow
 from cs_desk.documents.kit.head import account_facts, first_page, side_panel, standing_marks
 from cs_desk.documents.kit.page import MUTED, Document
-from cs_desk.documents.kit.table import Column, Row, draw_table
+from cs_desk.documents.kit.table import PrintedColumn, PrintedRow, draw_table
 from cs_desk.documents.notices import regulator
 from cs_desk.tariffs.model import Area
 
@@ -51,9 +51,9 @@ class Letter(Flow):
         self.y += 2
 
     def amounts(self, *rows: tuple[str, Decimal], total: tuple[str, Decimal]) -> None:
-        table = [Row((label, dollars(amount))) for label, amount in rows]
-        table.append(Row((total[0], dollars(total[1])), "total"))
-        draw_table(self, (Column(), Column(figures=True)), table, ruled=True)
+        table = [PrintedRow((label, dollars(amount))) for label, amount in rows]
+        table.append(PrintedRow((total[0], dollars(total[1])), "total"))
+        draw_table(self, (PrintedColumn(), PrintedColumn(figures=True)), table, ruled=True)
         self.y += 4
 
     def questions(self, area: Area | None) -> None:

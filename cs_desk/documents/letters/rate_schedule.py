@@ -9,7 +9,7 @@ from cs_desk.basics.language import month_name, say, short_date
 from cs_desk.basics.money import dollars, percent_text, plain, rate_text
 from cs_desk.basics.parties import Addressee, Letterhead
 from cs_desk.documents.kit.page import MUTED, Document
-from cs_desk.documents.kit.table import Column, Row, draw_table
+from cs_desk.documents.kit.table import PrintedColumn, PrintedRow, draw_table
 from cs_desk.documents.letters.letter import Letter
 from cs_desk.tariffs.figures import FigureBook, kind_of
 from cs_desk.tariffs.lookup import RateBook
@@ -62,10 +62,10 @@ def rate_schedule(
     return letter.done()
 
 
-def _table(letter: Letter, heading: str, rows: Sequence[Row]) -> None:
+def _table(letter: Letter, heading: str, rows: Sequence[PrintedRow]) -> None:
     if rows:
         letter.heading(letter.say(heading), keep=40)
-        draw_table(letter, (Column(), Column(figures=True)), rows, ruled=True)
+        draw_table(letter, (PrintedColumn(), PrintedColumn(figures=True)), rows, ruled=True)
 
 
 def _title(letter: Letter, entry: Schedule | Rider | Tax | ServiceCharge) -> str:
@@ -76,18 +76,18 @@ def _months(letter: Letter, months: Sequence[int]) -> str:
     return ", ".join(month_name(month, letter.language, short=True) for month in months)
 
 
-def _base_rows(letter: Letter, schedule: Schedule, unit: str) -> Iterator[Row]:
+def _base_rows(letter: Letter, schedule: Schedule, unit: str) -> Iterator[PrintedRow]:
     yield from _prices(letter, unit, schedule.customer_charge, schedule.unit_price, schedule.blocks)
     for band in schedule.bands:
         low, high = plain(band.over, True), plain(band.up_to or band.over, True)
         key = "band_top" if band.up_to is None else "band"
-        yield Row((letter.say(key, low=low, high=high, unit=unit),), "subtotal")
+        yield PrintedRow((letter.say(key, low=low, high=high, unit=unit),), "subtotal")
         yield from _prices(letter, unit, band.customer_charge, band.unit_price, ())
     if schedule.minimum_bill is not None:
         least = letter.say("per_month", rate=dollars(schedule.minimum_bill))
-        yield Row((letter.say("minimum"), least))
+        yield PrintedRow((letter.say("minimum"), least))
     for season in schedule.seasons:
-        yield Row((letter.say("season", months=_months(letter, season.months)),), "subtotal")
+        yield PrintedRow((letter.say("season", months=_months(letter, season.months)),), "subtotal")
         yield from _prices(letter, unit, season.customer_charge, season.unit_price, season.blocks)
 
 
@@ -97,24 +97,26 @@ def _prices(
     monthly: Decimal | None,
     price: Decimal | None,
     blocks: Sequence[Block],
-) -> Iterator[Row]:
+) -> Iterator[PrintedRow]:
     """Titled as on the bill, so that the two can be laid side by side."""
     language = letter.language
     if monthly is not None:
         per_month = letter.say("per_month", rate=rate_text(monthly))
-        yield Row((say(language, "lines.customer_charge"), per_month))
+        yield PrintedRow((say(language, "lines.customer_charge"), per_month))
     floor = Decimal(0)
     for block in blocks if price is None else (Block(unit_price=price),):
         key = "usage_block" if block.up_to else "usage_over" if floor else "usage"
         low, high = plain(floor, True), plain(block.up_to or floor, True)
         title = say(language, f"lines.{key}", low=low, high=high, unit=unit)
-        yield Row((title, letter.say("per_unit", rate=rate_text(block.unit_price), unit=unit)))
+        yield PrintedRow(
+            (title, letter.say("per_unit", rate=rate_text(block.unit_price), unit=unit))
+        )
         floor = block.up_to or floor
 
 
 def _rider_rows(
     letter: Letter, riders: Sequence[Rider], rate_of: _Rate, unit: str, on: date
-) -> Iterator[Row]:
+) -> Iterator[PrintedRow]:
     titles = {rider.key: _title(letter, rider) for rider in riders}
     for rider in riders:
         rate, notes = rate_of(rider), []
@@ -134,31 +136,33 @@ def _rider_rows(
             notes.append(letter.say("only_in", months=_months(letter, rider.months)))
         if rider.until:
             notes.append(letter.say("until", day=rider.until))
-        yield Row((titles[rider.key], price))
+        yield PrintedRow((titles[rider.key], price))
         if notes:
-            yield Row((" ".join(notes),), "aside")
+            yield PrintedRow((" ".join(notes),), "aside")
 
 
 def _tax_rows(
     letter: Letter, taxes: Sequence[Tax], riders: Sequence[Rider], rate_of: _Rate
-) -> Iterator[Row]:
+) -> Iterator[PrintedRow]:
     titles = {"charges": letter.say("the_charges")} | {t.key: _title(letter, t) for t in taxes}
     for tax in taxes:
         rate = rate_of(tax)
-        yield Row((titles[tax.key], letter.say("on_bill") if rate is None else percent_text(rate)))
+        yield PrintedRow(
+            (titles[tax.key], letter.say("on_bill") if rate is None else percent_text(rate))
+        )
         base = " + ".join(titles[key] for key in tax.base if key in titles)
         note = letter.say("tax_base", base=base)
         if left_out := [_title(letter, rider) for rider in riders if rider.key in tax.excludes]:
             note += " " + letter.say("tax_excludes", titles=", ".join(left_out))
-        yield Row((note,), "aside")
+        yield PrintedRow((note,), "aside")
 
 
-def _charge_rows(letter: Letter, charges: dict[str, ServiceCharge]) -> Iterator[Row]:
+def _charge_rows(letter: Letter, charges: dict[str, ServiceCharge]) -> Iterator[PrintedRow]:
     for charge in charges.values():
         amount = "" if charge.amount is None else dollars(charge.amount)
         price = letter.say(charge.terms, amount=amount, feet=plain(charge.free_feet or Decimal(0)))
-        yield Row((f"{charge.number} {_title(letter, charge)}", price))
+        yield PrintedRow((f"{charge.number} {_title(letter, charge)}", price))
         if years := charge.free_unless_within_years:
-            yield Row((letter.say("free_test", years=years),), "aside")
+            yield PrintedRow((letter.say("free_test", years=years),), "aside")
         if partner := charges.get(charge.with_charge):
-            yield Row((letter.say("together", number=partner.number),), "aside")
+            yield PrintedRow((letter.say("together", number=partner.number),), "aside")

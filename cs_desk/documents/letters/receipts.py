@@ -6,11 +6,11 @@ from decimal import Decimal
 from cs_desk.basics.language import say
 from cs_desk.basics.money import ZERO, dollars
 from cs_desk.basics.parties import Addressee, Letterhead
-from cs_desk.billing.ledger.entries import METHODS
-from cs_desk.billing.papers import composing
-from cs_desk.billing.papers.model import DepositReceipt, Heading, PaymentReceipt
 from cs_desk.documents.kit.page import Document
 from cs_desk.documents.letters.letter import Letter
+from cs_desk.ledger.entries import METHODS
+from cs_desk.papers import composing
+from cs_desk.papers.model import DepositReceipt, Heading, PaymentReceipt
 from cs_desk.tariffs.model import Area
 
 

@@ -2,11 +2,11 @@
 
 from cs_desk.basics.money import dollars, percent_text
 from cs_desk.basics.parties import Addressee, Letterhead
-from cs_desk.billing.papers import composing
-from cs_desk.billing.papers.model import Heading, RefundStatement, ReturnedDeposit
 from cs_desk.documents.kit.page import MUTED, Document
-from cs_desk.documents.kit.table import Column, Row, draw_table
+from cs_desk.documents.kit.table import PrintedColumn, PrintedRow, draw_table
 from cs_desk.documents.letters.letter import Letter
+from cs_desk.papers import composing
+from cs_desk.papers.model import Heading, RefundStatement, ReturnedDeposit
 from cs_desk.rules.refund import Refund
 from cs_desk.tariffs.model import Area
 
@@ -74,9 +74,9 @@ def _interest(letter: Letter, paper: RefundStatement, deposit: ReturnedDeposit) 
         letter.tell("no_interest", days=paper.free_days)
     if not interest.years:
         return
-    titles = (Column(letter.say(key), True) for key in ("held", "rate", "share", "interest"))
+    titles = (PrintedColumn(letter.say(key), True) for key in ("held", "rate", "share", "interest"))
     rows = [
-        Row(
+        PrintedRow(
             (
                 str(year.year),
                 f"{dollars(deposit.amount)}  ×",
@@ -87,6 +87,8 @@ def _interest(letter: Letter, paper: RefundStatement, deposit: ReturnedDeposit) 
         )
         for year in interest.years
     ]
-    rows.append(Row((letter.say("rounded"), "", "", "", dollars(interest.total)), "subtotal"))
-    draw_table(letter, [Column(letter.say("year")), *titles], rows, ruled=True)
+    rows.append(
+        PrintedRow((letter.say("rounded"), "", "", "", dollars(interest.total)), "subtotal")
+    )
+    draw_table(letter, [PrintedColumn(letter.say("year")), *titles], rows, ruled=True)
     letter.paragraph(letter.say("counting"), letter.size - 1, color=MUTED)

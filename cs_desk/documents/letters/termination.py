@@ -5,13 +5,13 @@ from decimal import Decimal
 from cs_desk.basics.language import LANGUAGES, Phrase, phrase, say, short_date
 from cs_desk.basics.money import dollars
 from cs_desk.basics.parties import Addressee, Letterhead
-from cs_desk.billing.papers import composing
-from cs_desk.billing.papers.model import Heading, TerminationNotice
 from cs_desk.documents.kit.font import size_to_fit
 from cs_desk.documents.kit.head import one_line
 from cs_desk.documents.kit.page import ACCENT, INK, WHITE, Document
 from cs_desk.documents.letters.letter import Letter
 from cs_desk.documents.notices import regulator
+from cs_desk.papers import composing
+from cs_desk.papers.model import Heading, TerminationNotice
 from cs_desk.rules.disconnection.decision import notice_dates
 from cs_desk.rules.disconnection.facts import DisconnectionFacts
 from cs_desk.rules.working_days import WorkingDays

@@ -10,8 +10,8 @@ from cs_desk.basics.names import unknown
 from cs_desk.exchange.imports.fields import (
     FIELDS,
     NEEDED,
-    Field,
-    Kind,
+    ImportField,
+    ImportKind,
     find_field,
     need_in_words,
     past_field,
@@ -39,7 +39,7 @@ class Mapping(Struct, frozen=True, omit_defaults=True):
     notation: Notation = Notation()
 
 
-def headings_for(kind: Kind, mapping: Mapping) -> Headings:
+def headings_for(kind: ImportKind, mapping: Mapping) -> Headings:
     given = {key: name for key, name in mapping.columns.items() if isinstance(name, str)}
     return Headings({field.key: field.names for field in FIELDS[kind]}, NEEDED[kind], given)
 
@@ -52,7 +52,7 @@ def signature(cells: Sequence[str]) -> str:
 class Columns:
     """A mapping applied to one file. `doubts` must be empty before any row is read."""
 
-    def __init__(self, kind: Kind, table: TableFile, mapping: Mapping) -> None:
+    def __init__(self, kind: ImportKind, table: TableFile, mapping: Mapping) -> None:
         self.kind = kind
         self.mapping = mapping
         self.headings = list(table.header.cells[:MAX_COLUMNS]) if table.header else []
@@ -61,7 +61,7 @@ class Columns:
         filled = [self.headings, *(row.cells[:MAX_COLUMNS] for row in self.sample)]
         self.width = max(i + 1 for cells in filled for i, cell in enumerate(cells) if cell)
         self.headings += [""] * (self.width - len(self.headings))
-        self.found: dict[Field, int] = {}
+        self.found: dict[ImportField, int] = {}
         self.doubts: list[Refusal] = [table.doubt] if table.doubt else []
         self._unsettled: set[str] = set()
         for key, column in mapping.columns.items():
@@ -120,14 +120,14 @@ class Columns:
                 if each not in self.found:
                     self._take(each, [i for i, other in enumerate(past) if other == each])
 
-    def _take(self, field: Field, matches: list[int]) -> None:
+    def _take(self, field: ImportField, matches: list[int]) -> None:
         if len(matches) == 1:
             self.found[field] = matches[0]
         else:
             both = " and ".join(map(self.label, matches[:2]))
             self._doubt(field, f"Columns {both} could both be {field.key}. Choose one.")
 
-    def _doubt(self, field: Field, message: str) -> None:
+    def _doubt(self, field: ImportField, message: str) -> None:
         self._unsettled.add(field.key)
         self.doubts.append(Refusal(message, "columns"))
 

@@ -8,7 +8,7 @@ from decimal import Decimal
 from msgspec import Struct, msgpack
 
 from cs_desk.basics.errors import Refusal
-from cs_desk.basics.report import Column, Report, Row, Streamed, Table
+from cs_desk.basics.report import Column, Report, ReportRow, Streamed, Table
 
 FIX_HEADINGS = ("Row", "Problem")
 _MOST_BYTES = 50_000_000
@@ -25,7 +25,7 @@ class Problem(Struct, frozen=True, array_like=True):
         return f"Row {self.row}{column}: {self.cause}"
 
 
-class Conflict(Struct, frozen=True, array_like=True):
+class ImportConflict(Struct, frozen=True, array_like=True):
     """A read in the file that differs from the one on the account."""
 
     row: int
@@ -39,7 +39,7 @@ class BadRow(Struct, frozen=True, array_like=True):
     number: int
     cells: list[str]
     problems: list[Problem]
-    conflict: Conflict | None = None
+    conflict: ImportConflict | None = None
 
 
 class ProblemList:
@@ -70,7 +70,7 @@ class ProblemList:
     def __iter__(self) -> Iterator[Problem]:
         return (problem for row in self._bad_rows() for problem in row.problems)
 
-    def conflicts(self) -> Iterator[Conflict]:
+    def conflicts(self) -> Iterator[ImportConflict]:
         return (row.conflict for row in self._bad_rows() if row.conflict)
 
     def to_fix(self, pulse: Callable[[], object] | None = None) -> Report:
@@ -80,7 +80,7 @@ class ProblemList:
         table = Table((*columns, *map(Column, self._headings)), lines, "Problems")
         return Report("", (table,))
 
-    def _lines(self, pulse: Callable[[], object] | None) -> Iterator[Row]:
+    def _lines(self, pulse: Callable[[], object] | None) -> Iterator[ReportRow]:
         for row in self._bad_rows():
             if pulse:
                 pulse()  # may raise, to cancel

@@ -9,9 +9,9 @@ from msgspec import Struct
 
 from cs_desk.basics.errors import Refusal, quoted
 from cs_desk.basics.typed import parse_yes_no
-from cs_desk.exchange.imports.fields import NEEDED, Form
+from cs_desk.exchange.imports.fields import NEEDED, ImportForm
 from cs_desk.exchange.imports.mapping import Columns, Mapping, headings_for
-from cs_desk.exchange.imports.problems import FIX_HEADINGS, BadRow, Conflict, Problem
+from cs_desk.exchange.imports.problems import FIX_HEADINGS, BadRow, ImportConflict, Problem
 from cs_desk.exchange.tables.cells import Cells, Notation, check_text, identifier
 from cs_desk.exchange.tables.reader import TableFile
 
@@ -25,17 +25,17 @@ _PLACEHOLDERS = frozenset(("NULL", "null", "N/A", "n/a", "NA", "-", "–", "—"
 _MISSING_READ = "This is a missing read, and a blank is never taken as zero. Enter the read."
 
 
-class Record(Struct, frozen=True, gc=False):
+class ImportRecord(Struct, frozen=True, gc=False):
     number: int
     cells: list[str]
     values: dict[str, Any]  # by field; a blank or unreadable cell is left out
     problems: tuple[Problem, ...] = ()
 
 
-class Records:
+class ImportRecords:
     def __init__(self, table: TableFile, columns: Columns, cells: Cells) -> None:
         self._table, self._columns, self._notation = table, columns, cells.notation
-        readers: dict[Form, Callable[[str], object]] = {
+        readers: dict[ImportForm, Callable[[str], object]] = {
             "id": identifier,
             "text": partial(check_text, longest=500),
             "date": cells.day,
@@ -63,14 +63,14 @@ class Records:
         commas = table.layout.delimiter == ","
         self._figures = [at for f, at in found if commas and f.form in ("number", "amount")]
 
-    def batches(self) -> Iterator[list[Record]]:
-        batch: list[Record] = []
+    def batches(self) -> Iterator[list[ImportRecord]]:
+        batch: list[ImportRecord] = []
         size = 0
         for number, cells, fault in self._table.rows():
             if cells in self._repeated:
                 continue  # the title and header again, at the top of each printed page
             if fault := fault or self._shifted(cells):
-                batch.append(Record(number, cells, {}, (Problem(number, "", fault),)))
+                batch.append(ImportRecord(number, cells, {}, (Problem(number, "", fault),)))
             elif record := self._read(number, cells):
                 batch.append(record)
             size += len(cells) * 8 + len("".join(cells))
@@ -80,7 +80,10 @@ class Records:
         yield batch
 
     def reject(
-        self, record: Record, refusals: Iterable[Refusal], conflict: Conflict | None = None
+        self,
+        record: ImportRecord,
+        refusals: Iterable[Refusal],
+        conflict: ImportConflict | None = None,
     ) -> BadRow:
         """Each refusal's `field` is the key of the field at fault."""
         setting = "conflicts" if conflict else ""
@@ -100,7 +103,7 @@ class Records:
                 names[at] = f"Left out {name}".strip()
         return names
 
-    def _read(self, number: int, cells: list[str]) -> Record | None:
+    def _read(self, number: int, cells: list[str]) -> ImportRecord | None:
         if len(cells) < self._reach:
             cells = cells + [""] * (self._reach - len(cells))
         values: dict[str, Any] = {}
@@ -117,12 +120,12 @@ class Records:
                 if not any(key in values or key in failed for key in need):
                     failed[need[0]] = Refusal(_blank(need))
         if not failed:
-            return Record(number, cells, values)
+            return ImportRecord(number, cells, values)
         if TOTAL.fullmatch(next(filter(None, cells))) and not self._dated(values):
             self.totals_rows = [*self.totals_rows[:9], number]
             return None
         problems = (Problem(number, self._label(k), r.message, r.field) for k, r in failed.items())
-        return Record(number, cells, values, tuple(problems))
+        return ImportRecord(number, cells, values, tuple(problems))
 
     def _dated(self, values: dict[str, Any]) -> bool:
         return any(self._forms[key] == "date" for key in values)
@@ -149,7 +152,7 @@ class Records:
     def _label(self, key: str) -> str:
         return self._columns.label(self._places[key]) if key in self._places else ""
 
-    def _in_us_notation(self, record: Record) -> list[str]:
+    def _in_us_notation(self, record: ImportRecord) -> list[str]:
         """The file of bad rows will be read without this file's date order or decimal mark."""
         cells = list(map(str, record.cells))
         if self._notation != Notation():

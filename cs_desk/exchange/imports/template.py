@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from cs_desk.basics.report import Column, Report, Table
-from cs_desk.exchange.imports.fields import FIELDS, NEEDED, Kind
+from cs_desk.exchange.imports.fields import FIELDS, NEEDED, ImportKind
 from cs_desk.exchange.writing import save_report
 
 _ALTERNATIVES = ("first_name", "last_name", "estimated")
@@ -14,7 +14,7 @@ _PAST_USE = {
 }
 
 
-def save_template(kind: Kind, path: Path) -> None:
+def save_template(kind: ImportKind, path: Path) -> None:
     """It has no sample row that could be imported by mistake. A workbook explains its columns."""
     about = {field.key: field.about for field in FIELDS[kind] if field.key not in _ALTERNATIVES}
     about |= _PAST_USE if kind == "accounts" else {}

@@ -5,7 +5,7 @@ import re
 from collections import Counter, deque
 from collections.abc import Iterable, Iterator, Sequence
 
-from cs_desk.exchange.tables.rows import MAX_ROW_LENGTH, Headings, Row, tidy
+from cs_desk.exchange.tables.rows import MAX_ROW_LENGTH, FileRow, Headings, tidy
 
 DELIMITERS = {",": "comma", "\t": "tab", ";": "semicolon", "|": "bar"}
 _DECLARATION = re.compile(r'"?sep=([^\w"])"?[,;\s]*', re.IGNORECASE)
@@ -39,7 +39,7 @@ def guess_delimiter(lines: Sequence[str], headings: Headings) -> str:
     return best if merits[best][1] else ""
 
 
-def delimited_rows(lines: Iterable[str], delimiter: str) -> Iterator[Row]:
+def delimited_rows(lines: Iterable[str], delimiter: str) -> Iterator[FileRow]:
     source = _Lookahead(lines)
     dialect = csv.reader([], delimiter=delimiter, skipinitialspace=True, strict=True).dialect
     width = 0
@@ -58,7 +58,7 @@ def delimited_rows(lines: Iterable[str], delimiter: str) -> Iterator[Row]:
             cells = list(map(tidy, cells))
         if any(cells) and not (number == 1 and declared_delimiter(line)):
             width = len(cells)
-            yield Row(number, cells, fault)
+            yield FileRow(number, cells, fault)
 
 
 class _Lookahead:

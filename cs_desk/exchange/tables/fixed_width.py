@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import pairwise
 
 from cs_desk.basics.errors import Refusal, quoted
-from cs_desk.exchange.tables.rows import MAX_COLUMNS, MAX_ROW_LENGTH, Headings, Row, tidy
+from cs_desk.exchange.tables.rows import MAX_COLUMNS, MAX_ROW_LENGTH, FileRow, Headings, tidy
 
 Spans = tuple[tuple[int, int], ...]
 
@@ -36,7 +36,7 @@ def spans_text(spans: Spans) -> str:
 def guess_spans(lines: Sequence[str], headings: Headings) -> Spans:
     """Cut where every line, from the header down, has a blank."""
     kept = [line for line in lines if not _RULE.fullmatch(line)]
-    header = headings.find(Row(at, _words(line)) for at, line in enumerate(kept))
+    header = headings.find(FileRow(at, _words(line)) for at, line in enumerate(kept))
     if header and headings.score(header.cells)[1] < 2:
         header = None
     kept = kept[header.number :] if header else kept
@@ -66,7 +66,7 @@ def _starts_column(
     return start - end > 1 or not headings.field(header[previous:stop])
 
 
-def fixed_rows(lines: Iterable[str], spans: Spans, guessed: bool) -> Iterator[Row]:
+def fixed_rows(lines: Iterable[str], spans: Spans, guessed: bool) -> Iterator[FileRow]:
     """Guessed positions are held to their premise: no cut may fall inside a value."""
     slices = [slice(first - 1, last) for first, last in spans]
     cuts = [first - 1 for first, _ in spans[1:]] if guessed else []
@@ -81,4 +81,4 @@ def fixed_rows(lines: Iterable[str], spans: Spans, guessed: bool) -> Iterator[Ro
             if line[cut - 1 : cut].strip():
                 fault = f"A value runs across character {cut}. Give the columns' positions."
         if any(cells):
-            yield Row(number, cells, fault)
+            yield FileRow(number, cells, fault)

@@ -28,9 +28,9 @@ from cs_desk.exchange.tables.rows import (
     MAX_FILE_BYTES,
     MAX_ROW_LENGTH,
     MAX_ROWS,
+    FileRow,
     Headings,
     Layout,
-    Row,
     has_figures,
     over_limit,
 )
@@ -52,7 +52,7 @@ class TableFile:
     """An open table. `layout` says how it was cut, and `head` is its first rows, header and all."""
 
     form: Literal["delimited", "fixed-width", "workbook"]
-    _all_rows: Callable[[], Iterator[Row]]
+    _all_rows: Callable[[], Iterator[FileRow]]
     length: Callable[[], int]  # about how many rows, for a progress bar
 
     def __init__(
@@ -84,7 +84,7 @@ class TableFile:
             form += f", {layout.encoding.removesuffix('-sig').upper()}"
         return f"{form}, " + (f"header in row {self.header.number}" if self.header else "no header")
 
-    def rows(self) -> Iterator[Row]:
+    def rows(self) -> Iterator[FileRow]:
         """The rows below the header that are not empty, from the top each time."""
         if self.doubt:
             raise self.doubt
@@ -95,7 +95,7 @@ class TableFile:
             if row.number > after:
                 yield row
 
-    def _find_header(self, headings: Headings) -> Row | None:
+    def _find_header(self, headings: Headings) -> FileRow | None:
         wanted = self.layout.header_row
         if wanted is None:
             # Failing known names, a full row of words above all the figures is a header too.
@@ -181,7 +181,7 @@ def open_table(
         yield TableFile(file, scratch, headings, layout or Layout())
 
 
-def _best(headings: Headings, rows: Iterator[Row]) -> tuple[int, int]:
+def _best(headings: Headings, rows: Iterator[FileRow]) -> tuple[int, int]:
     return max((headings.score(row.cells) for row in rows), default=(0, 0))
 
 

@@ -19,7 +19,7 @@ _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060\xad\u202a\u2
 _SPACES = str.maketrans({**_INVISIBLE, **dict.fromkeys(map(ord, "\xa0\u2007\u2009\u202f"), " ")})
 
 
-class Row(NamedTuple):
+class FileRow(NamedTuple):
     number: int  # as a spreadsheet or an editor numbers it
     cells: list[str]
     fault: str = ""  # why the cells cannot be trusted
@@ -77,7 +77,7 @@ class Headings:
         found = self.candidates(cells[:MAX_COLUMNS])
         return sum(any(f in found for f in need) for need in self.needed), len(found)
 
-    def find(self, rows: Iterable[Row]) -> Row | None:
+    def find(self, rows: Iterable[FileRow]) -> FileRow | None:
         """The first of the rows most like a header."""
         best = max(rows, key=lambda row: self.score(row.cells), default=None)
         if not best:

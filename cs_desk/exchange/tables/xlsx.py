@@ -19,8 +19,8 @@ from cs_desk.exchange.tables.rows import (
     MAX_COLUMNS,
     MAX_ROW_LENGTH,
     MAX_ROWS,
+    FileRow,
     NumberCell,
-    Row,
     over_limit,
     tidy,
 )
@@ -65,7 +65,7 @@ class Workbook:
         self._strings = _SharedStrings(package, parts.get("sharedStrings"), scratch)
         self.string = lru_cache(maxsize=512)(self._strings.get)
 
-    def rows(self, sheet: str) -> Iterator[Row]:
+    def rows(self, sheet: str) -> Iterator[FileRow]:
         """Only the cells that are there count: the range that a sheet declares is ignored."""
         reader = _SheetReader(self)
         for done in self.package.parse(self.sheets[sheet], reader.start, reader.end, reader.text):
@@ -130,7 +130,7 @@ class _SheetReader(_Text):
     def __init__(self, book: Workbook) -> None:
         super().__init__()
         self.book = book
-        self.ready: list[Row] = []
+        self.ready: list[FileRow] = []
         self.cells: list[str] = []
         self.cell: Attributes = {}
         self.number = self.count = self.column = self.length = 0
@@ -164,7 +164,7 @@ class _SheetReader(_Text):
             if shown := self._shown():
                 self._keep(shown)
         elif tag == "row" and self.cells:
-            self.ready.append(Row(self.number, self.cells))
+            self.ready.append(FileRow(self.number, self.cells))
             self.cells = []
         elif tag == "rPh":
             self.guide = False

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 
-class Entry(NamedTuple):
+class ScreenEntry(NamedTuple):
     key: str
     title: str
     icon: str
@@ -12,18 +12,20 @@ class Entry(NamedTuple):
 
 
 SCREENS = [
-    Entry("bill", "Bill", "bill", "bill:BillScreen", "bill.md#The Bill screen"),
-    Entry("accounts", "Accounts", "accounts", "accounts:AccountsScreen", "accounts.md#Accounts"),
-    Entry(
+    ScreenEntry("bill", "Bill", "bill", "bill:BillScreen", "bill.md#The Bill screen"),
+    ScreenEntry(
+        "accounts", "Accounts", "accounts", "accounts:AccountsScreen", "accounts.md#Accounts"
+    ),
+    ScreenEntry(
         "calculators",
         "Calculators",
         "calculator",
         "calculators:CalculatorsScreen",
         "calculators.md#Calculators",
     ),
-    Entry("todo", "To do", "todo", "todo:ToDoScreen", "to-do.md#To do"),
-    Entry("run", "Billing run", "run", "run:RunScreen", "billing-run.md#Billing run"),
-    Entry("reports", "Reports", "reports", "reports:ReportsScreen", "reports.md#Reports"),
-    Entry("tariffs", "Tariffs", "tariffs", "tariffs:TariffsScreen", "tariffs.md#Rates"),
-    Entry("settings", "Settings", "settings", "settings:SettingsScreen", "bill.md#Settings"),
+    ScreenEntry("todo", "To do", "todo", "todo:ToDoScreen", "to-do.md#To do"),
+    ScreenEntry("run", "Billing run", "run", "run:RunScreen", "billing-run.md#Billing run"),
+    ScreenEntry("reports", "Reports", "reports", "reports:ReportsScreen", "reports.md#Reports"),
+    ScreenEntry("tariffs", "Tariffs", "tariffs", "tariffs:TariffsScreen", "tariffs.md#Rates"),
+    ScreenEntry("settings", "Settings", "settings", "settings:SettingsScreen", "bill.md#Settings"),
 ]

@@ -17,7 +17,7 @@ from cs_desk.gui.widgets.form import Form
 from cs_desk.gui.widgets.layout import STRETCH, add, row
 from cs_desk.gui.widgets.report import ReportView
 from cs_desk.gui.widgets.tasks import TaskBar
-from cs_desk.gui.widgets.text import Label, Notice
+from cs_desk.gui.widgets.text import Banner, Label
 
 _PAUSE = 350  # milliseconds after the last key, before a month is checked
 
@@ -38,7 +38,7 @@ class CloseMonthDialog(Dialog):
         self.month.set(
             month or (closed.plus(1) if closed else Month.of(shell.desk.today()).plus(-1))
         )
-        self.tasks, self.view, self.verdict = TaskBar(shell.desk), ReportView(), Notice()
+        self.tasks, self.view, self.verdict = TaskBar(shell.desk), ReportView(), Banner()
         self.close_button = Button("Close it for good", self._close, "danger")
         again = Button("Check again", self._start_check, icon="refresh")
         state = f"Closed through {month_title(closed)}." if closed else "No month is closed yet."

@@ -5,15 +5,16 @@ from functools import partial
 from PySide6.QtWidgets import QWidget
 
 from cs_desk.basics.errors import Refusal
+from cs_desk.desk.desk import Damaged, Desk, SignInNeeded
 from cs_desk.desk.locations import address_and_user, locate
-from cs_desk.desk.opening import Damaged, Desk, SignInNeeded, open_desk
+from cs_desk.desk.opening import open_desk
 from cs_desk.gui.start.upgrading import open_watched
 from cs_desk.gui.widgets.buttons import Button
 from cs_desk.gui.widgets.dialogs import ActionDialog
 from cs_desk.gui.widgets.fields import TextField
 from cs_desk.gui.widgets.files import ask_open
 from cs_desk.gui.widgets.layout import STRETCH
-from cs_desk.gui.widgets.text import Notice
+from cs_desk.gui.widgets.text import Banner
 
 BACKUP_FILES = "Backups (*.db);;All files (*)"
 
@@ -43,7 +44,7 @@ class SignInDialog(ActionDialog):
     def explain(self, refusal: Refusal) -> None:
         """Why it did not open. A damaged database has no Settings to be restored from."""
         if not isinstance(refusal, SignInNeeded):
-            self.form.place(Notice(refusal.message, "warn"))
+            self.form.place(Banner(refusal.message, "warn"))
         if isinstance(refusal, Damaged):
             self.form.row(Button("Restore a backup…", self._restore, icon="open"), STRETCH)
 

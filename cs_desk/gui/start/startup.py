@@ -13,8 +13,9 @@ from PySide6.QtWidgets import QApplication
 from cs_desk import __version__
 from cs_desk.basics.errors import Refusal
 from cs_desk.basics.home import APP_ID
+from cs_desk.desk.desk import Desk
 from cs_desk.desk.locations import demo_file
-from cs_desk.desk.opening import Desk, open_desk
+from cs_desk.desk.opening import open_desk
 from cs_desk.gui import faults
 from cs_desk.gui.housekeeping import Housekeeper
 from cs_desk.gui.icons import app_icon

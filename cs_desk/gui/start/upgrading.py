@@ -5,7 +5,8 @@ from contextlib import suppress
 
 from PySide6.QtWidgets import QApplication
 
-from cs_desk.desk.opening import Desk, Upgraded
+from cs_desk.desk.desk import Desk
+from cs_desk.desk.opening import Upgraded
 from cs_desk.gui.widgets.buttons import Button
 from cs_desk.gui.widgets.dialogs import Dialog
 from cs_desk.gui.widgets.layout import STRETCH, add, row

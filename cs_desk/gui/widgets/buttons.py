@@ -11,7 +11,7 @@ from cs_desk.gui import icons
 from cs_desk.gui.theme import theme
 from cs_desk.gui.widgets.text import literal, tip
 
-Kind = Literal["plain", "primary", "quiet", "danger", "fold"]
+ButtonKind = Literal["plain", "primary", "quiet", "danger", "fold"]
 _INK = {"plain": "text", "primary": "white", "quiet": "info", "danger": "bad", "fold": "muted"}
 
 
@@ -22,7 +22,7 @@ class Button(QPushButton):
         self,
         text: str,
         action: Callable[[], object] | None = None,
-        kind: Kind = "plain",
+        kind: ButtonKind = "plain",
         icon: str = "",
         shortcut: str = "",
         icon_only: bool = False,

@@ -15,7 +15,7 @@ from PySide6.QtWidgets import (
 
 from cs_desk.basics.errors import Refusal, quoted
 from cs_desk.basics.names import fold, unknown
-from cs_desk.gui.widgets.fields import Field, Options
+from cs_desk.gui.widgets.fields import Field, FieldOptions
 
 T = TypeVar("T")
 _Key = Qt.Key
@@ -124,7 +124,7 @@ class ChoiceField(Field[T]):
         key: str,
         label: str,
         choices: Mapping[T, str] | Iterable[T] = (),
-        **options: Unpack[Options],
+        **options: Unpack[FieldOptions],
     ) -> None:
         self.box, self.edit = _Box(), QLineEdit()
         super().__init__(key, label, self.box, **options)

@@ -9,7 +9,7 @@ from cs_desk.gui.widgets.buttons import Button, bar
 from cs_desk.gui.widgets.dialogs import Dialog
 from cs_desk.gui.widgets.layout import STRETCH, add, column, row
 from cs_desk.gui.widgets.pages import PageView
-from cs_desk.gui.widgets.text import Label, Notice
+from cs_desk.gui.widgets.text import Banner, Label
 
 
 class DocumentPane(QWidget):
@@ -18,7 +18,7 @@ class DocumentPane(QWidget):
     def __init__(self, name: str = "Document preview") -> None:
         super().__init__()
         self.view = PageView(name)
-        self.notice = Notice()
+        self.notice = Banner()
         self.save_button = Button("Save PDF", self.save, icon="save", shortcut="Ctrl+S")
         self.print_button = Button("Print", self.send_to_printer, "primary", "print", "Ctrl+P")
         self._count = Label(kind="small")

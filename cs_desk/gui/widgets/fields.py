@@ -23,7 +23,7 @@ from cs_desk.gui.widgets.text import Label, literal, tip
 T = TypeVar("T")
 
 
-class Options(TypedDict, total=False):
+class FieldOptions(TypedDict, total=False):
     optional: bool  # may be left blank
     placeholder: str
     hint: str  # a line of help under the field
@@ -35,7 +35,9 @@ class Field(QWidget, Generic[T]):
     changed = Signal()  # by the user or by `set`
     settled = Signal()  # the user left the field or pressed Enter
 
-    def __init__(self, key: str, label: str, control: QWidget, **options: Unpack[Options]) -> None:
+    def __init__(
+        self, key: str, label: str, control: QWidget, **options: Unpack[FieldOptions]
+    ) -> None:
         super().__init__()
         self.key, self.control = key, control
         self.optional = options.get("optional", False)
@@ -103,7 +105,7 @@ class LineField(Field[T]):
         parse: Callable[[str], T],
         show: Callable[[T], str] = str,
         right: bool = False,
-        **options: Unpack[Options],
+        **options: Unpack[FieldOptions],
     ) -> None:
         self.edit = QLineEdit()
         super().__init__(key, label, self.edit, **options)
@@ -141,7 +143,7 @@ class TextField(LineField[str]):
         label: str,
         limit: int = 200,
         secret: bool = False,
-        **options: Unpack[Options],
+        **options: Unpack[FieldOptions],
     ) -> None:
         parse = partial(checked_text, optional=options.get("optional", False), limit=limit)
         super().__init__(key, label, str if secret else parse, **options)
@@ -150,26 +152,26 @@ class TextField(LineField[str]):
 
 
 class DateField(LineField[date]):
-    def __init__(self, key: str, label: str, **options: Unpack[Options]) -> None:
+    def __init__(self, key: str, label: str, **options: Unpack[FieldOptions]) -> None:
         options.setdefault("placeholder", "m/d/yyyy")
         super().__init__(key, label, typed.parse_date, date_text, **options)
 
 
 class MonthField(LineField[Month]):
-    def __init__(self, key: str, label: str, **options: Unpack[Options]) -> None:
+    def __init__(self, key: str, label: str, **options: Unpack[FieldOptions]) -> None:
         options.setdefault("placeholder", "yyyy-mm")
         super().__init__(key, label, typed.parse_month, **options)
 
 
 class TimeField(LineField[time]):
-    def __init__(self, key: str, label: str, **options: Unpack[Options]) -> None:
+    def __init__(self, key: str, label: str, **options: Unpack[FieldOptions]) -> None:
         options.setdefault("placeholder", "h:mm am")
         super().__init__(key, label, typed.parse_time, "{:%H:%M}".format, **options)
 
 
 class AmountField(LineField[Decimal]):
     def __init__(
-        self, key: str, label: str, signed: bool = False, **options: Unpack[Options]
+        self, key: str, label: str, signed: bool = False, **options: Unpack[FieldOptions]
     ) -> None:
         options.setdefault("placeholder", "$")
         parse = partial(typed.parse_amount, signed=signed)
@@ -178,7 +180,7 @@ class AmountField(LineField[Decimal]):
 
 class NumberField(LineField[Decimal]):
     def __init__(
-        self, key: str, label: str, signed: bool = False, **options: Unpack[Options]
+        self, key: str, label: str, signed: bool = False, **options: Unpack[FieldOptions]
     ) -> None:
         parse = partial(typed.parse_number, signed=signed)
         super().__init__(key, label, parse, "{:f}".format, True, **options)
@@ -187,14 +189,19 @@ class NumberField(LineField[Decimal]):
 class PercentField(LineField[Decimal]):
     """Typed with its sign; its value is a fraction."""
 
-    def __init__(self, key: str, label: str, **options: Unpack[Options]) -> None:
+    def __init__(self, key: str, label: str, **options: Unpack[FieldOptions]) -> None:
         options.setdefault("placeholder", "%")
         super().__init__(key, label, typed.parse_percent, percent_text, True, **options)
 
 
 class WholeField(LineField[int]):
     def __init__(
-        self, key: str, label: str, least: int = 0, most: int = 10**9, **options: Unpack[Options]
+        self,
+        key: str,
+        label: str,
+        least: int = 0,
+        most: int = 10**9,
+        **options: Unpack[FieldOptions],
     ) -> None:
         parse = partial(typed.parse_whole, least=least, most=most)
         super().__init__(key, label, parse, str, True, **options)
@@ -218,7 +225,7 @@ class LinesField(Field[str]):
         lines: int = 3,
         limit: int = 2000,
         parse: Callable[[str], str] | None = None,
-        **options: Unpack[Options],
+        **options: Unpack[FieldOptions],
     ) -> None:
         self.edit = _Lines()
         super().__init__(key, label, self.edit, **options)

@@ -11,23 +11,23 @@ from PySide6.QtWidgets import QApplication, QScrollArea, QVBoxLayout, QWidget
 from cs_desk.basics.errors import Refusal, Refusals
 from cs_desk.gui.widgets import layout
 from cs_desk.gui.widgets.fields import CheckField, Field
-from cs_desk.gui.widgets.layout import Fold, Item, column, panel
-from cs_desk.gui.widgets.text import Label, Notice
+from cs_desk.gui.widgets.layout import Fold, LayoutItem, column, panel
+from cs_desk.gui.widgets.text import Banner, Label
 
 T = TypeVar("T")
 W = TypeVar("W", bound=QWidget)
 F = TypeVar("F", bound=Field[Any])
 
 
-class Row(QWidget):
+class FormRow(QWidget):
     """Fields side by side, over their hints and problems."""
 
-    def __init__(self, items: tuple[Item, ...]) -> None:
+    def __init__(self, items: tuple[LayoutItem, ...]) -> None:
         super().__init__()
         self.fields: list[Field[Any]] = []
         self._line = layout.row()
         self._column = column(self._line, gap=3)
-        self._notice: Notice | None = None
+        self._notice: Banner | None = None
         self.setLayout(self._column)
         for item in items:
             part = item[0] if isinstance(item, tuple) else item
@@ -47,7 +47,7 @@ class Row(QWidget):
         named = len(self.fields) > 1
         text = "\n".join(f"{f.label}: {f.problem}" if named else f.problem for f in wrong)
         if text and not self._notice:
-            self._notice = Notice(tone="bad")
+            self._notice = Banner(tone="bad")
             self._column.insertWidget(1, self._notice)
         if self._notice:
             self._notice.say(text)
@@ -63,8 +63,8 @@ class Form(QWidget):
         self.fields: dict[str, Field[Any]] = {}
         self.aliases: dict[str, str] = {}  # other names that refusals use for a field
         self.problems: list[Refusal] = []
-        self.notice = Notice(tone="bad")  # for a refusal that names no field here
-        self._rows: list[Row] = []
+        self.notice = Banner(tone="bad")  # for a refusal that names no field here
+        self._rows: list[FormRow] = []
         self._filling = self._insisted = False
         self._target = column(gap=8)
         self.setLayout(column(self._target, self.notice, gap=8))
@@ -74,9 +74,9 @@ class Form(QWidget):
         self.row(field)
         return field
 
-    def row(self, *items: Item) -> Row:
+    def row(self, *items: LayoutItem) -> FormRow:
         """Fields side by side, with any other widgets. Hiding the row leaves its fields out."""
-        made = Row(items)
+        made = FormRow(items)
         for field in made.fields:
             self.fields[field.key] = field
             field.changed.connect(self._changed)
@@ -84,7 +84,7 @@ class Form(QWidget):
         self._rows.append(made)
         return self._put(made)
 
-    def place(self, *items: Item) -> None:
+    def place(self, *items: LayoutItem) -> None:
         """Anything that is not a field."""
         layout.add(self._target, *items)
 

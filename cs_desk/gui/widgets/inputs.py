@@ -5,7 +5,7 @@ from typing import Any
 
 from cs_desk.basics.inputs import YES_NO, Input
 from cs_desk.gui.widgets.choice import ChoiceField
-from cs_desk.gui.widgets.fields import CheckField, Field, LineField, LinesField, Options
+from cs_desk.gui.widgets.fields import CheckField, Field, FieldOptions, LineField, LinesField
 from cs_desk.gui.widgets.form import Form
 
 
@@ -17,7 +17,7 @@ def field_for(declared: Input, about: object = None) -> Field[Any]:
     name, label, kind = declared.name, declared.label, declared.kind
     default = declared.default_for(about)
     shows_default = bool(default) and not declared.placeholder
-    options = Options(optional=declared.may_be_blank and not shows_default, hint=declared.hint)
+    options = FieldOptions(optional=declared.may_be_blank and not shows_default, hint=declared.hint)
     if placeholder := declared.placeholder or kind.placeholder:
         options["placeholder"] = placeholder
     field: Field[Any]

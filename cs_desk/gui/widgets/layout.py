@@ -23,27 +23,27 @@ GAP = 10
 MARGIN = 16
 STRETCH = None
 
-Part = QWidget | QLayout | None
-Item = Part | tuple[QWidget | QLayout, int]  # with its share of the spare room
+LayoutPart = QWidget | QLayout | None
+LayoutItem = LayoutPart | tuple[QWidget | QLayout, int]  # with its share of the spare room
 _Box = TypeVar("_Box", bound=QBoxLayout)
 
 
-def row(*items: Item, gap: int = GAP, margin: int = 0) -> QHBoxLayout:
+def row(*items: LayoutItem, gap: int = GAP, margin: int = 0) -> QHBoxLayout:
     return _filled(QHBoxLayout(), items, gap, margin)
 
 
-def column(*items: Item, gap: int = GAP, margin: int = 0) -> QVBoxLayout:
+def column(*items: LayoutItem, gap: int = GAP, margin: int = 0) -> QVBoxLayout:
     return _filled(QVBoxLayout(), items, gap, margin)
 
 
-def _filled(box: _Box, items: tuple[Item, ...], gap: int, margin: int) -> _Box:
+def _filled(box: _Box, items: tuple[LayoutItem, ...], gap: int, margin: int) -> _Box:
     box.setSpacing(gap)
     box.setContentsMargins(margin, margin, margin, margin)
     add(box, *items)
     return box
 
 
-def add(box: QBoxLayout, *items: Item) -> None:
+def add(box: QBoxLayout, *items: LayoutItem) -> None:
     for item in items:
         part, share = item if isinstance(item, tuple) else (item, 0)
         if part is None:
@@ -79,7 +79,7 @@ def panel(layout: QLayout) -> QWidget:
 class Card(QFrame):
     """A raised surface. `body` is its column; `header` is the row that holds its title."""
 
-    def __init__(self, *items: Item, title: str = "", margin: int = 14) -> None:
+    def __init__(self, *items: LayoutItem, title: str = "", margin: int = 14) -> None:
         super().__init__()
         self.body = column(margin=margin)
         self.setLayout(self.body)

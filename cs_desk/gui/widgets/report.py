@@ -8,16 +8,16 @@ from PySide6.QtWidgets import QStyledItemDelegate, QStyleOptionViewItem, QWidget
 
 from cs_desk.basics import report as reports
 from cs_desk.basics.files import safe_file_name
-from cs_desk.basics.report import Report, Row, format_cell
+from cs_desk.basics.report import Report, ReportRow, format_cell
 from cs_desk.desk.reports.files import write_report
 from cs_desk.gui.screen import Shell
 from cs_desk.gui.widgets.buttons import Button, bar
 from cs_desk.gui.widgets.dialogs import Dialog
 from cs_desk.gui.widgets.files import ask_save
 from cs_desk.gui.widgets.layout import STRETCH, Tabs, add, clear, column, panel, row
-from cs_desk.gui.widgets.table import Column, Index, Table
+from cs_desk.gui.widgets.table import Index, ListColumn, ListTable
 from cs_desk.gui.widgets.tasks import TaskBar
-from cs_desk.gui.widgets.text import Label, Notice
+from cs_desk.gui.widgets.text import Banner, Label
 
 MOST_ROWS = 5000  # on screen; a saved file has them all
 _IN_SIGHT = 10  # rows; a longer table has its totals repeated below it
@@ -32,15 +32,15 @@ class _Heavy(QStyledItemDelegate):
 
 
 def report_table(whole: reports.Table, name: str, repeat_totals: bool = True) -> QWidget:
-    def cell(index: int, kind: reports.ColumnKind) -> Callable[[Row], str]:
+    def cell(index: int, kind: reports.ColumnKind) -> Callable[[ReportRow], str]:
         return lambda line: format_cell(line[index], kind)
 
     table, count = whole.excerpt(MOST_ROWS)
     columns = [
-        Column(each.title, cell(index, each.kind), "number" if each.numeric else "text")
+        ListColumn(each.title, cell(index, each.kind), "number" if each.numeric else "text")
         for index, each in enumerate(table.columns)
     ]
-    view = Table(name, columns, "Nothing to report.", many=True)
+    view = ListTable(name, columns, "Nothing to report.", many=True)
     view.horizontalHeader().setSectionsClickable(False)  # sorting would move the totals
     view.set_rows([*table.rows, *filter(None, [table.totals])] if count else [])
     if table.totals and count:
@@ -60,7 +60,7 @@ def report_table(whole: reports.Table, name: str, repeat_totals: bool = True) ->
         add(layout, Label("  ·  ".join((f"All {count:,} rows", *sums)), "strong", wrap=True))
     if count > MOST_ROWS:
         shown = f"Only the first {MOST_ROWS:,} of {count:,} rows are shown."
-        add(layout, Notice(f"{shown} Totals count every row, and a saved file has them all."))
+        add(layout, Banner(f"{shown} Totals count every row, and a saved file has them all."))
     return panel(layout)
 
 
@@ -81,7 +81,7 @@ class ReportView(QWidget):
         if report.subtitle:
             add(self._column, Label(report.subtitle, "muted", wrap=True))
         if report.warnings:
-            add(self._column, Notice("\n".join(report.warnings[:4]), "warn"))
+            add(self._column, Banner("\n".join(report.warnings[:4]), "warn"))
         if len(report.tables) == 1:
             add(self._column, (report_table(report.tables[0], report.title), 1))
         else:

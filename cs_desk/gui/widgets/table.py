@@ -38,7 +38,7 @@ _WIDEST = 340
 
 
 @dataclass(frozen=True)
-class Column(Generic[R]):
+class ListColumn(Generic[R]):
     """`value` gives text, a number, a date, a month or None. Money and numbers align right."""
 
     title: str
@@ -69,12 +69,12 @@ class Column(Generic[R]):
 
 
 class TableModel(QAbstractTableModel, Generic[R]):
-    def __init__(self, columns: Sequence[Column[R]]) -> None:
+    def __init__(self, columns: Sequence[ListColumn[R]]) -> None:
         super().__init__()
         self.columns = list(columns)
         self.rows: list[R] = []
 
-    def replace(self, rows: list[R], columns: Sequence[Column[R]]) -> None:
+    def replace(self, rows: list[R], columns: Sequence[ListColumn[R]]) -> None:
         self.beginResetModel()
         self.rows, self.columns = rows, list(columns)
         self.endResetModel()
@@ -108,14 +108,14 @@ class TableModel(QAbstractTableModel, Generic[R]):
         return None
 
 
-class Table(QTableView, Generic[R]):
+class ListTable(QTableView, Generic[R]):
     """`empty` is shown when there are no rows. A click on a heading sorts; Ctrl+C copies."""
 
     chosen = Signal(object)  # a row, on Enter or a double click
     moved = Signal()  # the current row changed
 
     def __init__(
-        self, name: str, columns: Sequence[Column[R]], empty: str = "", many: bool = False
+        self, name: str, columns: Sequence[ListColumn[R]], empty: str = "", many: bool = False
     ) -> None:
         super().__init__()
         self.empty = empty
@@ -144,7 +144,7 @@ class Table(QTableView, Generic[R]):
     def rows(self) -> list[R]:
         return self._model.rows
 
-    def set_rows(self, rows: Iterable[R], columns: Sequence[Column[R]] | None = None) -> None:
+    def set_rows(self, rows: Iterable[R], columns: Sequence[ListColumn[R]] | None = None) -> None:
         """The current row stays current if it is still there."""
         current, listed = self.current(), list(rows)
         if columns is not None:

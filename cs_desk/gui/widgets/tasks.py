@@ -9,10 +9,10 @@ from PySide6.QtCore import QObject, Qt, QTimer
 from PySide6.QtWidgets import QProgressBar, QWidget
 
 from cs_desk.basics.errors import Refusal
-from cs_desk.desk.opening import Desk
+from cs_desk.desk.desk import Desk
 from cs_desk.gui.widgets.buttons import Button
 from cs_desk.gui.widgets.layout import column, panel, row
-from cs_desk.gui.widgets.text import Label, Notice
+from cs_desk.gui.widgets.text import Banner, Label
 
 _QUIET_SECONDS = 0.25  # quicker work shows no bar at all
 
@@ -21,7 +21,7 @@ class Cancelled(BaseException):
     """Unwinds the work, and its transaction, past any handler of ordinary errors."""
 
 
-class Progress:
+class TaskProgress:
     """Call it from the work: `progress(done, total, text)`. It raises once Cancel is pressed."""
 
     def __init__(self) -> None:
@@ -34,7 +34,7 @@ class Progress:
             raise Cancelled
 
 
-Work = Callable[[Desk, Progress], Any]
+Work = Callable[[Desk, TaskProgress], Any]
 
 
 class Task(Thread):
@@ -42,7 +42,7 @@ class Task(Thread):
 
     def __init__(self, desk: Desk, work: Work) -> None:
         super().__init__(daemon=True)
-        self.progress = Progress()
+        self.progress = TaskProgress()
         self.result: Any = None
         self.error: BaseException | None = None
         self.began = monotonic()
@@ -70,7 +70,7 @@ class TaskBar(QWidget):
         self._bar.setAccessibleName("Progress")
         self.cancel_button = Button("Cancel", self.cancel)
         self._running = panel(row(self._label, (self._bar, 1), self.cancel_button))
-        self.notice = Notice(tone="bad")
+        self.notice = Banner(tone="bad")
         self.setLayout(column(self._running, self.notice))
         self._timer = QTimer(self, interval=20, timerType=Qt.TimerType.CoarseTimer)
         self._timer.timeout.connect(self._look)

@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QFrame, QGridLayout, QHBoxLayout, QLabel, QSizePol
 from cs_desk.gui.icons import pixmap
 from cs_desk.gui.theme import Tone, color, restyle, theme
 
-Kind = Literal["body", "strong", "muted", "small", "heading", "title", "big"]
+LabelKind = Literal["body", "strong", "muted", "small", "heading", "title", "big"]
 
 
 def tip(text: str) -> str:
@@ -30,7 +30,7 @@ def literal(text: str) -> str:
 
 class Label(QLabel):
     def __init__(
-        self, text: str = "", kind: Kind = "body", tone: Tone = "neutral", wrap: bool = False
+        self, text: str = "", kind: LabelKind = "body", tone: Tone = "neutral", wrap: bool = False
     ) -> None:
         super().__init__()
         self.setTextFormat(Qt.TextFormat.PlainText)
@@ -75,7 +75,7 @@ class Icon(QLabel):
         self.setPixmap(pixmap(self._name, self._ink, self._size))
 
 
-class Notice(QFrame):
+class Banner(QFrame):
     """A tinted message with its tone's icon. It is hidden while it has no text."""
 
     def __init__(self, text: str = "", tone: Tone = "info") -> None:

@@ -8,7 +8,7 @@ from msgspec.structs import replace
 from cs_desk.basics.errors import Refusal
 from cs_desk.basics.language import Phrase, phrase
 from cs_desk.basics.money import plain
-from cs_desk.rules.answer import Answer, Outcome, Reason, day_text
+from cs_desk.rules.answer import Answer, Reason, Verdict, day_text
 from cs_desk.rules.disconnection.facts import CAUSES, DEBTS, DisconnectionFacts
 from cs_desk.rules.disconnection.timeline import (
     CLOSED_RULE,
@@ -51,7 +51,7 @@ def decide_disconnection(facts: DisconnectionFacts, calendar: WorkingDays) -> Di
     earliest = line.earliest(start)
     bars = line.bars(facts.on) if facts.on else []
     doubts = _doubts(facts, line) if earliest and not bars else []
-    outcome: Outcome = "no"
+    outcome: Verdict = "no"
     if earliest is None:
         verdict = "Do not disconnect"
     elif facts.on is None:

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from cs_desk.store.engines.sqlite import SqliteDatabase, not_a_database
 from cs_desk.store.errors import Busy, Damaged, Unusable, newer_schema
-from cs_desk.store.schema import APPEND_ONLY, SearchIndex, Table, migration_names, pieces
+from cs_desk.store.schema import APPEND_ONLY, SchemaTable, SearchIndex, migration_names, pieces
 
 APPLICATION_ID = 0x43534453  # "CSDS", in the file's header
 _OLDEST_SQLITE = (3, 37)  # STRICT tables
@@ -139,7 +139,7 @@ def keep_out_others(db: SqliteDatabase) -> None:
 
 
 @contextmanager
-def emptied(db: SqliteDatabase, holders: Sequence[Table | SearchIndex]) -> Iterator[None]:
+def emptied(db: SqliteDatabase, holders: Sequence[SchemaTable | SearchIndex]) -> Iterator[None]:
     guards = db.query("SELECT name, sql FROM sqlite_master WHERE type = 'trigger'")
     for name, _ in guards:
         db.execute(f"DROP TRIGGER {name}")
@@ -155,7 +155,7 @@ def _statements(migration: str) -> Iterator[str]:
         if isinstance(piece, SearchIndex):
             options = "tokenize = 'trigram case_sensitive 1', columnsize = 0"
             yield f"CREATE VIRTUAL TABLE {piece.name} USING fts5(text, {options})"
-        elif isinstance(piece, Table):
+        elif isinstance(piece, SchemaTable):
             options = "STRICT, WITHOUT ROWID" if piece.without_rowid else "STRICT"
             yield f"CREATE TABLE {piece.name} ({piece.body}) {options}"
             for verb in ("update", "delete") if piece.append_only else ():

@@ -7,8 +7,7 @@ from decimal import Decimal
 
 from msgspec.structs import astuple
 
-from cs_desk.basics.names import fold
-from cs_desk.billing.ledger.accounts import (
+from cs_desk.accounts.model import (
     TAKEN_BACK,
     Account,
     Customer,
@@ -18,6 +17,7 @@ from cs_desk.billing.ledger.accounts import (
     Status,
     Terms,
 )
+from cs_desk.basics.names import fold
 from cs_desk.store.database import Database, Row
 from cs_desk.store.ledger import entries
 from cs_desk.store.ledger.columns import Ids, day, day_or_none

@@ -8,10 +8,10 @@ from typing import NamedTuple
 from msgspec import Struct, json
 from msgspec.structs import replace
 
+from cs_desk.accounts.model import BillHead, Period
 from cs_desk.basics.money import from_cents, to_cents
-from cs_desk.billing.ledger.accounts import BillHead, Period
-from cs_desk.billing.ledger.packing import Kept, Packer, unpack
-from cs_desk.billing.ledger.summary import Summary
+from cs_desk.ledger.packing import Packer, PostedBill, unpack
+from cs_desk.ledger.summary import Summary
 from cs_desk.store.database import Database, Row
 from cs_desk.store.ledger import revenue
 from cs_desk.store.ledger.columns import Ids, day, iso, number_or_none
@@ -34,10 +34,10 @@ class StoredBill(Struct, frozen=True, gc=False):
     installation_id: int
     tariff_revision: int
     run_id: int | None
-    kept: Kept
+    kept: PostedBill
 
 
-class Bar(NamedTuple):
+class ChartedPeriod(NamedTuple):
     """A period that a usage chart shows on the bills posted while it stood."""
 
     posted: int  # entry ids; 0 for use brought in
@@ -114,7 +114,7 @@ def load(db: Database, ids: Ids) -> dict[int, StoredBill]:
     }
 
 
-def as_printed(form: str, body: str, closing_summary: str | None) -> Kept:
+def as_printed(form: str, body: str, closing_summary: str | None) -> PostedBill:
     kept = unpack(form, body)
     if closing_summary:
         return replace(kept, summary=json.decode(closing_summary, type=Summary))
@@ -139,9 +139,9 @@ def heads(db: Database, account_id: int) -> list[BillHead]:
     ]  # fmt: skip
 
 
-def bars(db: Database, account_ids: Ids, since: date) -> dict[int, list[Bar]]:
+def bars(db: Database, account_ids: Ids, since: date) -> dict[int, list[ChartedPeriod]]:
     """Every period ever billed or brought in that ends on or after `since`."""
-    found: dict[int, list[Bar]] = {key: [] for key in account_ids}
+    found: dict[int, list[ChartedPeriod]] = {key: [] for key in account_ids}
     for key, posted, canceled, end, quantity, estimated in db.query(
         """SELECT account_id, COALESCE(bill_id, 0), 0, end_on, quantity, estimated
            FROM periods WHERE account_id IN ? AND end_on >= ?
@@ -152,7 +152,7 @@ def bars(db: Database, account_ids: Ids, since: date) -> dict[int, list[Bar]]:
         (account_ids, since, account_ids, since),
     ):
         found[key].append(
-            Bar(posted, canceled or None, day(end), Decimal(quantity), estimated == 1)
+            ChartedPeriod(posted, canceled or None, day(end), Decimal(quantity), estimated == 1)
         )
     return found
 

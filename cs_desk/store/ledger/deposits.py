@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from cs_desk.basics.money import from_cents, to_cents
-from cs_desk.billing.ledger.entries import Deposit
+from cs_desk.ledger.entries import Deposit
 from cs_desk.store.database import Database
 from cs_desk.store.ledger.columns import Ids, day, day_or_none
 

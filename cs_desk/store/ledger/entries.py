@@ -5,7 +5,7 @@ from datetime import date, timedelta
 from decimal import Decimal
 
 from cs_desk.basics.money import ZERO, from_cents, to_cents
-from cs_desk.billing.ledger.entries import Entry
+from cs_desk.ledger.entries import Entry
 from cs_desk.store.database import Database, Row
 from cs_desk.store.ledger.columns import Ids, day, day_or_none, iso
 

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from datetime import date, timedelta
 
 from cs_desk.basics.money import from_cents, to_cents
-from cs_desk.billing.ledger.entries import Deferral, DueMove, Installment
-from cs_desk.billing.ledger.history import History, Protection
-from cs_desk.billing.ledger.open_items import DISPUTE
+from cs_desk.ledger.entries import DueMove, Installment, PaymentPlan
+from cs_desk.ledger.history import History, Protection
+from cs_desk.ledger.open_items import DISPUTE
 from cs_desk.store.database import Database
 from cs_desk.store.ledger import entries
 from cs_desk.store.ledger.columns import Ids, day, day_or_none
@@ -93,7 +93,7 @@ def void_deferral(db: Database, deferral_id: int) -> None:
     db.execute("UPDATE deferrals SET voided = 1 WHERE id = ?", [deferral_id])
 
 
-def deferrals(db: Database, account_ids: Ids) -> dict[int, list[Deferral]]:
+def deferrals(db: Database, account_ids: Ids) -> dict[int, list[PaymentPlan]]:
     """Oldest first, so that only an account's last one can be live."""
     heads = db.query(
         """SELECT id, account_id, made_on, after_entry, ended_on, ended_after, broken, voided
@@ -109,9 +109,9 @@ def deferrals(db: Database, account_ids: Ids) -> dict[int, list[Deferral]]:
         [parts.keys()],
     ):
         parts[key].append(Installment(number, day(due), from_cents(cents)))
-    found: dict[int, list[Deferral]] = {}
+    found: dict[int, list[PaymentPlan]] = {}
     for key, account_id, made, after, ended, ended_after, broken, voided in heads:
-        plan = Deferral(
+        plan = PaymentPlan(
             id=key,
             account_id=account_id,
             made_on=day(made),

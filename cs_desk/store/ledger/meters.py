@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 from msgspec import json
 
+from cs_desk.accounts.faults import Fault, MeterError, Stoppage
+from cs_desk.accounts.model import Installation, Meter, Read
 from cs_desk.basics.names import fold
-from cs_desk.billing.ledger.accounts import Installation, Meter, Read
-from cs_desk.billing.ledger.faults import Fault, MeterError, Stoppage
 from cs_desk.store.database import Database, Row
 from cs_desk.store.ledger.accounts import SERVED_BY, STAYS_IN_ORDER
 from cs_desk.store.ledger.columns import Ids, day, day_or_none, iso, number_or_none

@@ -1,6 +1,6 @@
 """The accounts of customers who may have moved."""
 
-from cs_desk.billing.ledger.moves import Stay
+from cs_desk.accounts.moves import Stay
 from cs_desk.store.database import Database
 from cs_desk.store.ledger.columns import Ids, day, day_or_none
 

@@ -3,10 +3,10 @@
 from collections.abc import Collection, Mapping
 from datetime import date
 
+from cs_desk.accounts.model import OtherAccount
 from cs_desk.basics.money import from_cents, to_cents
-from cs_desk.billing.ledger.accounts import OtherAccount
-from cs_desk.billing.ledger.allocation import Allocation
-from cs_desk.billing.ledger.open_items import NOTHING_OPEN, Credit, OpenItems, Part
+from cs_desk.ledger.allocation import Allocation
+from cs_desk.ledger.open_items import NOTHING_OPEN, Credit, OpenItems, Part
 from cs_desk.store.database import Database, Row
 from cs_desk.store.ledger.columns import Ids, day, day_or_none, iso
 

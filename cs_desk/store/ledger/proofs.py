@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 
-from cs_desk.billing.ledger.kinds import BETWEEN_ACCOUNTS, KINDS, SALES, KindOfEntry
+from cs_desk.ledger.kinds import BETWEEN_ACCOUNTS, KINDS, SALES, KindOfEntry
 from cs_desk.store.database import Database, Row
 from cs_desk.store.ledger.revenue import TOTAL
 

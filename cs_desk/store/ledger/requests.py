@@ -6,7 +6,7 @@ from datetime import date, datetime
 from msgspec import Struct
 
 from cs_desk.basics.money import from_cents, to_cents
-from cs_desk.billing.ledger.limits import Request
+from cs_desk.ledger.limits import Request
 from cs_desk.store.database import Database, Params
 from cs_desk.store.ledger.columns import Ids
 

@@ -6,10 +6,10 @@ from operator import attrgetter
 
 from msgspec import json
 
+from cs_desk.accounts.model import AccountCharge
 from cs_desk.basics.money import from_cents, to_cents
 from cs_desk.billing.bill import ChargeRequest
 from cs_desk.billing.charge_share import PricedCharges
-from cs_desk.billing.ledger.accounts import AccountCharge
 from cs_desk.billing.service_charges import dated
 from cs_desk.store.database import Database
 from cs_desk.store.ledger.columns import Ids, day

@@ -6,8 +6,8 @@ from functools import cache
 
 from msgspec.structs import replace
 
+from cs_desk.accounts.model import Account
 from cs_desk.basics.names import fold
-from cs_desk.billing.ledger.accounts import Account
 from cs_desk.store import schema
 from cs_desk.store.database import Database
 from cs_desk.store.ledger import accounts, meters
@@ -29,7 +29,7 @@ def _tables_of_accounts() -> list[str]:
     return [
         table.name
         for table in schema.stored(schema.migration_names())
-        if isinstance(table, schema.Table)
+        if isinstance(table, schema.SchemaTable)
         and table.name not in _FOLLOWING
         and re.search(r"(?m)^\s*account_id\s", table.body)
     ]

@@ -15,13 +15,13 @@ from contextlib import contextmanager, nullcontext
 from datetime import date
 from typing import NamedTuple
 
+from cs_desk.accounts.model import Account
 from cs_desk.basics.dates import Month
 from cs_desk.basics.progress import Progress
-from cs_desk.billing.ledger.accounts import Account
-from cs_desk.billing.ledger.allocation import replay
-from cs_desk.billing.ledger.entries import Deposit, Entry
-from cs_desk.billing.ledger.kinds import EntryKind
-from cs_desk.billing.ledger.open_items import OpenItems
+from cs_desk.ledger.allocation import replay
+from cs_desk.ledger.entries import Deposit, Entry
+from cs_desk.ledger.kinds import EntryKind
+from cs_desk.ledger.open_items import OpenItems
 from cs_desk.store.database import Database, Params, Row
 from cs_desk.store.ledger import accounts, closing, deposits, entries, histories, open_items
 from cs_desk.store.ledger.closing import Closing
@@ -74,7 +74,7 @@ class Registered(NamedTuple):
     reason: str = ""
 
 
-class Books:
+class ReportReader:
     def __init__(self, db: Database, progress: Progress, closed: Closing | None = None) -> None:
         self.db, self.progress = db, progress
         self.closed = closed  # the closing of the days asked about; None while any is open
@@ -266,10 +266,10 @@ class Books:
 
 
 @contextmanager
-def reading(db: Database, progress: Progress, last: date | None = None) -> Iterator[Books]:
+def reading(db: Database, progress: Progress, last: date | None = None) -> Iterator[ReportReader]:
     """`last` is the last day that the reports will cover."""
     with db.snapshot() if db.shared else nullcontext():
-        yield Books(db, progress, closing.covering(db, last) if last else None)
+        yield ReportReader(db, progress, closing.covering(db, last) if last else None)
 
 
 def cycles(db: Database) -> list[str]:

@@ -2,7 +2,7 @@
 
 from msgspec.structs import replace
 
-from cs_desk.billing.ledger.accounts import Account
+from cs_desk.accounts.model import Account
 from cs_desk.store.database import Database
 from cs_desk.store.ledger import accounts
 from cs_desk.store.ledger.columns import Ids, day_or_none

@@ -8,7 +8,7 @@ from datetime import datetime
 from typing import NamedTuple
 
 from cs_desk.basics.progress import Progress
-from cs_desk.billing.ledger.packing import Kept
+from cs_desk.ledger.packing import PostedBill
 from cs_desk.store import schema
 from cs_desk.store.connecting import tools
 from cs_desk.store.database import Database, Row
@@ -55,7 +55,7 @@ def tables(db: Database) -> list[Stored]:
     return [
         Stored(each.name, comments[each.name], tools(db).columns(db, each.name), each.numbered)
         for each in schema.stored(applied)
-        if isinstance(each, schema.Table) and each.name not in WITHHELD
+        if isinstance(each, schema.SchemaTable) and each.name not in WITHHELD
     ]
 
 
@@ -79,7 +79,7 @@ def accounts(db: Database) -> Iterator[Row]:
     )
 
 
-def bills(db: Database) -> Iterator[tuple[int, str, str | None, Kept]]:
+def bills(db: Database) -> Iterator[tuple[int, str, str | None, PostedBill]]:
     """Each bill's id, its account's number, the day it was canceled if it was, and all it keeps."""
     for key, number, canceled, form, body, summary in db.stream(
         """SELECT b.id, a.number, r.day, f.form, b.body,

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from datetime import date
 
 from cs_desk.basics.money import from_cents
-from cs_desk.billing.ledger.kinds import SALES
+from cs_desk.ledger.kinds import SALES
 from cs_desk.store.database import Database
 from cs_desk.store.ledger.closing import Totals
 from cs_desk.store.ledger.columns import day, day_or_none

@@ -18,7 +18,7 @@ _HOME = f"(a.customer_class = '{RESIDENTIAL}' OR a.master_meter = 1)"
 _STANDS = "0 = (SELECT count(*) FROM entries r WHERE r.reverses = {})"
 
 
-class Piece(NamedTuple):
+class MailPiece(NamedTuple):
     """A bill or a notice to mail."""
 
     id: int
@@ -31,21 +31,23 @@ class Piece(NamedTuple):
     correction: int | None = None
 
 
-def bills_to_print(db: Database, month: Month, cycle: str, run_id: int) -> Iterator[list[Piece]]:
+def bills_to_print(
+    db: Database, month: Month, cycle: str, run_id: int
+) -> Iterator[list[MailPiece]]:
     """Those that stand, a page at a time so that no lock is held for long."""
     chosen = {"b.month": month, "b.cycle": cycle, "b.run_id": run_id}
     chosen = {column: value for column, value in chosen.items() if value}
     return _bills(db, " AND ".join(f"{column} = ?" for column in chosen), *chosen.values())
 
 
-def corrected_bills_to_print(db: Database, first: date, last: date) -> Iterator[list[Piece]]:
+def corrected_bills_to_print(db: Database, first: date, last: date) -> Iterator[list[MailPiece]]:
     """Those posted on these days that stand. A period that a run billed again goes with the run."""
     where = """e.about IS NOT NULL AND (e.correction IS NOT NULL OR b.run_id IS NULL)
                AND substr(e.at, 1, 10) BETWEEN ? AND ?"""
     return _bills(db, where, first, last)
 
 
-def _bills(db: Database, where: str, *params: object) -> Iterator[list[Piece]]:
+def _bills(db: Database, where: str, *params: object) -> Iterator[list[MailPiece]]:
     sql = f"""SELECT b.id, {_WHO}, CASE WHEN {_HOME} THEN 1 ELSE 0 END,
                 CASE WHEN a.brought_in = 0 AND b.start_on = a.started_on THEN 1 ELSE 0 END,
                 e.correction
@@ -55,7 +57,7 @@ def _bills(db: Database, where: str, *params: object) -> Iterator[list[Piece]]:
     return _pages(db, sql, *params)
 
 
-def notices_to_print(db: Database, mailed: date | None) -> Iterator[list[Piece]]:
+def notices_to_print(db: Database, mailed: date | None) -> Iterator[list[MailPiece]]:
     """Those of one day, or else those that no file holds yet."""
     where = "n.mailed_on = ?" if mailed else "n.id IN (SELECT notice_id FROM unprinted_notices)"
     sql = f"""SELECT n.id, {_WHO} FROM termination_notices n
@@ -64,10 +66,10 @@ def notices_to_print(db: Database, mailed: date | None) -> Iterator[list[Piece]]
     return _pages(db, sql, *filter(None, [mailed]))
 
 
-def _pages(db: Database, sql: str, *params: object) -> Iterator[list[Piece]]:
+def _pages(db: Database, sql: str, *params: object) -> Iterator[list[MailPiece]]:
     last = 0
     while rows := db.query(sql, (*params, last)):
-        yield [Piece(*row) for row in rows]
+        yield [MailPiece(*row) for row in rows]
         last = rows[-1][0]
 
 

@@ -29,7 +29,7 @@ class Run(Struct, frozen=True):
     total: Decimal
 
 
-class Share(NamedTuple):
+class RunShare(NamedTuple):
     id: int
     first: int
     last: int
@@ -69,7 +69,7 @@ def account_chunks(db: Database, cycle: str, size: int) -> Iterator[list[int]]:
         last = ids[-1]
 
 
-def accounts_of(db: Database, share: Share, cycle: str) -> list[int]:
+def accounts_of(db: Database, share: RunShare, cycle: str) -> list[int]:
     where, params = _in_cycle(cycle)
     sql = f"SELECT id FROM accounts WHERE id BETWEEN ? AND ? {where} ORDER BY id"
     return db.column(sql, (share.first, share.last, *params))
@@ -140,16 +140,16 @@ def move_on(db: Database, run_id: int, old: State, new: State, reason: str = "")
     return db.execute(sql, (new, reason, run_id, old)) > 0
 
 
-def claim_share(db: Database, run_id: int) -> Share | None:
+def claim_share(db: Database, run_id: int) -> RunShare | None:
     rows = db.claim(
         """SELECT id, first_account, last_account FROM run_shares
            WHERE run_id = ? AND done = 0 ORDER BY id LIMIT 1""",
         [run_id],
     )
-    return Share(*rows[0]) if rows else None
+    return RunShare(*rows[0]) if rows else None
 
 
-def finish_share(db: Database, share: Share, billed: int, held: int, total: Decimal) -> None:
+def finish_share(db: Database, share: RunShare, billed: int, held: int, total: Decimal) -> None:
     db.execute(
         """UPDATE run_shares SET done = 1, billed = billed + ?, held = ?, cents = cents + ?
            WHERE id = ?""",

@@ -11,7 +11,7 @@ from cs_desk.store.errors import Unusable
 Sorted = tuple[str, int, int, int]
 
 
-class Spool:
+class MailSpool:
     def __init__(self) -> None:
         self._file = sqlite3.connect("")
         self._file.execute("CREATE TABLE mail (place, id, account_id, enclosed)")

@@ -14,10 +14,10 @@ from typing import NamedTuple
 
 from cs_desk.basics.dates import add_months
 from cs_desk.basics.money import ZERO
-from cs_desk.billing.care.arrears import Arrears
-from cs_desk.billing.care.records import Notice
-from cs_desk.billing.ledger.entries import Deferral, Entry
-from cs_desk.billing.ledger.history import History, in_force
+from cs_desk.collection.arrears import Arrears
+from cs_desk.collection.records import Notice
+from cs_desk.ledger.entries import Entry, PaymentPlan
+from cs_desk.ledger.history import History, in_force
 
 _DAYS_TO_PAY = timedelta(15)
 _MISAPPLIED_MONTHS = 6
@@ -149,7 +149,7 @@ def _replaced(bill: Entry, known: Mapping[int, Entry]) -> Iterator[Entry]:
         yield bill
 
 
-_Event = tuple[date, float, Entry | Share | Deferral]
+_Event = tuple[date, float, Entry | Share | PaymentPlan]
 
 
 class _Replay:
@@ -221,14 +221,14 @@ class _Replay:
                 del self.open[0]
         self._credit += money
 
-    def _end(self, plan: Deferral) -> None:
+    def _end(self, plan: PaymentPlan) -> None:
         assert plan.ended_on
         for share in self.open:
             if share.plan_id == plan.id:
                 share.due = max(min(share.due, plan.ended_on), self.dues[share.entry_id])
                 share.rank = min(share.rank, share.due)
 
-    def _start(self, plan: Deferral) -> None:
+    def _start(self, plan: PaymentPlan) -> None:
         covered = sorted(
             (share for share in self.open if share.origin_id <= plan.after_entry),
             key=lambda share: (share.rank, share.origin_id),

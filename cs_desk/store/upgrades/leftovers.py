@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterator
 
 from cs_desk.basics.money import ZERO
-from cs_desk.billing.ledger.allocation import Allocation
-from cs_desk.billing.ledger.history import History, in_force
+from cs_desk.ledger.allocation import Allocation
+from cs_desk.ledger.history import History, in_force
 from cs_desk.store.upgrades.findings import Finding
 
 _WRITE_OFF = re.compile(

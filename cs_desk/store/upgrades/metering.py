@@ -10,12 +10,7 @@ from decimal import Decimal
 
 from msgspec.structs import replace
 
-from cs_desk.basics.dates import add_months
-from cs_desk.basics.errors import Refusal
-from cs_desk.basics.names import fold
-from cs_desk.billing.care.records import TestRecord
-from cs_desk.billing.ledger.accounts import Installation
-from cs_desk.billing.ledger.faults import (
+from cs_desk.accounts.faults import (
     Fault,
     MeterError,
     Stoppage,
@@ -23,8 +18,13 @@ from cs_desk.billing.ledger.faults import (
     sound_history,
     true_quantity,
 )
+from cs_desk.accounts.model import Installation
+from cs_desk.basics.dates import add_months
+from cs_desk.basics.errors import Refusal
+from cs_desk.basics.names import fold
+from cs_desk.collection.records import TestRecord
 from cs_desk.rules.meter_test import TOLERANCE
-from cs_desk.store.care.records import TESTS, tests_of_meter
+from cs_desk.store.collection.records import TESTS, tests_of_meter
 from cs_desk.store.database import Database
 from cs_desk.store.ledger import accounts, bills, meters
 from cs_desk.store.ledger.bills import StoredBill

@@ -14,12 +14,12 @@ from itertools import pairwise
 from msgspec.structs import replace
 
 from cs_desk.basics.money import ZERO
-from cs_desk.billing.care.arrears import Arrears
-from cs_desk.billing.care.records import Notice
-from cs_desk.billing.ledger.allocation import replay
-from cs_desk.billing.ledger.entries import DueMove
-from cs_desk.billing.ledger.history import History, Protection
-from cs_desk.billing.ledger.open_items import Part, unpaid
+from cs_desk.collection.arrears import Arrears
+from cs_desk.collection.records import Notice
+from cs_desk.ledger.allocation import replay
+from cs_desk.ledger.entries import DueMove
+from cs_desk.ledger.history import History, Protection
+from cs_desk.ledger.open_items import Part, unpaid
 from cs_desk.rules.working_days import DAY
 from cs_desk.store.upgrades.format_1_debts import Format1Debts
 

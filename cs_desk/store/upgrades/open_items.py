@@ -4,13 +4,13 @@ from collections.abc import Iterator, Mapping, Sequence
 from datetime import date, timedelta
 
 from cs_desk.basics.names import fold
-from cs_desk.billing.care.arrears import Arrears
-from cs_desk.billing.care.records import Hold
-from cs_desk.billing.ledger.allocation import Allocation, replay
-from cs_desk.billing.ledger.history import History
-from cs_desk.billing.ledger.open_items import unpaid
-from cs_desk.store.care import weather
-from cs_desk.store.care.records import HOLDS, NOTICES
+from cs_desk.collection.arrears import Arrears
+from cs_desk.collection.records import Hold
+from cs_desk.ledger.allocation import Allocation, replay
+from cs_desk.ledger.history import History
+from cs_desk.ledger.open_items import unpaid
+from cs_desk.store.collection import weather
+from cs_desk.store.collection.records import HOLDS, NOTICES
 from cs_desk.store.database import Database
 from cs_desk.store.ledger import accounts, bills, histories, open_items
 from cs_desk.store.run.runs import account_chunks

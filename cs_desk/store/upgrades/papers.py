@@ -14,7 +14,7 @@ from msgspec import Struct, json
 from cs_desk.basics.dates import add_months
 from cs_desk.basics.money import ZERO, from_cents, round_cents, round_places, to_cents
 from cs_desk.basics.progress import batches
-from cs_desk.billing.papers.model import (
+from cs_desk.papers.model import (
     Agreement,
     Heading,
     Paper,
@@ -22,7 +22,7 @@ from cs_desk.billing.papers.model import (
     ReturnedDeposit,
     TerminationNotice,
 )
-from cs_desk.rules.deferred_plan import Installment
+from cs_desk.rules.deferred_plan import AgreedPayment
 from cs_desk.rules.deposit_interest import Interest, InterestYear
 from cs_desk.rules.disconnection.facts import Cause
 from cs_desk.rules.working_days import WorkingDays
@@ -124,7 +124,7 @@ def _agreements(db: Database) -> Iterator[Filed[Paper]]:
         yield Filed(account_id=account_id, about=key, paper=paper, clerk=clerk)
 
 
-def _installments(terms: _Terms, cents: int) -> tuple[Installment, ...]:
+def _installments(terms: _Terms, cents: int) -> tuple[AgreedPayment, ...]:
     if terms.monthly:
         each = to_cents(terms.monthly)
         before_last = (cents - 1) // each
@@ -133,7 +133,7 @@ def _installments(terms: _Terms, cents: int) -> tuple[Installment, ...]:
         each, before_last = cents // terms.installments, terms.installments - 1
     amounts = [each] * before_last + [cents - each * before_last]
     return tuple(
-        Installment(add_months(terms.first_due, months), from_cents(amount))
+        AgreedPayment(add_months(terms.first_due, months), from_cents(amount))
         for months, amount in enumerate(amounts)
     )
 

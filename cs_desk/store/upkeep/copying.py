@@ -12,7 +12,7 @@ from cs_desk.basics.progress import Progress, batches, unwatched
 from cs_desk.store.connecting import tools
 from cs_desk.store.database import Database, Row
 from cs_desk.store.errors import Unusable
-from cs_desk.store.schema import SearchIndex, Table, stored
+from cs_desk.store.schema import SchemaTable, SearchIndex, stored
 
 _BATCH = 5000
 _BALANCES = "SELECT account_id, SUM(cents), SUM(deposit_cents) FROM entries GROUP BY account_id"
@@ -50,7 +50,7 @@ def copy_rows(source: Database, target: Database, progress: Progress = unwatched
     """
     with source.snapshot(), target.transaction():
         holders = stored(tools(source).applied(source))
-        tables = [holder for holder in holders if isinstance(holder, Table)]
+        tables = [holder for holder in holders if isinstance(holder, SchemaTable)]
         tallies = {}
         with tools(target).emptied(target, holders):
             for done, holder in enumerate(holders):
@@ -78,11 +78,11 @@ def copy_rows(source: Database, target: Database, progress: Progress = unwatched
     return Proof(counts, from_cents(owed), from_cents(held))
 
 
-def _columns(db: Database, holder: Table | SearchIndex) -> list[str]:
+def _columns(db: Database, holder: SchemaTable | SearchIndex) -> list[str]:
     return [] if isinstance(holder, SearchIndex) else tools(db).columns(db, holder.name)
 
 
-def _rows(db: Database, holder: Table | SearchIndex, columns: list[str]) -> Iterator[Row]:
+def _rows(db: Database, holder: SchemaTable | SearchIndex, columns: list[str]) -> Iterator[Row]:
     if isinstance(holder, SearchIndex):
         return db.all_indexed(holder.name)
     # In id order, so that a row comes after the one that it reverses.

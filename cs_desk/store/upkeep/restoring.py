@@ -11,7 +11,7 @@ from cs_desk.basics.errors import Refusal
 from cs_desk.basics.files import replacing
 from cs_desk.basics.progress import Progress
 from cs_desk.store import audit, stamps
-from cs_desk.store.audit import Action, AuditEntry
+from cs_desk.store.audit import AuditEntry, AuditRow
 from cs_desk.store.connecting import tools
 from cs_desk.store.database import Database
 from cs_desk.store.engines import sqlite_files, sqlite_schema
@@ -33,7 +33,7 @@ def restore(
     told: Told = untold,
 ) -> Path | None:
     """All or nothing, while other desks stay open. Gives the copy kept of what was replaced."""
-    action = Action("restore", detail=f"from {backup}")
+    action = AuditRow("restore", detail=f"from {backup}")
     with _prepared(backup, location, progress) as source:
         upgraded = bring_up_to_date(
             source, backup, Upgrade(now=now, clerk=clerk, progress=progress)
@@ -144,7 +144,7 @@ def move(
         if target.shared:
             _keep_demo_apart(source, target)
         proof = copy_rows(source, target, progress)
-        audit.record(target, Action("move", detail=f"from {source.location}"), clerk, now)
+        audit.record(target, AuditRow("move", detail=f"from {source.location}"), clerk, now)
     return proof
 
 

@@ -6,7 +6,7 @@ from msgspec.structs import replace
 
 from cs_desk.basics.errors import Refusal
 from cs_desk.store import audit
-from cs_desk.store.audit import Action
+from cs_desk.store.audit import AuditRow
 from cs_desk.store.connecting import connect, tools
 from cs_desk.store.database import Database
 from cs_desk.store.errors import Damaged, Forbidden, Unusable
@@ -113,6 +113,9 @@ def bring_up_to_date(db: Database, backup: Path, upgrade: Upgrade) -> Upgraded |
         )
         detail = " ".join([*upgraded.sentences, f"As it was: {backup.name}"])
         audit.record(
-            db, Action("upgrade", detail=detail), upgrade.clerk, upgrade.now.replace(microsecond=0)
+            db,
+            AuditRow("upgrade", detail=detail),
+            upgrade.clerk,
+            upgrade.now.replace(microsecond=0),
         )
     return upgraded

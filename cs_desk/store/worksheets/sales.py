@@ -14,7 +14,7 @@ WHOLE_BILLS = "total"
 _STANDING = "NOT EXISTS (SELECT 1 FROM entries WHERE entries.reverses = bills.id)"
 
 
-class Sale(Struct, frozen=True, gc=False):
+class DailySale(Struct, frozen=True, gc=False):
     """One kind of bill line, added up."""
 
     key: str
@@ -31,7 +31,7 @@ class Sale(Struct, frozen=True, gc=False):
 
 def sales(
     db: Database, keys: Collection[str], first: Month | None = None, last: Month | None = None
-) -> list[Sale]:
+) -> list[DailySale]:
     group = "line_key, month, day, area, customer_class, schedule, cycle"
     rows = db.query(
         f"SELECT {group}, SUM(lines), SUM(thousandths), SUM(cents) FROM revenue"
@@ -39,7 +39,7 @@ def sales(
         (list(keys), first or "0000", last or "9999"),
     )
     return [
-        Sale(
+        DailySale(
             key,
             Month(int(month[:4]), int(month[5:])),
             date.fromisoformat(day),

@@ -8,7 +8,7 @@ from cs_desk.store.database import Database
 from cs_desk.tariffs.figures import Figure
 
 
-class Typed(Struct, frozen=True):
+class TypedSheet(Struct, frozen=True):
     """A worksheet's boxes and rows as text, right or wrong."""
 
     values: dict[str, str] = {}
@@ -22,20 +22,20 @@ class Adoption(Struct, frozen=True):
     at: datetime
 
 
-def draft(db: Database, utility: str, sheet: str, scope: str) -> Typed | None:
+def draft(db: Database, utility: str, sheet: str, scope: str) -> TypedSheet | None:
     sql = "SELECT typed FROM worksheet_drafts WHERE utility = ? AND sheet = ? AND scope = ?"
     text = db.value(sql, (utility, sheet, scope))
-    return json.decode(text, type=Typed) if text else None
+    return json.decode(text, type=TypedSheet) if text else None
 
 
-def drafts(db: Database, utility: str, sheet: str) -> list[Typed]:
+def drafts(db: Database, utility: str, sheet: str) -> list[TypedSheet]:
     """The latest typed first."""
     sql = "SELECT typed FROM worksheet_drafts WHERE utility = ? AND sheet = ? ORDER BY at DESC"
-    return [json.decode(text, type=Typed) for text in db.column(sql, (utility, sheet))]
+    return [json.decode(text, type=TypedSheet) for text in db.column(sql, (utility, sheet))]
 
 
 def save_draft(
-    db: Database, utility: str, sheet: str, scope: str, typed: Typed, clerk: str, at: datetime
+    db: Database, utility: str, sheet: str, scope: str, typed: TypedSheet, clerk: str, at: datetime
 ) -> None:
     db.execute(
         "INSERT INTO worksheet_drafts (utility, sheet, scope, typed, clerk, at)"

@@ -4,20 +4,22 @@ from collections.abc import Iterable
 from datetime import date
 from decimal import Decimal
 
-from cs_desk.billing.worksheets.degree_days import Day, Normals
+from cs_desk.billing.worksheets.degree_days import DegreeDay, Normals
 from cs_desk.store.database import Database
 
 
-def days(db: Database, utility: str, zone: str, first: date, last: date) -> list[Day]:
+def days(db: Database, utility: str, zone: str, first: date, last: date) -> list[DegreeDay]:
     rows = db.query(
         "SELECT day, high, low FROM daily_temperatures"
         " WHERE utility = ? AND zone = ? AND day BETWEEN ? AND ? ORDER BY day",
         (utility, zone, first, last),
     )
-    return [Day(date.fromisoformat(day), Decimal(high), Decimal(low)) for day, high, low in rows]
+    return [
+        DegreeDay(date.fromisoformat(day), Decimal(high), Decimal(low)) for day, high, low in rows
+    ]
 
 
-def save_days(db: Database, utility: str, zone: str, new: Iterable[Day]) -> None:
+def save_days(db: Database, utility: str, zone: str, new: Iterable[DegreeDay]) -> None:
     db.execute_many(
         "INSERT INTO daily_temperatures (utility, zone, day, high, low) VALUES (?, ?, ?, ?, ?)"
         " ON CONFLICT (utility, zone, day) DO UPDATE SET high = excluded.high, low = excluded.low",

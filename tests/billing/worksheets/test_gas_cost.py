@@ -14,7 +14,7 @@ from cs_desk.billing.worksheets.annual_review import (
     review_recovered_in,
     review_year,
 )
-from cs_desk.billing.worksheets.gas_cost import Correction, by_annual_review, by_lost_gas_factor
+from cs_desk.billing.worksheets.gas_cost import CostCorrection, by_annual_review, by_lost_gas_factor
 from cs_desk.billing.worksheets.working import rounded
 
 LIMIT = D("0.05")
@@ -119,7 +119,7 @@ def test_recovery_runs_from_september():
 
 
 def test_monthly_figure_adds_true_up_reconciliation_and_rate_relief():
-    correction = Correction(D("4.80"), D("5.00"), D(6000), D(8000))  # 1,200.00: 0.15 an Mcf
+    correction = CostCorrection(D("4.80"), D("5.00"), D(6000), D(8000))  # 1,200.00: 0.15 an Mcf
     worked = by_annual_review(D("5.10"), "Ccf", correction, D("0.0250"), D("0.11"))
     assert str(worked.rate) == "0.6600"
 
@@ -136,14 +136,14 @@ def test_lost_gas_factor(sold, expected):
 
 def test_last_months_estimate_is_corrected_with_its_lost_gas():
     # The factor is 1.04: 5.20, plus 0.50 x 1.04 x 6,000 / 8,000 = 0.39.
-    correction = Correction(D("4.50"), D("5.00"), D(6000), D(8000))
+    correction = CostCorrection(D("4.50"), D("5.00"), D(6000), D(8000))
     worked = by_lost_gas_factor(D(5), D(104_000), D(100_000), LIMIT, "Mcf", correction)
     assert worked.rate == D("5.59")
 
 
 def test_the_true_up_goes_by_last_months_figure_as_billed():
     # RRC tariff 31353. G is 5.11, N 5.69 and O 5.27: 0.42 x 14,000 / 4,000 = 1.47.
-    correction = Correction(D("5.00"), D("5.40"), D(14_000), D(4000))
+    correction = CostCorrection(D("5.00"), D("5.40"), D(14_000), D(4000))
     worked = by_lost_gas_factor(D("4.85"), D(100_000), D(93_000), LIMIT, "Mcf", correction)
     assert worked.rate == D("6.58")
     assert ("($5.69 − $5.27) × 14,000 Mcf", "$5,880.00") in [
@@ -152,7 +152,7 @@ def test_the_true_up_goes_by_last_months_figure_as_billed():
 
 
 def test_a_right_estimate_leaves_nothing_to_true_up():
-    correction = Correction(D("5.00"), D("5.00"), D(140_000), D(4000))
+    correction = CostCorrection(D("5.00"), D("5.00"), D(140_000), D(4000))
     worked = by_lost_gas_factor(D(5), D(100_000), D(93_000), LIMIT, "Mcf", correction)
     assert worked.rate == D("5.27")
 
@@ -167,7 +167,7 @@ def test_a_line_gain_is_questioned():
     [
         (lambda: review(purchased=D(0)), "purchased"),
         (lambda: by_lost_gas_factor(D(5), D(1), D(0), LIMIT, "Mcf"), "sold"),
-        (lambda: by_annual_review(D(5), "Ccf", Correction(D(1), D(2), D(3), D(0))), "volume"),
+        (lambda: by_annual_review(D(5), "Ccf", CostCorrection(D(1), D(2), D(3), D(0))), "volume"),
     ],
 )
 def test_zero_volume(work, field):

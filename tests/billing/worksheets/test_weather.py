@@ -5,8 +5,8 @@ import pytest
 
 from cs_desk.basics.errors import Refusal
 from cs_desk.billing.worksheets.degree_days import (
-    Day,
-    Run,
+    DaySpan,
+    DegreeDay,
     actual_degree_days,
     freezes,
     normal_degree_days,
@@ -75,7 +75,7 @@ def test_the_audit_gives_a_component_per_unit():
 
 
 DAYS = [
-    Day(date(2023, 1, day), D(high), D(low))
+    DegreeDay(date(2023, 1, day), D(high), D(low))
     for day, high, low in [(1, 80, 60), (2, 32, 21), (3, 30, 20), (4, "32.1", 20), (7, 20, 10)]
 ]
 
@@ -98,4 +98,4 @@ def test_normals_need_leap_day_in_a_leap_year_only():
 
 def test_a_freeze_is_a_high_of_32_or_lower():
     first, second = freezes(DAYS)
-    assert (first, str(second)) == (Run(date(2023, 1, 2), date(2023, 1, 3)), "Jan 7, 2023")
+    assert (first, str(second)) == (DaySpan(date(2023, 1, 2), date(2023, 1, 3)), "Jan 7, 2023")

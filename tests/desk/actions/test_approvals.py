@@ -5,14 +5,14 @@ import pytest
 
 from cs_desk.basics.dates import Month
 from cs_desk.basics.errors import Refusal
+from cs_desk.desk.accounts.briefing import brief
+from cs_desk.desk.accounts.overview import overview
 from cs_desk.desk.actions import approvals
 from cs_desk.desk.actions.api import Books
 from cs_desk.desk.admin import upkeep
-from cs_desk.desk.care.summary import care_summary
-from cs_desk.desk.care.todo import to_do
-from cs_desk.desk.care.write_offs import write_off_many
-from cs_desk.desk.ledger.overview import overview
-from cs_desk.desk.opening import Forbidden
+from cs_desk.desk.desk import Forbidden
+from cs_desk.desk.ledger.write_offs import write_off_many
+from cs_desk.desk.todo.listing import to_do
 from tests.support.commands import answer, run
 from tests.support.desks import TODAY, USERS, set_up, sign_in
 from tests.support.ledger import open_account, set_up_books
@@ -42,7 +42,7 @@ def balance(desk, key):
 
 
 def alerts(desk, key):
-    return {alert.kind: alert.text for alert in care_summary(desk, key).alerts}
+    return {alert.kind: alert.text for alert in brief(desk, key).alerts}
 
 
 def test_with_no_limit_a_clerk_posts_any_amount(desk, clerk):

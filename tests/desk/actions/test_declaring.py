@@ -7,19 +7,19 @@ from typing import Annotated
 import msgspec
 import pytest
 
+from cs_desk.accounts.model import Customer
 from cs_desk.basics.errors import Refusal
 from cs_desk.basics.inputs import AMOUNT, WHOLE, Input, parse_all
-from cs_desk.billing.ledger.accounts import Customer
+from cs_desk.desk.accounts.editing import edit_account
+from cs_desk.desk.accounts.finding import account_by_number
+from cs_desk.desk.accounts.overview import overview
 from cs_desk.desk.actions.account_file import ACCOUNT
 from cs_desk.desk.actions.catalog import ACTIONS
 from cs_desk.desk.actions.declaring import Final, account_action
+from cs_desk.desk.actions.outcome import preview
 from cs_desk.desk.admin.audit import audit_trail
-from cs_desk.desk.care.complaints import add_complaint
-from cs_desk.desk.ledger.accounts import edit_account
-from cs_desk.desk.ledger.finding import account_by_number
-from cs_desk.desk.ledger.outcome import preview
-from cs_desk.desk.ledger.overview import overview
-from cs_desk.desk.opening import Forbidden
+from cs_desk.desk.calls.complaints import add_complaint
+from cs_desk.desk.desk import Forbidden
 from tests.support.ledger import open_account
 from tests.support.printed import words
 

@@ -9,13 +9,14 @@ from threading import Event
 import pytest
 
 from cs_desk.basics.errors import Refusal
+from cs_desk.desk.accounts.finding import account_by_number, search
+from cs_desk.desk.accounts.overview import overview
 from cs_desk.desk.admin import upkeep
 from cs_desk.desk.admin.audit import audit_trail
-from cs_desk.desk.ledger.finding import account_by_number, search
+from cs_desk.desk.billing.rebilling import rebill
+from cs_desk.desk.desk import Conflict, Forbidden, Unusable
 from cs_desk.desk.ledger.money import pay
-from cs_desk.desk.ledger.overview import overview
-from cs_desk.desk.ledger.rebilling import rebill
-from cs_desk.desk.opening import Conflict, Forbidden, Unusable, open_desk
+from cs_desk.desk.opening import open_desk
 from cs_desk.store.engines import sqlite_files
 from cs_desk.store.engines.sqlite import SqliteDatabase
 from tests.support.desks import USERS, set_up

@@ -6,7 +6,7 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from cs_desk.basics.errors import Refusal
-from cs_desk.desk.importing.importer import Options, import_file
+from cs_desk.desk.importing.importer import ImportOptions, import_file
 from tests.support.desks import set_up
 from tests.support.imports import ACCOUNTS, PAYMENTS, READS
 from tests.support.workbooks import shared_text_workbook
@@ -26,7 +26,7 @@ def test_any_bytes_end_in_a_result_or_a_refusal(sqlite_desk, table_file, tmp_pat
     seeds = [b"", text.encode(), text.encode("utf-16"), book.read_bytes()]
 
     def tried(content):
-        return import_file(sqlite_desk, kind, table_file(content), Options(dry_run=True))
+        return import_file(sqlite_desk, kind, table_file(content), ImportOptions(dry_run=True))
 
     for whole in seeds[1:]:
         result = tried(whole)

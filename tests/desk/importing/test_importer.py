@@ -3,16 +3,16 @@ from decimal import Decimal
 
 import pytest
 
+from cs_desk.accounts.model import Meter
 from cs_desk.basics.errors import Refusal
-from cs_desk.billing.ledger.accounts import Meter
+from cs_desk.desk.accounts.editing import change_meter
+from cs_desk.desk.accounts.finding import account_by_number, has_accounts, search
+from cs_desk.desk.accounts.overview import overview
 from cs_desk.desk.admin.audit import audit_trail
 from cs_desk.desk.importing import mappings
-from cs_desk.desk.importing.importer import Options, import_file
-from cs_desk.desk.ledger.accounts import change_meter
-from cs_desk.desk.ledger.finding import account_by_number, has_accounts, search
+from cs_desk.desk.importing.importer import ImportOptions, import_file
 from cs_desk.desk.ledger.money import pay
-from cs_desk.desk.ledger.overview import overview
-from cs_desk.desk.ledger.reads import key_read
+from cs_desk.desk.meters.reads import key_read
 from cs_desk.exchange.imports.mapping import Mapping
 from cs_desk.exchange.imports.template import save_template
 from cs_desk.exchange.tables.cells import Notation
@@ -283,7 +283,7 @@ def test_a_dry_run_or_a_cancel_changes_nothing(desk, books, table_file):
 def test_a_file_changed_since_its_check_is_refused(desk, books, table_file):
     checked = books("payments", PAYMENTS, dry_run=True)
     with pytest.raises(Refusal, match="has changed"):
-        import_file(desk, "payments", table_file(PAYMENTS + "4"), Options(checked=checked))
+        import_file(desk, "payments", table_file(PAYMENTS + "4"), ImportOptions(checked=checked))
 
 
 def test_a_clerk_may_import_and_a_reader_may_not(books, desk_as, table_file):

@@ -6,9 +6,12 @@ import pytest
 
 from cs_desk.basics.dates import Month
 from cs_desk.basics.errors import Refusal
+from cs_desk.desk.accounts.finding import account_by_number, has_accounts, search
+from cs_desk.desk.accounts.overview import overview
 from cs_desk.desk.admin import upkeep
 from cs_desk.desk.clock import StoppedClock
-from cs_desk.desk.importing.importer import Options, import_file
+from cs_desk.desk.desk import Forbidden
+from cs_desk.desk.importing.importer import ImportOptions, import_file
 from cs_desk.desk.importing.undoing import (
     UNDOERS,
     UNDONE_BY_COMMAND,
@@ -16,15 +19,13 @@ from cs_desk.desk.importing.undoing import (
     preview_undo,
     undo_import,
 )
-from cs_desk.desk.ledger.finding import account_by_number, has_accounts, search
-from cs_desk.desk.ledger.overview import overview
-from cs_desk.desk.ledger.reads import key_read
-from cs_desk.desk.opening import Forbidden, open_desk
+from cs_desk.desk.meters.reads import key_read
+from cs_desk.desk.opening import open_desk
 from cs_desk.desk.reports.closing import close_month
 from cs_desk.desk.run.posting import post_run
 from cs_desk.desk.run.reversing import reverse_run
 from cs_desk.desk.run.review import billing_for
-from cs_desk.exchange.imports.fields import Kind
+from cs_desk.exchange.imports.fields import ImportKind
 from tests.released.interfaces import commands
 from tests.support.commands import answer, run
 from tests.support.desks import TODAY
@@ -49,7 +50,7 @@ def load(desk, table_file):
     set_up_books(desk, prompt_discount=True)
 
     def load(kind, content, on=desk, **options):
-        return import_file(on, kind, table_file(content), Options(**options))
+        return import_file(on, kind, table_file(content), ImportOptions(**options))
 
     return load
 
@@ -85,7 +86,7 @@ def life(desk):
 
 def test_every_kind_of_import_says_how_it_is_undone():
     known = commands()
-    assert set(UNDOERS) == set(get_args(Kind))
+    assert set(UNDOERS) == set(get_args(ImportKind))
     assert {name for name in known if name.endswith(" import")} <= set(UNDONE_BY_COMMAND)
     assert {*UNDONE_BY_COMMAND, *UNDONE_BY_COMMAND.values()} <= set(known)
 

@@ -15,34 +15,28 @@ from hypothesis import settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, invariant, rule, run_state_machine_as_test
 
+from cs_desk.accounts.model import Meter
 from cs_desk.basics.errors import Refusal
 from cs_desk.billing.bill import ChargeRequest
-from cs_desk.billing.ledger.accounts import Meter
-from cs_desk.billing.ledger.relief import relief
+from cs_desk.desk.accounts import finding, stopping
+from cs_desk.desk.accounts.briefing import brief
+from cs_desk.desk.accounts.editing import change_meter
+from cs_desk.desk.accounts.overview import overview
+from cs_desk.desk.actions.outcome import preview
 from cs_desk.desk.admin.audit import audit_trail
-from cs_desk.desk.care.summary import care_summary
-from cs_desk.desk.ledger import (
-    corrections,
-    deposits,
-    finding,
-    money,
-    rebilling,
-    reversals,
-    schedule,
-    stopping,
-    true_reads,
-)
-from cs_desk.desk.ledger.accounts import change_meter
-from cs_desk.desk.ledger.bills import Posted, post_bill, post_bills
-from cs_desk.desk.ledger.books import check_books
-from cs_desk.desk.ledger.charges import add_charge
-from cs_desk.desk.ledger.estimating import estimate_read
-from cs_desk.desk.ledger.meter_faults import bill_stopped_meter, correct_meter_error
-from cs_desk.desk.ledger.outcome import preview
-from cs_desk.desk.ledger.overview import overview
-from cs_desk.desk.ledger.reads import key_read
-from cs_desk.desk.ledger.statements import statements
+from cs_desk.desk.billing import corrections, rebilling
+from cs_desk.desk.billing.bills import Posted, post_bill, post_bills
+from cs_desk.desk.billing.charges import add_charge
+from cs_desk.desk.billing.statements import statements
+from cs_desk.desk.deposits import holding
+from cs_desk.desk.ledger import money, reversals, schedule
+from cs_desk.desk.ledger.proving import check_books
+from cs_desk.desk.meters import true_reads
+from cs_desk.desk.meters.estimating import estimate_read
+from cs_desk.desk.meters.meter_faults import bill_stopped_meter, correct_meter_error
+from cs_desk.desk.meters.reads import key_read
 from cs_desk.desk.rates.figures import set_figure
+from cs_desk.ledger.relief import relief
 from cs_desk.tariffs.figures import Figure
 from tests.support.desks import TODAY, set_up
 from tests.support.ledger import bill_month, new_account, open_account, set_up_books
@@ -156,15 +150,13 @@ class RandomCalls(RuleBasedStateMachine):
     def reverse(self, pick, action):
         self.do(action, self.id, self.one_of(pick, reversals.reversible), "Test")
 
-    @rule(
-        action=st.sampled_from([money.refund, deposits.credit_interest, deposits.return_deposits])
-    )
+    @rule(action=st.sampled_from([money.refund, holding.credit_interest, holding.return_deposits]))
     def give_back(self, action):
         self.do(action, self.id)
 
     @rule(amount=AMOUNTS)
     def deposit_and_charge(self, amount):
-        self.do(deposits.take_deposit, self.id, amount, "check", "", amount * 60)
+        self.do(holding.take_deposit, self.id, amount, "check", "", amount * 60)
         self.do(add_charge, self.id, [ChargeRequest("police-escort", {"cost": str(amount)})])
 
     @rule(amount=AMOUNTS)
@@ -195,7 +187,7 @@ class RandomCalls(RuleBasedStateMachine):
         assert live == [(period.start, period.end) for period in view.periods]
         assert not (view.standing.open.credit and view.standing.open_debts)
         assert relief(view.entries).unpaid >= 0 <= relief(view.entries).collected
-        if plan := care_summary(self.desk, self.id).plan:
+        if plan := brief(self.desk, self.id).plan:
             assert plan.status == "paid" or (plan.status == "broken") == bool(plan.overdue)
 
 
@@ -232,10 +224,10 @@ import sys
 from datetime import date
 from decimal import Decimal
 from itertools import count
-from cs_desk.billing.ledger.accounts import *
+from cs_desk.accounts.model import *
 from cs_desk.desk.clock import StoppedClock
-from cs_desk.desk.ledger.starting import start_service
-from cs_desk.desk.ledger.stopping import stop_service
+from cs_desk.desk.accounts.starting import start_service
+from cs_desk.desk.accounts.stopping import stop_service
 from cs_desk.desk.opening import open_desk
 from cs_desk.rules.deposit import DepositFacts
 

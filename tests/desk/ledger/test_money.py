@@ -6,12 +6,13 @@ import pdfplumber
 import pytest
 
 from cs_desk.basics.errors import Refusal
-from cs_desk.billing.ledger.relief import relief
+from cs_desk.desk.accounts.overview import overview, standing_of
+from cs_desk.desk.actions.outcome import preview
 from cs_desk.desk.admin.audit import audit_trail
-from cs_desk.desk.ledger import deposits
-from cs_desk.desk.ledger.books import check_books
+from cs_desk.desk.billing.corrections import cancel_bill
+from cs_desk.desk.billing.rebilling import rebill
+from cs_desk.desk.deposits import holding
 from cs_desk.desk.ledger.cash import receipt
-from cs_desk.desk.ledger.corrections import cancel_bill
 from cs_desk.desk.ledger.money import (
     NewPayment,
     add_payments,
@@ -19,13 +20,12 @@ from cs_desk.desk.ledger.money import (
     pay,
     refund,
 )
-from cs_desk.desk.ledger.outcome import preview
-from cs_desk.desk.ledger.overview import overview, standing_of
-from cs_desk.desk.ledger.rebilling import rebill
+from cs_desk.desk.ledger.proving import check_books
 from cs_desk.desk.ledger.reversals import return_payment, reverse_entry
 from cs_desk.desk.rates.figures import set_figure
 from cs_desk.desk.reports.cash import cash_report
 from cs_desk.documents.kit.writer import pdf
+from cs_desk.ledger.relief import relief
 from cs_desk.tariffs.figures import Figure
 from tests.support.desks import set_up
 from tests.support.ledger import bill_month, open_account
@@ -179,21 +179,21 @@ def test_payments_go_to_customer_rate_relief_first_without_making_a_bill_late(bo
 def test_a_deposit_is_held_apart_and_earns_each_years_rate(books, account):
     set_figure(books, "sienergy", Figure("deposit-interest", D("0.04"), date(2025, 1, 1)))
     books.clock.set(date(2025, 10, 1))
-    taken = deposits.take_deposit(books, account, D(150), estimate=D(1800))
+    taken = holding.take_deposit(books, account, D(150), estimate=D(1800))
     assert (taken.balance, taken.deposit) == (0, 150)
     assert "$150.00" in text_of(receipt(books, taken.entry.id))
     books.clock.set(date(2026, 10, 1))
-    assert deposits.credit_interest(books, account).balance == D("-4.88")
+    assert holding.credit_interest(books, account).balance == D("-4.88")
     with pytest.raises(Refusal, match="No interest"):
-        deposits.credit_interest(books, account)
-    assert deposits.return_deposits(books, account, amount=D(50)).deposit == 100
+        holding.credit_interest(books, account)
+    assert holding.return_deposits(books, account, amount=D(50)).deposit == 100
     books.clock.set(date(2026, 12, 13))  # 73 days on 100.00 at 3%
-    returned = deposits.return_deposits(books, account)
+    returned = holding.return_deposits(books, account)
     assert (returned.balance, returned.deposit) == (D("-155.48"), 0)
 
 
 def test_a_bounced_deposit_is_no_longer_held(books, account):
-    entry = deposits.take_deposit(books, account, D(75), "check", estimate=D(1800)).entry
+    entry = holding.take_deposit(books, account, D(75), "check", estimate=D(1800)).entry
     assert (
         return_payment(books, entry.account_id, entry.id, "Account closed", fee=False).deposit == 0
     )
@@ -203,7 +203,7 @@ def test_the_daily_cash_report(books, account, desk_as):
     pay(books, account, D(10), day=date(2026, 7, 6))
     pay(desk_as("clerk"), account, D(20))
     bad = pay(books, account, D(30), "check").entry
-    deposits.take_deposit(books, account, D(75), estimate=D(1800))
+    holding.take_deposit(books, account, D(75), estimate=D(1800))
     return_payment(books, bad.account_id, bad.id, "Stopped")
     refund(books, account, D(5))
     by_method, by_clerk, detail = cash_report(books, JULY).tables
@@ -216,10 +216,10 @@ def test_the_daily_cash_report(books, account, desk_as):
 def test_a_homes_deposits_together_stay_within_the_cap(books):
     key = open_account(books, "0777")
     with pytest.raises(Refusal, match="Enter the estimate"):
-        deposits.take_deposit(books, key, D(75))
-    deposits.take_deposit(books, key, D(75), estimate=D(900))
+        holding.take_deposit(books, key, D(75))
+    holding.take_deposit(books, key, D(75), estimate=D(900))
     with pytest.raises(Refusal, match=r"take at most \$75\.00"):
-        deposits.take_deposit(books, key, D("75.01"), estimate=D(900))
+        holding.take_deposit(books, key, D("75.01"), estimate=D(900))
     with pytest.raises(Refusal, match="no deposit for tampering"):
-        deposits.take_deposit(books, key, D(300), tampering=True)
-    assert deposits.take_deposit(books, key, D(75), estimate=D(900)).deposit == 150
+        holding.take_deposit(books, key, D(300), tampering=True)
+    assert holding.take_deposit(books, key, D(75), estimate=D(900)).deposit == 150

@@ -7,21 +7,21 @@ import pytest
 
 from cs_desk.basics.dates import Month
 from cs_desk.basics.errors import Refusal
+from cs_desk.desk.accounts.overview import overview
+from cs_desk.desk.accounts.stopping import stop_service
 from cs_desk.desk.admin import upkeep
-from cs_desk.desk.care.cases import load_case
-from cs_desk.desk.care.lateness import excuse_late_bill, withdraw_excuse
-from cs_desk.desk.care.write_offs import write_off, write_off_many
+from cs_desk.desk.collection.cases import load_case
+from cs_desk.desk.collection.lateness import excuse_late_bill, withdraw_excuse
 from cs_desk.desk.ledger.cash import receipt
 from cs_desk.desk.ledger.money import adjust, pay, refund
-from cs_desk.desk.ledger.overview import overview
 from cs_desk.desk.ledger.reversals import move_payment, return_payment, reverse_entry
-from cs_desk.desk.ledger.stopping import stop_service
 from cs_desk.desk.ledger.transfers import transfer_credit
+from cs_desk.desk.ledger.write_offs import write_off, write_off_many
 from cs_desk.desk.reports.cash import cash_report
 from cs_desk.desk.reports.closing import close_month
 from cs_desk.documents.kit.writer import pdf
 from cs_desk.store.imports import referenced_payments
-from tests.support.care import BILL, listed, moved
+from tests.support.debtors import BILL, listed, moved
 from tests.support.desks import set_up
 from tests.support.ledger import bill_month, open_account
 from tests.support.printed import words

@@ -4,12 +4,13 @@ from decimal import Decimal as D
 
 import pytest
 
+from cs_desk.accounts.model import Meter
 from cs_desk.basics.dates import Month
 from cs_desk.basics.errors import Refusal
-from cs_desk.billing.ledger.accounts import Meter
-from cs_desk.desk.ledger import finding, money
-from cs_desk.desk.ledger.accounts import change_meter
-from cs_desk.desk.ledger.overview import overview
+from cs_desk.desk.accounts import finding
+from cs_desk.desk.accounts.editing import change_meter
+from cs_desk.desk.accounts.overview import overview
+from cs_desk.desk.ledger import money
 from cs_desk.desk.mending.crossed_meters import swap_meters
 from tests.support.ledger import STARTED, bill_month, open_account
 from tests.support.mending import assert_alike, assert_sound, close, in_town, life, on

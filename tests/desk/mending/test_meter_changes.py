@@ -4,16 +4,17 @@ from decimal import Decimal as D
 
 import pytest
 
+from cs_desk.accounts.model import Meter
 from cs_desk.basics.dates import Month
 from cs_desk.basics.errors import Refusal
-from cs_desk.billing.ledger.accounts import Meter
-from cs_desk.desk.ledger import finding, money
-from cs_desk.desk.ledger.accounts import change_meter
-from cs_desk.desk.ledger.bills import post_bill
-from cs_desk.desk.ledger.estimating import estimate_read
-from cs_desk.desk.ledger.overview import overview
-from cs_desk.desk.ledger.true_reads import true_up
+from cs_desk.desk.accounts import finding
+from cs_desk.desk.accounts.editing import change_meter
+from cs_desk.desk.accounts.overview import overview
+from cs_desk.desk.billing.bills import post_bill
+from cs_desk.desk.ledger import money
 from cs_desk.desk.mending.meter_changes import correct_meter_change
+from cs_desk.desk.meters.estimating import estimate_read
+from cs_desk.desk.meters.true_reads import true_up
 from tests.support.ledger import bill_month, open_account
 from tests.support.mending import assert_alike, assert_sound, close, in_town, life, on
 from tests.support.metering import quantities

@@ -5,19 +5,20 @@ from decimal import Decimal as D
 import pytest
 from msgspec.structs import replace
 
+from cs_desk.accounts.model import Period
 from cs_desk.basics.dates import Month
 from cs_desk.basics.errors import Refusal
-from cs_desk.billing.ledger.accounts import Period
-from cs_desk.desk.ledger import finding, money
-from cs_desk.desk.ledger.bills import post_bill
-from cs_desk.desk.ledger.corrections import cancel_bill
-from cs_desk.desk.ledger.estimating import estimate_read
-from cs_desk.desk.ledger.overview import overview
+from cs_desk.desk.accounts import finding
+from cs_desk.desk.accounts.overview import overview
+from cs_desk.desk.accounts.starting import place_of, start_service
+from cs_desk.desk.accounts.stopping import stop_service
+from cs_desk.desk.billing.bills import post_bill
+from cs_desk.desk.billing.corrections import cancel_bill
+from cs_desk.desk.ledger import money
 from cs_desk.desk.ledger.reversals import reverse_entry
-from cs_desk.desk.ledger.starting import place_of, start_service
-from cs_desk.desk.ledger.stopping import stop_service
 from cs_desk.desk.mending.starts import correct_start
 from cs_desk.desk.mending.voiding import undo_start
+from cs_desk.desk.meters.estimating import estimate_read
 from cs_desk.desk.settings import save_settings
 from cs_desk.rules.deposit import DepositFacts
 from tests.support.ledger import bill_month, new_account, open_account

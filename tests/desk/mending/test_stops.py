@@ -7,18 +7,19 @@ import pytest
 from cs_desk.basics.dates import Month
 from cs_desk.basics.errors import Refusal
 from cs_desk.billing.bill import ChargeRequest
-from cs_desk.desk.care.write_offs import write_off
-from cs_desk.desk.ledger import finding, money
-from cs_desk.desk.ledger.bills import post_bill
-from cs_desk.desk.ledger.charges import add_charge
-from cs_desk.desk.ledger.corrections import cancel_bill
-from cs_desk.desk.ledger.creating import create_accounts
-from cs_desk.desk.ledger.deposits import credit_interest
-from cs_desk.desk.ledger.estimating import estimate_read
-from cs_desk.desk.ledger.overview import overview
-from cs_desk.desk.ledger.stopping import stop_service, transfer_service
+from cs_desk.desk.accounts import finding
+from cs_desk.desk.accounts.creating import create_accounts
+from cs_desk.desk.accounts.overview import overview
+from cs_desk.desk.accounts.stopping import stop_service, transfer_service
+from cs_desk.desk.billing.bills import post_bill
+from cs_desk.desk.billing.charges import add_charge
+from cs_desk.desk.billing.corrections import cancel_bill
+from cs_desk.desk.deposits.holding import credit_interest
+from cs_desk.desk.ledger import money
+from cs_desk.desk.ledger.write_offs import write_off
 from cs_desk.desk.mending.stops import correct_stop, undo_stop
 from cs_desk.desk.mending.voiding import undo_start
+from cs_desk.desk.meters.estimating import estimate_read
 from tests.support.ledger import bill_month, new_account, open_account
 from tests.support.mending import (
     assert_alike,

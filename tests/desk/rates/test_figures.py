@@ -6,7 +6,7 @@ from msgspec.structs import replace
 
 from cs_desk.basics.errors import Refusal
 from cs_desk.desk.admin.audit import audit_trail
-from cs_desk.desk.opening import Forbidden
+from cs_desk.desk.desk import Forbidden
 from cs_desk.desk.rates import figures
 from cs_desk.tariffs.figures import Figure
 

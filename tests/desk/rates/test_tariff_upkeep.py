@@ -7,9 +7,9 @@ from msgspec.structs import replace
 from cs_desk.basics.dates import Month
 from cs_desk.basics.errors import Refusal
 from cs_desk.billing.figure_grid import Slot
-from cs_desk.desk.ledger.books import check_books
-from cs_desk.desk.ledger.overview import overview
-from cs_desk.desk.ledger.statements import statement
+from cs_desk.desk.accounts.overview import overview
+from cs_desk.desk.billing.statements import statement
+from cs_desk.desk.ledger.proving import check_books
 from cs_desk.desk.rates import monthly_figures, tariff_upkeep
 from cs_desk.desk.rates.figures import entered_figures, figure_history
 from cs_desk.desk.rates.tariff_revisions import current_revision, tariff_at

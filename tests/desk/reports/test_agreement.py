@@ -7,9 +7,9 @@ import pytest
 
 from cs_desk.basics.dates import Month
 from cs_desk.basics.money import from_cents
+from cs_desk.desk.accounts.finding import account_by_number
 from cs_desk.desk.clock import StoppedClock
 from cs_desk.desk.ledger import money
-from cs_desk.desk.ledger.finding import account_by_number
 from cs_desk.desk.opening import open_desk
 from cs_desk.desk.reports.catalog import REPORTS, make_report
 from cs_desk.desk.reports.scope import Scope

@@ -7,24 +7,28 @@ from decimal import Decimal
 import pytest
 from msgspec.structs import replace
 
+from cs_desk.accounts.model import Customer, Terms
 from cs_desk.basics.dates import Month
 from cs_desk.basics.errors import Refusal
 from cs_desk.basics.progress import unwatched
-from cs_desk.billing.ledger.accounts import Customer, Terms
-from cs_desk.billing.ledger.entries import Entry
+from cs_desk.desk.accounts import stopping
+from cs_desk.desk.accounts.editing import edit_account
+from cs_desk.desk.accounts.finding import account, account_by_number
 from cs_desk.desk.admin import upkeep
-from cs_desk.desk.care.todo import to_do
-from cs_desk.desk.ledger import corrections, deposits, money, rebilling, stopping
-from cs_desk.desk.ledger.accounts import edit_account
-from cs_desk.desk.ledger.bills import post_bill
-from cs_desk.desk.ledger.finding import account, account_by_number
-from cs_desk.desk.ledger.reads import key_read
-from cs_desk.desk.opening import Busy, Conflict, Forbidden, open_desk
+from cs_desk.desk.billing import corrections, rebilling
+from cs_desk.desk.billing.bills import post_bill
+from cs_desk.desk.deposits import holding
+from cs_desk.desk.desk import Busy, Conflict, Forbidden
+from cs_desk.desk.ledger import money
+from cs_desk.desk.meters.reads import key_read
+from cs_desk.desk.opening import open_desk
 from cs_desk.desk.rates.figures import set_figures
 from cs_desk.desk.reports.cash import cash_report
 from cs_desk.desk.reports.catalog import REPORTS, make_report
 from cs_desk.desk.reports.closing import check_month, close_checked, close_month, last_closed
 from cs_desk.desk.reports.scope import Scope
+from cs_desk.desk.todo.listing import to_do
+from cs_desk.ledger.entries import Entry
 from cs_desk.store import audit
 from cs_desk.store.ledger import closing, entries
 from cs_desk.store.reports.books import reading
@@ -217,7 +221,7 @@ def test_every_report_of_closed_days_stands_still(books):
     corrected = books.db.value("SELECT bill_id FROM periods WHERE account_id = ?", [bo.id])
     rebilling.rebill(books, [corrected], "Misread again", end_read=Decimal(1250))
     post_bill(books, ana.id, accept=True)  # July's canceled bill, at last
-    deposits.return_deposits(books, cy.id, amount=Decimal(25))
+    holding.return_deposits(books, cy.id, amount=Decimal(25))
     set_figures(books, "sienergy", [Figure("deposit-interest", Decimal("0.05"), date(2026, 1, 1))])
     edit_account(books, account(books, bo.id), terms=replace(bo.terms, cycle="7"))
     assert [printed(books, *each) for each in asked] == before

@@ -6,8 +6,10 @@ from decimal import Decimal
 import pytest
 
 from cs_desk.basics.dates import Month
-from cs_desk.desk.ledger import deposits, money, reversals, stopping
-from cs_desk.desk.ledger.reads import key_read
+from cs_desk.desk.accounts import stopping
+from cs_desk.desk.deposits import holding
+from cs_desk.desk.ledger import money, reversals
+from cs_desk.desk.meters.reads import key_read
 from cs_desk.desk.run.posting import post_run
 from cs_desk.desk.run.reversing import reverse_run
 from cs_desk.desk.run.review import Billing
@@ -53,7 +55,7 @@ def test_a_run_that_credited_a_deposit_is_reversed_next_month(books, refunded):
     past[undone] = [(DEPOSIT, earned(PAID, undone))]
     assert {on: held(books, on) for on in past} == past
     books.clock.set(date(2026, 12, 9))
-    deposits.credit_interest(books, key, date(2026, 12, 5))
+    holding.credit_interest(books, key, date(2026, 12, 5))
     past[books.today()] = [(DEPOSIT, Decimal("0.12"))]
     assert {on: held(books, on) for on in past} == past
 
@@ -61,11 +63,11 @@ def test_a_run_that_credited_a_deposit_is_reversed_next_month(books, refunded):
 def test_a_partial_return_a_move_and_a_reversed_deposit(books):
     days = [date(2026, month, 7) for month in (7, 8, 9, 10)]
     key = open_account(books, deposit=2 * DEPOSIT, deposit_paid_on=PAID)
-    mistake = deposits.take_deposit(books, key, Decimal(20), estimate=Decimal(9000)).entry
+    mistake = holding.take_deposit(books, key, Decimal(20), estimate=Decimal(9000)).entry
     books.clock.set(days[1])
     reversals.reverse_entry(books, mistake.account_id, mistake.id, "Wrong account")
     books.clock.set(days[2])
-    deposits.return_deposits(books, key, amount=DEPOSIT)
+    holding.return_deposits(books, key, amount=DEPOSIT)
     books.clock.set(days[3])
     moved = new_account("0050", started_on=days[3])
     stopping.transfer_service(books, key, days[3], Decimal(1245), moved, accept=True)

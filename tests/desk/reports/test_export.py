@@ -7,7 +7,7 @@ from decimal import Decimal
 import pytest
 
 from cs_desk.basics.errors import Refusal
-from cs_desk.desk.opening import Forbidden
+from cs_desk.desk.desk import Forbidden
 from cs_desk.desk.reports.export import export_all
 from cs_desk.desk.run.inserts import add_insert
 from cs_desk.store import schema

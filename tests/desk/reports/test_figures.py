@@ -6,12 +6,14 @@ from decimal import Decimal
 import pytest
 
 from cs_desk.basics.errors import Refusal
-from cs_desk.billing.ledger.entries import Entry
-from cs_desk.desk.ledger import deposits, money, reversals, schedule, stopping
-from cs_desk.desk.ledger.bills import post_bills
-from cs_desk.desk.ledger.reads import key_read
+from cs_desk.desk.accounts import stopping
+from cs_desk.desk.billing.bills import post_bills
+from cs_desk.desk.deposits import holding
+from cs_desk.desk.ledger import money, reversals, schedule
+from cs_desk.desk.meters.reads import key_read
 from cs_desk.desk.reports.catalog import make_report
 from cs_desk.desk.reports.scope import Scope
+from cs_desk.ledger.entries import Entry
 from cs_desk.store.ledger import entries
 from tests.support.ledger import STARTED, bill_month, open_account
 from tests.support.reports import AUGUST, JULY, live_a_summer, tables
@@ -104,7 +106,7 @@ def test_unpaid_interest_on_any_day_whatever_was_credited_since(books):
     """$365 at 3% earns three cents a day."""
     key = open_account(books, deposit=Decimal(365), deposit_paid_on=date(2026, 1, 1))
     books.clock.set(date(2027, 1, 1))
-    deposits.credit_interest(books, key)
+    holding.credit_interest(books, key)
     for on, days in ((date(2026, 7, 20), 200), (date(2027, 1, 1), 0), (date(2027, 1, 11), 10)):
         [held] = tables(books, "deposits", on=on)["Held"]
         assert (held["Paid on"], held["Deposit"]) == (date(2026, 1, 1), 365)
@@ -126,7 +128,7 @@ def test_a_deposit_is_unclaimed_while_its_refund_is_not_paid(books):
         return [(row["Left as a credit"], row["Keep until"]) for row in rows]
 
     key = open_account(books)
-    deposits.take_deposit(books, key, Decimal(100), estimate=Decimal(1800))
+    holding.take_deposit(books, key, Decimal(100), estimate=Decimal(1800))
     refund = stopping.stop_service(books, key, ISSUED, Decimal(1245)).entries[-1]
     assert unclaimed() == []
     reversals.reverse_entry(books, refund.account_id, refund.id, "The check came back undelivered")

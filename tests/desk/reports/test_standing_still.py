@@ -11,9 +11,11 @@ from cs_desk.basics.dates import Month
 from cs_desk.basics.errors import Refusal
 from cs_desk.basics.money import from_cents
 from cs_desk.desk.admin import upkeep
-from cs_desk.desk.ledger import corrections, deposits, money, rebilling
-from cs_desk.desk.ledger.bills import post_bill
-from cs_desk.desk.ledger.reads import key_read
+from cs_desk.desk.billing import corrections, rebilling
+from cs_desk.desk.billing.bills import post_bill
+from cs_desk.desk.deposits import holding
+from cs_desk.desk.ledger import money
+from cs_desk.desk.meters.reads import key_read
 from cs_desk.desk.rates.figures import set_figures
 from cs_desk.desk.reports.catalog import REPORTS
 from cs_desk.desk.reports.closing import close_month, last_closed
@@ -36,8 +38,8 @@ def do_something(desk, key, chance):
         lambda: corrections.cancel_bill(desk, bill, "Wrong meter"),
         lambda: rebilling.rebill(desk, [bill], "Misread", end_read=read),
         lambda: money.pay(desk, key, amount, day=today - timedelta(chance.randint(0, 40))),
-        lambda: deposits.return_deposits(desk, key, amount=amount),
-        lambda: deposits.credit_interest(desk, key, today - timedelta(chance.randint(0, 9))),
+        lambda: holding.return_deposits(desk, key, amount=amount),
+        lambda: holding.credit_interest(desk, key, today - timedelta(chance.randint(0, 9))),
         lambda: set_figures(desk, "sienergy", [rate]),
     ]
     with suppress(Refusal):

@@ -4,21 +4,21 @@ from decimal import Decimal
 import pytest
 from msgspec.structs import replace
 
+from cs_desk.accounts.model import Meter, Terms
 from cs_desk.basics.dates import Month
 from cs_desk.basics.errors import Refusal
 from cs_desk.billing.bill import ChargeRequest
-from cs_desk.billing.ledger.accounts import Meter, Terms
-from cs_desk.desk.care import yearly
-from cs_desk.desk.ledger.accounts import change_meter
-from cs_desk.desk.ledger.bills import preview_bill
-from cs_desk.desk.ledger.charges import add_charge
-from cs_desk.desk.opening import Forbidden
+from cs_desk.desk.accounts.editing import change_meter
+from cs_desk.desk.billing.bills import preview_bill
+from cs_desk.desk.billing.charges import add_charge
+from cs_desk.desk.desk import Forbidden
 from cs_desk.desk.rates.figures import set_figure
 from cs_desk.desk.run import credits, review
 from cs_desk.desk.run.figures import enter_figures, figure_doubts
 from cs_desk.desk.run.posting import past_runs, post_run
 from cs_desk.desk.run.review import billing_for, review_run
 from cs_desk.desk.run.totals import totals_table
+from cs_desk.desk.todo import yearly
 from cs_desk.documents.notices import yearly_notices
 from cs_desk.tariffs.figures import Figure
 from tests.support.desks import set_up

@@ -5,13 +5,12 @@ from decimal import Decimal
 import pytest
 from msgspec.structs import replace
 
+from cs_desk.accounts.model import Terms
 from cs_desk.basics.dates import Month
 from cs_desk.basics.errors import Refusal
-from cs_desk.billing.ledger.accounts import Terms
-from cs_desk.desk.care import yearly
-from cs_desk.desk.ledger.corrections import cancel_bill
+from cs_desk.desk.accounts.starting import start_service
+from cs_desk.desk.billing.corrections import cancel_bill
 from cs_desk.desk.ledger.money import pay
-from cs_desk.desk.ledger.starting import start_service
 from cs_desk.desk.run import mailing, press
 from cs_desk.desk.run.inserts import add_insert, all_inserts, remove_insert
 from cs_desk.desk.run.mailing import mailing_place
@@ -23,9 +22,10 @@ from cs_desk.desk.run.notices import (
 )
 from cs_desk.desk.run.posting import post_run
 from cs_desk.desk.run.printing import print_bills
+from cs_desk.desk.todo import yearly
 from cs_desk.rules.deposit import DepositFacts
-from cs_desk.store.run.mail import Piece
-from tests.support.care import nov, owing
+from cs_desk.store.run.mail import MailPiece
+from tests.support.debtors import nov, owing
 from tests.support.ledger import new_account, open_account
 from tests.support.run import (
     JULY,
@@ -62,7 +62,7 @@ def test_mailing_order_is_zip_code_route_street_and_number():
         ("12345 Ash St", "1"),
         ("PO Box 10001", "1"),
     ]
-    places = [mailing_place(Piece(0, 0, *each, "en")) for each in ordered]
+    places = [mailing_place(MailPiece(0, 0, *each, "en")) for each in ordered]
     assert places == sorted(places)
 
 

@@ -6,9 +6,9 @@ from decimal import Decimal
 import pytest
 
 from cs_desk.basics.errors import Refusal
+from cs_desk.desk.billing.rebilling import rebill
+from cs_desk.desk.billing.statements import bill_papers, correction_statement, statements
 from cs_desk.desk.clock import StoppedClock
-from cs_desk.desk.ledger.rebilling import rebill
-from cs_desk.desk.ledger.statements import bill_papers, correction_statement, statements
 from cs_desk.desk.opening import open_desk
 from cs_desk.desk.run.printing import print_corrections
 from cs_desk.store.ledger import entries

@@ -3,10 +3,10 @@ from decimal import Decimal
 
 import pytest
 
+from cs_desk.accounts.model import Period
 from cs_desk.basics.dates import Month
 from cs_desk.basics.errors import Refusal
-from cs_desk.billing.ledger.accounts import Period
-from cs_desk.desk.ledger.reads import NewRead, add_reads
+from cs_desk.desk.meters.reads import NewRead, add_reads
 from cs_desk.desk.run import review as reviewing
 from cs_desk.desk.run.posting import post_run
 from cs_desk.desk.run.resolving import correct_read, resolve

@@ -5,19 +5,19 @@ import pytest
 
 from cs_desk.basics.errors import Refusal
 from cs_desk.billing.bill import ChargeRequest
-from cs_desk.desk.care import yearly
-from cs_desk.desk.ledger.books import check_books
-from cs_desk.desk.ledger.charges import add_charge
+from cs_desk.desk.accounts.overview import overview
+from cs_desk.desk.billing.charges import add_charge
 from cs_desk.desk.ledger.money import pay, refund
-from cs_desk.desk.ledger.overview import overview
+from cs_desk.desk.ledger.proving import check_books
 from cs_desk.desk.rates.figures import set_figure
 from cs_desk.desk.reports.catalog import make_report
 from cs_desk.desk.reports.scope import Scope
 from cs_desk.desk.run import reversing, review
 from cs_desk.desk.run.posting import past_runs, post_run
 from cs_desk.desk.run.reversing import reverse_run
+from cs_desk.desk.todo import yearly
 from cs_desk.tariffs.figures import Figure
-from tests.support.care import serve
+from tests.support.debtors import serve
 from tests.support.ledger import open_account
 from tests.support.run import (
     BILL,

@@ -10,7 +10,7 @@ from cs_desk.basics.errors import Refusal
 from cs_desk.basics.inputs import AMOUNT, DATE, NUMBER, SIGNED_AMOUNT, SIGNED_NUMBER, WHOLE
 from cs_desk.basics.report import format_cell
 from cs_desk.desk.worksheets.files import as_report
-from cs_desk.desk.worksheets.form import PLAIN_TEXT, PRIORITY, Typed
+from cs_desk.desk.worksheets.form import PLAIN_TEXT, PRIORITY, TypedSheet
 from cs_desk.desk.worksheets.gas_cost import GasCostSheet
 from cs_desk.desk.worksheets.gas_review import RecoverySheet, ReviewSheet
 from cs_desk.desk.worksheets.shortfall import ShortfallSheet
@@ -56,7 +56,7 @@ def test_extreme_figures(sqlite_desk, kind, utility, picked, months):
         rows = {grid.name: [filled(grid.columns, m) for m in months] for grid in sheet.grids}
         return [
             format_cell(cell, column.kind)
-            for table in as_report(sheet, sheet.work(Typed(filled(sheet.boxes), rows))).tables
+            for table in as_report(sheet, sheet.work(TypedSheet(filled(sheet.boxes), rows))).tables
             for row, _ in table.lines()
             for cell, column in zip(row, table.columns, strict=True)
         ]

@@ -3,7 +3,7 @@ from decimal import Decimal as D
 
 import pytest
 
-from cs_desk.billing.ledger.accounts import Terms
+from cs_desk.accounts.model import Terms
 from cs_desk.desk.ledger.money import pay
 from cs_desk.desk.rates.figures import set_figure
 from cs_desk.desk.worksheets.balances import collection_warnings

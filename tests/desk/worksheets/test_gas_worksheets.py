@@ -6,9 +6,9 @@ import pytest
 from cs_desk.basics.dates import Month
 from cs_desk.basics.errors import Refusal
 from cs_desk.billing.worksheets.annual_review import recovery_months, review_months
-from cs_desk.desk.ledger.corrections import cancel_bill
-from cs_desk.desk.ledger.reads import key_read
-from cs_desk.desk.opening import Forbidden
+from cs_desk.desk.billing.corrections import cancel_bill
+from cs_desk.desk.desk import Forbidden
+from cs_desk.desk.meters.reads import key_read
 from cs_desk.desk.rates.figures import set_figure
 from cs_desk.desk.worksheets.files import read_rows
 from cs_desk.desk.worksheets.form import Incomplete

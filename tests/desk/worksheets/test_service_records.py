@@ -3,8 +3,8 @@ from datetime import date, datetime
 import pytest
 from msgspec.structs import replace
 
+from cs_desk.accounts.model import Terms
 from cs_desk.basics.errors import Refusal
-from cs_desk.billing.ledger.accounts import Terms
 from cs_desk.desk.worksheets.interruptions import (
     interruption_log,
     notices_owed,

@@ -3,12 +3,12 @@ from decimal import Decimal as D
 
 import pytest
 
+from cs_desk.accounts.model import Terms
 from cs_desk.basics.dates import Month
 from cs_desk.basics.errors import Refusal
-from cs_desk.billing.ledger.accounts import Terms
-from cs_desk.billing.worksheets.degree_days import Day, every_day
-from cs_desk.desk.ledger.bills import post_bill
-from cs_desk.desk.ledger.reads import key_read
+from cs_desk.billing.worksheets.degree_days import DegreeDay, every_day
+from cs_desk.desk.billing.bills import post_bill
+from cs_desk.desk.meters.reads import key_read
 from cs_desk.desk.rates.figures import set_figures
 from cs_desk.desk.reports.files import write_report
 from cs_desk.desk.worksheets.form import Incomplete
@@ -60,7 +60,7 @@ def test_a_cycle_comes_from_reads_temperatures_and_normals(books, tmp_path):
         details = {"area": area, "started_on": date(2025, 12, 6), "terms": Terms(cycle=cycle)}
         key_read(books, open_account(books, str(number), **details), date(2026, 1, 5), D(1270))
     period = every_day(date(2025, 12, 6), date(2026, 1, 4))
-    days = [Day(day, D(60), D(50)) for day in period]
+    days = [DegreeDay(day, D(60), D(50)) for day in period]
     import_temperatures(books, "south", days[:-1])
     normals = tmp_path / "normals.csv"
     normals.write_text("date,normal\n" + "\n".join(f"{day:%m-%d},12.2" for day in period))
@@ -85,8 +85,8 @@ def test_a_cycle_comes_from_reads_temperatures_and_normals(books, tmp_path):
 
 
 def test_other_temperatures_replace_those_on_file_only_when_asked(books):
-    import_temperatures(books, "South", [Day(date(2026, 1, 1), D(60), D(50))])
-    colder = [Day(date(2026, 1, 1), D(40), D(30))]
+    import_temperatures(books, "South", [DegreeDay(date(2026, 1, 1), D(60), D(50))])
+    colder = [DegreeDay(date(2026, 1, 1), D(40), D(30))]
     with pytest.raises(Refusal, match="on file for Jan 1, 2026"):
         import_temperatures(books, "South", colder)
     import_temperatures(books, "South", colder, replace=True)

@@ -1,8 +1,8 @@
 from decimal import Decimal
 
+from cs_desk.desk.accounts.overview import overview
 from cs_desk.desk.actions import approvals
 from cs_desk.desk.ledger.money import adjust
-from cs_desk.desk.ledger.overview import overview
 from tests.support.desks import sign_in
 from tests.support.gui import assert_usable, click, dialog, fill, finish_tasks, visible_text
 from tests.support.ledger import open_account, set_up_books

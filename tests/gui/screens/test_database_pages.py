@@ -3,7 +3,8 @@ from pathlib import Path
 import pytest
 
 from cs_desk.desk.admin import upkeep
-from cs_desk.desk.opening import Damaged, open_desk
+from cs_desk.desk.desk import Damaged
+from cs_desk.desk.opening import open_desk
 from cs_desk.gui.housekeeping import Housekeeper
 from cs_desk.gui.start.sign_in import SignInDialog
 from cs_desk.store.engines import sqlite_files

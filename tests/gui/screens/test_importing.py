@@ -4,10 +4,10 @@ from threading import Event
 
 import pytest
 
+from cs_desk.desk.accounts.finding import account_by_number, has_accounts
 from cs_desk.desk.importing.importer import import_file
 from cs_desk.desk.importing.reads import ReadLoader
-from cs_desk.desk.ledger.finding import account_by_number, has_accounts
-from cs_desk.desk.ledger.reads import key_read
+from cs_desk.desk.meters.reads import key_read
 from cs_desk.gui.screens.importing.panel import ImportDialog
 from tests.support.desks import set_up
 from tests.support.gui import (

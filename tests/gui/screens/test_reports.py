@@ -34,7 +34,7 @@ def screen(sqlite_desk, open_window):
 def rows(screen):
     finish_tasks(screen)
     settle()
-    [table] = [found for found in screen.findChildren(widgets.Table) if found.isVisible()]
+    [table] = [found for found in screen.findChildren(widgets.ListTable) if found.isVisible()]
     return table.texts()
 
 

@@ -3,11 +3,11 @@ from decimal import Decimal
 
 import pytest
 
-from cs_desk.billing.ledger.accounts import Period
+from cs_desk.accounts.model import Period
 from cs_desk.desk.run.posting import past_runs
-from cs_desk.desk.run.review import HeldAccount, Review
+from cs_desk.desk.run.review import HeldAccount, RunReview
 from tests.desk.run.test_printing_corrections import july, misread
-from tests.support.care import nov, owing
+from tests.support.debtors import nov, owing
 from tests.support.desks import set_up
 from tests.support.gui import (
     assert_usable,
@@ -171,7 +171,7 @@ def test_a_hundred_thousand_exceptions_are_listed_and_selected(ready, open_windo
     window = open_window(ready)
     screen = window.go("run", "Exceptions")
     finish_tasks(window)
-    review = Review(JULY)
+    review = RunReview(JULY)
     review.exceptions = [HeldAccount(n, str(n), "Ana", "missing", "None.") for n in range(100_000)]
     review.kinds["missing"] = 100_000
     screen.job.review = review

@@ -4,7 +4,7 @@ from decimal import Decimal as D
 import pytest
 from PySide6.QtWidgets import QApplication
 
-from cs_desk.desk.ledger.overview import overview
+from cs_desk.desk.accounts.overview import overview
 from cs_desk.desk.rates.figures import entered_figures
 from cs_desk.tariffs.reader import read_tariff
 from tests.support.desks import set_up

@@ -5,14 +5,14 @@ from decimal import Decimal
 import pytest
 
 from cs_desk.basics.dates import Month
+from cs_desk.desk.accounts.overview import overview, standing_of
 from cs_desk.desk.clock import StoppedClock
-from cs_desk.desk.ledger.overview import overview, standing_of
 from cs_desk.desk.opening import open_desk
 from cs_desk.desk.reports.closing import close_month
 from cs_desk.desk.sample.build import build_sample
 from cs_desk.gui.screens import todo
 from cs_desk.gui.screens.todo.jobs import KINDS
-from tests.support.care import dec, nov, owing
+from tests.support.debtors import dec, nov, owing
 from tests.support.gui import (
     assert_usable,
     click,

@@ -5,9 +5,9 @@ import pdfplumber
 import pytest
 from PySide6.QtWidgets import QApplication
 
+from cs_desk.accounts.model import Terms
 from cs_desk.basics.dates import Month
-from cs_desk.billing.ledger.accounts import Terms
-from cs_desk.desk.care.weather import weather_days
+from cs_desk.desk.collection.weather import weather_days
 from cs_desk.desk.rates.figures import figure_kind
 from cs_desk.desk.worksheets.gas_review import ReviewSheet
 from cs_desk.desk.worksheets.interruptions import notices_owed

@@ -6,7 +6,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QApplication
 
 from cs_desk.gui.widgets.chart import Chart, Point
-from cs_desk.gui.widgets.table import Column, Table
+from cs_desk.gui.widgets.table import ListColumn, ListTable
 from tests.support.gui import press, show
 
 ROWS = [
@@ -19,11 +19,11 @@ ROWS = [
 @pytest.fixture
 def table(qtbot):
     columns = [
-        Column("Name", lambda row: row[0], stretch=True),
-        Column("Date", lambda row: row[1]),
-        Column("Amount", lambda row: row[2], "money", tone=lambda row: "good"),
+        ListColumn("Name", lambda row: row[0], stretch=True),
+        ListColumn("Date", lambda row: row[1]),
+        ListColumn("Amount", lambda row: row[2], "money", tone=lambda row: "good"),
     ]
-    table = Table("Entries", columns, "Nothing yet.")
+    table = ListTable("Entries", columns, "Nothing yet.")
     qtbot.addWidget(table)
     table.set_rows(ROWS)
     return show(table)

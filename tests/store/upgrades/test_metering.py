@@ -21,16 +21,16 @@ from pathlib import Path
 
 import pytest
 
-from cs_desk.desk.care import todo
-from cs_desk.desk.care.meter_tests import finish_correction
+from cs_desk.desk.accounts.finding import account_by_number
+from cs_desk.desk.billing.drafting import draft_bills
+from cs_desk.desk.billing.rebilling import rebill
 from cs_desk.desk.clock import StoppedClock
-from cs_desk.desk.ledger.drafting import draft_bills
-from cs_desk.desk.ledger.finding import account_by_number
-from cs_desk.desk.ledger.rebilling import rebill
-from cs_desk.desk.ledger.true_reads import true_up
+from cs_desk.desk.meters.meter_tests import finish_correction
+from cs_desk.desk.meters.true_reads import true_up
 from cs_desk.desk.opening import open_desk
+from cs_desk.desk.todo import listing
 from cs_desk.store.ledger import meters
-from tests.support.care import listed
+from tests.support.debtors import listed
 from tests.support.ledger import bill_month
 from tests.support.metering import billed, quantities
 
@@ -78,7 +78,7 @@ def test_an_unfinished_test_gets_finished(upgraded):
     unbilled, unfinished = (account_by_number(upgraded, n).id for n in ("unbilled", "unfinished"))
     bill_month(upgraded, unbilled, AUGUST, 1450)
     [item] = listed(upgraded, "tests")
-    assert (item.account.id, item.about) == (unfinished, todo.CORRECTION)
+    assert (item.account.id, item.about) == (unfinished, listing.CORRECTION)
     finish_correction(upgraded, unfinished)
     assert quantities(upgraded, unbilled) == quantities(upgraded, unfinished) == [100, 100]
     assert listed(upgraded, "tests") == []

@@ -11,11 +11,10 @@ from cs_desk.basics.language import long_date, short_month
 from cs_desk.basics.money import ZERO, dollars
 from cs_desk.basics.progress import Progress
 from cs_desk.basics.report import Column, Table
-from cs_desk.billing.ledger.relief import relief
-from cs_desk.desk.care.cases import chunks
-from cs_desk.desk.ledger.overview import standings
-from cs_desk.desk.ledger.statements import kept_bills
-from cs_desk.desk.opening import Desk
+from cs_desk.desk.accounts.overview import standings
+from cs_desk.desk.billing.statements import kept_bills
+from cs_desk.desk.collection.cases import chunks
+from cs_desk.desk.desk import Desk
 from cs_desk.desk.worksheets import balances
 from cs_desk.desk.worksheets.form import (
     LOOSE_MONTH,
@@ -23,14 +22,15 @@ from cs_desk.desk.worksheets.form import (
     WHOLE_YEAR,
     Inputs,
     Known,
-    Result,
+    SheetResult,
     text_of,
     total,
 )
 from cs_desk.desk.worksheets.reports.filing import DOCKET, Filing, by_month_and_class
+from cs_desk.ledger.relief import relief
 from cs_desk.store.ledger import entries
 from cs_desk.store.worksheets import sales as ledger
-from cs_desk.store.worksheets.sales import Sale
+from cs_desk.store.worksheets.sales import DailySale
 from cs_desk.tariffs.lookup import RateBook, class_title
 
 _FEE_REPORT_DAYS = 90
@@ -77,7 +77,7 @@ class SurchargeReport(Filing):
         if balances.billed_from_the_start(desk, surcharge):
             self.known["earlier"] = Known("0.00", "the ledger goes back to its start")
 
-    def _work(self, given: Inputs) -> Result:
+    def _work(self, given: Inputs) -> SheetResult:
         through = given.get("through")
         sales = [sale for sale in self._sales if not through or sale.month <= through]
         opening = given["balance"] - given["earlier"]
@@ -135,10 +135,10 @@ class PipelineFeeReport(Filing):
             )
             self._unpaid += total(line.amount for line in lines if line.key == key)
 
-    def _work(self, given: Inputs) -> Result:
+    def _work(self, given: Inputs) -> SheetResult:
         if not self._sales:
             raise Refusal(f"No pipeline fee was billed in {self.picked['year']}. Check the year.")
-        days: dict[tuple[date, str], list[Sale]] = defaultdict(list)
+        days: dict[tuple[date, str], list[DailySale]] = defaultdict(list)
         for sale in self._sales:
             days[sale.day, class_title(sale.customer_class)].append(sale)
         rows = []
@@ -216,7 +216,7 @@ class ReliefReport(Filing):
                 self._collected += after.collected - before.collected
                 self._forgiven += after.forgiven - before.forgiven
 
-    def _work(self, given: Inputs) -> Result:
+    def _work(self, given: Inputs) -> SheetResult:
         billed = total(sale.amount for sale in self._sales)
         summary = {"Unpaid at the start": self._opening, "Billed": billed}
         if moved := self._closing + self._collected + self._forgiven - self._opening - billed:
@@ -225,7 +225,7 @@ class ReliefReport(Filing):
         if self._forgiven:
             summary["Adjusted or written off, less recovered"] = self._forgiven
         summary["Unpaid at the end"] = self._closing
-        groups: dict[tuple[Month, str], list[Sale]] = defaultdict(list)
+        groups: dict[tuple[Month, str], list[DailySale]] = defaultdict(list)
         for sale in self._sales:
             groups[Month.of(sale.day), class_title(sale.customer_class)].append(sale)
         columns = (

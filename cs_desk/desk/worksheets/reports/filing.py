@@ -11,9 +11,9 @@ from cs_desk.basics.inputs import Input
 from cs_desk.basics.money import ZERO
 from cs_desk.basics.progress import Progress
 from cs_desk.basics.report import Cell, Column, Report, Table
-from cs_desk.billing.worksheets.working import Step
-from cs_desk.desk.opening import Desk
-from cs_desk.desk.worksheets.form import PLAIN_TEXT, Inputs, Known, Result, total
+from cs_desk.billing.worksheets.working import WorkingStep
+from cs_desk.desk.desk import Desk
+from cs_desk.desk.worksheets.form import PLAIN_TEXT, Inputs, Known, SheetResult, total
 from cs_desk.desk.worksheets.sheet import Sheet
 from cs_desk.store.worksheets import sheets
 from cs_desk.tariffs.model import Rider
@@ -50,12 +50,12 @@ class Filing(Sheet):
         notes: Iterable[str] = (),
         warnings: Iterable[str] = (),
         **fields: object,
-    ) -> Result:
+    ) -> SheetResult:
         docket = given.get("docket") and f"Docket No. {given['docket']}"
         subtitle = " · ".join(filter(None, (period, docket)))
         notes = (*notes, f"Tariff: {self.source}.") if self.source else tuple(notes)
         report = Report(self.title, tuple(tables), subtitle, notes, tuple(warnings))
-        return Result(
+        return SheetResult(
             headline=headline,
             tables=report.tables,
             warnings=report.warnings,
@@ -80,7 +80,7 @@ def typed_over(sheet: Sheet, given: Inputs) -> list[str]:
     ]
 
 
-def working_table(title: str, steps: Iterable[Step]) -> Table:
+def working_table(title: str, steps: Iterable[WorkingStep]) -> Table:
     columns = Column("Item"), Column("Working"), Column("Result", "money")
     return Table(columns, [(step.title, step.arithmetic, step.result) for step in steps], title)
 

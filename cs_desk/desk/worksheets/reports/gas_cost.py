@@ -12,8 +12,8 @@ from cs_desk.basics.money import ZERO
 from cs_desk.basics.progress import Progress
 from cs_desk.basics.report import Cell, Column, Table
 from cs_desk.billing.worksheets.working import RATE_PLACES, rounded
-from cs_desk.desk.opening import Desk
-from cs_desk.desk.worksheets.form import Incomplete, Inputs, Result, missing_months, total
+from cs_desk.desk.desk import Desk
+from cs_desk.desk.worksheets.form import Incomplete, Inputs, SheetResult, missing_months, total
 from cs_desk.desk.worksheets.gas_review import ReviewSheet
 from cs_desk.desk.worksheets.reports.filing import (
     DOCKET,
@@ -44,7 +44,7 @@ class GasCostReport(Filing):
         self._review = ReviewSheet(desk, self.utility, {"year": str(self.picked["year"])})
         self.source = self._review.source
 
-    def _work(self, given: Inputs) -> Result:
+    def _work(self, given: Inputs) -> SheetResult:
         review = self._review
         result = as_kept(review)
         rows = {

@@ -11,11 +11,11 @@ from cs_desk.basics.language import short_month
 from cs_desk.basics.money import ZERO
 from cs_desk.basics.progress import Progress
 from cs_desk.basics.report import Column, Table
-from cs_desk.desk.opening import Desk
+from cs_desk.desk.desk import Desk
 from cs_desk.desk.worksheets.form import (
     Inputs,
-    Result,
-    Typed,
+    SheetResult,
+    TypedSheet,
     total,
 )
 from cs_desk.desk.worksheets.heat_load_sales import (
@@ -66,10 +66,10 @@ class HeatLoadReport(Filing):
             for name in dict.fromkeys(name for _, _, name in riders)
         ]
         # A class with no bills and nothing typed had no customers.
-        sold = [each for each in sheets if each.known_rows["sales"] or each.kept != Typed()]
+        sold = [each for each in sheets if each.known_rows["sales"] or each.kept != TypedSheet()]
         self._sheets = {class_title(each.picked["class"]): each for each in sold or sheets[:1]}
 
-    def _work(self, given: Inputs) -> Result:
+    def _work(self, given: Inputs) -> SheetResult:
         sales: _ByClass = {}
         due, billed, warnings = {}, ZERO, []
         for title, sheet in self._sheets.items():

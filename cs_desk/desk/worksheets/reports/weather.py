@@ -12,15 +12,15 @@ from cs_desk.basics.language import short_month
 from cs_desk.basics.money import dollars
 from cs_desk.basics.progress import Progress
 from cs_desk.basics.report import Cell, Column, Table
-from cs_desk.desk.opening import Desk
+from cs_desk.desk.desk import Desk
 from cs_desk.desk.rates.figures import entered_figures
-from cs_desk.desk.worksheets.form import LOOSE_MONTH, Inputs, Result, total
+from cs_desk.desk.worksheets.form import LOOSE_MONTH, Inputs, SheetResult, total
 from cs_desk.desk.worksheets.reports.filing import DOCKET, Filing, typed_over, working_table
 from cs_desk.desk.worksheets.sheet import adopted, as_kept
 from cs_desk.desk.worksheets.weather_season import SeasonSheet, adopted_numbers
 from cs_desk.desk.worksheets.weather_terms import CYCLE_SHEET, adjustment
 from cs_desk.store.worksheets import sales as ledger
-from cs_desk.store.worksheets.sales import Sale
+from cs_desk.store.worksheets.sales import DailySale
 from cs_desk.store.worksheets.sheets import Adoption
 from cs_desk.tariffs.figures import Figure, filed_figures
 from cs_desk.tariffs.lookup import RateBook, class_title
@@ -67,7 +67,7 @@ class MonthlyWeatherReport(Filing):
         self._adoptions = [each for each in standing if each.figure in self._figures]
         self._sales = ledger.sales(desk.db, keys, month, month)
 
-    def _work(self, given: Inputs) -> Result:
+    def _work(self, given: Inputs) -> SheetResult:
         month = short_month(self.picked["month"])
         if not (self._figures or self._sales):
             raise Refusal(f"No weather adjustment is on file for {month}. Adopt or enter it first.")
@@ -96,7 +96,7 @@ class MonthlyWeatherReport(Filing):
         return ", ".join(sorted(codes))
 
     def _billed(self) -> Table:
-        groups: dict[tuple[str, str, str], list[Sale]] = defaultdict(list)
+        groups: dict[tuple[str, str, str], list[DailySale]] = defaultdict(list)
         for sale in self._sales:
             groups[sale.schedule, self.book.area(sale.area).zone, sale.cycle].append(sale)
         columns = (
@@ -138,7 +138,7 @@ class AnnualWeatherReport(Filing):
         self._season = SeasonSheet(desk, self.utility, picked)
         self.source = self._season.source
 
-    def _work(self, given: Inputs) -> Result:
+    def _work(self, given: Inputs) -> SheetResult:
         season = self._season
         result = as_kept(season)
         rows = sorted(season.inputs(season.kept).rows["cycles"], key=itemgetter("month", "zone"))

@@ -4,8 +4,8 @@ from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QStackedWidget, QWidget
 
-from cs_desk.billing.ledger.accounts import Match
-from cs_desk.desk.ledger import finding
+from cs_desk.accounts.model import Match
+from cs_desk.desk.accounts import finding
 from cs_desk.gui.screen import Screen, Shell, load
 from cs_desk.gui.screens.accounts.search import Matches, SearchBox, as_match
 from cs_desk.gui.screens.accounts.view import AccountView

@@ -3,11 +3,11 @@
 from typing import NamedTuple
 
 from cs_desk.desk.actions import catalog
-from cs_desk.desk.care.collection import NOT_ON
-from cs_desk.desk.care.comparing import TOO_FEW
+from cs_desk.desk.billing.comparing import TOO_FEW
+from cs_desk.desk.collection.terminations import NOT_ON
+from cs_desk.desk.desk import Role
 from cs_desk.desk.ledger.transfers import worth_transferring
-from cs_desk.desk.opening import Role
-from cs_desk.gui.screens.accounts.timeline import Line
+from cs_desk.gui.screens.accounts.timeline import TimelineLine
 from cs_desk.gui.screens.accounts.visit import Visit
 
 
@@ -46,12 +46,12 @@ FOR_A_LINE = {
 _WAITING = ("reconnect", "test-result", "answer-complaint", "refund", "end-hold")
 
 
-def with_offers(visit: Visit, lines: list[Line]) -> list[Line]:
+def with_offers(visit: Visit, lines: list[TimelineLine]) -> list[TimelineLine]:
     """Each line with the actions that are for it."""
     on_lines = {key: each.on_line for key, each in _DECLARED.items() if each.on_line}
     found = {key: (each.record, each.which(visit.file)) for key, each in on_lines.items()}
 
-    def offers(line: Line) -> tuple[str, ...]:
+    def offers(line: TimelineLine) -> tuple[str, ...]:
         declared = (
             key
             for key, (record, ids) in found.items()
@@ -74,18 +74,18 @@ def reasons(visit: Visit) -> dict[str, str]:
 
 def suggested(visit: Visit, why: dict[str, str]) -> list[str]:
     """The actions without a key of their own that this account is likeliest to need."""
-    care = visit.care
+    briefing = visit.briefing
     read = any(each.kind != "estimate" for each in visit.overview.unbilled_reads)
-    collecting = visit.overview.standing.past_due and not care.holds
+    collecting = visit.overview.standing.past_due and not briefing.holds
     likely = [
         *(["transfer-credit"] if worth_transferring(visit.file) else []),
         *_WAITING,
         *(["true-read"] if read else []),
-        *(["end-plan"] if care.plan and care.plan.status == "broken" else []),
-        *(["refund-deposit"] if any(a.kind == "deposit-refund" for a in care.alerts) else []),
+        *(["end-plan"] if briefing.plan and briefing.plan.status == "broken" else []),
+        *(["refund-deposit"] if any(a.kind == "deposit-refund" for a in briefing.alerts) else []),
         *(["take-deposit"] if visit.file.case.demands else []),
         *(["may-disconnect"] if visit.overview.standing.past_due else []),
-        *(["disconnect" if care.notice else "notice"] if collecting else []),
+        *(["disconnect" if briefing.notice else "notice"] if collecting else []),
         *(["next-occupant", "second-service"] if visit.account.stopped_on else []),
         *("transfer", "stop", "charge", "adjust", "calculator"),
     ]

@@ -7,22 +7,22 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QPainter, QPaintEvent
 from PySide6.QtWidgets import QWidget
 
+from cs_desk.accounts.metering import Opening
+from cs_desk.accounts.model import Period, Read
 from cs_desk.basics.dates import Month
 from cs_desk.basics.language import LANGUAGES, month_name, short_date
 from cs_desk.basics.money import dollars, plain, round_places
-from cs_desk.billing.care.case import Case
-from cs_desk.billing.ledger.accounts import Period, Read
-from cs_desk.billing.ledger.history import in_force
-from cs_desk.billing.ledger.metering import Opening
-from cs_desk.desk.care.summary import Alert
-from cs_desk.desk.ledger.overview import Overview
+from cs_desk.collection.case import Case
+from cs_desk.desk.accounts.briefing import Alert
+from cs_desk.desk.accounts.overview import Overview
 from cs_desk.documents.statement import CHART_MONTHS
 from cs_desk.gui.screens.accounts.search import STATUSES
 from cs_desk.gui.theme import Tone
 from cs_desk.gui.widgets.buttons import Button
 from cs_desk.gui.widgets.chart import Chart, Point
 from cs_desk.gui.widgets.layout import STRETCH, Card, column, row
-from cs_desk.gui.widgets.text import Badge, Facts, Kind, Label, Notice, tip
+from cs_desk.gui.widgets.text import Badge, Banner, Facts, Label, LabelKind, tip
+from cs_desk.ledger.history import in_force
 from cs_desk.tariffs.lookup import class_title
 
 _ALERTS_SHOWN = 3
@@ -31,7 +31,7 @@ _ALERTS_SHOWN = 3
 class OneLine(Label):
     """Text that ends in an ellipsis when it is too long, with all of it in the tooltip."""
 
-    def __init__(self, kind: Kind = "body") -> None:
+    def __init__(self, kind: LabelKind = "body") -> None:
         super().__init__(kind=kind)
         self.setMinimumWidth(1)
 
@@ -147,7 +147,7 @@ class Alerts(QWidget):
 
     def __init__(self, more: Callable[[], object]) -> None:
         super().__init__()
-        self._notices = [Notice() for _ in range(_ALERTS_SHOWN)]
+        self._notices = [Banner() for _ in range(_ALERTS_SHOWN)]
         self._more = Button("Show all alerts", more, "quiet")
         self._more.hide()
         self._notices[-1].line.addWidget(self._more)

@@ -5,17 +5,17 @@ from decimal import Decimal
 
 from PySide6.QtWidgets import QWidget
 
+from cs_desk.accounts.model import Account, Installation, Period
 from cs_desk.basics.language import LANGUAGES, period_text, short_date
 from cs_desk.basics.money import dollars, plain, round_places
-from cs_desk.billing.ledger.accounts import Account, Installation, Period
+from cs_desk.desk.accounts.starting import family_violence_letter
 from cs_desk.desk.admin.audit import AuditEntry, audit_trail
-from cs_desk.desk.ledger.starting import family_violence_letter
 from cs_desk.gui.screens.accounts.actions import ACTIONS
 from cs_desk.gui.screens.accounts.search import STATUSES
-from cs_desk.gui.screens.accounts.timeline import Line
+from cs_desk.gui.screens.accounts.timeline import TimelineLine
 from cs_desk.gui.screens.accounts.visit import Visit
 from cs_desk.gui.widgets.layout import STRETCH, Card, Scrolling, column, row
-from cs_desk.gui.widgets.table import Column, Table
+from cs_desk.gui.widgets.table import ListColumn, ListTable
 from cs_desk.gui.widgets.text import Facts
 from cs_desk.rules.curtailment import parse_priority, priority_title
 from cs_desk.tariffs.lookup import class_title
@@ -23,7 +23,7 @@ from cs_desk.tariffs.lookup import class_title
 Current = Callable[[], Visit]
 
 
-class Usage(Table[Period]):
+class UsagePage(ListTable[Period]):
     def __init__(self, current: Current) -> None:
         super().__init__("Use by period", [], "No use is billed yet. Key a read, then post a bill.")
         self._current = current
@@ -32,15 +32,17 @@ class Usage(Table[Period]):
         visit = self._current()
         unit = visit.desk.tariff().unit
         meters = {each.id: each.meter.number for each in visit.overview.installations}
-        columns: list[Column[Period]] = [
-            Column("Period", lambda p: period_text(p.start, p.end), stretch=True),
-            Column("Meter", lambda p: meters.get(p.installation_id or 0)),
-            Column("Read", lambda p: None if p.end_read is None else plain(p.end_read), "number"),
-            Column("Kind", _kind),
-            Column("Days", lambda p: p.days, "number"),
-            Column(unit, lambda p: p.quantity, "number"),
-            Column("A day", lambda p: f"{round_places(p.quantity / p.days, 2):,}", "number"),
-            Column("Billed", lambda p: p.total, "money"),
+        columns: list[ListColumn[Period]] = [
+            ListColumn("Period", lambda p: period_text(p.start, p.end), stretch=True),
+            ListColumn("Meter", lambda p: meters.get(p.installation_id or 0)),
+            ListColumn(
+                "Read", lambda p: None if p.end_read is None else plain(p.end_read), "number"
+            ),
+            ListColumn("Kind", _kind),
+            ListColumn("Days", lambda p: p.days, "number"),
+            ListColumn(unit, lambda p: p.quantity, "number"),
+            ListColumn("A day", lambda p: f"{round_places(p.quantity / p.days, 2):,}", "number"),
+            ListColumn("Billed", lambda p: p.total, "money"),
         ]
         self.set_rows(reversed(visit.overview.periods), columns)
 
@@ -54,15 +56,15 @@ class Details(QWidget):
         super().__init__()
         self._current = current
         self._left, self._right = Facts(), Facts()
-        self._others = Table[Account](
+        self._others = ListTable[Account](
             "Other accounts",
             [
-                Column(
+                ListColumn(
                     "This customer's other accounts", lambda a: a.premises.address, stretch=True
                 ),
-                Column("Account", lambda a: a.number),
-                Column("Started", lambda a: a.started_on),
-                Column("Status", lambda a: STATUSES[a.status][0]),
+                ListColumn("Account", lambda a: a.number),
+                ListColumn("Started", lambda a: a.started_on),
+                ListColumn("Status", lambda a: STATUSES[a.status][0]),
             ],
         )
         self._others.chosen.connect(lambda account: current().open(account.id))
@@ -130,17 +132,19 @@ def _action_title(entry: AuditEntry) -> str:
     return ACTIONS[entry.key].title if entry.key in ACTIONS else entry.action.capitalize()
 
 
-class AuditTrail(Table[AuditEntry]):
-    def __init__(self, current: Current, show: Callable[[Line], object]) -> None:
-        columns: list[Column[AuditEntry]] = [
-            Column("When", lambda entry: entry.at),
-            Column("Who", lambda entry: entry.clerk),
-            Column("Action", _action_title),
-            Column("Detail", lambda entry: entry.detail, stretch=True),
+class AuditTrail(ListTable[AuditEntry]):
+    def __init__(self, current: Current, show: Callable[[TimelineLine], object]) -> None:
+        columns: list[ListColumn[AuditEntry]] = [
+            ListColumn("When", lambda entry: entry.at),
+            ListColumn("Who", lambda entry: entry.clerk),
+            ListColumn("Action", _action_title),
+            ListColumn("Detail", lambda entry: entry.detail, stretch=True),
         ]
         empty = "Nobody has acted on this account alone. Imports and runs are recorded as a whole."
         super().__init__("Audit trail", columns, empty)
-        self.chosen.connect(lambda e: show(Line(e.at.date(), _action_title(e), e.detail, e.clerk)))
+        self.chosen.connect(
+            lambda e: show(TimelineLine(e.at.date(), _action_title(e), e.detail, e.clerk))
+        )
         self._current = current
 
     def refresh(self) -> None:

@@ -7,13 +7,13 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QLineEdit, QWidget
 
+from cs_desk.accounts.model import Account, Match, Status
 from cs_desk.basics.errors import quoted
-from cs_desk.billing.ledger.accounts import Account, Match, Status
-from cs_desk.desk.ledger.finding import LONGEST_SEARCH
+from cs_desk.desk.accounts.finding import LONGEST_SEARCH
 from cs_desk.gui import icons
 from cs_desk.gui.theme import Tone, theme
 from cs_desk.gui.widgets.layout import column
-from cs_desk.gui.widgets.table import Column, Table
+from cs_desk.gui.widgets.table import ListColumn, ListTable
 from cs_desk.gui.widgets.text import Label
 
 STATUSES: dict[Status, tuple[str, Tone]] = {
@@ -29,7 +29,7 @@ class SearchBox(QLineEdit):
 
     browsing = Signal()
 
-    def __init__(self, table: Table[Any], name: str, placeholder: str) -> None:
+    def __init__(self, table: ListTable[Any], name: str, placeholder: str) -> None:
         super().__init__()
         self._table = table
         self.setAccessibleName(name)
@@ -57,15 +57,15 @@ class Matches(QWidget):
         super().__init__()
         self._asked = ""
         self.count = Label(kind="muted")
-        self.table = Table[Match](
+        self.table = ListTable[Match](
             "Matches",
             [
-                Column("Name", lambda match: match.name, stretch=True),
-                Column("Service address", lambda match: match.address, stretch=True),
-                Column("Area", lambda match: match.area),
-                Column("Phone", lambda match: match.phone),
-                Column("Account", lambda match: match.number),
-                Column(
+                ListColumn("Name", lambda match: match.name, stretch=True),
+                ListColumn("Service address", lambda match: match.address, stretch=True),
+                ListColumn("Area", lambda match: match.area),
+                ListColumn("Phone", lambda match: match.phone),
+                ListColumn("Account", lambda match: match.number),
+                ListColumn(
                     "Status",
                     lambda match: STATUSES[match.status][0],
                     tone=lambda match: STATUSES[match.status][1],

@@ -7,20 +7,20 @@ from decimal import Decimal
 from itertools import groupby, pairwise
 from typing import NamedTuple
 
+from cs_desk.accounts.model import AccountCharge, BillHead, Read, ServiceEvent
 from cs_desk.basics.language import period_text, short_date
 from cs_desk.basics.money import ZERO, dollars, plain
-from cs_desk.billing.care.case import Case
-from cs_desk.billing.care.records import HOLD_TITLES
-from cs_desk.billing.ledger.accounts import AccountCharge, BillHead, Read, ServiceEvent
-from cs_desk.billing.ledger.debts import Debt
-from cs_desk.billing.ledger.entries import METHODS, Entry
-from cs_desk.billing.ledger.open_items import unpaid
-from cs_desk.desk.actions.declaring import Record
+from cs_desk.collection.case import Case
+from cs_desk.collection.records import HOLD_TITLES
+from cs_desk.desk.accounts.briefing import Briefing, Event
+from cs_desk.desk.accounts.overview import Overview
+from cs_desk.desk.actions.declaring import LineRecord
 from cs_desk.desk.admin.audit import AuditEntry
-from cs_desk.desk.care.summary import CareSummary, Event
-from cs_desk.desk.ledger.overview import Overview
-from cs_desk.desk.ledger.reads import READ_KINDS
+from cs_desk.desk.meters.reads import READ_KINDS
 from cs_desk.gui.theme import Tone
+from cs_desk.ledger.debts import Debt
+from cs_desk.ledger.entries import METHODS, Entry
+from cs_desk.ledger.open_items import unpaid
 
 _OFF_REASONS = {
     "nonpayment": "For nonpayment",
@@ -58,7 +58,7 @@ _ALSO_AS = {
     "transfer": ("stop", "charge"),
     **dict.fromkeys(("start", "reconnect", "return-payment", "meter-test"), ("charge",)),
 }
-_RECORDS: dict[str, Record] = {
+_RECORDS: dict[str, LineRecord] = {
     "plan": "plan",
     "notice": "notice",
     "demand": "demand",
@@ -68,7 +68,7 @@ _RECORDS: dict[str, Record] = {
 }
 
 
-class Line(NamedTuple):
+class TimelineLine(NamedTuple):
     day: date
     title: str
     detail: str
@@ -81,10 +81,10 @@ class Line(NamedTuple):
     balance: Decimal | None = None
     made_by: str = ""  # an action's key, by which its time is found in the audit trail
     undone: bool = False
-    marks: Record | None = None  # on a line with no source
+    marks: LineRecord | None = None  # on a line with no source
 
     @property
-    def record(self) -> Record | None:
+    def record(self) -> LineRecord | None:
         if isinstance(self.source, Event):
             return _RECORDS.get(self.source.kind)
         if isinstance(self.source, Entry):
@@ -109,29 +109,29 @@ class Line(NamedTuple):
 
 def timeline(
     overview: Overview,
-    care: CareSummary,
+    briefing: Briefing,
     case: Case,
     unit: str,
     trail: Callable[[], list[AuditEntry]],
-) -> list[Line]:
+) -> list[TimelineLine]:
     """Newest first. The account's audit trail is read only if a day's order depends on it."""
     account = overview.account
     started = "Brought in" if account.brought_in else "Service started"
-    start = Line(
+    start = TimelineLine(
         account.started_on, started, f"At the read {plain(account.start_read)}", marks="start"
     )
     lines = [
         start,
         *_meter_lines(overview),
         *_entry_lines(overview, case, unit),
-        *_event_lines(care),
+        *_event_lines(briefing),
         *_waiting_lines(overview),
     ]
     if account.stopped_on:
         served = (each for each in overview.other_accounts if not each.stopped_on)
         now = "; ".join(f"Now on account {a.number}, {a.premises.address}" for a in served)
         ended = "Voided: opened in error" if account.voided else "Service stopped"
-        lines.append(Line(account.stopped_on, ended, now, made_by="stop", marks="stop"))
+        lines.append(TimelineLine(account.stopped_on, ended, now, made_by="stop", marks="stop"))
     lines.sort(key=lambda line: line.day)
     if any(
         a.day == b.day and not (isinstance(a.source, Entry) and isinstance(b.source, Entry))
@@ -142,7 +142,7 @@ def timeline(
     return lines[::-1]
 
 
-def _as_done(lines: list[Line], trail: list[AuditEntry]) -> list[Line]:
+def _as_done(lines: list[TimelineLine], trail: list[AuditEntry]) -> list[TimelineLine]:
     """Each day's lines in the order of the work. Only an entry carries its own time."""
     done = defaultdict[tuple[date, str], list[AuditEntry]](list)
     for row in reversed(trail):
@@ -168,7 +168,7 @@ def _as_done(lines: list[Line], trail: list[AuditEntry]) -> list[Line]:
     return [lines[place] for place in sorted(moments, key=moments.__getitem__)]
 
 
-def _entry_lines(overview: Overview, case: Case, unit: str) -> Iterator[Line]:
+def _entry_lines(overview: Overview, case: Case, unit: str) -> Iterator[TimelineLine]:
     undone = {entry.reverses for entry in overview.entries}
     heads = {head.id: head for head in overview.bills}
     items = {item.entry.id: item for item in overview.standing.debts}
@@ -184,7 +184,7 @@ def _entry_lines(overview: Overview, case: Case, unit: str) -> Iterator[Line]:
             actions = ("compare",) if head else ()
             if any(charge.entry_id == entry.id for charge in overview.withdrawable):
                 actions += ("withdraw-charge",)
-        yield Line(
+        yield TimelineLine(
             entry.day,
             _title(entry, head, overview.account.stopped_on),
             _detail(entry, head, unit),
@@ -241,11 +241,11 @@ def _status(item: Debt | None, case: Case) -> tuple[str, Tone]:
     return f"Due {short_date(case.due(min(part.due for part in owed))).rpartition(',')[0]}", "info"
 
 
-def _event_lines(care: CareSummary) -> list[Line]:
+def _event_lines(briefing: Briefing) -> list[TimelineLine]:
     """A record's second event is its end. A day's ends come last, unless the trail says not."""
-    begun: dict[tuple[str, int], Line] = {}
+    begun: dict[tuple[str, int], TimelineLine] = {}
     ends = []
-    for event in reversed(care.events):
+    for event in reversed(briefing.events):
         begins, ends_it = _MADE_BY.get(event.kind, ("", ""))
         if (event.kind, event.id) in begun:
             ends.append(_event_line(event, ends_it))
@@ -254,30 +254,30 @@ def _event_lines(care: CareSummary) -> list[Line]:
     return [*begun.values(), *ends]
 
 
-def _event_line(event: Event, made_by: str) -> Line:
+def _event_line(event: Event, made_by: str) -> TimelineLine:
     owed = f"{dollars(event.amount)}. " if event.kind == "notice" and event.amount else ""
     detail = owed + event.detail
-    return Line(event.day, event.title, detail, event.clerk, event, made_by=made_by)
+    return TimelineLine(event.day, event.title, detail, event.clerk, event, made_by=made_by)
 
 
-def _meter_lines(overview: Overview) -> Iterator[Line]:
+def _meter_lines(overview: Overview) -> Iterator[TimelineLine]:
     for old, new in pairwise(overview.installations):
         out = f"{old.meter.number} out at {plain(old.removed_read or ZERO)}"
         detail = f"{out}, {new.meter.number} in at {plain(new.set_read)}"
-        yield Line(
+        yield TimelineLine(
             new.set_on, "Meter changed", detail, made_by="change-meter", marks="meter-change"
         )
     for event in overview.events:
         off = event.kind == "off"
         title, key = ("Gas turned off", "disconnect") if off else ("Reconnected", "reconnect")
         why = _OFF_REASONS.get(event.reason, "")
-        yield Line(event.day, title, why, event.clerk, event, made_by=key)
+        yield TimelineLine(event.day, title, why, event.clerk, event, made_by=key)
 
 
-def _waiting_lines(overview: Overview) -> Iterator[Line]:
+def _waiting_lines(overview: Overview) -> Iterator[TimelineLine]:
     for read in overview.unbilled_reads:
         detail = f"{plain(read.reading)}, {READ_KINDS[read.kind].lower()}. {read.note}".strip()
-        yield Line(
+        yield TimelineLine(
             read.day,
             "Meter read",
             detail,
@@ -288,7 +288,7 @@ def _waiting_lines(overview: Overview) -> Iterator[Line]:
         )
     for charge in overview.pending:
         detail = f"{charge.title}, {dollars(charge.amount)} before tax"
-        yield Line(
+        yield TimelineLine(
             charge.day,
             "Service charge",
             detail,

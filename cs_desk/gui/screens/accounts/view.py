@@ -8,10 +8,10 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QKeyEvent, QKeySequence, QShortcut
 from PySide6.QtWidgets import QWidget
 
+from cs_desk.desk.accounts.counter import whole_account
 from cs_desk.desk.actions import catalog
 from cs_desk.desk.actions.account_file import AccountFile
 from cs_desk.desk.admin.audit import audit_trail
-from cs_desk.desk.care.counter import whole_account
 from cs_desk.gui.screen import load
 from cs_desk.gui.screens.accounts import records
 from cs_desk.gui.screens.accounts.actions import (
@@ -22,7 +22,7 @@ from cs_desk.gui.screens.accounts.actions import (
     with_offers,
 )
 from cs_desk.gui.screens.accounts.header import Alerts, Header
-from cs_desk.gui.screens.accounts.timeline import Line, timeline
+from cs_desk.gui.screens.accounts.timeline import TimelineLine, timeline
 from cs_desk.gui.screens.accounts.visit import Counter, Visit
 from cs_desk.gui.widgets.buttons import Button, bar, keys_text
 from cs_desk.gui.widgets.layout import (
@@ -36,7 +36,7 @@ from cs_desk.gui.widgets.layout import (
     tab_stops,
     text_width,
 )
-from cs_desk.gui.widgets.table import Column, Table
+from cs_desk.gui.widgets.table import ListColumn, ListTable
 from cs_desk.gui.widgets.text import Label
 
 _DIALOGS = f"{__package__}.dialogs"
@@ -44,17 +44,17 @@ _MOST_SUGGESTED = 5
 _ALL_ACTIONS = "F12"
 
 
-class _Timeline(Table[Line]):
+class _Timeline(ListTable[TimelineLine]):
     typed = Signal(str)
 
     def __init__(self) -> None:
-        columns: list[Column[Line]] = [
-            Column("Date", lambda line: line.day),
-            Column("What", lambda line: line.title),
-            Column("Detail", lambda line: line.detail, stretch=True),
-            Column("Status", lambda line: line.status, tone=lambda line: line.tone),
-            Column("Amount", lambda line: line.amount, "money"),
-            Column("Balance", lambda line: line.balance, "money"),
+        columns: list[ListColumn[TimelineLine]] = [
+            ListColumn("Date", lambda line: line.day),
+            ListColumn("What", lambda line: line.title),
+            ListColumn("Detail", lambda line: line.detail, stretch=True),
+            ListColumn("Status", lambda line: line.status, tone=lambda line: line.tone),
+            ListColumn("Amount", lambda line: line.amount, "money"),
+            ListColumn("Balance", lambda line: line.balance, "money"),
         ]
         super().__init__("Timeline", columns)
         self.horizontalHeader().setSectionsClickable(False)  # the balance runs in date order
@@ -87,7 +87,7 @@ class AccountView(QWidget):
         history = panel(column((self.timeline, 1), below, gap=4))
         self.tabs = Tabs("Pages of the account")
         self.tabs.add("Timeline", lambda: history)
-        self.tabs.add("Use", partial(records.Usage, self._current))
+        self.tabs.add("Use", partial(records.UsagePage, self._current))
         self.tabs.add("Details", partial(records.Details, self._current))
         self.tabs.add("Audit trail", partial(records.AuditTrail, self._current, self._show_record))
 
@@ -120,16 +120,16 @@ class AccountView(QWidget):
     def show_account(self, account_id: int, to_top: bool = False) -> Visit:
         counter, desk, before = self._counter, self._counter.desk, self.visit
         with desk.db.snapshot():
-            seen, care, case = whole_account(desk, account_id)
+            seen, briefing, case = whole_account(desk, account_id)
             file = AccountFile(desk, seen.account)
             file.overview, file.case = seen, case
-            visit = Visit(counter.shell, counter.parent, counter.open, file, care)
+            visit = Visit(counter.shell, counter.parent, counter.open, file, briefing)
             unit, trail = desk.tariff().unit, partial(audit_trail, desk, seen.account.number)
-            lines = with_offers(visit, timeline(seen, care, case, unit, trail))
+            lines = with_offers(visit, timeline(seen, briefing, case, unit, trail))
             why = reasons(visit)
         self.visit = visit
         self.header.show_account(seen, case, unit)
-        self.alerts.show_alerts(care.alerts)
+        self.alerts.show_alerts(briefing.alerts)
         for key, button in self.buttons.items():
             counter.shell.allow(button, ACTIONS[key].role, why.get(key, ""))
         likely = [key for key in suggested(visit, why) if self.buttons[key].isEnabled()]
@@ -150,7 +150,9 @@ class AccountView(QWidget):
 
     def focus_page(self) -> None:
         page = self.tabs.page()
-        (page if isinstance(page, Table) else next(tab_stops(page), self.tabs.tabBar())).setFocus()
+        (
+            page if isinstance(page, ListTable) else next(tab_stops(page), self.tabs.tabBar())
+        ).setFocus()
 
     def why_not(self, key: str) -> str:
         return self.buttons[key].accessibleDescription()
@@ -187,7 +189,7 @@ class AccountView(QWidget):
             actions = [(title, partial(self.run, k, True), self.why_not(k)) for k, title in offered]
             self._dialog("entry:show", actions, explain)
 
-    def _show_record(self, line: Line) -> None:
+    def _show_record(self, line: TimelineLine) -> None:
         load(_DIALOGS, "entry:show")(replace(self._current(), line=line), (), False)
 
     def _offer_for_line(self) -> None:

@@ -5,15 +5,15 @@ from dataclasses import dataclass
 
 from PySide6.QtWidgets import QWidget
 
+from cs_desk.accounts.model import Account
 from cs_desk.basics.errors import Refusal
-from cs_desk.billing.ledger.accounts import Account
+from cs_desk.desk.accounts.briefing import Briefing
+from cs_desk.desk.accounts.overview import Overview
 from cs_desk.desk.actions.account_file import AccountFile
-from cs_desk.desk.actions.printing import Paper
-from cs_desk.desk.care.summary import CareSummary
-from cs_desk.desk.ledger.overview import Overview
-from cs_desk.desk.opening import Desk
+from cs_desk.desk.actions.printing import Printout
+from cs_desk.desk.desk import Desk
 from cs_desk.gui.screen import Shell
-from cs_desk.gui.screens.accounts.timeline import Line
+from cs_desk.gui.screens.accounts.timeline import TimelineLine
 from cs_desk.gui.widgets.document import DocumentDialog
 
 
@@ -29,7 +29,7 @@ class Counter:
     def desk(self) -> Desk:
         return self.shell.desk
 
-    def finish(self, account_id: int, message: str, paper: Paper | None = None) -> None:
+    def finish(self, account_id: int, message: str, paper: Printout | None = None) -> None:
         """The action is done, and must never look as if it failed because of what follows it."""
         try:
             self.open(account_id)
@@ -43,8 +43,8 @@ class Counter:
 @dataclass(frozen=True)
 class Visit(Counter):
     file: AccountFile
-    care: CareSummary
-    line: Line | None = None  # of the timeline, when the action is for that one
+    briefing: Briefing
+    line: TimelineLine | None = None  # of the timeline, when the action is for that one
 
     @property
     def overview(self) -> Overview:
@@ -62,5 +62,5 @@ class Visit(Counter):
     def source(self) -> object:
         return self.line and self.line.source
 
-    def done(self, message: str, paper: Paper | None = None) -> None:
+    def done(self, message: str, paper: Printout | None = None) -> None:
         self.finish(self.id, message, paper)

@@ -18,7 +18,7 @@ from cs_desk.gui.screens.bill.form import BillForm
 from cs_desk.gui.widgets.buttons import Button
 from cs_desk.gui.widgets.document import DocumentPane
 from cs_desk.gui.widgets.layout import STRETCH, Card, Scrolling, add, column, row, text_width
-from cs_desk.gui.widgets.text import Label, Notice
+from cs_desk.gui.widgets.text import Banner, Label
 
 _PDF_MODULE = "cs_desk.documents.bill"
 
@@ -50,7 +50,7 @@ class BillScreen(Screen):
         self.explanation.hide()
         self.explain_button = Button("Explain", self._update, icon="info", shortcut="Ctrl+E")
         self.explain_button.setCheckable(True)
-        self.warnings = Notice(tone="warn")
+        self.warnings = Banner(tone="warn")
         self.total, self.due = Label(kind="big"), Label(kind="muted", wrap=True)
         self.pane.body.insertWidget(1, self.explanation, 1)
         self.pane.body.insertWidget(2, self.warnings)

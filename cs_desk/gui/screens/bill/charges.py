@@ -16,7 +16,7 @@ from cs_desk.billing.service_charges import ChargeMenu, Detail, dated
 from cs_desk.gui.widgets import fields
 from cs_desk.gui.widgets.buttons import Button
 from cs_desk.gui.widgets.choice import ChoiceField
-from cs_desk.gui.widgets.form import Form, Row
+from cs_desk.gui.widgets.form import Form, FormRow
 from cs_desk.tariffs.model import ServiceCharge
 
 _DETAIL_FIELDS: dict[str, Any] = {
@@ -43,7 +43,7 @@ class _Charge:
         self._details: list[Detail] = []
         self._fields: dict[str, fields.Field[Any]] = {}
         self._typed: dict[str, str] = {}
-        self._rows: list[Row] = []
+        self._rows: list[FormRow] = []
         with form.inside(self.group):
             form.row(self.choice, self.remove_button)
 

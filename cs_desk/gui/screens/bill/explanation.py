@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QTextBrowser
 
 from cs_desk.basics.money import dollars
 from cs_desk.billing.bill import Bill
-from cs_desk.billing.explain import Step, explain
+from cs_desk.billing.explain import ExplainedStep, explain
 from cs_desk.gui.theme import color, theme
 from cs_desk.gui.widgets.text import muted_html
 
@@ -43,7 +43,7 @@ class Explanation(QTextBrowser):
         self.verticalScrollBar().setValue(top)
 
 
-def _row(step: Step) -> str:
+def _row(step: ExplainedStep) -> str:
     cell = f"border-bottom: 1px solid {color('line').name()};"
     if step.subtotal:
         cell += f"background: {color('hover').name()};"

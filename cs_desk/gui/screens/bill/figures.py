@@ -7,7 +7,7 @@ from cs_desk.basics.progress import batches
 from cs_desk.billing.rates import Need
 from cs_desk.gui.widgets.buttons import Button
 from cs_desk.gui.widgets.fields import LineField
-from cs_desk.gui.widgets.form import Form, Row
+from cs_desk.gui.widgets.form import Form, FormRow
 from cs_desk.gui.widgets.layout import STRETCH
 from cs_desk.gui.widgets.text import Label, tip
 from cs_desk.tariffs.figures import Figure
@@ -21,7 +21,7 @@ class Figures:
         self._utility = ""
         self._needs: list[Need] = []
         self._fields: list[LineField[Decimal]] = []
-        self._rows: list[Row] = []
+        self._rows: list[FormRow] = []
         # By month and place, so that one month's figure is never carried into another's bill.
         self._typed: dict[tuple[object, ...], str] = {}
         self._missing = form.group()

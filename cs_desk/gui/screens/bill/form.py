@@ -10,7 +10,7 @@ from cs_desk.basics.parties import Addressee, Letterhead
 from cs_desk.billing.bill import Bill, BillRequest
 from cs_desk.billing.pricing import Pricer, default_issue_date
 from cs_desk.billing.rates import Need
-from cs_desk.desk.opening import Desk
+from cs_desk.desk.desk import Desk
 from cs_desk.desk.settings import Settings
 from cs_desk.gui.example import example
 from cs_desk.gui.screens.bill.charges import Charges

@@ -8,7 +8,7 @@ from cs_desk.gui.screens.calculators.letter_dialog import LetterDialog
 from cs_desk.gui.theme import Tone
 from cs_desk.gui.widgets.buttons import bar
 from cs_desk.gui.widgets.fields import LinesField
-from cs_desk.rules.answer import Outcome
+from cs_desk.rules.answer import Verdict
 from cs_desk.rules.new_service import ServiceDeadline, service_deadline
 from cs_desk.rules.refusal_of_service import ServiceRefusal, decide_refusal
 
@@ -16,7 +16,7 @@ from cs_desk.rules.refusal_of_service import ServiceRefusal, decide_refusal
 class RefusalCalculator(Calculator[ServiceRefusal]):
     question = "May we refuse this applicant?"
     asks = (decide_refusal,)
-    tones: ClassVar[dict[Outcome, Tone]] = {"yes": "info", "no": "bad"}
+    tones: ClassVar[dict[Verdict, Tone]] = {"yes": "info", "no": "bad"}
 
     def build(self) -> None:
         self.add_place()
@@ -43,7 +43,7 @@ class RefusalCalculator(Calculator[ServiceRefusal]):
 class NewServiceCalculator(Calculator[ServiceDeadline]):
     question = "By when is service connected?"
     asks = (service_deadline,)
-    tones: ClassVar[dict[Outcome, Tone]] = {"yes": "info"}
+    tones: ClassVar[dict[Verdict, Tone]] = {"yes": "info"}
 
     def build(self) -> None:
         for name in ("qualified", "residential", "line_extension"):

@@ -14,11 +14,11 @@ from cs_desk.gui.screens.bill.figures import Figures
 from cs_desk.gui.screens.calculators.answer_pane import NOT_YET, AnswerPane
 from cs_desk.gui.screens.calculators.call import Call, Prefill
 from cs_desk.gui.screens.calculators.facts_form import FactsForm
-from cs_desk.gui.screens.calculators.place import Place
+from cs_desk.gui.screens.calculators.place import PlaceFields
 from cs_desk.gui.theme import Tone
 from cs_desk.gui.widgets.buttons import Button, bar
 from cs_desk.gui.widgets.layout import STRETCH, Card, Scrolling, add, column, row
-from cs_desk.rules.answer import Answer, Outcome
+from cs_desk.rules.answer import Answer, Verdict
 from cs_desk.tariffs.model import RESIDENTIAL
 
 A = TypeVar("A", bound=Answer)
@@ -27,14 +27,14 @@ A = TypeVar("A", bound=Answer)
 class Calculator(Screen, Generic[A]):
     question: ClassVar[str]
     asks: ClassVar[tuple[Callable[..., Any], ...]]  # the structs and functions that declare inputs
-    tones: ClassVar[dict[Outcome, Tone]] = {"yes": "good", "no": "bad", "unknown": "warn"}
+    tones: ClassVar[dict[Verdict, Tone]] = {"yes": "good", "no": "bad", "unknown": "warn"}
 
     def __init__(self, shell: Shell, call: Call) -> None:
         super().__init__(shell)
         self.call = call
         self.form, self.pane = FactsForm(self.desk, *self.asks), AnswerPane(shell, call)
         self.answer: A | None = None
-        self.place: Place | None = None
+        self.place: PlaceFields | None = None
         self._figures: Figures | None = None
         self._probing = False
         self._documents: list[Button] = []
@@ -83,7 +83,7 @@ class Calculator(Screen, Generic[A]):
         self.present()
 
     def add_place(self, needs_area: bool = True) -> None:
-        self.place = Place(self.form, self.desk, self.call, needs_area)
+        self.place = PlaceFields(self.form, self.desk, self.call, needs_area)
 
     def add_figures(self) -> None:
         """Where a figure that is not on file will be asked for."""

@@ -12,7 +12,7 @@ from cs_desk.gui.widgets.buttons import bar
 from cs_desk.gui.widgets.choice import ChoiceField
 from cs_desk.gui.widgets.layout import STRETCH
 from cs_desk.rules.added_deposit import DepositChange, HeavyUseFacts, ResetFacts, TamperingFacts
-from cs_desk.rules.answer import Outcome
+from cs_desk.rules.answer import Verdict
 from cs_desk.rules.deposit import DepositDecision
 from cs_desk.tariffs.model import RESIDENTIAL
 
@@ -26,7 +26,7 @@ _CHANGES: dict[type[deposits.ChangeFacts], str] = {
 class DepositCalculator(Calculator[DepositDecision]):
     question = "Is a deposit due, and how much?"
     asks = (deposits.deposit,)
-    tones: ClassVar[dict[Outcome, Tone]] = {"yes": "info", "no": "good"}
+    tones: ClassVar[dict[Verdict, Tone]] = {"yes": "info", "no": "good"}
 
     def build(self) -> None:
         form = self.form
@@ -72,7 +72,7 @@ class DepositCalculator(Calculator[DepositDecision]):
 class AddedDepositCalculator(Calculator[DepositChange]):
     question = "Does the deposit change?"
     asks = tuple(_CHANGES)
-    tones: ClassVar[dict[Outcome, Tone]] = {"yes": "info", "no": "info"}
+    tones: ClassVar[dict[Verdict, Tone]] = {"yes": "info", "no": "info"}
 
     def build(self) -> None:
         self.add_place()

@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QGridLayout
 from cs_desk.gui.screen import Screen, Shell
 from cs_desk.gui.screens.calculators.call import Call
 from cs_desk.gui.screens.calculators.letter_dialog import LetterDialog
-from cs_desk.gui.screens.calculators.place import Place
+from cs_desk.gui.screens.calculators.place import PlaceFields
 from cs_desk.gui.widgets.buttons import Button
 from cs_desk.gui.widgets.layout import STRETCH, Card, add
 from cs_desk.gui.widgets.text import Label
@@ -71,7 +71,7 @@ def _open(
 ) -> None:
     dialog = LetterDialog(parent, title, call, letter)
     form = dialog.form
-    place = dialog.place = Place(form, parent.desk, call, needs_area)
+    place = dialog.place = PlaceFields(form, parent.desk, call, needs_area)
     if form.inputs:
         form.ask(*form.inputs)
     for name, value in known.items():

@@ -8,11 +8,11 @@ from msgspec import Struct
 from msgspec.structs import asdict
 
 from cs_desk.basics.inputs import arguments, inputs_of
-from cs_desk.desk.opening import Desk
+from cs_desk.desk.desk import Desk
 from cs_desk.gui.widgets.fields import Field, LineField
-from cs_desk.gui.widgets.form import Form, Row
+from cs_desk.gui.widgets.form import Form, FormRow
 from cs_desk.gui.widgets.inputs import field_for
-from cs_desk.gui.widgets.layout import Item
+from cs_desk.gui.widgets.layout import LayoutItem
 from cs_desk.gui.widgets.text import tip
 
 T = TypeVar("T")
@@ -27,7 +27,7 @@ class FactsForm(Form):
     def __getitem__(self, name: str) -> Field[Any]:
         return self.fields[name]
 
-    def ask(self, *items: str | tuple[str, int] | Item) -> Row:
+    def ask(self, *items: str | tuple[str, int] | LayoutItem) -> FormRow:
         """A row, in which a name stands for that input's field."""
         return self.row(*map(self._item, items))
 

@@ -11,14 +11,14 @@ from cs_desk.basics.parties import Addressee
 from cs_desk.gui.screen import Screen
 from cs_desk.gui.screens.calculators.call import Call
 from cs_desk.gui.screens.calculators.facts_form import FactsForm
-from cs_desk.gui.screens.calculators.place import Place
+from cs_desk.gui.screens.calculators.place import PlaceFields
 from cs_desk.gui.widgets.buttons import Button
 from cs_desk.gui.widgets.choice import ChoiceField
 from cs_desk.gui.widgets.dialogs import Dialog
 from cs_desk.gui.widgets.document import DocumentPane
 from cs_desk.gui.widgets.fields import TextField
 from cs_desk.gui.widgets.layout import STRETCH, Scrolling, add, column, row
-from cs_desk.gui.widgets.text import Notice
+from cs_desk.gui.widgets.text import Banner
 
 if TYPE_CHECKING:
     from cs_desk.documents.kit.page import Document
@@ -30,9 +30,9 @@ class LetterDialog(Dialog):
     def __init__(self, parent: Screen, title: str, call: Call, *asks: Callable[..., Any]) -> None:
         super().__init__(parent, title)
         self._call = call
-        self.place: Place | None = None
+        self.place: PlaceFields | None = None
         self.form = FactsForm(parent.desk, *asks)
-        self.pane, self._note = DocumentPane(title), Notice(tone="warn")
+        self.pane, self._note = DocumentPane(title), Banner(tone="warn")
         self.pane.footer.insertWidget(2, Button("Close", self.reject))
         left = Scrolling(column(self.form, self._note, STRETCH))
         add(self.body, (row((left, 2), (self.pane, 3), gap=16), 1))

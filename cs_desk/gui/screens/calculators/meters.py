@@ -15,7 +15,7 @@ from cs_desk.gui.screens.calculators.documents import open_postcard
 from cs_desk.gui.theme import Tone
 from cs_desk.gui.widgets.fields import DateField, NumberField, WholeField
 from cs_desk.gui.widgets.form import Form
-from cs_desk.rules.answer import Outcome
+from cs_desk.rules.answer import Verdict
 from cs_desk.rules.dispute import Dispute, DisputeFacts, decide_dispute
 from cs_desk.rules.estimated_read import Estimate, EstimateFacts, estimate_read
 from cs_desk.rules.like_periods import LikeUse, PastUse
@@ -66,7 +66,7 @@ class _LikePeriods:
 class DisputeCalculator(Calculator[Dispute]):
     question = "What must be paid now?"
     asks = (DisputeFacts,)
-    tones: ClassVar[dict[Outcome, Tone]] = {"yes": "good", "no": "warn"}
+    tones: ClassVar[dict[Verdict, Tone]] = {"yes": "good", "no": "warn"}
 
     def build(self) -> None:
         form = self.form
@@ -140,7 +140,7 @@ class EstimateCalculator(Calculator[Estimate]):
 class StoppedMeterCalculator(Calculator[StoppedMeter]):
     question = "How much use may be charged?"
     asks = (StoppedMeterFacts,)
-    tones: ClassVar[dict[Outcome, Tone]] = {"yes": "info"}
+    tones: ClassVar[dict[Verdict, Tone]] = {"yes": "info"}
 
     def build(self) -> None:
         self.form.ask("stopped_on", "found_on", "unit")
@@ -163,7 +163,7 @@ class StoppedMeterCalculator(Calculator[StoppedMeter]):
 class MeterTestCalculator(Calculator[MeterTest]):
     question = "What does the test cost, and change?"
     asks = (MeterTestFacts,)
-    tones: ClassVar[dict[Outcome, Tone]] = {"yes": "info", "no": "good"}
+    tones: ClassVar[dict[Verdict, Tone]] = {"yes": "info", "no": "good"}
 
     def build(self) -> None:
         form = self.form

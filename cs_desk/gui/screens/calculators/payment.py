@@ -4,8 +4,8 @@ from cs_desk.gui.screens.calculators.calculator import Calculator
 from cs_desk.gui.screens.calculators.call import Prefill
 from cs_desk.gui.screens.calculators.letter_dialog import LetterDialog
 from cs_desk.gui.widgets.fields import DateField
-from cs_desk.gui.widgets.table import Column, Table
-from cs_desk.rules.deferred_plan import Installment, Plan, PlanFacts, make_plan
+from cs_desk.gui.widgets.table import ListColumn, ListTable
+from cs_desk.rules.deferred_plan import AgreedPayment, PlanFacts, PlanTerms, make_plan
 from cs_desk.rules.elderly_delay import DelayDecision, DelayFacts, decide_delay
 
 
@@ -31,7 +31,7 @@ class DelayCalculator(Calculator[DelayDecision]):
         self._bill = prefill.facts
 
 
-class PlanCalculator(Calculator[Plan]):
+class PlanCalculator(Calculator[PlanTerms]):
     question = "What would the payments be?"
     asks = (PlanFacts,)
 
@@ -41,12 +41,12 @@ class PlanCalculator(Calculator[Plan]):
         form.ask("installments", "monthly", "first_due")
         form.ask(("penalty", 2), "delinquent")
         form.ask("utility_error")
-        self.table = Table[tuple[int, Installment]](
+        self.table = ListTable[tuple[int, AgreedPayment]](
             "Schedule",
             [
-                Column("No.", lambda row: row[0], "number"),
-                Column("Due", lambda row: row[1].due, stretch=True),
-                Column("Amount", lambda row: row[1].amount, "money"),
+                ListColumn("No.", lambda row: row[0], "number"),
+                ListColumn("Due", lambda row: row[1].due, stretch=True),
+                ListColumn("Amount", lambda row: row[1].amount, "money"),
             ],
             empty="The installments appear here.",
         )
@@ -54,7 +54,7 @@ class PlanCalculator(Calculator[Plan]):
         form.place(self.table)
         self.add_document("Payment agreement", self._agreement)
 
-    def work(self) -> Plan:
+    def work(self) -> PlanTerms:
         return make_plan(self.form.read(PlanFacts))
 
     def present(self) -> None:

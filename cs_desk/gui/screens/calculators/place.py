@@ -1,7 +1,7 @@
 """The utility, area and class, as one group of fields."""
 
 from cs_desk.desk.calculators.rating import Rating
-from cs_desk.desk.opening import Desk
+from cs_desk.desk.desk import Desk
 from cs_desk.gui.example import example
 from cs_desk.gui.screens.calculators.call import Call
 from cs_desk.gui.widgets.choice import ChoiceField
@@ -9,7 +9,7 @@ from cs_desk.gui.widgets.form import Form
 from cs_desk.tariffs.lookup import class_title
 
 
-class Place:
+class PlaceFields:
     def __init__(self, form: Form, desk: Desk, call: Call, needs_area: bool = True) -> None:
         self._desk, self._call = desk, call
         self.utility = ChoiceField[str]("utility", "Utility")

@@ -13,10 +13,10 @@ from cs_desk.gui.screens.calculators.letter_dialog import LetterDialog
 from cs_desk.gui.theme import Tone
 from cs_desk.gui.widgets.buttons import Button
 from cs_desk.gui.widgets.fields import CheckField, PercentField
-from cs_desk.gui.widgets.form import Row
+from cs_desk.gui.widgets.form import FormRow
 from cs_desk.gui.widgets.layout import STRETCH
 from cs_desk.gui.widgets.text import Label
-from cs_desk.rules.answer import Outcome
+from cs_desk.rules.answer import Verdict
 from cs_desk.rules.deposit_interest import interest_days
 from cs_desk.rules.refund import PaymentRecord, Refund, RefundFacts
 
@@ -26,7 +26,7 @@ _RATES_IN_A_ROW = 4
 class RefundCalculator(Calculator[Refund]):
     question = "Is the refund due, and how much?"
     asks = (RefundFacts,)
-    tones: ClassVar[dict[Outcome, Tone]] = {"yes": "good", "no": "warn", "unknown": "info"}
+    tones: ClassVar[dict[Verdict, Tone]] = {"yes": "good", "no": "warn", "unknown": "info"}
 
     def build(self) -> None:
         form = self.form
@@ -36,7 +36,7 @@ class RefundCalculator(Calculator[Refund]):
         self._rates: dict[int, PercentField] = {}
         self._typed: dict[int, str] = {}
         self._on_file: dict[int, Decimal] = {}
-        self._rate_rows: list[Row] = []
+        self._rate_rows: list[FormRow] = []
         self._rate_group = form.group()
         self._rate_note = Label(kind="small", wrap=True)
         with form.inside(self._rate_group):

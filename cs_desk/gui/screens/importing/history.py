@@ -5,8 +5,8 @@ from functools import partial
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
 
+from cs_desk.accounts.text import clean
 from cs_desk.basics.errors import Refusal
-from cs_desk.billing.ledger.text import clean
 from cs_desk.desk.importing import undoing
 from cs_desk.desk.importing.undoing import PastImport
 from cs_desk.gui.screen import Shell
@@ -14,9 +14,9 @@ from cs_desk.gui.widgets.buttons import Button
 from cs_desk.gui.widgets.dialogs import ActionDialog, Dialog
 from cs_desk.gui.widgets.fields import TextField
 from cs_desk.gui.widgets.layout import STRETCH, add, row
-from cs_desk.gui.widgets.table import Column, Table
+from cs_desk.gui.widgets.table import ListColumn, ListTable
 from cs_desk.gui.widgets.tasks import TaskBar
-from cs_desk.gui.widgets.text import Notice
+from cs_desk.gui.widgets.text import Banner
 
 _MOST_LINES = 8  # of a refusal, so that the list stays in view
 
@@ -27,20 +27,20 @@ class PastImportsDialog(Dialog):
     def __init__(self, shell: Shell, parent: QWidget) -> None:
         super().__init__(parent, "Past imports")
         self._shell = shell
-        self.table: Table[PastImport] = Table(
+        self.table: ListTable[PastImport] = ListTable(
             "Past imports",
             [
-                Column("No.", lambda past: past.number, "number"),
-                Column("When", lambda past: past.at),
-                Column("Kind", lambda past: past.kind.title()),
-                Column("File", lambda past: past.file),
-                Column("Rows", lambda past: past.rows, "number"),
-                Column("By", lambda past: past.clerk),
-                Column("Taken back", undoing.taken_back, stretch=True),
+                ListColumn("No.", lambda past: past.number, "number"),
+                ListColumn("When", lambda past: past.at),
+                ListColumn("Kind", lambda past: past.kind.title()),
+                ListColumn("File", lambda past: past.file),
+                ListColumn("Rows", lambda past: past.rows, "number"),
+                ListColumn("By", lambda past: past.clerk),
+                ListColumn("Taken back", undoing.taken_back, stretch=True),
             ],
             "No import is on record.",
         )
-        self.status, self.tasks = Notice(), TaskBar(shell.desk)
+        self.status, self.tasks = Banner(), TaskBar(shell.desk)
         self.undo_button = Button("Take back…", self._look_over)
         buttons = row(self.undo_button, STRETCH, Button("Close", self.reject))
         add(self.body, (self.table, 1), self.status, self.tasks, buttons)

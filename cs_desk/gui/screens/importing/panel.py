@@ -9,9 +9,9 @@ from PySide6.QtWidgets import QStackedWidget, QWidget
 
 from cs_desk.basics.errors import Refusal
 from cs_desk.desk.importing import mappings
-from cs_desk.desk.importing.importer import ImportResult, Options, import_file
+from cs_desk.desk.importing.importer import ImportOptions, ImportResult, import_file
 from cs_desk.desk.importing.mappings import Preview
-from cs_desk.exchange.imports.fields import NEEDED, Kind, need_in_words
+from cs_desk.exchange.imports.fields import NEEDED, ImportKind, need_in_words
 from cs_desk.exchange.imports.mapping import Mapping
 from cs_desk.exchange.imports.template import save_template
 from cs_desk.exchange.writing import save_report
@@ -37,11 +37,11 @@ from cs_desk.gui.widgets.layout import (
     row,
 )
 from cs_desk.gui.widgets.tasks import TaskBar
-from cs_desk.gui.widgets.text import Label, Notice
+from cs_desk.gui.widgets.text import Banner, Label
 
 _READABLE = "Tables (*.csv *.tsv *.txt *.xlsx *.xlsm *.dat *.prn);;All files (*)"
 _WRITABLE = "Excel workbook (*.xlsx);;CSV (*.csv)"
-_KINDS: dict[Kind, str] = {kind: kind.title() for kind in get_args(Kind)}
+_KINDS: dict[ImportKind, str] = {kind: kind.title() for kind in get_args(ImportKind)}
 _ROWS, _TEXT, _PROBLEMS, _CONFLICTS = range(4)
 # Checking rehearses the import and holds up other writers, so a long file waits to be asked.
 _CHECKED_AT_ONCE = 20_000
@@ -51,7 +51,7 @@ class ImportPanel(QWidget):
     imported = Signal(object)  # the ImportResult
     taken_back = Signal()
 
-    def __init__(self, shell: Shell, kind: Kind = "reads") -> None:
+    def __init__(self, shell: Shell, kind: ImportKind = "reads") -> None:
         super().__init__()
         self.shell, self.desk = shell, shell.desk
         self._kind = kind
@@ -61,7 +61,7 @@ class ImportPanel(QWidget):
         self._preview: Preview | None = None
         self._result: ImportResult | None = None
         self.tasks = TaskBar(self.desk)
-        self.status = Notice()
+        self.status = Banner()
         self._top, self._work = self._build_top(), self._build_work()
         self.empty = EmptyState("open", "", "")
         self._pages = QStackedWidget()
@@ -118,7 +118,7 @@ class ImportPanel(QWidget):
         self.import_button = Button("Import", self._import, "primary")
         return panel(row(self.skip, STRETCH, self.check_button, self.import_button))
 
-    def set_kind(self, kind: Kind) -> None:
+    def set_kind(self, kind: ImportKind) -> None:
         if self.tasks.busy and self.tasks.changes_data:
             return
         self._kind, self._chosen_mapping = kind, ""
@@ -245,7 +245,7 @@ class ImportPanel(QWidget):
         kind, path = self._kind, self._path
         if not (path and self._preview):
             return
-        options = Options(
+        options = ImportOptions(
             mapping=self._preview.columns.mapping,
             skip_bad_rows=self.skip.value(),
             dry_run=dry_run,
@@ -378,7 +378,7 @@ def _tone(result: ImportResult) -> Tone:
 
 
 class ImportDialog(Dialog):
-    def __init__(self, shell: Shell, kind: Kind = "accounts") -> None:
+    def __init__(self, shell: Shell, kind: ImportKind = "accounts") -> None:
         window = shell.parent()
         assert isinstance(window, QWidget)
         super().__init__(window, "Import a file")

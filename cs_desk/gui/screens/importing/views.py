@@ -10,11 +10,11 @@ from PySide6.QtWidgets import QPlainTextEdit, QWidget
 from cs_desk.desk.importing.importer import ImportResult
 from cs_desk.desk.importing.mappings import Preview
 from cs_desk.desk.importing.reads import Choice
-from cs_desk.exchange.imports.problems import Conflict, Problem
-from cs_desk.exchange.tables.rows import Row, column_letter
+from cs_desk.exchange.imports.problems import ImportConflict, Problem
+from cs_desk.exchange.tables.rows import FileRow, column_letter
 from cs_desk.gui.widgets.buttons import Button
 from cs_desk.gui.widgets.layout import STRETCH, column, row
-from cs_desk.gui.widgets.table import Column, Table
+from cs_desk.gui.widgets.table import ListColumn, ListTable
 from cs_desk.gui.widgets.text import Label
 
 _MOST_SHOWN = 20_000
@@ -24,23 +24,23 @@ _CHOICES = {None: "Not chosen", "keep": "Keep the read on file", "replace": "Use
 class RowsView(QWidget):
     def __init__(self) -> None:
         super().__init__()
-        self.table: Table[Row] = Table("First rows", [], "There are no rows to show.")
+        self.table: ListTable[FileRow] = ListTable("First rows", [], "There are no rows to show.")
         self.notes = Label(kind="small", wrap=True)
         self.setLayout(column((self.table, 1), self.notes))
 
     def show_preview(self, preview: Preview | None) -> None:
-        shown: list[Column[Row]] = [Column("Row", lambda line: str(line.number))]
+        shown: list[ListColumn[FileRow]] = [ListColumn("Row", lambda line: str(line.number))]
         if preview:
             titles = {at: field.title for field, at in preview.columns.found.items()}
             shown += [
-                Column(f"{column_letter(at)}: {titles.get(at, 'left out')}", partial(_cell, at))
+                ListColumn(f"{column_letter(at)}: {titles.get(at, 'left out')}", partial(_cell, at))
                 for at in range(preview.columns.width)
             ]
         self.table.set_rows(preview.columns.sample if preview else [], shown)
         self.notes.say(" ".join(preview.notes) if preview else "")
 
 
-def _cell(at: int, line: Row) -> str:
+def _cell(at: int, line: FileRow) -> str:
     return line.cells[at][:200] if at < len(line.cells) else ""
 
 
@@ -81,12 +81,12 @@ class TextView(QWidget):
 class ProblemsView(QWidget):
     def __init__(self, save: Button) -> None:
         super().__init__()
-        self.table: Table[Problem] = Table(
+        self.table: ListTable[Problem] = ListTable(
             "Problems",
             [
-                Column("Row", lambda problem: problem.row, "number"),
-                Column("Column", lambda problem: problem.column),
-                Column("Cause", lambda problem: problem.cause, stretch=True),
+                ListColumn("Row", lambda problem: problem.row, "number"),
+                ListColumn("Column", lambda problem: problem.column),
+                ListColumn("Cause", lambda problem: problem.cause, stretch=True),
             ],
         )
         self.detail = Label(wrap=True)
@@ -110,16 +110,16 @@ class ConflictsView(QWidget):
 
     def __init__(self) -> None:
         super().__init__()
-        self.choices: dict[Conflict, Choice] = {}
-        self.table: Table[Conflict] = Table(
+        self.choices: dict[ImportConflict, Choice] = {}
+        self.table: ListTable[ImportConflict] = ListTable(
             "Differing reads",
             [
-                Column("Row", lambda conflict: conflict.row, "number"),
-                Column("Account", lambda conflict: conflict.account),
-                Column("Date", lambda conflict: conflict.day),
-                Column("On file", lambda conflict: conflict.on_file, "number"),
-                Column("In the file", lambda conflict: conflict.imported, "number"),
-                Column(
+                ListColumn("Row", lambda conflict: conflict.row, "number"),
+                ListColumn("Account", lambda conflict: conflict.account),
+                ListColumn("Date", lambda conflict: conflict.day),
+                ListColumn("On file", lambda conflict: conflict.on_file, "number"),
+                ListColumn("In the file", lambda conflict: conflict.imported, "number"),
+                ListColumn(
                     "Choice",
                     lambda conflict: _CHOICES[self.choices.get(conflict)],
                     tone=lambda conflict: "neutral" if conflict in self.choices else "warn",

@@ -14,7 +14,7 @@ from cs_desk.gui.screen import Screen, Shell
 from cs_desk.gui.screens.importing.panel import ImportPanel
 from cs_desk.gui.screens.run.exceptions import ExceptionsStep
 from cs_desk.gui.screens.run.figures import FiguresStep
-from cs_desk.gui.screens.run.job import Job
+from cs_desk.gui.screens.run.job import RunJob
 from cs_desk.gui.screens.run.notices import NoticesStep
 from cs_desk.gui.screens.run.past import PastRuns
 from cs_desk.gui.screens.run.printing import PrintStep
@@ -29,14 +29,14 @@ from cs_desk.gui.widgets.text import Label
 _TYPING_MS = 400
 
 
-def _import_step(job: Job) -> QWidget:
+def _import_step(job: RunJob) -> QWidget:
     step = ImportPanel(job.shell, "reads")
     step.imported.connect(job.outdate)
     step.taken_back.connect(job.outdate)
     return step
 
 
-STEPS: dict[str, Callable[[Job], QWidget]] = {
+STEPS: dict[str, Callable[[RunJob], QWidget]] = {
     "Import": _import_step,
     "Figures": FiguresStep,
     "Exceptions": ExceptionsStep,
@@ -51,7 +51,7 @@ _PRICED = ("Figures", "Exceptions", "Totals and post")
 class RunScreen(Screen):
     def __init__(self, shell: Shell) -> None:
         super().__init__(shell)
-        self.job = job = Job(shell, self)
+        self.job = job = RunJob(shell, self)
         self.form = Form()
         self.month, self.issued = MonthField("month", "Month"), DateField("issued", "Bill date")
         self.cycle: ChoiceField[str] = ChoiceField(

@@ -6,7 +6,7 @@ from functools import partial
 from PySide6.QtWidgets import QWidget
 
 from cs_desk.basics.money import ZERO, dollars, plain
-from cs_desk.desk.ledger.reads import check_read
+from cs_desk.desk.meters.reads import check_read
 from cs_desk.desk.run.resolving import (
     REMEDIES,
     Remedy,
@@ -15,24 +15,24 @@ from cs_desk.desk.run.resolving import (
     read_day,
     resolve,
 )
-from cs_desk.desk.run.review import KINDS, HeldAccount, Review
-from cs_desk.gui.screens.run.job import Job
+from cs_desk.desk.run.review import KINDS, HeldAccount, RunReview
+from cs_desk.gui.screens.run.job import RunJob
 from cs_desk.gui.widgets.buttons import Button
 from cs_desk.gui.widgets.choice import ChoiceField
 from cs_desk.gui.widgets.dialogs import ActionDialog, Effects
 from cs_desk.gui.widgets.fields import CheckField, DateField, NumberField, TextField
 from cs_desk.gui.widgets.layout import STRETCH, column, row
-from cs_desk.gui.widgets.table import Column, Table
-from cs_desk.gui.widgets.text import Label, Notice
+from cs_desk.gui.widgets.table import ListColumn, ListTable
+from cs_desk.gui.widgets.text import Banner, Label
 
-_COLUMNS: list[Column[HeldAccount]] = [
-    Column("Account", lambda held: held.number),
-    Column("Name", lambda held: held.name),
-    Column("Exception", lambda held: KINDS[held.kind]),
-    Column("Read on", lambda held: held.day),
-    Column("Read", lambda held: held.reading, "number"),
-    Column("Bill", lambda held: held.amount, "money"),
-    Column("Why", lambda held: held.message, stretch=True),
+_COLUMNS: list[ListColumn[HeldAccount]] = [
+    ListColumn("Account", lambda held: held.number),
+    ListColumn("Name", lambda held: held.name),
+    ListColumn("Exception", lambda held: KINDS[held.kind]),
+    ListColumn("Read on", lambda held: held.day),
+    ListColumn("Read", lambda held: held.reading, "number"),
+    ListColumn("Bill", lambda held: held.amount, "money"),
+    ListColumn("Why", lambda held: held.message, stretch=True),
 ]
 # Each remedy's button, the kinds that it is for in words, and what it will do.
 _REMEDIES: dict[Remedy, tuple[str, str, str]] = {
@@ -61,22 +61,22 @@ _MOST_TOLD = 3
 
 
 class ExceptionsStep(QWidget):
-    def __init__(self, job: Job) -> None:
+    def __init__(self, job: RunJob) -> None:
         super().__init__()
         self.job = job
         self.kind: ChoiceField[str] = ChoiceField("kind", "Show", {"all": "All"})
         self.kind.caption.hide()
         self.kind.setFixedWidth(260)
         self.count = Label(kind="muted")
-        self.table = Table("Exceptions", _COLUMNS, many=True)
-        self.why, self.outcome = Label(wrap=True), Notice()
+        self.table = ListTable("Exceptions", _COLUMNS, many=True)
+        self.why, self.outcome = Label(wrap=True), Banner()
         self.key = Button("Key the read", self._key)
         self.account = Button("Open account", self._open)
         self.remedies = {
             remedy: Button(words[0], partial(self._ask, remedy))
             for remedy, words in _REMEDIES.items()
         }
-        self._shown: Review | None = None
+        self._shown: RunReview | None = None
         self.setLayout(
             column(
                 row(self.kind, Button("Select all", self.table.selectAll), self.count, STRETCH),

@@ -7,14 +7,14 @@ from PySide6.QtWidgets import QWidget
 from cs_desk.basics.errors import Refusal
 from cs_desk.billing.rates import Need
 from cs_desk.desk.run.figures import enter_figures, figure_doubts
-from cs_desk.desk.run.review import Review
-from cs_desk.gui.screens.run.job import Job
+from cs_desk.desk.run.review import RunReview
+from cs_desk.gui.screens.run.job import RunJob
 from cs_desk.gui.widgets.buttons import Button
 from cs_desk.gui.widgets.fields import CheckField, LineField
 from cs_desk.gui.widgets.form import Form
 from cs_desk.gui.widgets.layout import STRETCH, Card, Scrolling, column, row
-from cs_desk.gui.widgets.table import Column, Table
-from cs_desk.gui.widgets.text import Label, Notice
+from cs_desk.gui.widgets.table import ListColumn, ListTable
+from cs_desk.gui.widgets.text import Banner, Label
 
 _NO_READS = "No read is waiting to be billed. Import the reads to see which figures they need."
 
@@ -24,15 +24,17 @@ def _value(need: Need) -> str:
 
 
 class FiguresStep(QWidget):
-    def __init__(self, job: Job) -> None:
+    def __init__(self, job: RunJob) -> None:
         super().__init__()
         self.job = job
-        self.verdict, self.warnings = Notice(), Notice(tone="warn")
-        columns: list[Column[Need]] = [
-            Column("Figure", lambda need: need.label, stretch=True),
-            Column("Value", _value, "number"),
+        self.verdict, self.warnings = Banner(), Banner(tone="warn")
+        columns: list[ListColumn[Need]] = [
+            ListColumn("Figure", lambda need: need.label, stretch=True),
+            ListColumn("Value", _value, "number"),
         ]
-        self.table = Table("Figures on file", columns, "They are listed once a bill can be priced.")
+        self.table = ListTable(
+            "Figures on file", columns, "They are listed once a bill can be priced."
+        )
         self.form = Form()
         self._rows = self.form.group()
         self._fields: dict[Need, LineField[Decimal]] = {}
@@ -40,7 +42,7 @@ class FiguresStep(QWidget):
         self._confirming = self.form.row(self.checked)
         self.save = Button("Save figures", self._save, "primary")
         self._none = Label(kind="muted", wrap=True)
-        self._shown: Review | None = None
+        self._shown: RunReview | None = None
         grid = Button("Change a figure", lambda: job.shell.open("tariffs", "Monthly figures"))
         entering = Scrolling(column(self._none, self.form, STRETCH))
         cards = row(
@@ -58,7 +60,7 @@ class FiguresStep(QWidget):
         nothing = "" if self._fields else "Nothing is left to enter."
         self.job.shell.allow(self.save, "supervisor", self.job.barred or nothing)
 
-    def _fill(self, review: Review | None) -> None:
+    def _fill(self, review: RunReview | None) -> None:
         needs = list(review.needs) if review else []
         on_file = {(need.label, _value(need)): need for need in needs if need.on_file}
         self.table.set_rows(on_file[key] for key in sorted(on_file))

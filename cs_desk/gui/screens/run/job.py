@@ -6,12 +6,12 @@ from typing import Any
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QWidget
 
-from cs_desk.desk.run.review import Billing, HeldAccount, Review, review_again, review_run
+from cs_desk.desk.run.review import Billing, HeldAccount, RunReview, review_again, review_run
 from cs_desk.gui.screen import Shell
 from cs_desk.gui.widgets.tasks import TaskBar, Work
 
 
-class Job(QObject):
+class RunJob(QObject):
     """Pricing a large month takes seconds, so another desk's payment does not start it again."""
 
     changed = Signal()
@@ -21,7 +21,7 @@ class Job(QObject):
         self.shell, self.desk = shell, shell.desk
         self.tasks = TaskBar(self.desk)
         self.billing: Billing | None = None
-        self.review: Review | None = None
+        self.review: RunReview | None = None
         self._asked: object = None  # what was last sent for pricing, even if that was canceled
         self._fresh = False
 
@@ -69,7 +69,7 @@ class Job(QObject):
     def _review_by(self, work: Work) -> None:
         asked, self._fresh = self._asked, False
 
-        def done(review: Review) -> None:
+        def done(review: RunReview) -> None:
             if asked == self._asked:
                 self.review, self._fresh = review, True
             self.changed.emit()

@@ -13,22 +13,22 @@ from cs_desk.desk.run.notices import (
     send_and_print,
     unprinted_notices,
 )
-from cs_desk.gui.screens.run.job import Job
+from cs_desk.gui.screens.run.job import RunJob
 from cs_desk.gui.screens.run.printing import PrintedNotice
 from cs_desk.gui.widgets.buttons import Button
 from cs_desk.gui.widgets.dialogs import ActionDialog
 from cs_desk.gui.widgets.fields import DateField
 from cs_desk.gui.widgets.files import ask_folder
 from cs_desk.gui.widgets.layout import STRETCH, column, row
-from cs_desk.gui.widgets.table import Column, Table
-from cs_desk.gui.widgets.text import Label, Notice
+from cs_desk.gui.widgets.table import ListColumn, ListTable
+from cs_desk.gui.widgets.text import Banner, Label
 
-_COLUMNS: list[Column[Delinquent]] = [
-    Column("Account", lambda each: each.number),
-    Column("Name", lambda each: each.name),
-    Column("Past due", lambda each: each.amount, "money"),
-    Column("Disconnect from", lambda each: each.disconnect_on),
-    Column(
+_COLUMNS: list[ListColumn[Delinquent]] = [
+    ListColumn("Account", lambda each: each.number),
+    ListColumn("Name", lambda each: each.name),
+    ListColumn("Past due", lambda each: each.amount, "money"),
+    ListColumn("Disconnect from", lambda each: each.disconnect_on),
+    ListColumn(
         "Notice",
         lambda each: each.reason or "May be sent today.",
         stretch=True,
@@ -39,15 +39,15 @@ _START = "Choose Find accounts past due. Each is checked against rules 7.45(4) a
 
 
 class NoticesStep(QWidget):
-    def __init__(self, job: Job) -> None:
+    def __init__(self, job: RunJob) -> None:
         super().__init__()
         self.job = job
-        self.table = Table("Accounts past due", _COLUMNS, _START, many=True)
+        self.table = ListTable("Accounts past due", _COLUMNS, _START, many=True)
         self.search = Button("Find accounts past due", self._find, icon="search")
         self.send = Button("Send and print", self._ask, "primary", "print")
         self.reprint = Button("Reprint a day's notices", self._ask_day)
         self.count = Label(kind="muted")
-        self.outcome, self.waiting = PrintedNotice(), Notice(tone="warn")
+        self.outcome, self.waiting = PrintedNotice(), Banner(tone="warn")
         self.setLayout(
             column(
                 row(self.search, self.count, STRETCH),

@@ -7,26 +7,26 @@ from cs_desk.desk.reports.scope import Scope
 from cs_desk.desk.run.posting import STATES, Run, past_runs
 from cs_desk.desk.run.reversing import Reversed, reverse_run
 from cs_desk.desk.run.review import Billing
-from cs_desk.gui.screens.run.job import Job
+from cs_desk.gui.screens.run.job import RunJob
 from cs_desk.gui.screens.run.printing import PrintedNotice, print_to_folder
 from cs_desk.gui.widgets.buttons import Button
 from cs_desk.gui.widgets.dialogs import ActionDialog
 from cs_desk.gui.widgets.fields import CheckField, TextField
 from cs_desk.gui.widgets.layout import STRETCH, column, row
-from cs_desk.gui.widgets.table import Column, Table
-from cs_desk.gui.widgets.text import Notice
+from cs_desk.gui.widgets.table import ListColumn, ListTable
+from cs_desk.gui.widgets.text import Banner
 
-_COLUMNS: list[Column[Run]] = [
-    Column("Run", lambda run: run.id, "number"),
-    Column("Month", lambda run: run.month),
-    Column("Cycle", lambda run: run.cycle or "All"),
-    Column("Bill date", lambda run: run.issued),
-    Column("Billed", lambda run: run.billed, "number"),
-    Column("Held", lambda run: run.held, "number"),
-    Column("Total", lambda run: run.total, "money"),
-    Column("Started", lambda run: run.started),
-    Column("By", lambda run: run.clerk),
-    Column(
+_COLUMNS: list[ListColumn[Run]] = [
+    ListColumn("Run", lambda run: run.id, "number"),
+    ListColumn("Month", lambda run: run.month),
+    ListColumn("Cycle", lambda run: run.cycle or "All"),
+    ListColumn("Bill date", lambda run: run.issued),
+    ListColumn("Billed", lambda run: run.billed, "number"),
+    ListColumn("Held", lambda run: run.held, "number"),
+    ListColumn("Total", lambda run: run.total, "money"),
+    ListColumn("Started", lambda run: run.started),
+    ListColumn("By", lambda run: run.clerk),
+    ListColumn(
         "State",
         lambda run: STATES[run.state] + f": {run.reason}" * bool(run.reason),
         stretch=True,
@@ -36,14 +36,14 @@ _COLUMNS: list[Column[Run]] = [
 
 
 class PastRuns(QWidget):
-    def __init__(self, job: Job) -> None:
+    def __init__(self, job: RunJob) -> None:
         super().__init__()
         self.job = job
-        self.table = Table("Runs", _COLUMNS, "No run has been posted yet.")
+        self.table = ListTable("Runs", _COLUMNS, "No run has been posted yet.")
         self.register = Button("Billing register", self._register, icon="reports")
         self.print = Button("Print this run", self._print, icon="print")
         self.reverse = Button("Reverse the run", self._ask, "danger")
-        self.printed, self.outcome = PrintedNotice(), Notice(tone="good")
+        self.printed, self.outcome = PrintedNotice(), Banner(tone="good")
         buttons = row(self.register, self.print, STRETCH, self.reverse)
         self.setLayout(column((self.table, 1), self.printed, self.outcome, buttons))
         self.table.moved.connect(self._offer)

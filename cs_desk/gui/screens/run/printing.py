@@ -13,7 +13,7 @@ from cs_desk.desk.run.mailing import Printed
 from cs_desk.desk.run.printing import check_days, print_bills, print_corrections
 from cs_desk.desk.run.review import Billing
 from cs_desk.desk.run.totals import bills_posted
-from cs_desk.gui.screens.run.job import Job
+from cs_desk.gui.screens.run.job import RunJob
 from cs_desk.gui.widgets.buttons import Button
 from cs_desk.gui.widgets.choice import ChoiceField
 from cs_desk.gui.widgets.dialogs import ActionDialog
@@ -21,18 +21,18 @@ from cs_desk.gui.widgets.document import DocumentDialog
 from cs_desk.gui.widgets.fields import CheckField, DateField, MonthField, TextField
 from cs_desk.gui.widgets.files import ask_folder, ask_open, open_outside
 from cs_desk.gui.widgets.layout import STRETCH, Card, column, row
-from cs_desk.gui.widgets.table import Column, Table
-from cs_desk.gui.widgets.text import Label, Notice
+from cs_desk.gui.widgets.table import ListColumn, ListTable
+from cs_desk.gui.widgets.text import Banner, Label
 
-_COLUMNS: list[Column[Insert]] = [
-    Column("Insert", lambda each: each.title, stretch=True),
-    Column("Goes with", inserts.goes_with),
-    Column("To", lambda each: AUDIENCES[each.audience]),
-    Column("Pages", lambda each: each.pages, "number"),
+_COLUMNS: list[ListColumn[Insert]] = [
+    ListColumn("Insert", lambda each: each.title, stretch=True),
+    ListColumn("Goes with", inserts.goes_with),
+    ListColumn("To", lambda each: AUDIENCES[each.audience]),
+    ListColumn("Pages", lambda each: each.pages, "number"),
 ]
 
 
-class PrintedNotice(Notice):
+class PrintedNotice(Banner):
     """What a printing made, and the way to it."""
 
     def __init__(self) -> None:
@@ -49,7 +49,7 @@ class PrintedNotice(Notice):
         open_outside(QUrl.fromLocalFile(self._folder))
 
 
-def print_to_folder(job: Job, outcome: PrintedNotice, billing: Billing, run_id: int = 0) -> None:
+def print_to_folder(job: RunJob, outcome: PrintedNotice, billing: Billing, run_id: int = 0) -> None:
     if folder := ask_folder(outcome, "Folder for the bills"):
         outcome.say("")
         job.act(
@@ -63,13 +63,13 @@ def print_to_folder(job: Job, outcome: PrintedNotice, billing: Billing, run_id: 
 
 
 class PrintStep(QWidget):
-    def __init__(self, job: Job) -> None:
+    def __init__(self, job: RunJob) -> None:
         super().__init__()
         self.job = job
         self.count = Label(kind="heading")
         self.print = Button("Print to a folder", self._print, "primary", "print")
         self.corrections = Button("Print corrected bills", self._ask_days, icon="print")
-        self.outcome, self.warnings = PrintedNotice(), Notice(tone="warn")
+        self.outcome, self.warnings = PrintedNotice(), Banner(tone="warn")
         about = Label(
             "PDF files in order of ZIP code, route and street, with a list of the pages for each "
             "envelope. New customers get the information packet. To print only what a rerun "
@@ -78,7 +78,7 @@ class PrintStep(QWidget):
             wrap=True,
         )
         empty = "None is on file. Add a PDF to mail with a month's bills, or your copy of 7.460."
-        self.table = Table("Inserts", _COLUMNS, empty)
+        self.table = ListTable("Inserts", _COLUMNS, empty)
         self.add = Button("Add an insert", self._add, icon="add")
         self.view, self.remove = Button("View", self._view), Button("Remove", self._remove)
         buttons = row(self.add, self.view, self.remove, STRETCH)

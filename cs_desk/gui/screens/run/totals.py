@@ -5,28 +5,28 @@ from PySide6.QtWidgets import QWidget
 from cs_desk.basics.language import long_date, short_month
 from cs_desk.basics.money import dollars
 from cs_desk.desk.run.posting import RunResult, post_run, unfinished_run
-from cs_desk.desk.run.review import Review
+from cs_desk.desk.run.review import RunReview
 from cs_desk.desk.run.totals import totals_table
-from cs_desk.gui.screens.run.job import Job
+from cs_desk.gui.screens.run.job import RunJob
 from cs_desk.gui.widgets.buttons import Button
 from cs_desk.gui.widgets.dialogs import ActionDialog
 from cs_desk.gui.widgets.layout import STRETCH, Card, EmptyState, add, clear, column, row
 from cs_desk.gui.widgets.report import report_table
-from cs_desk.gui.widgets.text import Facts, Label, Notice
+from cs_desk.gui.widgets.text import Banner, Facts, Label
 
 _MOST_WARNINGS = 4
 
 
 class TotalsStep(QWidget):
-    def __init__(self, job: Job) -> None:
+    def __init__(self, job: RunJob) -> None:
         super().__init__()
         self.job = job
-        self.outcome, self.warnings = Notice(tone="good"), Notice(tone="warn")
+        self.outcome, self.warnings = Banner(tone="good"), Banner(tone="warn")
         self.total, self.facts = Label(kind="big"), Facts(figures=True)
         self.remark = Label(kind="muted", wrap=True)
         self.post = Button("Post the run", self._ask, "primary")
         self._table = column()
-        self._shown: Review | None = None
+        self._shown: RunReview | None = None
         side = Card(self.total, self.facts, self.remark, STRETCH, self.post, title="Ready to post")
         side.setFixedWidth(270)
         self.setLayout(column(self.outcome, self.warnings, (row((self._table, 1), side), 1)))
@@ -50,7 +50,7 @@ class TotalsStep(QWidget):
             remark *= bool(review and review.held)
         self.remark.setText(remark)
 
-    def _fill(self, review: Review | None) -> None:
+    def _fill(self, review: RunReview | None) -> None:
         clear(self._table)
         if review is None:
             about = "They are shown beside last month's once the bills are priced."
@@ -91,7 +91,7 @@ class TotalsStep(QWidget):
             ),
         )
 
-    def _posted(self, result: RunResult, confirmed: Review) -> None:
+    def _posted(self, result: RunResult, confirmed: RunReview) -> None:
         if (run := result.run) and run.state in ("reversing", "reversed"):
             self.outcome.say(f"Run {run.id} was reversed at another desk: {run.reason}", "warn")
         elif run:

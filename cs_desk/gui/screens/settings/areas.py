@@ -11,7 +11,7 @@ from cs_desk.gui.screen import Shell
 from cs_desk.gui.screens.settings.page import SettingsPage
 from cs_desk.gui.widgets.fields import CheckField
 from cs_desk.gui.widgets.layout import STRETCH
-from cs_desk.gui.widgets.text import Notice
+from cs_desk.gui.widgets.text import Banner
 
 _ACROSS = 4
 
@@ -22,7 +22,7 @@ class AreasPage(SettingsPage):
         super().__init__(shell, "Areas served", intro)
         self._names: list[str] = []
         self._rows: list[QWidget] = []
-        self._no_tariff = Notice()
+        self._no_tariff = Banner()
         self.form.place(self._no_tariff)
 
     def values(self, settings: Settings) -> dict[str, Any]:

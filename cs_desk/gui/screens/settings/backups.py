@@ -12,9 +12,9 @@ from cs_desk.gui.widgets.buttons import Button, bar
 from cs_desk.gui.widgets.dialogs import ActionDialog
 from cs_desk.gui.widgets.files import ask_open, ask_save
 from cs_desk.gui.widgets.layout import STRETCH, Card, add, row
-from cs_desk.gui.widgets.table import Column, Table
+from cs_desk.gui.widgets.table import ListColumn, ListTable
 from cs_desk.gui.widgets.tasks import TaskBar, Work
-from cs_desk.gui.widgets.text import Label, Notice
+from cs_desk.gui.widgets.text import Banner, Label
 
 _OCCASIONS = {
     "daily": "Daily",
@@ -28,19 +28,19 @@ class BackupsPage(Screen):
     def __init__(self, shell: Shell) -> None:
         super().__init__(shell)
         self._owner = False
-        self.tasks, self.outcome = TaskBar(self.desk), Notice()
+        self.tasks, self.outcome = TaskBar(self.desk), Banner()
         self._back_up = Button("Back up now…", self.back_up, "primary", icon="save")
         self._from_file = Button("Restore from a file…", self._pick_file, icon="open")
         self._check = Button("Check the books", self.check, icon="good")
         self._from_list = Button("Restore this backup…", self._pick_listed)
-        self.table: Table[Backup] = Table(
+        self.table: ListTable[Backup] = ListTable(
             "Automatic backups",
             [
-                Column("Day", lambda kept: kept.made.date()),
-                Column("Time", lambda kept: f"{kept.made:%H:%M}"),
-                Column("Made", lambda kept: _OCCASIONS[kept.occasion]),
-                Column("File", lambda kept: kept.path.name, stretch=True),
-                Column("Megabytes", lambda kept: -(-kept.size // 10**6), "number"),
+                ListColumn("Day", lambda kept: kept.made.date()),
+                ListColumn("Time", lambda kept: f"{kept.made:%H:%M}"),
+                ListColumn("Made", lambda kept: _OCCASIONS[kept.occasion]),
+                ListColumn("File", lambda kept: kept.path.name, stretch=True),
+                ListColumn("Megabytes", lambda kept: -(-kept.size // 10**6), "number"),
             ],
             empty="None yet.",
         )

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 
 from PySide6.QtWidgets import QWidget
 
-from cs_desk.desk.admin.checklist import Step, StepKey
+from cs_desk.desk.admin.checklist import SetUpStep, StepKey
 from cs_desk.gui.screen import Screen, Shell
 from cs_desk.gui.set_up_progress import hide_progress, progress_hidden, read_steps
 from cs_desk.gui.widgets.buttons import Button, bar
@@ -23,7 +23,7 @@ class _StepRow(QWidget):
         words = column(row(Label(title, "strong"), self.state, STRETCH), self.detail, gap=3)
         self.setLayout(row((words, 1), self.button, gap=24, margin=4))
 
-    def show_step(self, step: Step) -> None:
+    def show_step(self, step: SetUpStep) -> None:
         self.state.say(*(("Done", "good") if step.done else ("To do", "neutral")))
         self.detail.setText(step.detail)
 
@@ -64,7 +64,7 @@ class ChecklistPage(Screen):
         self.shell.allow(self.rows["accounts"].button, "clerk", unset)
         self._tasks.start("Checking", read_steps, self._show)
 
-    def _show(self, steps: Mapping[StepKey, Step]) -> None:
+    def _show(self, steps: Mapping[StepKey, SetUpStep]) -> None:
         for key, step in steps.items():
             self.rows[key].show_step(step)
         finished = all(step.done for step in steps.values())

@@ -9,7 +9,7 @@ from cs_desk.desk.settings import LONGEST_CITY_OFFICE, Settings
 from cs_desk.gui.screen import Shell
 from cs_desk.gui.screens.settings.page import SettingsPage
 from cs_desk.gui.widgets.fields import TextField
-from cs_desk.gui.widgets.text import Notice
+from cs_desk.gui.widgets.text import Banner
 
 
 class CitiesPage(SettingsPage):
@@ -21,7 +21,7 @@ class CitiesPage(SettingsPage):
         super().__init__(shell, "City offices", intro)
         self._cities: list[str] = []
         self._rows: list[QWidget] = []
-        self._none = Notice()
+        self._none = Banner()
         self.form.place(self._none)
 
     def values(self, settings: Settings) -> dict[str, Any]:

@@ -12,7 +12,7 @@ from cs_desk.gui.screens.settings.page import SettingsPage
 from cs_desk.gui.widgets.buttons import Button, bar
 from cs_desk.gui.widgets.choice import ChoiceField
 from cs_desk.gui.widgets.fields import DateField
-from cs_desk.gui.widgets.table import Column, Table
+from cs_desk.gui.widgets.table import ListColumn, ListTable
 
 _KINDS = {"closed_days": "Closed", "open_days": "Open, though a federal holiday"}
 
@@ -29,12 +29,12 @@ class ClosedDaysPage(SettingsPage):
         self.kind = ChoiceField("kind", "The office is", _KINDS)
         self.day.edit.returnPressed.connect(self._add)
         self._remove = Button("Remove", self._drop)
-        self.table = Table[date](
+        self.table = ListTable[date](
             "Listed days",
             [
-                Column("Date", lambda day: day),
-                Column("Day", weekday_name),
-                Column("Office", lambda day: _KINDS[self._days[day]], stretch=True),
+                ListColumn("Date", lambda day: day),
+                ListColumn("Day", weekday_name),
+                ListColumn("Office", lambda day: _KINDS[self._days[day]], stretch=True),
             ],
             empty="No days are listed. Type a date above and press Enter.",
         )

@@ -2,8 +2,9 @@
 
 from functools import partial
 
+from cs_desk.desk.desk import Desk
 from cs_desk.desk.locations import choose_location, default_file
-from cs_desk.desk.opening import Desk, open_desk
+from cs_desk.desk.opening import open_desk
 from cs_desk.gui.screen import Screen, Shell
 from cs_desk.gui.start.sign_in import SignInDialog
 from cs_desk.gui.start.upgrading import open_watched

@@ -18,17 +18,17 @@ from cs_desk.gui.widgets.dialogs import Dialog
 from cs_desk.gui.widgets.fields import TextField
 from cs_desk.gui.widgets.form import Form
 from cs_desk.gui.widgets.layout import STRETCH, add, row
-from cs_desk.gui.widgets.table import Column, Table
+from cs_desk.gui.widgets.table import ListColumn, ListTable
 from cs_desk.gui.widgets.tasks import TaskBar
-from cs_desk.gui.widgets.text import Label, Notice
+from cs_desk.gui.widgets.text import Banner, Label
 
-_COLUMNS: list[Column[AffectedBill]] = [
-    Column("Account", lambda bill: bill.account),
-    Column("Month", lambda bill: bill.month),
-    Column("Billed", lambda bill: bill.before, "money"),
-    Column("Now", lambda bill: bill.after, "money"),
-    Column("Change", lambda bill: bill.change, "money"),
-    Column("Note", lambda bill: bill.problem, stretch=True),
+_COLUMNS: list[ListColumn[AffectedBill]] = [
+    ListColumn("Account", lambda bill: bill.account),
+    ListColumn("Month", lambda bill: bill.month),
+    ListColumn("Billed", lambda bill: bill.before, "money"),
+    ListColumn("Now", lambda bill: bill.after, "money"),
+    ListColumn("Change", lambda bill: bill.change, "money"),
+    ListColumn("Note", lambda bill: bill.problem, stretch=True),
 ]
 
 
@@ -41,8 +41,8 @@ class AffectedDialog(Dialog):
     def __init__(self, shell: Shell, parent: QWidget, since: date) -> None:
         super().__init__(parent, f"Posted bills since {long_date(since)}")
         self._shell, self._since = shell, since
-        self.summary, self.notice = Label(wrap=True), Notice(tone="warn")
-        self.table = Table("Affected bills", _COLUMNS)
+        self.summary, self.notice = Label(wrap=True), Banner(tone="warn")
+        self.table = ListTable("Affected bills", _COLUMNS)
         self.form = Form()
         self.reason = self.form.add(TextField("reason", "Reason for the rebills"))
         self.reason.set("Rates corrected")

@@ -12,7 +12,7 @@ from cs_desk.basics.dates import Month
 from cs_desk.basics.errors import Refusal
 from cs_desk.basics.language import long_date, say
 from cs_desk.desk.rates.tariff_revisions import current_revision
-from cs_desk.desk.rates.tariff_upkeep import Review, change_tariff, review_tariff
+from cs_desk.desk.rates.tariff_upkeep import TariffReview, change_tariff, review_tariff
 from cs_desk.gui.screen import Shell
 from cs_desk.gui.screens.tariffs import entry_forms
 from cs_desk.gui.screens.tariffs.affected import offer_rebills
@@ -35,7 +35,7 @@ from cs_desk.tariffs.model import (
     Tariff,
     Tax,
 )
-from cs_desk.tariffs.price_list import Item
+from cs_desk.tariffs.price_list import PriceItem
 from cs_desk.tariffs.reader import FORMAT, read_tariff
 
 KINDS: dict[type[Scoped], str] = {
@@ -56,7 +56,7 @@ _KEPT = "The rates on file stay there for earlier days, and posted bills do not 
 
 
 def entry_builder(
-    form: Form, book: RateBook, kind: type[Scoped], item: Item | None, first: date
+    form: Form, book: RateBook, kind: type[Scoped], item: PriceItem | None, first: date
 ) -> Callable[[], Tariff]:
     """Fill `form` for a new entry, or for a new version of `item`. Gives the tariff with it."""
     old, tariff = item.entry if item else None, book.tariff
@@ -93,7 +93,7 @@ class TariffChanges:
     def __init__(self, shell: Shell, parent: QWidget, saved: Callable[[str], object]) -> None:
         self._shell, self._desk, self._parent, self._saved = shell, shell.desk, parent, saved
 
-    def entry(self, book: RateBook, kind: type[Scoped], item: Item | None = None) -> None:
+    def entry(self, book: RateBook, kind: type[Scoped], item: PriceItem | None = None) -> None:
         """For a charge, an `item` with no `charge` names the list to add it to."""
         changing = item and (kind is not ChargeList or item.charge)
         title = f"New version of {item.title}" if item and changing else f"Add a {KINDS[kind]}"
@@ -103,7 +103,7 @@ class TariffChanges:
             dialog, book.tariff.utility, entry_builder(dialog.form, book, kind, item, first)
         )
 
-    def end(self, book: RateBook, item: Item) -> None:
+    def end(self, book: RateBook, item: PriceItem) -> None:
         dialog = self._dialog(f"End {item.title}")
         last = dialog.form.add(DateField("until", "Last day in force"))
         mistake = dialog.form.add(CheckField("mistake", "It was entered by mistake: take it out"))
@@ -229,12 +229,12 @@ class TariffChanges:
                 )
             return lines
 
-        def save() -> tuple[str, Review]:
+        def save() -> tuple[str, TariffReview]:
             tariff = build()
             note = dialog.windowTitle()[:200]
             return tariff.utility, change_tariff(desk, tariff, base, note, checked.value())
 
-        def then(result: tuple[str, Review]) -> None:
+        def then(result: tuple[str, TariffReview]) -> None:
             self._shell.toast("The tariff is saved.")
             self._saved(result[0])
             if result[1].since:

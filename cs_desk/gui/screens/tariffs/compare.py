@@ -10,7 +10,7 @@ from cs_desk.basics.language import month_name
 from cs_desk.basics.money import ZERO, dollars, plain
 from cs_desk.billing.explain import arithmetic
 from cs_desk.billing.meter import convert
-from cs_desk.billing.rate_comparison import Offer, by_economy
+from cs_desk.billing.rate_comparison import RateOffer, by_economy
 from cs_desk.desk.rates.tariff_upkeep import effect_on_accounts
 from cs_desk.gui.screen import Shell
 from cs_desk.gui.screens.tariffs.changes import entry_builder
@@ -54,20 +54,22 @@ class Side(Card):
     def book(self) -> RateBook | None:
         return self.proposal or self.where.book()
 
-    def offer(self) -> Offer | None:
+    def offer(self) -> RateOffer | None:
         book, where = self.book(), self.where
         with self.form.filling(announce=False):
             where.offer(book)
         where.utility.setEnabled(self.proposal is None)
         offer = book and self.form.attempt(
-            lambda: Offer(book, where.area.value(), where.customer_class.value(), where.day.value())
+            lambda: RateOffer(
+                book, where.area.value(), where.customer_class.value(), where.day.value()
+            )
         )
         name = f": {offer.schedule.code} {offer.schedule.title}" if offer else ""
         self.title.setText(f"{self._letter}{', proposed' if self.proposal else ''}{name}"[:60])
         self.lines.set([])
         return offer or None
 
-    def price(self, offer: Offer, use: Decimal, unit: str, month: int) -> Decimal:
+    def price(self, offer: RateOffer, use: Decimal, unit: str, month: int) -> Decimal:
         lines = offer.lines(use, unit, month)
         total = sum((line.amount for line in lines), ZERO)
         rows = [(f"{n.title}, {arithmetic(n, offer.unit)}", dollars(n.amount)) for n in lines]
@@ -121,7 +123,7 @@ class CompareTab(QWidget):
             self.use.set_label(f"Use, {a.unit}")
             self.form.attempt(lambda: self._compare(a, b, self.use.value(), self.month.value()))
 
-    def _compare(self, a: Offer, b: Offer | None, use: Decimal, month: int) -> None:
+    def _compare(self, a: RateOffer, b: RateOffer | None, use: Decimal, month: int) -> None:
         unit, book, where = a.unit, self.a.book(), self.a.where
         cost = self.a.price(a, use, unit, month)
         assert book

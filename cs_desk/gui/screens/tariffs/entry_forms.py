@@ -12,7 +12,14 @@ from msgspec import Struct
 from msgspec.structs import replace
 
 from cs_desk.basics.errors import Refusal
-from cs_desk.gui.screens.tariffs.parts import ListField, Rows, as_key, fill, months_field, values
+from cs_desk.gui.screens.tariffs.parts import (
+    ListField,
+    RowsField,
+    as_key,
+    fill,
+    months_field,
+    values,
+)
 from cs_desk.gui.widgets.choice import ChoiceField
 from cs_desk.gui.widgets.fields import (
     AmountField,
@@ -127,8 +134,8 @@ def schedule_form(form: Form, unit: str, old: Schedule | None) -> Callable[[Valu
     charge, single = monthly(), price()
     least = AmountField("minimum_bill", "Minimum bill", optional=True)
     form.row(way, charge, single, least)
-    blocks = Rows(form, "block", Block, lambda s, n: [up_to(s, n), price(s, n)])
-    bands = Rows(
+    blocks = RowsField(form, "block", Block, lambda s, n: [up_to(s, n), price(s, n)])
+    bands = RowsField(
         form,
         "band",
         Band,
@@ -139,7 +146,7 @@ def schedule_form(form: Form, unit: str, old: Schedule | None) -> Callable[[Valu
             price(s, n),
         ],
     )
-    seasons = Rows(
+    seasons = RowsField(
         form,
         "season",
         Season,

@@ -9,8 +9,8 @@ from PySide6.QtGui import QFont
 from cs_desk.basics.dates import Month
 from cs_desk.basics.errors import Refusal
 from cs_desk.basics.language import month_name, short_date
-from cs_desk.billing.figure_grid import Cell, Slot
-from cs_desk.desk.rates.monthly_figures import Place, parse_cells
+from cs_desk.billing.figure_grid import FigureCell, Slot
+from cs_desk.desk.rates.monthly_figures import FigurePlace, parse_cells
 from cs_desk.gui.theme import color
 from cs_desk.gui.widgets.table import Index
 from cs_desk.gui.widgets.text import tip
@@ -28,18 +28,20 @@ class FigureModel(QAbstractTableModel):
         self._editable = editable
         self.months: list[Month] = []
         self.slots: list[Slot] = []
-        self.typed: dict[Place, str] = {}
-        self._grid: dict[Slot, list[Cell]] = {}
+        self.typed: dict[FigurePlace, str] = {}
+        self._grid: dict[Slot, list[FigureCell]] = {}
         self._this_month = Month(1, 1)
 
-    def load(self, months: list[Month], grid: dict[Slot, list[Cell]], this_month: Month) -> None:
+    def load(
+        self, months: list[Month], grid: dict[Slot, list[FigureCell]], this_month: Month
+    ) -> None:
         if (months, grid) != (self.months, self._grid):
             self.beginResetModel()
             self.months, self._grid, self.slots = months, grid, list(grid)
             self._this_month = this_month
             self.endResetModel()
 
-    def enter(self, cells: dict[Place, str]) -> None:
+    def enter(self, cells: dict[FigurePlace, str]) -> None:
         """Typing what is already there changes nothing, and nor does clearing an empty cell."""
         for (slot, month), text in cells.items():
             cell = self._grid[slot][self.months.index(month)]
@@ -64,7 +66,7 @@ class FigureModel(QAbstractTableModel):
             return refusal.message.splitlines()
         return []
 
-    def place(self, index: Index) -> Place:
+    def place(self, index: Index) -> FigurePlace:
         return self.slots[index.row()], self.months[index.column()]
 
     def rowCount(self, parent: Index = _ROOT) -> int:
@@ -116,7 +118,7 @@ class FigureModel(QAbstractTableModel):
         }
         return shown.get(_Role(role)) if role < _Role.UserRole else None
 
-    def _own(self, slot: Slot, month: Month, cell: Cell) -> str:
+    def _own(self, slot: Slot, month: Month, cell: FigureCell) -> str:
         """The figure that belongs to this very cell, not one that reaches it from elsewhere."""
         found = cell.figure
         if found and replace(found, source="") == slot.figure(month, found.value):
@@ -124,7 +126,7 @@ class FigureModel(QAbstractTableModel):
         return ""
 
     def _look(
-        self, slot: Slot, month: Month, cell: Cell, typed: str | None
+        self, slot: Slot, month: Month, cell: FigureCell, typed: str | None
     ) -> tuple[str, str, str]:
         if typed == "":
             return "cleared", "info", "To be withdrawn when you save."

@@ -10,7 +10,7 @@ from cs_desk.basics.language import counted, short_month
 from cs_desk.basics.typed import FIRST_YEAR, LAST_YEAR
 from cs_desk.desk.rates import monthly_figures
 from cs_desk.desk.rates.figures import FigureRecord, entered_figures, figure_history, figure_scope
-from cs_desk.desk.rates.monthly_figures import Typed
+from cs_desk.desk.rates.monthly_figures import TypedFigures
 from cs_desk.gui.screen import Shell
 from cs_desk.gui.screens.tariffs.affected import offer_rebills
 from cs_desk.gui.screens.tariffs.figure_model import FigureModel
@@ -21,18 +21,18 @@ from cs_desk.gui.widgets.dialogs import ActionDialog, Dialog
 from cs_desk.gui.widgets.fields import CheckField, WholeField
 from cs_desk.gui.widgets.form import Form
 from cs_desk.gui.widgets.layout import STRETCH, add, column, row
-from cs_desk.gui.widgets.table import Column, Table
-from cs_desk.gui.widgets.text import Label, Notice
+from cs_desk.gui.widgets.table import ListColumn, ListTable
+from cs_desk.gui.widgets.text import Banner, Label
 from cs_desk.tariffs.figures import DEPOSIT_INTEREST, Figure, FigureKind, figure_kinds
 
 _NAMED = 4  # missing figures named in the notice
 _LISTED = 30  # changes listed before saving
 
 
-class Grid(QTableView):
+class FigureGrid(QTableView):
     """Takes a paste from a spreadsheet; Delete clears the chosen cells."""
 
-    def __init__(self, figures: FigureModel, problem: Notice) -> None:
+    def __init__(self, figures: FigureModel, problem: Banner) -> None:
         super().__init__()
         self._figures, self._problem = figures, problem
         self.setModel(figures)
@@ -77,9 +77,9 @@ class FiguresTab(QWidget):
         self.year = WholeField("year", "Year", FIRST_YEAR, LAST_YEAR)
         self.year.set(shell.desk.today().year)
         self.form.row((self.utility, 2), (self.area, 2), self.year)
-        self.notice, self._hint = Notice(), Label(kind="small", wrap=True)
+        self.notice, self._hint = Banner(), Label(kind="small", wrap=True)
         self.model = FigureModel(shell.desk.may("supervisor"))
-        self.grid = Grid(self.model, self.notice)
+        self.grid = FigureGrid(self.model, self.notice)
         self._save = Button("Save…", self._review, "primary", shortcut="Ctrl+S")
         self._discard = Button("Discard", self._forget)
         history = Button("Who changed what…", self._history)
@@ -185,15 +185,17 @@ class FiguresTab(QWidget):
             key = record.figure.key  # its rider may since have left the tariff
             return kinds.get(key) or FigureKind(key, key, "unit", "month")
 
-        columns: list[Column[FigureRecord]] = [
-            Column("When", lambda record: record.at),
-            Column("Who", lambda record: record.clerk),
-            Column("Figure", lambda record: kind(record).title),
-            Column("For", lambda record: figure_scope(kind(record), record.figure)),
-            Column("Value", lambda record: kind(record).show(record.figure.value), "number"),
-            Column("Note", lambda r: "Withdrawn" if r.withdrawn else r.figure.source, stretch=True),
+        columns: list[ListColumn[FigureRecord]] = [
+            ListColumn("When", lambda record: record.at),
+            ListColumn("Who", lambda record: record.clerk),
+            ListColumn("Figure", lambda record: kind(record).title),
+            ListColumn("For", lambda record: figure_scope(kind(record), record.figure)),
+            ListColumn("Value", lambda record: kind(record).show(record.figure.value), "number"),
+            ListColumn(
+                "Note", lambda r: "Withdrawn" if r.withdrawn else r.figure.source, stretch=True
+            ),
         ]
-        table = Table("Changes", columns, "No figure has been entered yet.")
+        table = ListTable("Changes", columns, "No figure has been entered yet.")
         table.set_rows(figure_history(self._desk, utility))
         dialog = Dialog(self, "Who changed what")
         add(dialog.body, (table, 1), row(STRETCH, Button("Close", dialog.reject)))
@@ -201,7 +203,7 @@ class FiguresTab(QWidget):
         dialog.open()
 
 
-def _change(cell: Typed) -> tuple[str, str]:
+def _change(cell: TypedFigures) -> tuple[str, str]:
     show = cell.slot.kind.show
     was = "" if cell.was is None else f" (was {show(cell.was)})"
     return cell.label, ("withdrawn" if cell.value is None else show(cell.value)) + was

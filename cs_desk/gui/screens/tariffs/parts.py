@@ -11,7 +11,7 @@ from cs_desk.basics.names import fold
 from cs_desk.basics.typed import parse_whole
 from cs_desk.gui.widgets.buttons import Button
 from cs_desk.gui.widgets.fields import CheckField, Field, LineField, TextField
-from cs_desk.gui.widgets.form import Form, Row
+from cs_desk.gui.widgets.form import Form, FormRow
 from cs_desk.gui.widgets.layout import STRETCH, row
 
 T = TypeVar("T")
@@ -58,7 +58,7 @@ def values(fields: Iterable[Field[Any]]) -> dict[str, Any]:
     }
 
 
-class Rows(Generic[S]):
+class RowsField(Generic[S]):
     """A list of blocks, bands or seasons, one row each."""
 
     def __init__(
@@ -66,7 +66,7 @@ class Rows(Generic[S]):
     ) -> None:
         """`make(suffix, label)` gives one row's fields, whose keys must end in `suffix`."""
         self._form, self._name, self._kind, self._make = form, name, kind, make
-        self._rows: dict[Row, S | None] = {}
+        self._rows: dict[FormRow, S | None] = {}
         self._numbers = count(1)
         self.group = form.group()
         with form.inside(self.group):

@@ -13,23 +13,23 @@ from cs_desk.gui.screen import Shell
 from cs_desk.gui.screens.tariffs.affected import AffectedDialog
 from cs_desk.gui.screens.tariffs.changes import KINDS, TariffChanges
 from cs_desk.gui.screens.tariffs.revisions import TOML, RevisionsDialog, save_as_file
-from cs_desk.gui.screens.tariffs.timeline import Timeline
+from cs_desk.gui.screens.tariffs.timeline import RateTimeline
 from cs_desk.gui.screens.tariffs.where import Where
 from cs_desk.gui.widgets.buttons import Button, bar
 from cs_desk.gui.widgets.chart import Chart, Point
 from cs_desk.gui.widgets.files import ask_open
 from cs_desk.gui.widgets.form import Form
 from cs_desk.gui.widgets.layout import STRETCH, Card, Scrolling, add, clear, column, row
-from cs_desk.gui.widgets.table import Column, Table
+from cs_desk.gui.widgets.table import ListColumn, ListTable
 from cs_desk.gui.widgets.text import Label
 from cs_desk.tariffs.figures import figure_kinds
 from cs_desk.tariffs.lookup import RateBook
 from cs_desk.tariffs.model import GAS_COST, ChargeList, Schedule, Scoped
-from cs_desk.tariffs.price_list import Item, price_list
+from cs_desk.tariffs.price_list import PriceItem, price_list
 
-_COLUMNS: list[Column[Item]] = [
-    Column("Item", lambda item: item.title, stretch=True),
-    Column("Price", lambda item: item.price),
+_COLUMNS: list[ListColumn[PriceItem]] = [
+    ListColumn("Item", lambda item: item.title, stretch=True),
+    ListColumn("Price", lambda item: item.price),
 ]
 _MONTHS_PLOTTED = 13
 
@@ -39,15 +39,17 @@ class RatesTab(QWidget):
         super().__init__()
         self._shell, self._desk = shell, shell.desk
         self._changes = TariffChanges(shell, self, self._saved)
-        self._items: list[Item] = []
+        self._items: list[PriceItem] = []
         self._shown: object = None
         self.form, self.where = Form(), Where(shell.desk)
         self.form.row(
             self.where.utility, self.where.area, self.where.customer_class, self.where.day
         )
         self.form.aliases |= {"issued": "day", "end": "day"}
-        self.table = Table("Prices", _COLUMNS, "Nothing is on file for this area, class and date.")
-        self.timeline, self._details = Timeline(), column(gap=4)
+        self.table = ListTable(
+            "Prices", _COLUMNS, "Nothing is on file for this area, class and date."
+        )
+        self.timeline, self._details = RateTimeline(), column(gap=4)
         self._title = Label(kind="heading", wrap=True)
         self.chart = Chart("Gas cost by month", "line", rate_text, "No gas cost is on file then.")
         self._plot = Card(self.chart, title="Gas cost", margin=10)

@@ -11,7 +11,7 @@ from cs_desk.gui.widgets.buttons import Button
 from cs_desk.gui.widgets.dialogs import Dialog
 from cs_desk.gui.widgets.files import ask_save
 from cs_desk.gui.widgets.layout import STRETCH, add, row
-from cs_desk.gui.widgets.table import Column, Table
+from cs_desk.gui.widgets.table import ListColumn, ListTable
 from cs_desk.tariffs.model import Tariff
 
 TOML = "Tariff file (*.toml)"
@@ -30,14 +30,14 @@ class RevisionsDialog(Dialog):
         super().__init__(parent, "Revisions of this tariff")
         self._shell, self._restore = shell, restore
         current = current_revision(shell.desk, utility)
-        columns: list[Column[Revision]] = [
-            Column("No.", lambda each: each.id, "number"),
-            Column("Saved", lambda each: each.at),
-            Column("By", lambda each: "Shipped" if each.origin == "shipped" else each.clerk),
-            Column("State", lambda each: "In force" if each.id == current else "Not in force"),
-            Column("Change", lambda each: each.note, stretch=True),
+        columns: list[ListColumn[Revision]] = [
+            ListColumn("No.", lambda each: each.id, "number"),
+            ListColumn("Saved", lambda each: each.at),
+            ListColumn("By", lambda each: "Shipped" if each.origin == "shipped" else each.clerk),
+            ListColumn("State", lambda each: "In force" if each.id == current else "Not in force"),
+            ListColumn("Change", lambda each: each.note, stretch=True),
         ]
-        self.table = Table("Revisions", columns)
+        self.table = ListTable("Revisions", columns)
         self.table.set_rows(revisions(shell.desk, utility))
         self.table.selectRow(0)
         back = Button("Put in force…", self._put_back)

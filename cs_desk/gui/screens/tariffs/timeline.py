@@ -9,18 +9,18 @@ from PySide6.QtGui import QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QWidget
 
 from cs_desk.gui.theme import color
-from cs_desk.tariffs.price_list import Item
+from cs_desk.tariffs.price_list import PriceItem
 
 
-class Timeline(QWidget):
+class RateTimeline(QWidget):
     def __init__(self) -> None:
         super().__init__()
-        self._versions: Sequence[Item] = ()
+        self._versions: Sequence[PriceItem] = ()
         self._day = date.min
         self.setAccessibleName("Timeline of versions")
         self.setFixedHeight(self.fontMetrics().height() + 24)
 
-    def set_versions(self, versions: Sequence[Item], day: date) -> None:
+    def set_versions(self, versions: Sequence[PriceItem], day: date) -> None:
         self._versions, self._day = versions, day
         self.setAccessibleDescription("; ".join(version.dates for version in versions))
         self.update()

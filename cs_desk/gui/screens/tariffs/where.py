@@ -1,6 +1,6 @@
 """The fields that pick a utility, area, class and date."""
 
-from cs_desk.desk.opening import Desk
+from cs_desk.desk.desk import Desk
 from cs_desk.gui.widgets.choice import ChoiceField
 from cs_desk.gui.widgets.fields import DateField
 from cs_desk.tariffs.lookup import RateBook, class_title

@@ -5,14 +5,14 @@ from time import monotonic
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QStackedWidget
 
-from cs_desk.desk.care.deposits import Verdicts
-from cs_desk.desk.care.todo import Group, to_do
+from cs_desk.desk.deposits.refunding import Verdicts
+from cs_desk.desk.todo.listing import Group, to_do
 from cs_desk.gui.screen import Screen, Shell
 from cs_desk.gui.screens.todo.weather import WeatherPage
 from cs_desk.gui.screens.todo.work import WorkPage
 from cs_desk.gui.widgets.buttons import Button
 from cs_desk.gui.widgets.layout import STRETCH, EmptyState, Tabs, add, panel, row
-from cs_desk.gui.widgets.table import Column, Table
+from cs_desk.gui.widgets.table import ListColumn, ListTable
 from cs_desk.gui.widgets.tasks import TaskBar
 from cs_desk.gui.widgets.text import Label
 
@@ -35,12 +35,12 @@ class ToDoScreen(Screen):
         self._timer = QTimer(self, singleShot=True)
         self._timer.timeout.connect(self.refresh)
 
-        self.groups: Table[Group] = Table(
+        self.groups: ListTable[Group] = ListTable(
             "Kinds of work",
             [
-                Column("Kind", lambda group: group.title, stretch=True),
-                Column("Due", lambda g: self._late(g) or None, "number", tone=lambda _: "bad"),
-                Column("All", _count, "number"),
+                ListColumn("Kind", lambda group: group.title, stretch=True),
+                ListColumn("Due", lambda g: self._late(g) or None, "number", tone=lambda _: "bad"),
+                ListColumn("All", _count, "number"),
             ],
         )
         self.groups.setFixedWidth(_GROUPS_WIDTH)

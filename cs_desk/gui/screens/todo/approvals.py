@@ -4,17 +4,17 @@ from collections.abc import Callable
 
 from PySide6.QtWidgets import QWidget
 
-from cs_desk.billing.ledger.entries import METHODS
 from cs_desk.desk.actions import approvals
-from cs_desk.desk.care.todo import Item
-from cs_desk.desk.ledger.outcome import preview
+from cs_desk.desk.actions.outcome import preview
+from cs_desk.desk.todo.listing import ToDoItem
 from cs_desk.gui.screen import Shell
 from cs_desk.gui.screens.accounts.dialogs.base import balance_text, signed
 from cs_desk.gui.widgets.dialogs import ActionDialog, Effects
 from cs_desk.gui.widgets.fields import TextField
+from cs_desk.ledger.entries import METHODS
 
 
-def approve(shell: Shell, parent: QWidget, item: Item, changed: Callable[[], object]) -> None:
+def approve(shell: Shell, parent: QWidget, item: ToDoItem, changed: Callable[[], object]) -> None:
     number = int(item.about)
 
     def effects() -> Effects:
@@ -39,7 +39,7 @@ def approve(shell: Shell, parent: QWidget, item: Item, changed: Callable[[], obj
     dialog.start(lambda: approvals.approve(shell.desk, number), effects, approved)
 
 
-def decline(shell: Shell, parent: QWidget, item: Item, changed: Callable[[], object]) -> None:
+def decline(shell: Shell, parent: QWidget, item: ToDoItem, changed: Callable[[], object]) -> None:
     number = int(item.about)
     dialog = ActionDialog(parent, f"Decline request {number}", "Decline", _about(item))
     reason = dialog.form.add(TextField("reason", "Reason", hint="The account shows it for a week."))
@@ -48,6 +48,6 @@ def decline(shell: Shell, parent: QWidget, item: Item, changed: Callable[[], obj
     )
 
 
-def _about(item: Item) -> str:
+def _about(item: ToDoItem) -> str:
     assert item.account
     return f"Account {item.account.number}, {item.account.customer.name}\n{item.text}"

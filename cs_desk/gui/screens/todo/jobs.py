@@ -6,25 +6,30 @@ from typing import Any
 
 from PySide6.QtWidgets import QWidget
 
+from cs_desk.accounts.text import clean
 from cs_desk.basics.errors import Refusal
 from cs_desk.basics.language import counted
 from cs_desk.basics.money import ZERO, dollars
 from cs_desk.basics.typed import parse_month
-from cs_desk.billing.ledger.text import clean
-from cs_desk.desk.care import deposits, meter_tests, notes, weather, write_offs, yearly
-from cs_desk.desk.care.cases import chunks
-from cs_desk.desk.care.todo import CORRECTION, OWES_ELSEWHERE, Item
-from cs_desk.desk.ledger.outcome import Outcome, preview
-from cs_desk.desk.opening import Desk, Role, new_token
+from cs_desk.desk.actions.outcome import Outcome, preview
+from cs_desk.desk.calls import notes
+from cs_desk.desk.collection import weather
+from cs_desk.desk.collection.cases import chunks
+from cs_desk.desk.deposits import refunding
+from cs_desk.desk.desk import Desk, Role, new_token
+from cs_desk.desk.ledger import write_offs
+from cs_desk.desk.meters import meter_tests
+from cs_desk.desk.todo import yearly
+from cs_desk.desk.todo.listing import CORRECTION, OWES_ELSEWHERE, ToDoItem
 from cs_desk.gui.screen import Shell
 from cs_desk.gui.screens.close_month import CloseMonthDialog
 from cs_desk.gui.screens.todo import approvals
 from cs_desk.gui.widgets.dialogs import ActionDialog, Effects
 from cs_desk.gui.widgets.document import DocumentDialog
 from cs_desk.gui.widgets.fields import TextField
-from cs_desk.gui.widgets.tasks import Progress, TaskBar, Work
+from cs_desk.gui.widgets.tasks import TaskBar, TaskProgress, Work
 
-Items = Sequence[Item]
+Items = Sequence[ToDoItem]
 
 
 class Jobs:
@@ -45,11 +50,11 @@ class Jobs:
     def settle(self, items: Items) -> None:
         ids = _ids(items)
 
-        def work(desk: Desk, progress: Progress) -> list[deposits.Owed]:
+        def work(desk: Desk, progress: TaskProgress) -> list[refunding.Owed]:
             batches = chunks(ids, progress)
-            return [owed for chunk in batches for owed in deposits.settle_deposits(desk, chunk)]
+            return [owed for chunk in batches for owed in refunding.settle_deposits(desk, chunk)]
 
-        def done(settled: list[deposits.Owed]) -> None:
+        def done(settled: list[refunding.Owed]) -> None:
             paid = [owed.amount for owed in settled if owed.amount is not None]
             said = f"Credited {dollars(sum(paid, ZERO))} to {counted(len(paid), 'account')}."
             problem = next((f" {owed.problem}" for owed in settled if owed.problem), "")
@@ -74,7 +79,7 @@ class Jobs:
         ]
 
         def start(why: str) -> None:
-            def work(desk: Desk, progress: Progress) -> list[Outcome | Refusal]:
+            def work(desk: Desk, progress: TaskProgress) -> list[Outcome | Refusal]:
                 batches = chunks(ids, progress)
                 return [
                     each for some in batches for each in write_offs.write_off_many(desk, some, why)
@@ -166,17 +171,19 @@ def _ids(items: Items) -> list[int]:
 
 
 @dataclass(frozen=True)
-class Job:
+class ToDoJob:
     title: str
     do: Callable[[Jobs, Items], object]
     many: bool = False
     role: Role = "clerk"
-    barred: Callable[[Item], str] = lambda _: ""
+    barred: Callable[[ToDoItem], str] = lambda _: ""
 
 
-def _on_account(title: str, action: str, barred: Callable[[Item], str] = lambda _: "") -> Job:
+def _on_account(
+    title: str, action: str, barred: Callable[[ToDoItem], str] = lambda _: ""
+) -> ToDoJob:
     """One of the Accounts screen's own actions."""
-    return Job(
+    return ToDoJob(
         title,
         lambda jobs, items: jobs.shell.open("accounts", (_ids(items)[0], action)),
         barred=barred,
@@ -184,45 +191,48 @@ def _on_account(title: str, action: str, barred: Callable[[Item], str] = lambda 
 
 
 @dataclass(frozen=True)
-class Kind:
+class KindOfWork:
     advice: str
-    jobs: tuple[Job, ...] = ()
+    jobs: tuple[ToDoJob, ...] = ()
     tab: str = ""  # of the Tariffs screen, for work that is on no account
 
 
 KINDS = {
-    "interruptions": Kind(
+    "interruptions": KindOfWork(
         "A major outage of over four hours is reported in writing within 48 hours, 7.45(1)(C).",
         tab="Service records",
     ),
-    "approvals": Kind(
+    "approvals": KindOfWork(
         "Each is over a clerk's limit, and is not posted until a supervisor approves it.",
         (
-            Job("Approve", Jobs.approve, role="supervisor"),
-            Job("Decline", Jobs.decline, role="supervisor"),
+            ToDoJob("Approve", Jobs.approve, role="supervisor"),
+            ToDoJob("Decline", Jobs.decline, role="supervisor"),
         ),
     ),
-    "complaints": Kind(
+    "complaints": KindOfWork(
         "One that comes through the regulator is answered by the next working day, and finally "
         "within 15 days, 7.45(2)(C).",
         (_on_account("Answer", "answer-complaint"),),
     ),
-    "figures": Kind(
+    "figures": KindOfWork(
         "No bill that needs one of these can be made until a supervisor enters it.",
         tab="Monthly figures",
     ),
-    "surcharges": Kind(
+    "surcharges": KindOfWork(
         "A surcharge stops once it has recovered its balance.", tab="Regulator's reports"
     ),
-    "refunds": Kind(
+    "refunds": KindOfWork(
         "These customers have earned their deposit back with interest, 7.45(5)(F)(ii).",
-        (Job("Credit the account", Jobs.settle, True), _on_account("Pay it out", "refund-deposit")),
+        (
+            ToDoJob("Credit the account", Jobs.settle, True),
+            _on_account("Pay it out", "refund-deposit"),
+        ),
     ),
-    "interest": Kind(
+    "interest": KindOfWork(
         "Interest on a deposit is paid at least once a year, 7.45(5)(C)(iv).",
-        (Job("Credit the interest", Jobs.settle, True),),
+        (ToDoJob("Credit the interest", Jobs.settle, True),),
     ),
-    "credits": Kind(
+    "credits": KindOfWork(
         "These accounts are closed and in credit. If the customer owes on another account, "
         "transfer the credit there.",
         (
@@ -234,42 +244,42 @@ KINDS = {
             ),
         ),
     ),
-    "cut-offs": Kind(
+    "cut-offs": KindOfWork(
         "The gas was cut off and has stayed off. Closing the account makes its final bill and "
         "applies its deposit, 7.45(5)(F)(i).",
         (_on_account("Stop service", "stop"),),
     ),
-    "write-offs": Kind(
+    "write-offs": KindOfWork(
         "A debt that is written off goes to bad debt. The customer still owes it, and a payment "
         "recovers it.",
         (
-            Job("Write off those selected", Jobs.write_off, many=True, role="supervisor"),
+            ToDoJob("Write off those selected", Jobs.write_off, many=True, role="supervisor"),
             _on_account("Write off this one", "write-off"),
         ),
     ),
-    "plans": Kind(
+    "plans": KindOfWork(
         "An installment or a current bill is past due. Catching up restores the plan. Otherwise a "
         "notice may follow, and no second plan need be offered, 7.45(2)(D)(v).",
         (_on_account("Send a notice", "notice"), _on_account("End the plan", "end-plan")),
     ),
-    "holds": Kind(
+    "holds": KindOfWork(
         "These protections end within a week. Call to agree on payment before they do.",
         (_on_account("Make a plan", "plan"),),
     ),
-    "disputes": Kind(
+    "disputes": KindOfWork(
         "Look into each and report back. The amount may be withheld up to the day shown, "
         "7.45(6)(D).",
         (_on_account("Resolve", "end-hold"),),
     ),
-    "offers": Kind(
+    "offers": KindOfWork(
         "A bill deferred in extreme weather comes with the offer of a payment schedule, 7.460(c).",
-        (Job("Mark as offered", Jobs.offered, True), _on_account("Make a plan", "plan")),
+        (ToDoJob("Mark as offered", Jobs.offered, True), _on_account("Make a plan", "plan")),
     ),
-    "notices": Kind(
+    "notices": KindOfWork(
         "The day on these termination notices has come, and they are not paid in full.",
         (_on_account("Disconnect", "disconnect"), _on_account("Make a plan", "plan")),
     ),
-    "demands": Kind(
+    "demands": KindOfWork(
         "These deposits were demanded and are unpaid, 7.45(4)(D)(iii). They are on no bill.",
         (
             _on_account("Take the deposit", "take-deposit"),
@@ -277,15 +287,15 @@ KINDS = {
             _on_account("Disconnect", "disconnect"),
         ),
     ),
-    "reads": Kind(
+    "reads": KindOfWork(
         "No estimate may close more than six months after an actual read, 7.45(6)(C).",
         (_on_account("Key a read", "read"),),
     ),
-    "postcards": Kind(
+    "postcards": KindOfWork(
         "A second month in a row without a read brings a card to send one in, 7.45(6)(C).",
-        (Job("Print postcards", Jobs.postcards, True),),
+        (ToDoJob("Print postcards", Jobs.postcards, True),),
     ),
-    "tests": Kind(
+    "tests": KindOfWork(
         "Tell the customer the time and place of the test, and then its result, 7.45(7)(B)(iv).",
         (
             _on_account(
@@ -293,7 +303,7 @@ KINDS = {
                 "test-result",
                 lambda item: "This test has its result." * (item.about == CORRECTION),
             ),
-            Job(
+            ToDoJob(
                 "Finish the correction",
                 Jobs.finish_correction,
                 role="supervisor",
@@ -301,15 +311,15 @@ KINDS = {
             ),
         ),
     ),
-    "closing": Kind(
+    "closing": KindOfWork(
         "Until a month is closed, a late payment or a correction can still change its reports.",
-        (Job("Close the month", Jobs.close_month, role="supervisor"),),
+        (ToDoJob("Close the month", Jobs.close_month, role="supervisor"),),
     ),
-    "yearly": Kind(
+    "yearly": KindOfWork(
         "Each is owed once a year.",
         (
-            Job("Mark as sent", Jobs.mark_sent),
-            Job(
+            ToDoJob("Mark as sent", Jobs.mark_sent),
+            ToDoJob(
                 "Put on the next bills",
                 Jobs.queue_notices,
                 barred=lambda item: "This one is sent apart." * (item.about != yearly.INFORMATION),

@@ -5,17 +5,17 @@ from decimal import Decimal
 from PySide6.QtWidgets import QWidget
 
 from cs_desk.basics.language import counted, long_date
-from cs_desk.billing.care.records import WeatherDay
-from cs_desk.desk.care import weather
+from cs_desk.collection.records import WeatherDay
+from cs_desk.desk.collection import weather
 from cs_desk.gui.screen import Shell
 from cs_desk.gui.widgets.buttons import Button
 from cs_desk.gui.widgets.choice import ChoiceField
 from cs_desk.gui.widgets.dialogs import ActionDialog
 from cs_desk.gui.widgets.fields import CheckField, DateField, NumberField
 from cs_desk.gui.widgets.layout import column, row
-from cs_desk.gui.widgets.table import Column, Table
+from cs_desk.gui.widgets.table import ListColumn, ListTable
 from cs_desk.gui.widgets.tasks import TaskBar
-from cs_desk.gui.widgets.text import Label, Notice
+from cs_desk.gui.widgets.text import Banner, Label
 
 _EVERY_COUNTY = "Every county"
 _ADVICE = (
@@ -30,18 +30,18 @@ class WeatherPage(QWidget):
         super().__init__()
         self._shell, self._desk = shell, shell.desk
         self._counties: list[str] = []
-        self.tasks, self.today = TaskBar(shell.desk), Notice()
+        self.tasks, self.today = TaskBar(shell.desk), Banner()
         self.enter_button = Button("Enter the weather", self.enter, "primary", "add")
         self.only = CheckField("only", "Emergencies only")
         self.only.changed.connect(self.refresh)
-        self.table: Table[WeatherDay] = Table(
+        self.table: ListTable[WeatherDay] = ListTable(
             "Weather by county",
             [
-                Column("Day", lambda each: each.day),
-                Column("County", lambda each: each.county),
-                Column("Yesterday's high, °F", lambda each: each.yesterday_high, "number"),
-                Column("Forecast high, °F", lambda each: each.forecast_high, "number"),
-                Column(
+                ListColumn("Day", lambda each: each.day),
+                ListColumn("County", lambda each: each.county),
+                ListColumn("Yesterday's high, °F", lambda each: each.yesterday_high, "number"),
+                ListColumn("Forecast high, °F", lambda each: each.forecast_high, "number"),
+                ListColumn(
                     "Emergency",
                     lambda each: (
                         "Yes: no disconnection, bills deferred" if each.emergency else "No"
@@ -49,7 +49,7 @@ class WeatherPage(QWidget):
                     stretch=True,
                     tone=lambda each: "bad" if each.emergency else "neutral",
                 ),
-                Column("Entered by", lambda each: each.clerk),
+                ListColumn("Entered by", lambda each: each.clerk),
             ],
             empty="No weather is on file. A supervisor enters it on the day.",
         )

@@ -7,13 +7,13 @@ from functools import partial
 from PySide6.QtWidgets import QWidget
 
 from cs_desk.basics.language import short_date
-from cs_desk.desk.care.todo import MOST_LISTED, Group, Item
+from cs_desk.desk.todo.listing import MOST_LISTED, Group, ToDoItem
 from cs_desk.gui.screen import Shell
-from cs_desk.gui.screens.todo.jobs import KINDS, Job, Jobs
+from cs_desk.gui.screens.todo.jobs import KINDS, Jobs, ToDoJob
 from cs_desk.gui.theme import Tone
 from cs_desk.gui.widgets.buttons import Button, bar
 from cs_desk.gui.widgets.layout import STRETCH, Card, add, clear, column, row
-from cs_desk.gui.widgets.table import Column, Table
+from cs_desk.gui.widgets.table import ListColumn, ListTable
 from cs_desk.gui.widgets.text import Label
 
 _LONGEST_NAME = 32
@@ -24,9 +24,9 @@ class WorkPage(QWidget):
         super().__init__()
         self._shell = shell
         self._group: Group | None = None
-        self._buttons: list[tuple[Button, Job]] = []
+        self._buttons: list[tuple[Button, ToDoJob]] = []
         self.jobs = Jobs(shell, self, changed)
-        self.table: Table[Item] = Table("Items", self._columns([]), many=True)
+        self.table: ListTable[ToDoItem] = ListTable("Items", self._columns([]), many=True)
         self.table.chosen.connect(self._open)
         self.table.selectionModel().selectionChanged.connect(self._show_selection)
         self._advice, self._detail = Label(kind="muted", wrap=True), Label(wrap=True)
@@ -73,19 +73,19 @@ class WorkPage(QWidget):
         elif group.items[0].account:
             add(self._actions, Button("Open account", self._open, icon="accounts"))
 
-    def _columns(self, items: list[Item]) -> list[Column[Item]]:
-        columns: list[Column[Item]] = []
+    def _columns(self, items: list[ToDoItem]) -> list[ListColumn[ToDoItem]]:
+        columns: list[ListColumn[ToDoItem]] = []
         if any(item.account for item in items):
-            columns.append(Column("Account", lambda item: item.account and item.account.number))
-            columns.append(Column("Customer", _name))
-        columns.append(Column("What", lambda item: item.text, stretch=True))
+            columns.append(ListColumn("Account", lambda item: item.account and item.account.number))
+            columns.append(ListColumn("Customer", _name))
+        columns.append(ListColumn("What", lambda item: item.text, stretch=True))
         if any(item.amount is not None for item in items):
-            columns.append(Column("Amount", lambda item: item.amount, "money"))
+            columns.append(ListColumn("Amount", lambda item: item.amount, "money"))
         if any(item.due for item in items):
-            columns.append(Column("Due", lambda item: item.due, tone=self._tone))
+            columns.append(ListColumn("Due", lambda item: item.due, tone=self._tone))
         return columns
 
-    def _tone(self, item: Item) -> Tone:
+    def _tone(self, item: ToDoItem) -> Tone:
         return "bad" if item.due and item.due <= self._shell.desk.today() else "neutral"
 
     def _show_selection(self) -> None:
@@ -102,7 +102,7 @@ class WorkPage(QWidget):
             else:
                 self._shell.allow(button, job.role, job.barred(chosen[0]))
 
-    def _do(self, job: Job) -> None:
+    def _do(self, job: ToDoJob) -> None:
         job.do(self.jobs, self.table.selected())
 
     def _open(self, *_: object) -> None:
@@ -113,7 +113,7 @@ class WorkPage(QWidget):
             self._shell.open("tariffs", tab)
 
 
-def _name(item: Item) -> str:
+def _name(item: ToDoItem) -> str:
     name = item.account.customer.name if item.account else ""
     return name if len(name) <= _LONGEST_NAME else f"{name[:_LONGEST_NAME]}…"
 

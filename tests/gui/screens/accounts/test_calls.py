@@ -5,7 +5,7 @@ from decimal import Decimal
 
 from PySide6.QtWidgets import QApplication
 
-from cs_desk.desk.ledger.books import check_books
+from cs_desk.desk.ledger.proving import check_books
 from tests.support.calls import AUGUST, next_bill, on_day
 from tests.support.gui import assert_usable, control, press, tab_to, type_text
 

@@ -7,10 +7,10 @@ import pytest
 
 from cs_desk.basics.dates import Month
 from cs_desk.billing.bill import ChargeRequest
-from cs_desk.desk.care.weather import record_weather
-from cs_desk.desk.ledger.books import check_books
-from cs_desk.desk.ledger.charges import add_charge
+from cs_desk.desk.billing.charges import add_charge
+from cs_desk.desk.collection.weather import record_weather
 from cs_desk.desk.ledger.money import pay
+from cs_desk.desk.ledger.proving import check_books
 from cs_desk.desk.rates.monthly_figures import missing_figures
 from cs_desk.gui.screens.calculators import PAGES
 from tests.support.calls import AUGUST, JULY, Clerk, next_bill, on_day
@@ -208,7 +208,7 @@ def test_a_meter_test_and_its_result(billed):
     assert changes(billed)[-1][1] == "45 to 50 Ccf"
     fill(billed.dialog, {"Waive what a slow meter failed to bill": True})
     billed.confirm()
-    assert billed.account.balance == Decimal("71.84") and not billed.view.visit.care.test
+    assert billed.account.balance == Decimal("71.84") and not billed.view.visit.briefing.test
 
 
 def test_changing_and_correcting_a_meter(billed):
@@ -272,7 +272,7 @@ def test_holds(billed):
     click(billed.window, "End the hold")
     fill(billed.dialog, {"What was found or agreed": "Withdrawn"})
     billed.confirm()
-    assert [hold.kind for hold in billed.view.visit.care.holds] == ["medical", "excluded"]
+    assert [hold.kind for hold in billed.view.visit.briefing.holds] == ["medical", "excluded"]
 
 
 def test_a_notice_a_disconnection_and_reconnecting(billed):
@@ -311,7 +311,7 @@ def test_an_action_for_a_line_starts_on_that_line(billed):
     click(billed.window, "Answer")
     fill(billed.dialog, {"The answer that was given": "Added a line"})
     billed.confirm()
-    assert [each.nature for each in billed.view.visit.care.complaints] == ["Rude crew"]
+    assert [each.nature for each in billed.view.visit.briefing.complaints] == ["Rude crew"]
     offered = {line.detail: line.actions for line in billed.view.timeline.rows}
     assert (offered["Rude crew"], offered["Slow phones"]) == (("answer-complaint",), ())
 

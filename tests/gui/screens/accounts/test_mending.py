@@ -3,9 +3,9 @@
 from datetime import date
 from decimal import Decimal as D
 
-from cs_desk.billing.ledger.accounts import Meter
-from cs_desk.desk.ledger.accounts import change_meter
-from cs_desk.desk.ledger.stopping import stop_service
+from cs_desk.accounts.model import Meter
+from cs_desk.desk.accounts.editing import change_meter
+from cs_desk.desk.accounts.stopping import stop_service
 from tests.support.calls import JULY, next_bill
 from tests.support.gui import click, fill
 from tests.support.ledger import bill_month, open_account

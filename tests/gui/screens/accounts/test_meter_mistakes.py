@@ -3,7 +3,8 @@
 from datetime import date
 from decimal import Decimal as D
 
-from cs_desk.desk.ledger import meter_faults, shutoffs
+from cs_desk.desk.accounts import shutoffs
+from cs_desk.desk.meters import meter_faults
 from cs_desk.gui.widgets.document import DocumentDialog
 from tests.support.calls import JULY, next_bill
 from tests.support.gui import visible_text

@@ -3,11 +3,11 @@
 from datetime import date
 from decimal import Decimal
 
+from cs_desk.desk.accounts.overview import overview
+from cs_desk.desk.accounts.stopping import stop_service
 from cs_desk.desk.ledger.money import pay
-from cs_desk.desk.ledger.overview import overview
-from cs_desk.desk.ledger.stopping import stop_service
 from tests.support.calls import JULY
-from tests.support.care import BILL, moved
+from tests.support.debtors import BILL, moved
 from tests.support.gui import click, control, fill, finish_tasks, press
 from tests.support.ledger import open_account
 

@@ -2,10 +2,10 @@
 
 from decimal import Decimal
 
-from cs_desk.desk.care import collection
-from cs_desk.desk.ledger.deposits import take_deposit
+from cs_desk.desk.collection import terminations
+from cs_desk.desk.deposits.holding import take_deposit
 from tests.support.calls import on_day
-from tests.support.care import mild, nov, owing, with_credit_elsewhere
+from tests.support.debtors import mild, nov, owing, with_credit_elsewhere
 from tests.support.gui import click, fill
 
 
@@ -45,7 +45,7 @@ def test_the_clerk_may_go_past_the_credit_and_a_supervisor_strikes_the_disconnec
     key, _ = owing(clerk.desk)
     with_credit_elsewhere(clerk.desk, Decimal(30))
     clerk.desk.clock.set(nov(17))
-    collection.send_notice(clerk.desk, key, despite_credit=True)
+    terminations.send_notice(clerk.desk, key, despite_credit=True)
     mild(clerk.desk, nov(30))
     clerk.find("0010")
     assert {"disconnect", "withdraw-notice"} <= set(offered(clerk, "Termination notice"))

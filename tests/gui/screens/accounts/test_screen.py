@@ -5,12 +5,15 @@ from decimal import Decimal
 import pytest
 from msgspec.structs import replace
 
-from cs_desk.desk.care import complaints, holds, meter_tests
-from cs_desk.desk.care.weather import record_weather
+from cs_desk.desk.accounts import shutoffs, starting
+from cs_desk.desk.accounts.editing import edit_account
+from cs_desk.desk.accounts.finding import search
+from cs_desk.desk.calls import complaints
 from cs_desk.desk.clock import StoppedClock
-from cs_desk.desk.ledger import money, reversals, shutoffs, starting
-from cs_desk.desk.ledger.accounts import edit_account
-from cs_desk.desk.ledger.finding import search
+from cs_desk.desk.collection import holds
+from cs_desk.desk.collection.weather import record_weather
+from cs_desk.desk.ledger import money, reversals
+from cs_desk.desk.meters import meter_tests
 from cs_desk.desk.opening import open_desk
 from cs_desk.desk.sample.build import build_sample
 from cs_desk.gui.screens.accounts.actions import ACTIONS, FOR_A_LINE

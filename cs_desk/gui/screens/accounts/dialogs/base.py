@@ -9,14 +9,14 @@ from typing import Any, NamedTuple, TypeVar
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QWidget
 
+from cs_desk.accounts.model import Account
 from cs_desk.basics.errors import Refusal
 from cs_desk.basics.language import period_text, short_date
 from cs_desk.basics.money import ZERO, dollars, plain
 from cs_desk.billing.bill import Bill
 from cs_desk.billing.doubts import USUAL_DAYS, date_doubts
-from cs_desk.billing.ledger.accounts import Account
-from cs_desk.desk.ledger.outcome import Change, Outcome, preview
-from cs_desk.desk.opening import Desk, new_token
+from cs_desk.desk.actions.outcome import Change, Outcome, preview
+from cs_desk.desk.desk import Desk, new_token
 from cs_desk.documents.statement import Statement
 from cs_desk.gui.screens.accounts.header import OneLine
 from cs_desk.gui.screens.accounts.visit import Counter, Visit
@@ -24,7 +24,7 @@ from cs_desk.gui.widgets.buttons import Button
 from cs_desk.gui.widgets.dialogs import ActionDialog, Dialog, Effects
 from cs_desk.gui.widgets.fields import DateField
 from cs_desk.gui.widgets.layout import STRETCH, Card, Scrolling, column, row
-from cs_desk.gui.widgets.table import Column, Table
+from cs_desk.gui.widgets.table import ListColumn, ListTable
 from cs_desk.gui.widgets.text import Label
 from cs_desk.rules.answer import Answer
 
@@ -53,7 +53,7 @@ class AccountDialog(ActionDialog):
         self.checks: list[Callable[[], object]] = []  # they refuse the action, but not its preview
         self._verdict = Label(kind="heading", wrap=True)
         self._effects.body.insertWidget(1, self._verdict)
-        self._changes: Table[_Row] | None = None
+        self._changes: ListTable[_Row] | None = None
         self._side: QWidget | None = None
         self._repeat = False  # the preview found that this form has been posted
         self._pause = QTimer(self, singleShot=True, interval=_PAUSE_MS)
@@ -226,14 +226,14 @@ class AccountDialog(ActionDialog):
 
     def _show_changes(self, changes: tuple[Change, ...]) -> None:
         if changes and not self._changes:
-            columns: list[Column[_Row]] = [
-                Column("", lambda row: row.title, stretch=True),
-                Column("Use", lambda row: row.use, "number"),
-                Column("Before", lambda row: row.before, "money"),
-                Column("After", lambda row: row.after, "money"),
-                Column("Change", lambda row: signed(row.after - row.before), "money"),
+            columns: list[ListColumn[_Row]] = [
+                ListColumn("", lambda row: row.title, stretch=True),
+                ListColumn("Use", lambda row: row.use, "number"),
+                ListColumn("Before", lambda row: row.before, "money"),
+                ListColumn("After", lambda row: row.after, "money"),
+                ListColumn("Change", lambda row: signed(row.after - row.before), "money"),
             ]
-            self._changes = Table("Before and after", columns)
+            self._changes = ListTable("Before and after", columns)
             self._changes.horizontalHeader().setSectionsClickable(False)
             self._effects.body.insertWidget(2, self._changes)
             self.resize(max(self.width(), 700), self.height())
@@ -261,7 +261,7 @@ def _warnings(statement: Statement) -> list[str]:
     return [warning for warning in bill.warnings if warning not in expected]
 
 
-def _fit_rows(table: Table[Any], most: int) -> None:
+def _fit_rows(table: ListTable[Any], most: int) -> None:
     """As tall as its rows, up to `most` of them. Tab stops in it only if it scrolls."""
     scrolls = len(table.rows) > most
     table.setFocusPolicy(Qt.FocusPolicy.StrongFocus if scrolls else Qt.FocusPolicy.NoFocus)

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
 
 from cs_desk.basics.names import fold
-from cs_desk.desk.care.facts import account_facts
+from cs_desk.desk.calls.facts import account_facts
 from cs_desk.gui.screens.accounts.actions import ACTIONS
 from cs_desk.gui.screens.accounts.search import SearchBox
 from cs_desk.gui.screens.accounts.visit import Visit
@@ -12,8 +12,8 @@ from cs_desk.gui.screens.calculators import PAGES, Call, Prefill
 from cs_desk.gui.widgets.buttons import keys_text
 from cs_desk.gui.widgets.dialogs import Dialog
 from cs_desk.gui.widgets.layout import add
-from cs_desk.gui.widgets.table import Column, Table
-from cs_desk.gui.widgets.text import Notice
+from cs_desk.gui.widgets.table import ListColumn, ListTable
+from cs_desk.gui.widgets.text import Banner
 from cs_desk.rules.dispute import DisputeFacts
 from cs_desk.rules.like_periods import PastUse
 
@@ -33,20 +33,20 @@ class _Chooser(Dialog):
     ) -> None:
         super().__init__(visit.parent, title)
         self._choices, self._then = choices, then
-        columns: list[Column[_Choice]] = [
-            Column("Name", lambda choice: choice.title),
-            Column("Key", lambda choice: choice.shortcut),
-            Column(
+        columns: list[ListColumn[_Choice]] = [
+            ListColumn("Name", lambda choice: choice.title),
+            ListColumn("Key", lambda choice: choice.shortcut),
+            ListColumn(
                 "Note",
                 lambda choice: "Not now. " * choice.barred + choice.note,
                 stretch=True,
                 tone=lambda choice: "warn" if choice.barred else "neutral",
             ),
         ]
-        self.table = Table(title, columns, "Nothing has those words. Try fewer.")
+        self.table = ListTable(title, columns, "Nothing has those words. Try fewer.")
         self.table.horizontalHeader().hide()
         self._box = SearchBox(self.table, "Find by name", "Type a few letters, then press Enter")
-        self._why = Notice(tone="warn")
+        self._why = Banner(tone="warn")
         add(self.body, self._box, (self.table, 1), self._why)
         self._box.textChanged.connect(self._filter)
         self._box.returnPressed.connect(self._take)

@@ -6,13 +6,12 @@ from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QPainter, QPaintEvent
 from PySide6.QtWidgets import QApplication, QWidget
 
+from cs_desk.accounts.model import Period
 from cs_desk.basics.dates import Month
 from cs_desk.basics.language import LANGUAGES, Language, short_month
 from cs_desk.basics.money import dollars, plain
-from cs_desk.billing.comparison import Part
-from cs_desk.billing.ledger.accounts import Period
-from cs_desk.billing.ledger.entries import Entry
-from cs_desk.desk.care.comparing import compare_bills
+from cs_desk.billing.comparison import Difference
+from cs_desk.desk.billing.comparing import compare_bills
 from cs_desk.gui.screens.accounts.dialogs.base import name_caller, signed
 from cs_desk.gui.screens.accounts.visit import Visit
 from cs_desk.gui.theme import color
@@ -22,6 +21,7 @@ from cs_desk.gui.widgets.dialogs import Dialog
 from cs_desk.gui.widgets.form import Form
 from cs_desk.gui.widgets.layout import STRETCH, Card, add, row
 from cs_desk.gui.widgets.text import Label
+from cs_desk.ledger.entries import Entry
 
 _LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
 _RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
@@ -36,7 +36,7 @@ class Causes(QWidget):
         self.setMinimumHeight(8 * (self.fontMetrics().height() + 6))
         self.show_parts(())
 
-    def show_parts(self, parts: tuple[Part, ...]) -> None:
+    def show_parts(self, parts: tuple[Difference, ...]) -> None:
         self.parts = parts
         said = (f"{part.title}: {signed(part.amount)}, {part.detail}" for part in parts)
         self.setAccessibleDescription("; ".join(said))

@@ -11,7 +11,7 @@ from PySide6.QtGui import QKeySequence, QShortcut
 from cs_desk.basics.inputs import Input
 from cs_desk.desk.actions.books import Done
 from cs_desk.desk.actions.declaring import AccountAction
-from cs_desk.desk.opening import Desk
+from cs_desk.desk.desk import Desk
 from cs_desk.gui.screens.accounts import forms
 from cs_desk.gui.screens.accounts.dialogs.base import AccountDialog, Said, balance_text
 from cs_desk.gui.screens.accounts.visit import Visit

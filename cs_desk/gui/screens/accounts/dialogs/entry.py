@@ -6,31 +6,31 @@ from functools import partial
 
 from PySide6.QtWidgets import QWidget
 
+from cs_desk.accounts.model import Account
 from cs_desk.basics.errors import Refusal
 from cs_desk.basics.language import long_date
 from cs_desk.basics.money import dollars
 from cs_desk.billing.bill import Bill
-from cs_desk.billing.ledger.accounts import Account
-from cs_desk.billing.ledger.entries import Entry
+from cs_desk.desk.accounts.briefing import Event
 from cs_desk.desk.actions.printing import bound
-from cs_desk.desk.care.summary import Event
+from cs_desk.desk.billing.statements import bill_papers, statement
+from cs_desk.desk.desk import Desk
 from cs_desk.desk.ledger.cash import receipt
-from cs_desk.desk.ledger.statements import bill_papers, statement
-from cs_desk.desk.opening import Desk
 from cs_desk.desk.papers import agreement_pdf, demand_pdf, notice_pdf, refund_pdf
 from cs_desk.documents.bill import bill_pdf, draft_pdf
 from cs_desk.documents.statement import Statement
-from cs_desk.gui.screens.accounts.timeline import Line
+from cs_desk.gui.screens.accounts.timeline import TimelineLine
 from cs_desk.gui.screens.accounts.visit import Visit
 from cs_desk.gui.screens.bill.explanation import Explanation
 from cs_desk.gui.widgets.buttons import Button, bar
 from cs_desk.gui.widgets.dialogs import Dialog
 from cs_desk.gui.widgets.document import DocumentPane
 from cs_desk.gui.widgets.layout import STRETCH, Scrolling, add, column, row
-from cs_desk.gui.widgets.text import Facts, Notice
+from cs_desk.gui.widgets.text import Banner, Facts
+from cs_desk.ledger.entries import Entry
 
 # A title, what it does, and why it cannot be done.
-Offer = tuple[str, Callable[[], object], str]
+LineOffer = tuple[str, Callable[[], object], str]
 _LETTERS = {"plan": agreement_pdf, "notice": notice_pdf, "demand": demand_pdf}
 
 
@@ -83,7 +83,7 @@ class BillPane(DocumentPane):
         shown.show()
 
 
-def show(visit: Visit, offers: Sequence[Offer], explain: bool) -> None:
+def show(visit: Visit, offers: Sequence[LineOffer], explain: bool) -> None:
     line = visit.line
     assert line
     number = f" {line.source.id}" if isinstance(line.source, Entry) else ""
@@ -95,7 +95,7 @@ def show(visit: Visit, offers: Sequence[Offer], explain: bool) -> None:
         bar(buttons[-1], reason)
     close = Button("Close", dialog.reject)
     if line.is_bill and line.undone:
-        add(dialog.body, Notice("This bill was canceled. Do not send it.", "warn"))
+        add(dialog.body, Banner("This bill was canceled. Do not send it.", "warn"))
     if pane:
         dialog.body.removeWidget(dialog.heading)
         dialog.body.insertLayout(0, row((dialog.heading, 1), *buttons, gap=6))
@@ -123,7 +123,7 @@ def _instead(dialog: Dialog, act: Callable[[], object]) -> None:
     act()
 
 
-def _pane(visit: Visit, line: Line, title: str) -> DocumentPane | None:
+def _pane(visit: Visit, line: TimelineLine, title: str) -> DocumentPane | None:
     desk, source, content = visit.desk, line.source, b""
     if isinstance(source, Event) and source.kind in _LETTERS:
         content = _LETTERS[source.kind](desk, visit.id, source.id)
@@ -150,7 +150,7 @@ def _refund_statement(visit: Visit, entry: Entry) -> bytes:
     return b""
 
 
-def _facts(line: Line) -> QWidget:
+def _facts(line: TimelineLine) -> QWidget:
     entry = line.source if isinstance(line.source, Entry) else None
     facts = {
         "Date": long_date(line.day),
@@ -165,9 +165,11 @@ def _facts(line: Line) -> QWidget:
 
 def alerts(visit: Visit) -> None:
     dialog = Dialog(visit.parent, "Alerts")
-    notices = (Notice(f"{alert.title}. {alert.text}", alert.tone) for alert in visit.care.alerts)
+    notices = (
+        Banner(f"{alert.title}. {alert.text}", alert.tone) for alert in visit.briefing.alerts
+    )
     close = Button("Close", dialog.reject)
     close.setDefault(True)
     add(dialog.body, (Scrolling(column(*notices, STRETCH, gap=6)), 1), row(STRETCH, close))
-    dialog.resize(760, min(150 + 46 * len(visit.care.alerts), 620))
+    dialog.resize(760, min(150 + 46 * len(visit.briefing.alerts), 620))
     dialog.open()

@@ -8,20 +8,20 @@ from typing import Any, Generic, TypeVar
 from msgspec import Struct
 from msgspec.structs import replace
 
+from cs_desk.accounts.model import Customer, Meter, Premises, Terms
 from cs_desk.basics.errors import Refusal
 from cs_desk.basics.inputs import Fields
 from cs_desk.basics.language import short_date
 from cs_desk.basics.money import plain
 from cs_desk.billing.bill import ChargeRequest
-from cs_desk.billing.ledger.accounts import Customer, Meter, Premises, Terms
 from cs_desk.billing.rates import MissingFigures, Need
 from cs_desk.billing.service_charges import ChargeMenu
+from cs_desk.desk.accounts.details import CUSTOMER, METER, PREMISES, TERMS
+from cs_desk.desk.accounts.overview import Overview
 from cs_desk.desk.actions.account_file import ACCEPT, READ, ROLLOVER
+from cs_desk.desk.actions.outcome import preview
+from cs_desk.desk.billing.bills import Unconfirmed
 from cs_desk.desk.calculators.rating import figure_key
-from cs_desk.desk.ledger.bills import Unconfirmed
-from cs_desk.desk.ledger.details import CUSTOMER, METER, PREMISES, TERMS
-from cs_desk.desk.ledger.outcome import preview
-from cs_desk.desk.ledger.overview import Overview
 from cs_desk.desk.rates.figures import set_figures
 from cs_desk.gui.screens.accounts.dialogs.base import AccountDialog
 from cs_desk.gui.screens.accounts.dialogs.declared import DeclaredDialog
@@ -38,7 +38,7 @@ from cs_desk.gui.widgets.fields import (
 from cs_desk.gui.widgets.form import Form
 from cs_desk.gui.widgets.inputs import field_for
 from cs_desk.gui.widgets.layout import STRETCH
-from cs_desk.gui.widgets.text import Notice
+from cs_desk.gui.widgets.text import Banner
 
 _Record = TypeVar("_Record", bound=Struct)
 
@@ -81,7 +81,7 @@ class CustomerFields(_RecordFields[Customer]):
     def __init__(self, form: Form) -> None:
         super().__init__(CUSTOMER)
         self._name, self.mailing = self._take("name"), self._take("mailing_address")
-        self._printable = Notice(tone="warn")
+        self._printable = Banner(tone="warn")
         form.row((self._name, 5), (self._take("phone"), 3), (self._take("language"), 3))
         form.place(self._printable)
         self._place_the_rest(form)
@@ -180,7 +180,7 @@ class Doubts:
     def __init__(self, dialog: AccountDialog) -> None:
         form = dialog.form
         dialog.checks.append(self._check)
-        self._notice = Notice(tone="warn")
+        self._notice = Banner(tone="warn")
         self._box = CheckField("accept", ACCEPT.label)
         form.place(self._notice)
         self._row = form.row(self._box)
@@ -244,7 +244,7 @@ class FigureFields:
                 self._figures.forget()
 
 
-class Billing:
+class BillingFields:
     """For an action that makes a bill: it may need figures, or a doubtful read checked."""
 
     def __init__(self, dialog: DeclaredDialog) -> None:

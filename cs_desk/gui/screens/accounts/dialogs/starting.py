@@ -6,18 +6,18 @@ from typing import Any
 from msgspec.structs import replace
 from PySide6.QtWidgets import QWidget
 
+from cs_desk.accounts.model import Account, Customer, NewAccount
 from cs_desk.basics.errors import Refusal
 from cs_desk.basics.language import short_date
-from cs_desk.billing.ledger.accounts import Account, Customer, NewAccount
 from cs_desk.billing.service_charges import ChargeMenu
+from cs_desk.desk.accounts import finding, starting
+from cs_desk.desk.accounts.counter import vacant_premises
 from cs_desk.desk.actions.books import Done
 from cs_desk.desk.actions.declaring import NO_ACCOUNT, AccountAction
+from cs_desk.desk.billing.drafting import Factors
 from cs_desk.desk.calculators.deposits import annual_billings
 from cs_desk.desk.calculators.rating import Rating
-from cs_desk.desk.care.counter import vacant_premises
-from cs_desk.desk.ledger import finding, starting
-from cs_desk.desk.ledger.drafting import Factors
-from cs_desk.desk.opening import Desk
+from cs_desk.desk.desk import Desk
 from cs_desk.gui.screens.accounts.dialogs import parts
 from cs_desk.gui.screens.accounts.dialogs.base import AccountDialog, Said
 from cs_desk.gui.screens.accounts.visit import Counter
@@ -30,7 +30,7 @@ from cs_desk.gui.widgets.fields import (
 from cs_desk.gui.widgets.form import Form
 from cs_desk.gui.widgets.inputs import field_for
 from cs_desk.gui.widgets.layout import STRETCH, column, panel, row
-from cs_desk.gui.widgets.text import Notice
+from cs_desk.gui.widgets.text import Banner
 from cs_desk.rules.deposit import DepositFacts
 from cs_desk.tariffs.model import RESIDENTIAL
 
@@ -53,7 +53,7 @@ class NewServiceFields:
 
     def __init__(self, dialog: AccountDialog, who: parts.CustomerFields | None = None) -> None:
         form, self._dialog = dialog.form, dialog
-        self.place: starting.Place | None = None
+        self.place: starting.KnownPremises | None = None
         self.premises = parts.PremisesFields(form, dialog.counter)
         self._offered = ChoiceField[int]("vacant", "Vacant and on file", optional=True)
         with form.inside(self.premises.under_address):
@@ -61,7 +61,7 @@ class NewServiceFields:
         if who:
             form.add(who.mailing)
         self.meter = parts.MeterFields(form)
-        self._known = Notice()
+        self._known = Banner()
         form.place(self._known)
         self.day = dialog.day("start_date", "Start date")
         self._read = NumberField("start_read", "Start read")

@@ -6,7 +6,7 @@ from cs_desk.gui.widgets.text import Label
 
 class Dialog(DeclaredDialog):
     def build(self) -> None:
-        natures = {each.id: each.nature for each in self.visit.care.complaints}
+        natures = {each.id: each.nature for each in self.visit.briefing.complaints}
         chosen, nature = self.form.add(self.field("complaint_id")), Label(wrap=True)
         chosen.setEnabled(len(natures) > 1)
         self.worked["complaint_id"] = chosen.value

@@ -1,7 +1,7 @@
 """Posting a bill, with the bill itself beside the form."""
 
 from cs_desk.basics.errors import Refusal
-from cs_desk.desk.ledger.bills import preview_bill
+from cs_desk.desk.billing.bills import preview_bill
 from cs_desk.gui.screens.accounts.dialogs import parts
 from cs_desk.gui.screens.accounts.dialogs.declared import DeclaredDialog
 from cs_desk.gui.screens.accounts.dialogs.entry import BillPane
@@ -9,7 +9,7 @@ from cs_desk.gui.screens.accounts.dialogs.entry import BillPane
 
 class Dialog(DeclaredDialog):
     def build(self) -> None:
-        self._billing = parts.Billing(self)
+        self._billing = parts.BillingFields(self)
         self._issued = self.form.add(self.field("issued"))
         self._pane = BillPane(self.desk)
         self._pane.save_button.hide()

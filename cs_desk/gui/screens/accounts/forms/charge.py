@@ -2,7 +2,7 @@
 
 from cs_desk.basics.errors import Refusal
 from cs_desk.billing.bill import ChargeRequest
-from cs_desk.desk.ledger.charges import menu_for
+from cs_desk.desk.billing.charges import menu_for
 from cs_desk.gui.screens.accounts.dialogs.declared import DeclaredDialog
 from cs_desk.gui.screens.bill.charges import Charges
 

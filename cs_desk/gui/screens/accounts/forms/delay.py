@@ -1,6 +1,6 @@
 """The elderly delay, with the rule's answer and what to tell the caller."""
 
-from cs_desk.desk.care.delay import delay_decision
+from cs_desk.desk.collection.delay import delay_decision
 from cs_desk.gui.screens.accounts.dialogs.ruled import RuledDialog
 from cs_desk.rules.answer import Answer
 

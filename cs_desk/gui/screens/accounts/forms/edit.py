@@ -3,9 +3,9 @@
 from typing import Any
 
 from cs_desk.basics.errors import Refusal
+from cs_desk.desk.accounts import finding
 from cs_desk.desk.actions.books import Done
-from cs_desk.desk.ledger import finding
-from cs_desk.desk.opening import Desk
+from cs_desk.desk.desk import Desk
 from cs_desk.gui.screens.accounts.dialogs import parts
 from cs_desk.gui.screens.accounts.dialogs.declared import DeclaredDialog
 from cs_desk.gui.widgets.buttons import Button

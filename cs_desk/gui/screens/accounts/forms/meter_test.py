@@ -3,9 +3,9 @@
 from typing import Any
 
 from cs_desk.desk.actions.books import Done
-from cs_desk.desk.care import meter_tests
-from cs_desk.desk.care.meter_test_fees import CHARGE
-from cs_desk.desk.ledger.charges import menu_for
+from cs_desk.desk.billing.charges import menu_for
+from cs_desk.desk.meters import meter_tests
+from cs_desk.desk.meters.meter_test_fees import CHARGE
 from cs_desk.gui.screens.accounts.dialogs.base import Said
 from cs_desk.gui.screens.accounts.dialogs.declared import DeclaredDialog
 from cs_desk.rules.meter_test import MeterTest

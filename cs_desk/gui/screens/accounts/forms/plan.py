@@ -6,11 +6,11 @@ from msgspec.structs import replace
 
 from cs_desk.basics.inputs import arguments
 from cs_desk.desk.actions.books import Done
-from cs_desk.desk.care.plans import things_to_weigh
+from cs_desk.desk.collection.plans import things_to_weigh
 from cs_desk.gui.screens.accounts.dialogs.base import Said
 from cs_desk.gui.screens.accounts.dialogs.declared import DeclaredDialog
 from cs_desk.gui.widgets.text import Facts
-from cs_desk.rules.deferred_plan import Plan, make_plan
+from cs_desk.rules.deferred_plan import PlanTerms, make_plan
 
 
 class Dialog(DeclaredDialog):
@@ -34,7 +34,7 @@ class Dialog(DeclaredDialog):
     def said(self, done: Done[Any]) -> Said:
         return [*self.effects(done.outcome), *done.figures]
 
-    def _plan(self) -> Plan:
+    def _plan(self) -> PlanTerms:
         file = self.visit.file
         facts = arguments(self.action.work, self.values(), file)["facts"]
         return make_plan(replace(facts, delinquent=file.case.past_due))

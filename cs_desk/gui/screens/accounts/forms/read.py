@@ -5,7 +5,7 @@ from contextlib import suppress
 from cs_desk.basics.errors import Refusal
 from cs_desk.basics.money import plain
 from cs_desk.desk.actions.books import Done
-from cs_desk.desk.ledger.reads import ReadCheck, check_read
+from cs_desk.desk.meters.reads import ReadCheck, check_read
 from cs_desk.gui.screens.accounts.dialogs import parts
 from cs_desk.gui.screens.accounts.dialogs.declared import DeclaredDialog
 from cs_desk.gui.widgets.fields import CheckField

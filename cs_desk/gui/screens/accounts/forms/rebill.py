@@ -4,7 +4,7 @@ from msgspec.structs import replace
 
 from cs_desk.basics.money import plain
 from cs_desk.billing.rates import Need
-from cs_desk.desk.ledger.statements import kept_bills
+from cs_desk.desk.billing.statements import kept_bills
 from cs_desk.gui.screens.accounts.dialogs import parts
 from cs_desk.gui.screens.accounts.dialogs.declared import DeclaredDialog
 from cs_desk.gui.widgets.fields import LineField

@@ -1,6 +1,6 @@
 """Reconnecting, with the usual charges or others."""
 
-from cs_desk.desk.ledger.charges import menu_for
+from cs_desk.desk.billing.charges import menu_for
 from cs_desk.gui.screens.accounts.dialogs import parts
 from cs_desk.gui.screens.accounts.dialogs.declared import DeclaredDialog
 

@@ -1,6 +1,6 @@
 """A deposit's refund, with the rule's answer and what the customer's other accounts owe."""
 
-from cs_desk.desk.care.deposits import refund_decision
+from cs_desk.desk.deposits.refunding import refund_decision
 from cs_desk.desk.ledger.transfers import owed_on
 from cs_desk.gui.screens.accounts.dialogs.ruled import RuledDialog
 from cs_desk.gui.widgets.text import Label

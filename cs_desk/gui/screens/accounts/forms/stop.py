@@ -8,7 +8,7 @@ class Dialog(DeclaredDialog):
     def build(self) -> None:
         read = parts.ReadFields(self, self.visit.overview, self.inputs["reading"].label)
         self.worked["rollover"] = lambda: read.rollover
-        parts.Billing(self)
+        parts.BillingFields(self)
         self.form.add(self.field("forward_to"))
         self.form.add(self.field("refund_by"))
         if self.visit.overview.other_accounts:

@@ -1,6 +1,6 @@
 """A meter test's result, with what to tell the caller."""
 
-from cs_desk.desk.care.meter_tests import test_decision
+from cs_desk.desk.meters.meter_tests import test_decision
 from cs_desk.gui.screens.accounts.dialogs import parts
 from cs_desk.gui.screens.accounts.dialogs.declared import DeclaredDialog
 

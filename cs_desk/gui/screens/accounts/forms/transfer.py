@@ -2,9 +2,9 @@
 
 from typing import Any
 
+from cs_desk.desk.accounts.starting import service_values
+from cs_desk.desk.accounts.stopping import terms_that_follow
 from cs_desk.desk.actions.books import Done
-from cs_desk.desk.ledger.starting import service_values
-from cs_desk.desk.ledger.stopping import terms_that_follow
 from cs_desk.gui.screens.accounts.dialogs import parts
 from cs_desk.gui.screens.accounts.dialogs.base import Said
 from cs_desk.gui.screens.accounts.dialogs.declared import DeclaredDialog
@@ -18,7 +18,7 @@ class Dialog(DeclaredDialog):
         with form.inside(left):
             form.section("Moving out")
             self._read = parts.ReadFields(self, self.visit.overview, self.inputs["reading"].label)
-            parts.Billing(self)
+            parts.BillingFields(self)
         with form.inside(right):
             form.section("Moving in")
             self._new = NewServiceFields(self)

@@ -2,8 +2,8 @@
 
 from dataclasses import replace
 
-from cs_desk.billing.ledger.entries import Entry
 from cs_desk.gui.screens.accounts.dialogs.declared import DeclaredDialog
+from cs_desk.ledger.entries import Entry
 
 
 class Dialog(DeclaredDialog):

@@ -7,19 +7,19 @@ from itertools import islice
 from PySide6.QtWidgets import QTextBrowser, QWidget
 
 from cs_desk.basics.report import Table, format_cell
-from cs_desk.billing.worksheets.working import Step
-from cs_desk.desk.worksheets.form import Result
+from cs_desk.billing.worksheets.working import WorkingStep
+from cs_desk.desk.worksheets.form import SheetResult
 from cs_desk.gui.theme import color, theme
 from cs_desk.gui.widgets.layout import column
-from cs_desk.gui.widgets.text import Label, Notice, muted_html
+from cs_desk.gui.widgets.text import Banner, Label, muted_html
 
 _MOST_ROWS = 200
 
 
-class Answer(QWidget):
+class WorkedAnswer(QWidget):
     def __init__(self) -> None:
         super().__init__()
-        self.verdict, self.warnings = Label(kind="title", wrap=True), Notice(tone="warn")
+        self.verdict, self.warnings = Label(kind="title", wrap=True), Banner(tone="warn")
         self.working = QTextBrowser()
         self.working.setAccessibleName("Working")
         self.working.document().setDocumentMargin(10)
@@ -29,13 +29,13 @@ class Answer(QWidget):
 
     def wait(self, verdict: str, reasons: Iterable[str] = ()) -> None:
         """No answer yet, and why."""
-        self._result: Result | None = None
+        self._result: SheetResult | None = None
         self._notes = list(reasons)
         self.verdict.say(verdict)
         self.warnings.say("")
         self._draw()
 
-    def show_result(self, result: Result, notes: Iterable[str]) -> None:
+    def show_result(self, result: SheetResult, notes: Iterable[str]) -> None:
         self._result, self._notes = result, list(notes)
         self.verdict.say(result.headline)
         self.warnings.say("\n".join(result.warnings))
@@ -53,7 +53,7 @@ class Answer(QWidget):
         self.working.verticalScrollBar().setValue(top)
 
 
-def _steps(steps: Iterable[Step]) -> str:
+def _steps(steps: Iterable[WorkingStep]) -> str:
     return _framed(
         _cell(f"{escape(step.title)}<br>{muted_html(step.arithmetic)}")
         + _cell(f"<b>{escape(step.result)}</b>", right=True)

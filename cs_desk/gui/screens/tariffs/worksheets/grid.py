@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QApplication, QHeaderView, QTableView
 
 from cs_desk.basics.errors import Refusal
 from cs_desk.desk.worksheets.files import pasted_rows
-from cs_desk.desk.worksheets.form import PLAIN_TEXT, Grid, Row
+from cs_desk.desk.worksheets.form import PLAIN_TEXT, Grid, SheetRow
 from cs_desk.gui.theme import color
 from cs_desk.gui.widgets.table import Index
 from cs_desk.gui.widgets.text import tip
@@ -25,16 +25,16 @@ class GridModel(QAbstractTableModel):
     def __init__(self, grid: Grid) -> None:
         super().__init__()
         self.grid = grid
-        self._known: list[Row] | None = None
-        self._pairs: list[tuple[Row, Row]] = []
+        self._known: list[SheetRow] | None = None
+        self._pairs: list[tuple[SheetRow, SheetRow]] = []
 
-    def load(self, known: list[Row], typed: list[Row]) -> None:
+    def load(self, known: list[SheetRow], typed: list[SheetRow]) -> None:
         if known != self._known:  # a reset would close a cell that is being typed in
             self.beginResetModel()
             self._known, self._pairs = known, self.grid.paired(known, map(dict, typed))
             self.endResetModel()
 
-    def typed(self) -> list[Row]:
+    def typed(self) -> list[SheetRow]:
         keys = [box.name for box in self.grid.columns[: self.grid.keys]]
         return [
             {name: known[name] for name in keys if name in known} | typed
@@ -65,7 +65,7 @@ class GridModel(QAbstractTableModel):
         self.dataChanged.emit(self.index(0, 0), corner)
         self.edited.emit()
 
-    def paste(self, rows: list[Row], top: int) -> None:
+    def paste(self, rows: list[SheetRow], top: int) -> None:
         """Rows that start with a key go over the ones with their keys, or at the end.
 
         Others go down from `top`.

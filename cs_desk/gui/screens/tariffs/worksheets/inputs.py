@@ -7,14 +7,14 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
 
 from cs_desk.basics.progress import batches
-from cs_desk.desk.worksheets.form import Known, Typed
+from cs_desk.desk.worksheets.form import Known, TypedSheet
 from cs_desk.desk.worksheets.sheet import Sheet
 from cs_desk.gui.screens.tariffs.worksheets.grid import GridView
 from cs_desk.gui.theme import restyle
 from cs_desk.gui.widgets.fields import LineField
 from cs_desk.gui.widgets.form import Form
 from cs_desk.gui.widgets.layout import STRETCH, Tabs, add, column, panel
-from cs_desk.gui.widgets.text import Label, Notice, tip
+from cs_desk.gui.widgets.text import Banner, Label, tip
 
 
 class SheetInputs(QWidget):
@@ -48,7 +48,7 @@ class SheetInputs(QWidget):
             view = self.views[grid.name]
             view.cells.edited.connect(self.changed)
             hint = Label(f"{grid.hint} Ctrl+V pastes from a spreadsheet.", "small", wrap=True)
-            problem = Notice(tone="bad")
+            problem = Banner(tone="bad")
             view.refused.connect(problem.say)
             view.cells.edited.connect(problem.hide)
             pages[grid.title] = panel(column((view, 1), problem, hint, gap=4))
@@ -65,12 +65,12 @@ class SheetInputs(QWidget):
         else:
             add(body, STRETCH)
 
-    def typed(self) -> Typed:
+    def typed(self) -> TypedSheet:
         values = {name: field.text() for name, field in self.fields.items() if not field.blank}
         rows = {name: view.cells.typed() for name, view in self.views.items()}
-        return Typed(values, {name: listed for name, listed in rows.items() if listed})
+        return TypedSheet(values, {name: listed for name, listed in rows.items() if listed})
 
-    def offer_rows(self, sheet: Sheet, typed: Typed) -> None:
+    def offer_rows(self, sheet: Sheet, typed: TypedSheet) -> None:
         for name, view in self.views.items():
             view.cells.load(sheet.known_rows.get(name, []), typed.rows.get(name, []))
 

@@ -26,18 +26,18 @@ from cs_desk.gui.widgets.fields import (
 )
 from cs_desk.gui.widgets.layout import STRETCH, column, row
 from cs_desk.gui.widgets.report import ReportDialog
-from cs_desk.gui.widgets.table import Column, Table
-from cs_desk.gui.widgets.text import Notice
+from cs_desk.gui.widgets.table import ListColumn, ListTable
+from cs_desk.gui.widgets.text import Banner
 from cs_desk.rules.interruptions import Interruption, check_interruption
 
 _PLAIN = "location", "customers", "cause", "emergency", "major", "remedy", "reported"
-_COLUMNS: list[Column[Logged]] = [
-    Column("Began", lambda entry: entry.record.began),
-    Column("Length", lambda entry: entry.length),
-    Column("Location", lambda entry: entry.record.location),
-    Column("Customers", lambda entry: entry.record.customers, "number"),
-    Column("Cause", lambda entry: entry.record.cause, stretch=True),
-    Column("Notice", lambda entry: entry.notice, tone=lambda e: "bad" if e.owed else "neutral"),
+_COLUMNS: list[ListColumn[Logged]] = [
+    ListColumn("Began", lambda entry: entry.record.began),
+    ListColumn("Length", lambda entry: entry.length),
+    ListColumn("Location", lambda entry: entry.record.location),
+    ListColumn("Customers", lambda entry: entry.record.customers, "number"),
+    ListColumn("Cause", lambda entry: entry.record.cause, stretch=True),
+    ListColumn("Notice", lambda entry: entry.notice, tone=lambda e: "bad" if e.owed else "neutral"),
 ]
 
 
@@ -46,7 +46,7 @@ class InterruptionsPage(QWidget):
         super().__init__()
         self._shell = shell
         empty = "None is logged. Log every interruption, emergency or scheduled, unless momentary."
-        self.table, self.notice = Table("Interruptions", _COLUMNS, empty), Notice(tone="warn")
+        self.table, self.notice = ListTable("Interruptions", _COLUMNS, empty), Banner(tone="warn")
         self._add = Button("Log an interruption…", lambda: self._edit(None), "primary", "add")
         self._change = Button("Change…", lambda: self._edit(self.table.current()), icon="edit")
         buttons = row(self._add, self._change, STRETCH, Button("Export the log…", self._report))

@@ -2,10 +2,10 @@
 
 from msgspec.structs import replace
 
+from cs_desk.accounts.model import Account
 from cs_desk.basics.errors import blame
-from cs_desk.billing.ledger.accounts import Account
-from cs_desk.desk.ledger.accounts import edit_account
-from cs_desk.desk.ledger.finding import account_by_number
+from cs_desk.desk.accounts.editing import edit_account
+from cs_desk.desk.accounts.finding import account_by_number
 from cs_desk.desk.worksheets.shortfall import ShortfallSheet
 from cs_desk.gui.screen import Shell
 from cs_desk.gui.screens.tariffs.worksheets.sheet_page import SheetPage

@@ -15,13 +15,13 @@ from cs_desk.basics.money import rate_text
 from cs_desk.desk.rates.figures import figure_kind, figure_scope
 from cs_desk.desk.reports.files import write_report
 from cs_desk.desk.worksheets.files import as_report
-from cs_desk.desk.worksheets.form import LOOSE_MONTH, Incomplete, Result
+from cs_desk.desk.worksheets.form import LOOSE_MONTH, Incomplete, SheetResult
 from cs_desk.desk.worksheets.reports.filing import Filing
 from cs_desk.desk.worksheets.sheet import ChangedElsewhere, Sheet, adopt, keep, on_file
 from cs_desk.gui.screen import Shell
 from cs_desk.gui.screens.tariffs.affected import offer_rebills
 from cs_desk.gui.screens.tariffs.where import utility_field
-from cs_desk.gui.screens.tariffs.worksheets.answer import Answer
+from cs_desk.gui.screens.tariffs.worksheets.answer import WorkedAnswer
 from cs_desk.gui.screens.tariffs.worksheets.inputs import SheetInputs
 from cs_desk.gui.widgets.buttons import Button, bar
 from cs_desk.gui.widgets.choice import ChoiceField
@@ -50,7 +50,7 @@ class SheetPage(QWidget):
         self._filing = issubclass(kind, Filing)
         self.sheet: Sheet | None = None
         self.inputs: SheetInputs | None = None
-        self.result: Result | None = None
+        self.result: SheetResult | None = None
         self._unkept = self._slow = False
         self._showing: object = None  # the picks of the open worksheet
         self._loaded: object = None  # the picks and the desk's stamp when it was last read
@@ -58,7 +58,7 @@ class SheetPage(QWidget):
         self._keeper = QTimer(self, singleShot=True, interval=_KEEP_AFTER)
         self._keeper.timeout.connect(self.keep)
         self._holder, self.kept_note = column(), Label(kind="small", wrap=True)
-        self.answer = Answer()
+        self.answer = WorkedAnswer()
         self._saves = [
             Button(f"Save as {n}…", partial(self._save, end)) for end, n in _FORMATS.items()
         ]
@@ -202,7 +202,7 @@ class SheetPage(QWidget):
         typed = inputs.typed()
         inputs.offer(sheet.suggestions(typed))
 
-        def worked() -> Result | Incomplete:
+        def worked() -> SheetResult | Incomplete:
             try:
                 return sheet.work(typed)
             except Incomplete as incomplete:
@@ -210,22 +210,22 @@ class SheetPage(QWidget):
 
         outcome = inputs.form.attempt(worked)
         inputs.form.notice.say("")  # it shows on the right, where the answer would be
-        if isinstance(outcome, Result):
+        if isinstance(outcome, SheetResult):
             self.answer.show_result(outcome, self._sources(sheet, outcome))
         elif outcome:
             self.answer.wait("Still needed", (problem.message for problem in outcome.problems))
         else:
             self.answer.wait("No answer yet", (p.message for p in inputs.form.problems))
-        self._offer(outcome if isinstance(outcome, Result) else None)
+        self._offer(outcome if isinstance(outcome, SheetResult) else None)
 
-    def _sources(self, sheet: Sheet, result: Result) -> list[str]:
+    def _sources(self, sheet: Sheet, result: SheetResult) -> list[str]:
         if result.report:
             return list(result.report.notes)
         used = ((box.label, result.inputs.get(box.name)) for box in sheet.boxes)
         notes = [f"{name}: {k.source}." for name, k in used if k and k.source != "typed"]
         return [*notes, f"Source: {sheet.source}."]
 
-    def _offer(self, result: Result | None) -> None:
+    def _offer(self, result: SheetResult | None) -> None:
         self.result = result
         reason = "" if result else "Complete the worksheet first."
         for button in self._saves:

@@ -9,8 +9,8 @@ from PySide6.QtWidgets import QWidget
 from cs_desk.basics.errors import Refusal
 from cs_desk.basics.language import long_date
 from cs_desk.basics.progress import batches
-from cs_desk.billing.worksheets.degree_days import Day, Run, every_day, named
-from cs_desk.desk.care.weather import record_weather
+from cs_desk.billing.worksheets.degree_days import DaySpan, DegreeDay, every_day, named
+from cs_desk.desk.collection.weather import record_weather
 from cs_desk.desk.worksheets.freezes import FreezeOffer, freeze_offers, zone_counties
 from cs_desk.desk.worksheets.temperatures import (
     SCALES,
@@ -34,7 +34,7 @@ from cs_desk.gui.widgets.fields import CheckField, NumberField, TextField
 from cs_desk.gui.widgets.files import ask_open
 from cs_desk.gui.widgets.form import Form
 from cs_desk.gui.widgets.layout import STRETCH, add, column, row
-from cs_desk.gui.widgets.table import Column, Table
+from cs_desk.gui.widgets.table import ListColumn, ListTable
 from cs_desk.gui.widgets.tasks import TaskBar
 from cs_desk.gui.widgets.text import Label
 from cs_desk.rules.extreme_weather import FREEZING
@@ -65,21 +65,21 @@ class TemperaturesPage(QWidget):
         for button in imports:
             shell.allow(button, "supervisor")
         self.form.row(self._utility, self._zone, STRETCH, *imports)
-        days: list[Column[Day]] = [
-            Column("Day", lambda day: day.day, stretch=True),
-            Column("High, °F", lambda day: day.high, "number"),
-            Column("Low, °F", lambda day: day.low, "number"),
-            Column("Degree days", lambda day: day.degree_days, "number"),
-            Column("Normal", lambda day: self._weather.normal(day.day), "number"),
+        days: list[ListColumn[DegreeDay]] = [
+            ListColumn("Day", lambda day: day.day, stretch=True),
+            ListColumn("High, °F", lambda day: day.high, "number"),
+            ListColumn("Low, °F", lambda day: day.low, "number"),
+            ListColumn("Degree days", lambda day: day.degree_days, "number"),
+            ListColumn("Normal", lambda day: self._weather.normal(day.day), "number"),
         ]
-        offers: list[Column[FreezeOffer]] = [
-            Column("Day", lambda offer: offer.day),
-            Column("Day before, °F", lambda offer: offer.yesterday_high, "number"),
-            Column("That day, °F", lambda offer: offer.high, "number"),
-            Column("Status", _status, stretch=True),
+        offers: list[ListColumn[FreezeOffer]] = [
+            ListColumn("Day", lambda offer: offer.day),
+            ListColumn("Day before, °F", lambda offer: offer.yesterday_high, "number"),
+            ListColumn("That day, °F", lambda offer: offer.high, "number"),
+            ListColumn("Status", _status, stretch=True),
         ]
-        self.days = Table("Daily temperatures", days, "Import NOAA's daily CSV for the zone.")
-        self.offers = Table("Freezes", offers)
+        self.days = ListTable("Daily temperatures", days, "Import NOAA's daily CSV for the zone.")
+        self.offers = ListTable("Freezes", offers)
         self.summary = Label(kind="small", wrap=True)
         self._confirm = Button("Confirm a weather emergency…", self._ask_to_confirm)
         left = column(Label("Days on file", "strong"), (self.days, 1), self.summary, gap=6)
@@ -124,7 +124,7 @@ class TemperaturesPage(QWidget):
         days, told = self._weather.days, []
         if days:
             missing = set(every_day(days[0].day, days[-1].day)) - {day.day for day in days}
-            told.append(f"{Run(days[0].day, days[-1].day)}.")
+            told.append(f"{DaySpan(days[0].day, days[-1].day)}.")
             told.append(f"Missing: {named(missing)}." if missing else "No day is missing.")
         return " ".join((*told, f"Normals are on file for {len(self._weather.normals)} days."))
 

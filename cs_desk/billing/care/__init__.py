@@ -1,1 +1,0 @@
-"""The customer-service rules, put to an account's own history."""

@@ -1,1 +1,0 @@
-"""Letters and receipts as the figures that they print, so that a reprint runs no rule."""

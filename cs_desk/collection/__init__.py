@@ -1,0 +1,1 @@
+"""The rules of collection, put to one account's own facts."""

@@ -1,0 +1,1 @@
+"""Finding, opening, changing and closing accounts."""

@@ -1,0 +1,1 @@
+"""Posting and correcting one account's bills and service charges."""

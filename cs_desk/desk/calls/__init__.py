@@ -1,0 +1,1 @@
+"""What a call leaves on an account besides money."""

@@ -1,0 +1,1 @@
+"""Delays, plans, holds, termination notices and disconnections."""

@@ -1,0 +1,1 @@
+"""Taking, demanding and returning deposits."""

@@ -1,0 +1,1 @@
+"""Reads, estimates, meter tests and meter faults."""

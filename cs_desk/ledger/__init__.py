@@ -1,0 +1,1 @@
+"""The ledger as pure values: entries, debts, and what is open."""

@@ -1,0 +1,1 @@
+"""What each agreement, notice and receipt says, as it is stored."""

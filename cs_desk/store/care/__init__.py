@@ -1,1 +1,0 @@
-"""Notes, plans, holds, notices, complaints, meter tests and the weather."""

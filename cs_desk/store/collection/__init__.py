@@ -1,0 +1,1 @@
+"""Holds, notices, demands, notes, complaints, meter tests and the weather."""
