@@ -7,6 +7,7 @@ from contextlib import AbstractContextManager, contextmanager, nullcontext, supp
 from datetime import date, datetime
 from decimal import Decimal
 from functools import lru_cache
+from operator import itemgetter
 from typing import Any, ClassVar, Literal, Self
 
 from cs_desk.basics.dates import Month
@@ -86,7 +87,7 @@ class Database(ABC):
         return rows[0][0] if rows else None
 
     def column(self, sql: str, params: Params = ()) -> list[Any]:
-        return [row[0] for row in self.query(sql, params)]
+        return list(map(itemgetter(0), self.query(sql, params)))
 
     # Writing
 

@@ -8,6 +8,7 @@ from msgspec import Struct, json
 from cs_desk.accounts.model import Read
 from cs_desk.store.database import Database
 from cs_desk.store.ledger.columns import Ids, day
+from cs_desk.store.mapper import MappedTable
 
 
 class Undone(Struct, frozen=True):
@@ -26,6 +27,9 @@ class PastImport(Struct, frozen=True, kw_only=True):
     undone: Undone | None = None
 
 
+_UNDONE = MappedTable("imports_undone", Undone)
+
+
 def next_number(db: Database) -> int:
     """Ask under the import lock. A sequence would skip a number for every file that is refused."""
     return (db.value("SELECT max(number) FROM imports") or 0) + 1
@@ -40,13 +44,7 @@ def add(db: Database, made: PastImport) -> None:
 
 def listed(db: Database) -> list[PastImport]:
     """The newest first."""
-    moment = datetime.fromisoformat
-    undone = {
-        number: Undone(reason, clerk, moment(at))
-        for number, reason, clerk, at in db.query(
-            "SELECT import_number, reason, clerk, at FROM imports_undone"
-        )
-    }
+    undone = _UNDONE.keyed(db, "import_number", "FROM imports_undone")
     return [
         PastImport(
             number=number,
@@ -54,7 +52,7 @@ def listed(db: Database) -> list[PastImport]:
             file=file,
             rows=rows,
             clerk=clerk,
-            at=moment(at),
+            at=datetime.fromisoformat(at),
             undone=undone.get(number),
         )
         for number, kind, file, rows, clerk, at in db.query(
@@ -64,10 +62,7 @@ def listed(db: Database) -> list[PastImport]:
 
 
 def mark_undone(db: Database, number: int, undone: Undone) -> None:
-    db.execute(
-        "INSERT INTO imports_undone (import_number, reason, clerk, at) VALUES (?, ?, ?, ?)",
-        (number, undone.reason, undone.clerk, undone.at),
-    )
+    _UNDONE.insert(db, [undone], import_number=[number])
 
 
 def add_part(db: Database, number: int, place: int, made: Sequence[object]) -> None:

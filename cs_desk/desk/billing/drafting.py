@@ -187,7 +187,7 @@ class _Chunk:
             since = min(self.openings[key].day for key in ready)
             until = max(reads[-1].day for reads in self.reads.values())
             self.year_ago = bills.periods(db, ready, since - YEAR, until - YEAR)
-        unread = {k: r[-1].day for k, r in self.reads.items() if r[-1].kind != "actual"}
+        unread = {key: last.day for key, (*_, last) in self.reads.items() if last.kind != "actual"}
         self.last_actual = last_actual_days(desk, unread) if unread else {}
         self.opening_estimates: dict[int, Read] = {}
         if guessed := {k: self.openings[k].day for k in ready if self.openings[k].estimated}:

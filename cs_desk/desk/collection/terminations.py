@@ -50,7 +50,6 @@ from cs_desk.rules.disconnection.facts import CAUSES, DEBTS, Cause, Disconnectio
 from cs_desk.rules.disconnection.timeline import Bar, Timeline
 from cs_desk.rules.working_days import WorkingDays
 from cs_desk.store.collection import records
-from cs_desk.store.collection.records import NOTICES
 from cs_desk.store.ledger import entries, open_items
 
 NOT_ON = {"off": "The gas is off already.", "closed": "This account is closed."}
@@ -275,7 +274,7 @@ def _record(desk: Desk, lawful: Sequence[NoticeCase], cases: dict[int, Arrears])
                 demand_id=max(demands, default=None),
             )
         )
-    sent = NOTICES.add(desk.db, notices)
+    sent = records.add_notices(desk.db, notices)
     accounts, facts = [each.account for each in lawful], [each.facts for each in lawful]
     papers.file_notices(desk, sent, accounts, facts, calendar(desk))
     return sent

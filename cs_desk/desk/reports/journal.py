@@ -34,9 +34,10 @@ def journal_summary(_desk: Desk, books: ReportReader, scope: Scope) -> Report:
         net[account] += cents
     events = list(dict.fromkeys(event for event, _, _ in detail))
     in_order = sorted(detail, key=lambda key: (events.index(key[0]), key[2]))
-    summary = [(name, *_sides(net[name])) for name in sorted(net, key=lambda n: (net[n] < 0, n))]
+    debits_first = sorted(net, key=lambda name: (net[name] < 0, name))
+    summary = [(name, *_sides(net[name])) for name in debits_first if net[name]]
     tables = (
-        Table((Column("Ledger account"), *_SIDES), [r for r in summary if any(r[1:])], "Summary"),
+        Table((Column("Ledger account"), *_SIDES), summary, "Summary"),
         Table(
             (Column("Entries"), Column("Ledger account"), *_SIDES),
             [(*key[:2], *_sides(detail[key])) for key in in_order if detail[key]],

@@ -5,14 +5,12 @@ from decimal import Decimal
 
 from cs_desk.basics.money import from_cents, to_cents
 from cs_desk.collection.records import Demand
-from cs_desk.store.collection.records import Records
 from cs_desk.store.database import Database
 from cs_desk.store.ledger.columns import Ids
+from cs_desk.store.mapper import MappedTable
 
-DEMANDS = Records(
-    "deposit_demands",
-    Demand,
-    "ground made_on due_on cents estimate_cents clerk withdrawn_on reason",
+DEMANDS = MappedTable(
+    "deposit_demands", Demand, due="due_on", amount="cents", estimate="estimate_cents"
 )
 _PAID = """COALESCE((SELECT SUM(p.cents) FROM demand_payments p WHERE p.demand_id = d.id
            AND NOT EXISTS (SELECT 1 FROM entries r WHERE r.reverses = p.entry_id)), 0)"""

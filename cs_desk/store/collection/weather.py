@@ -6,7 +6,10 @@ from datetime import date
 from cs_desk.basics.names import fold
 from cs_desk.collection.records import WeatherDay
 from cs_desk.store.database import Database
-from cs_desk.store.ledger.columns import day, number_or_none
+from cs_desk.store.ledger.columns import day
+from cs_desk.store.mapper import Mapper
+
+_WEATHER = Mapper(WeatherDay)
 
 
 def put(db: Database, days: Iterable[WeatherDay]) -> None:
@@ -27,14 +30,7 @@ def put(db: Database, days: Iterable[WeatherDay]) -> None:
 
 def since(db: Database, first: date) -> list[WeatherDay]:
     """The latest first."""
-    return [
-        WeatherDay(county, day(on), number_or_none(was), number_or_none(coming), cold == 1, clerk)
-        for county, on, was, coming, cold, clerk in db.query(
-            """SELECT county, day, yesterday_high, forecast_high, emergency, clerk
-               FROM weather_days WHERE day >= ? ORDER BY day DESC, folded""",
-            [first],
-        )
-    ]
+    return _WEATHER.select(db, "FROM weather_days WHERE day >= ? ORDER BY day DESC, folded", first)
 
 
 def emergencies(db: Database) -> dict[str, frozenset[date]]:

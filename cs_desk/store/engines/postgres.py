@@ -258,7 +258,7 @@ class PostgresDatabase(Database):
         patterns = [f"%{part.translate(escapes)}%" for part in parts]
         sql = f"SELECT id FROM {index} WHERE {' AND '.join(['text LIKE ?'] * len(parts))} LIMIT ?"
         # Planned afresh: a common word is quickest by a short scan, and a rare one by the index.
-        return [row[0] for row in self._run(sql, (*patterns, limit), prepare=False).fetchall()]
+        return [key for (key,) in self._run(sql, (*patterns, limit), prepare=False).fetchall()]
 
     def _begin(self, mode: Mode) -> int:
         self._rehearsed = 0

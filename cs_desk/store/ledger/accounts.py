@@ -5,8 +5,6 @@ from collections.abc import Collection, Sequence
 from datetime import date
 from decimal import Decimal
 
-from msgspec.structs import astuple
-
 from cs_desk.accounts.model import (
     TAKEN_BACK,
     Account,
@@ -18,22 +16,29 @@ from cs_desk.accounts.model import (
     Terms,
 )
 from cs_desk.basics.names import fold
-from cs_desk.store.database import Database, Row
+from cs_desk.store.database import Database
 from cs_desk.store.ledger import entries
 from cs_desk.store.ledger.columns import Ids, day, day_or_none
+from cs_desk.store.mapper import MappedTable, Mapper
 
 _INDEX = "account_search"
 _PUNCTUATION = re.compile(r"[^\w\s]|_")
-_TERMS = Terms.__struct_fields__
-_JOINED = """FROM accounts a JOIN customers c ON c.id = a.customer_id
-             JOIN premises p ON p.id = a.premises_id"""
+JOINED = """FROM accounts a JOIN customers c ON c.id = a.customer_id
+            JOIN premises p ON p.id = a.premises_id"""
 NOT_VOID = "0 = (SELECT count(*) FROM void_accounts v WHERE v.account_id = a.id)"
-_SELECT = f"""
-    SELECT a.id, a.number, a.customer_id, a.premises_id,
-           c.name, c.phone, c.mailing_address, c.language, p.address, p.area, p.county,
-           {", ".join(f"a.{name}" for name in _TERMS)},
-           a.status, a.started_on, a.start_read, a.first_installation_id, a.stopped_on,
-           a.brought_in, NOT {NOT_VOID} {_JOINED}"""
+ACCOUNT = Mapper(
+    Account,
+    "a",
+    customer=Mapper(Customer, "c"),
+    premises=Mapper(Premises, "p"),
+    terms=Mapper(Terms, "a"),
+    voided=f"NOT {NOT_VOID}",
+)
+_MATCH = Mapper(Match, "a", name="c.name", address="p.address", area="p.area", phone="c.phone")
+_CUSTOMERS = MappedTable("customers", Customer)
+_PREMISES = MappedTable("premises", Premises)
+_TERMS = MappedTable("accounts", Terms)
+_EVENTS = MappedTable("service_events", ServiceEvent)
 # The meters that stood at an account's premises while it was open.
 SERVED_BY = """i.premises_id = a.premises_id AND i.id >= a.first_installation_id
                AND (a.stopped_on IS NULL OR i.set_on <= a.stopped_on)"""
@@ -41,22 +46,12 @@ SERVED_BY = """i.premises_id = a.premises_id AND i.id >= a.first_installation_id
 STAYS_IN_ORDER = "i.removed_on IS NULL, i.removed_on, i.id"
 
 
-def _account(r: Row) -> Account:
-    terms = Terms(r[11], r[12], r[13], r[14] == 1, r[15] == 1, r[16] == 1, r[17] == 1, r[18])
-    return Account(
-        r[0], r[1], r[2], r[3], Customer(r[4], r[5], r[6], r[7]), Premises(r[8], r[9], r[10]),
-        terms, r[19], day(r[20]), Decimal(r[21]), r[22], day_or_none(r[23]), r[24] == 1,
-        bool(r[25]),
-    )  # fmt: skip
-
-
 def load(db: Database, ids: Ids) -> dict[int, Account]:
-    return {row[0]: _account(row) for row in db.query(f"{_SELECT} WHERE a.id IN ?", [ids])}
+    return ACCOUNT.keyed(db, "a.id", f"{JOINED} WHERE a.id IN ?", ids)
 
 
 def of_customer(db: Database, customer_id: int) -> list[Account]:
-    rows = db.query(f"{_SELECT} WHERE a.customer_id = ? ORDER BY a.id", [customer_id])
-    return [_account(row) for row in rows]
+    return ACCOUNT.select(db, f"{JOINED} WHERE a.customer_id = ? ORDER BY a.id", customer_id)
 
 
 def of_same_customer(db: Database, account_id: int) -> list[int]:
@@ -67,10 +62,8 @@ def of_same_customer(db: Database, account_id: int) -> list[int]:
 
 def at_premises(db: Database, premises_ids: Ids) -> dict[int, list[Account]]:
     """Each place's accounts, oldest first."""
-    found: dict[int, list[Account]] = {}
-    for row in db.query(f"{_SELECT} WHERE a.premises_id IN ? ORDER BY a.id", [premises_ids]):
-        found.setdefault(row[3], []).append(_account(row))
-    return found
+    rest = f"{JOINED} WHERE a.premises_id IN ? ORDER BY a.id"
+    return ACCOUNT.grouped(db, "a.premises_id", rest, premises_ids)
 
 
 def any_on_file(db: Database) -> bool:
@@ -93,19 +86,14 @@ def by_meter(db: Database, folded: Collection[str]) -> dict[str, int]:
 
 
 def add_customers(db: Database, customers: Sequence[Customer]) -> Sequence[int]:
-    return _add_numbered(db, "customers", Customer.__struct_fields__, [*map(astuple, customers)])
+    ids = db.reserve_ids("customers", len(customers))
+    _CUSTOMERS.insert(db, customers, id=ids)
+    return ids
 
 
 def add_premises(db: Database, places: Sequence[Premises]) -> Sequence[int]:
-    return _add_numbered(db, "premises", Premises.__struct_fields__, [*map(astuple, places)])
-
-
-def _add_numbered(
-    db: Database, table: str, columns: Sequence[str], rows: Sequence[Row]
-) -> Sequence[int]:
-    ids = db.reserve_ids(table, len(rows))
-    numbered = ((key, *row) for key, row in zip(ids, rows, strict=True))
-    db.insert_many(table, ("id", *columns), numbered)
+    ids = db.reserve_ids("premises", len(places))
+    _PREMISES.insert(db, places, id=ids)
     return ids
 
 
@@ -114,27 +102,16 @@ def reserve(db: Database, count: int) -> Sequence[int]:
 
 
 def add(db: Database, accounts: Sequence[Account]) -> None:
-    columns = "id number folded customer_id premises_id started_on start_read first_installation_id"
-    db.insert_many(
-        "accounts",
-        (*columns.split(), "brought_in", *_TERMS),
-        (
-            (a.id, a.number, fold(a.number), a.customer_id, a.premises_id, a.started_on,
-             a.start_read, a.first_installation_id, a.brought_in, *astuple(a.terms))
-            for a in accounts
-        ),
-    )  # fmt: skip
+    own = "id number customer_id premises_id started_on start_read first_installation_id brought_in"
+    columns = {name: [getattr(each, name) for each in accounts] for name in own.split()}
+    _TERMS.insert(db, (a.terms for a in accounts), folded=map(fold, columns["number"]), **columns)
 
 
 def update(db: Database, account: Account) -> None:
     """Save its customer, premises and terms."""
-    for table, key, values in (
-        ("customers", account.customer_id, account.customer),
-        ("premises", account.premises_id, account.premises),
-        ("accounts", account.id, account.terms),
-    ):
-        settings = ", ".join(f"{name} = ?" for name in values.__struct_fields__)
-        db.execute(f"UPDATE {table} SET {settings} WHERE id = ?", (*astuple(values), key))
+    _CUSTOMERS.save(db, account.customer_id, account.customer)
+    _PREMISES.save(db, account.premises_id, account.premises)
+    _TERMS.save(db, account.id, account.terms)
     index(db, sharing(db, account))
 
 
@@ -198,21 +175,19 @@ def audited(db: Database, number: str) -> list[tuple[int, str]]:
 
 
 def add_event(db: Database, account_id: int, event: ServiceEvent) -> None:
-    columns = ("account_id", *ServiceEvent.__struct_fields__)
-    db.insert_many("service_events", columns, [(account_id, *astuple(event))])
+    _EVENTS.insert(db, [event], account_id=[account_id])
 
 
 def events(db: Database, ids: Ids) -> dict[int, list[ServiceEvent]]:
     found: dict[int, list[ServiceEvent]] = {}
-    for key, on, kind, reason, clerk in db.query(
-        """SELECT account_id, day, kind, reason, clerk FROM service_events
-           WHERE account_id IN ? ORDER BY id""",
-        [ids],
-    ):
-        if reason == TAKEN_BACK:
-            found[key].pop()
-        else:
-            found.setdefault(key, []).append(ServiceEvent(day(on), kind, reason, clerk))
+    rest = "FROM service_events WHERE account_id IN ? ORDER BY id"
+    for key, entered in _EVENTS.grouped(db, "account_id", rest, ids).items():
+        standing = found[key] = []
+        for event in entered:
+            if event.reason == TAKEN_BACK:
+                standing.pop()
+            else:
+                standing.append(event)
     return found
 
 
@@ -233,7 +208,7 @@ def index(db: Database, ids: Ids) -> None:
     """Make these accounts findable as they now stand."""
     texts: dict[int, str] = {}
     for key, number, name, address, area, phone, meter in db.query(
-        f"""SELECT a.id, a.number, c.name, p.address, p.area, c.phone, m.number {_JOINED}
+        f"""SELECT a.id, a.number, c.name, p.address, p.area, c.phone, m.number {JOINED}
             JOIN installations i ON {SERVED_BY} JOIN meters m ON m.id = i.meter_id
             WHERE a.id IN ? ORDER BY a.id""",
         [ids],
@@ -257,12 +232,7 @@ def _unpunctuated(text: str) -> str:
 
 
 def matches(db: Database, ids: Ids) -> list[Match]:
-    rows = db.query(
-        f"""SELECT a.id, a.number, c.name, p.address, p.area, c.phone, a.status {_JOINED}
-            WHERE a.id IN ?""",
-        [ids],
-    )
-    return [Match(*row) for row in rows]
+    return _MATCH.select(db, f"{JOINED} WHERE a.id IN ?", ids)
 
 
 def last_id(db: Database) -> int:

@@ -9,18 +9,23 @@ from msgspec import Struct, json
 from msgspec.structs import replace
 
 from cs_desk.accounts.model import BillHead, Period
-from cs_desk.basics.money import from_cents, to_cents
 from cs_desk.ledger.packing import Packer, PostedBill, unpack
 from cs_desk.ledger.summary import Summary
-from cs_desk.store.database import Database, Row
+from cs_desk.store.database import Database
 from cs_desk.store.ledger import revenue
-from cs_desk.store.ledger.columns import Ids, day, iso, number_or_none
+from cs_desk.store.ledger.columns import Ids, day, iso
+from cs_desk.store.mapper import MappedTable, Mapper
 
-_PERIOD = (
-    "account_id", "start_on", "end_on", "quantity", "estimated", "cents", "bill_id",
-    "installation_id", "end_read",
-)  # fmt: skip
-_PERIODS = f"SELECT {', '.join(f'p.{column}' for column in _PERIOD)}"
+_PERIODS = MappedTable("periods", Period, start="start_on", end="end_on", total="cents")
+_HEAD = Mapper(
+    BillHead,
+    "b",
+    issued="e.day",
+    start="start_on",
+    end="end_on",
+    total="e.cents",
+    canceled="(SELECT count(*) FROM entries r WHERE r.reverses = e.id)",
+)
 _BILL = (
     "id", "account_id", "month", "start_on", "end_on", "quantity", "estimated", "area",
     "customer_class", "schedule", "cycle", "version_on", "tariff_revision", "run_id",
@@ -49,7 +54,7 @@ class ChartedPeriod(NamedTuple):
 
 def add(db: Database, bills: Sequence[StoredBill]) -> None:
     packer = Packer()
-    rows, periods = [], []
+    rows = []
     for stored in bills:
         bill, key, account_id = stored.kept.bill, stored.id, stored.account_id
         start, end, quantity = iso(bill.start), iso(bill.end), f"{bill.quantity:f}"
@@ -59,8 +64,6 @@ def add(db: Database, bills: Sequence[StoredBill]) -> None:
             bill.customer_class, bill.schedule, stored.kept.request.cycle, iso(bill.version_date),
             stored.tariff_revision, stored.run_id, meter, *packer.pack(stored.kept),
         ))  # fmt: skip
-        cents, read = to_cents(bill.total), f"{bill.meters[-1].span.end_read:f}"
-        periods.append((account_id, start, end, quantity, estimated, cents, key, meter, read))
     known = db.column("SELECT digest FROM bill_forms WHERE digest IN ?", [packer.forms.keys()])
     db.execute_many(
         "INSERT INTO bill_forms (digest, form) VALUES (?, ?) ON CONFLICT DO NOTHING",
@@ -68,13 +71,27 @@ def add(db: Database, bills: Sequence[StoredBill]) -> None:
         [(key, packer.forms[key]) for key in sorted(packer.forms.keys() - set(known))],
     )
     db.insert_many("bills", _BILL, rows)
-    db.insert_many("periods", _PERIOD, periods)
+    _PERIODS.insert(db, map(_period, bills), account_id=(s.account_id for s in bills))
     db.insert_many(
         "yearly_fees",
         ("account_id", "year", "line_key", "bill_id"),
         [(s.account_id, s.kept.bill.end.year, key, s.id) for s in bills for key in s.kept.yearly],
     )
     revenue.add(db, ((s.kept.bill.issued, s.kept.request.cycle, s.kept.bill) for s in bills))
+
+
+def _period(stored: StoredBill) -> Period:
+    bill = stored.kept.bill
+    return Period(
+        start=bill.start,
+        end=bill.end,
+        quantity=bill.quantity,
+        estimated=bill.estimated,
+        total=bill.total,
+        bill_id=stored.id,
+        installation_id=stored.installation_id,
+        end_read=bill.meters[-1].span.end_read,
+    )
 
 
 def release(db: Database, bills: Sequence[StoredBill], on: date) -> None:
@@ -95,7 +112,7 @@ def load(db: Database, ids: Ids) -> dict[int, StoredBill]:
            FROM bills WHERE id IN ?""",
         [ids],
     )
-    digests = {row[5] for row in rows}
+    digests = {form for *_, form, _body in rows}
     forms: dict[int, str] = dict(
         db.query("SELECT digest, form FROM bill_forms WHERE digest IN ?", [digests])
     )
@@ -126,17 +143,8 @@ def add_closing_summary(db: Database, bill_id: int, summary: Summary) -> None:
 
 
 def heads(db: Database, account_id: int) -> list[BillHead]:
-    rows = db.query(
-        """SELECT e.id, e.day, b.start_on, b.end_on, b.quantity, b.estimated, e.cents,
-                  (SELECT count(*) FROM entries r WHERE r.reverses = e.id)
-           FROM entries e JOIN bills b ON b.id = e.id WHERE e.account_id = ? ORDER BY e.id""",
-        [account_id],
-    )
-    return [
-        BillHead(key, day(on), day(start), day(end), Decimal(used), estimated == 1,
-                 from_cents(cents), reversals > 0)
-        for key, on, start, end, used, estimated, cents, reversals in rows
-    ]  # fmt: skip
+    rest = "FROM entries e JOIN bills b ON b.id = e.id WHERE e.account_id = ? ORDER BY e.id"
+    return _HEAD.select(db, rest, account_id)
 
 
 def bars(db: Database, account_ids: Ids, since: date) -> dict[int, list[ChartedPeriod]]:
@@ -157,49 +165,28 @@ def bars(db: Database, account_ids: Ids, since: date) -> dict[int, list[ChartedP
     return found
 
 
-def _period(r: Row) -> Period:
-    total = None if r[5] is None else from_cents(r[5])
-    return Period(
-        day(r[1]), day(r[2]), Decimal(r[3]), r[4] == 1, total, r[6], r[7], number_or_none(r[8])
-    )
-
-
 def periods(
     db: Database, account_ids: Ids, first: date = date.min, last: date = date.max
 ) -> dict[int, list[Period]]:
     """The periods that touch these dates, oldest first. An account with none is left out."""
-    found: dict[int, list[Period]] = {}
-    for row in db.query(
-        f"""{_PERIODS} FROM periods p WHERE p.account_id IN ? AND p.start_on < ? AND p.end_on > ?
-            ORDER BY p.account_id, p.start_on""",
-        (account_ids, last, first),
-    ):
-        found.setdefault(row[0], []).append(_period(row))
-    return found
+    rest = """FROM periods WHERE account_id IN ? AND start_on < ? AND end_on > ?
+              ORDER BY account_id, start_on"""
+    return _PERIODS.grouped(db, "account_id", rest, account_ids, last, first)
 
 
 def last_periods(db: Database, account_ids: Ids) -> dict[int, Period]:
-    rows = db.query(
-        f"""WITH latest AS MATERIALIZED (
-              SELECT a.id, (SELECT max(start_on) FROM periods WHERE account_id = a.id) AS start_on
-              FROM accounts a WHERE a.id IN ?)
-            {_PERIODS} FROM latest CROSS JOIN periods p
-            WHERE p.account_id = latest.id AND p.start_on = latest.start_on""",
-        [account_ids],
-    )
-    return {row[0]: _period(row) for row in rows}
+    first = """WITH latest AS MATERIALIZED (
+        SELECT a.id, (SELECT max(start_on) FROM periods WHERE account_id = a.id) AS start_on
+        FROM accounts a WHERE a.id IN ?)"""
+    rest = """FROM latest CROSS JOIN periods
+              WHERE account_id = latest.id AND periods.start_on = latest.start_on"""
+    return _PERIODS.keyed(db, "account_id", rest, account_ids, first=first)
 
 
 def add_past_use(db: Database, past: Iterable[tuple[int, Period]]) -> None:
-    db.insert_many(
-        "periods",
-        _PERIOD[:6],
-        (
-            (key, p.start, p.end, p.quantity, p.estimated,
-             None if p.total is None else to_cents(p.total))
-            for key, p in past
-        ),
-    )  # fmt: skip
+    pairs = list(past)
+    unbilled = (replace(p, bill_id=None, installation_id=None, end_read=None) for _, p in pairs)
+    _PERIODS.insert(db, unbilled, account_id=(key for key, _ in pairs))
 
 
 def yearly_fees(db: Database, account_ids: Ids) -> set[tuple[int, int, str]]:

@@ -2,24 +2,16 @@
 
 from collections.abc import Iterable
 
-from cs_desk.basics.money import from_cents, to_cents
 from cs_desk.ledger.entries import Deposit
 from cs_desk.store.database import Database
-from cs_desk.store.ledger.columns import Ids, day, day_or_none
+from cs_desk.store.ledger.columns import Ids
+from cs_desk.store.mapper import MappedTable
 
-_COLUMNS = ("id", "account_id", "cents", "paid_on", "interest_through", "estimate_cents")
+_DEPOSITS = MappedTable("deposits", Deposit, amount="cents", estimate="estimate_cents")
 
 
 def add(db: Database, deposits: Iterable[Deposit]) -> None:
-    db.insert_many(
-        "deposits",
-        _COLUMNS,
-        (
-            (d.id, d.account_id, to_cents(d.amount), d.paid_on, d.interest_through,
-             None if d.estimate is None else to_cents(d.estimate))
-            for d in deposits
-        ),
-    )  # fmt: skip
+    _DEPOSITS.insert(db, deposits)
 
 
 def update(db: Database, deposit: Deposit) -> None:
@@ -30,20 +22,7 @@ def update(db: Database, deposit: Deposit) -> None:
 
 
 def of_accounts(db: Database, account_ids: Ids) -> dict[int, list[Deposit]]:
-    found: dict[int, list[Deposit]] = {key: [] for key in account_ids}
-    for key, account_id, cents, paid, through, estimate, ended, outcome in db.query(
-        f"""SELECT {", ".join(_COLUMNS)}, ended_on, outcome FROM deposits
-            WHERE account_id IN ? ORDER BY id""",
-        [account_ids],
-    ):
-        worked_from = None if estimate is None else from_cents(estimate)
-        dates = day(paid), day(through)
-        found[account_id].append(
-            Deposit(
-                key, account_id, from_cents(cents), *dates, worked_from, day_or_none(ended), outcome
-            )
-        )
-    return found
+    return _DEPOSITS.of_accounts(db, account_ids)
 
 
 def held(db: Database, account_id: int) -> list[Deposit]:

@@ -4,57 +4,23 @@ from collections.abc import Iterable, Mapping, Sequence
 from datetime import date, timedelta
 from decimal import Decimal
 
-from cs_desk.basics.money import ZERO, from_cents, to_cents
+from cs_desk.basics.money import ZERO, from_cents
 from cs_desk.ledger.entries import Entry
-from cs_desk.store.database import Database, Row
-from cs_desk.store.ledger.columns import Ids, day, day_or_none, iso
+from cs_desk.store.database import Database
+from cs_desk.store.ledger.columns import Ids, day, day_or_none
+from cs_desk.store.mapper import MappedTable
 
-_COLUMNS = (
-    "id", "account_id", "day", "kind", "cents", "deposit_cents", "cash_cents", "relief_cents",
-    "due_on", "discount_cents", "discount_by", "reverses", "about", "method", "reference", "note",
-    "clerk", "at", "received_on", "cause", "correction", "interest_from",
-)  # fmt: skip
-_SELECT = f"SELECT {', '.join(f'e.{column}' for column in _COLUMNS)}"
-
-
-def _money(cents: int) -> Decimal:
-    return from_cents(cents) if cents else ZERO
-
-
-def _cents(amount: Decimal) -> int:
-    return to_cents(amount) if amount else 0
-
-
-def _entry(row: Row) -> Entry:
-    (
-        key, account_id, on, kind, cents, deposit, cash, relief, due, discount, discount_by,
-        reverses, about, method, reference, note, clerk, at, received, cause, correction,
-        interest_from,
-    ) = row  # fmt: skip
-    return Entry(
-        id=key,
-        account_id=account_id,
-        day=day(on),
-        kind=kind,
-        amount=_money(cents),
-        deposit=_money(deposit),
-        cash=_money(cash),
-        relief=_money(relief),
-        due=day_or_none(due),
-        discount=_money(discount),
-        discount_by=day_or_none(discount_by),
-        reverses=reverses,
-        about=about,
-        method=method,
-        reference=reference,
-        note=note,
-        clerk=clerk,
-        at=at,
-        received=day_or_none(received),
-        cause=cause,
-        correction=correction,
-        interest_from=day_or_none(interest_from),
-    )
+_ENTRIES = MappedTable(
+    "entries",
+    Entry,
+    amount="cents",
+    deposit="deposit_cents",
+    cash="cash_cents",
+    relief="relief_cents",
+    due="due_on",
+    discount="discount_cents",
+    received="received_on",
+)
 
 
 def reserve(db: Database, count: int) -> Sequence[int]:
@@ -63,30 +29,15 @@ def reserve(db: Database, count: int) -> Sequence[int]:
 
 
 def add(db: Database, entries: Iterable[Entry]) -> None:
-    db.insert_many(
-        "entries",
-        _COLUMNS,
-        (
-            (e.id, e.account_id, iso(e.day), e.kind, _cents(e.amount), _cents(e.deposit),
-             _cents(e.cash), _cents(e.relief), e.due and iso(e.due), _cents(e.discount),
-             e.discount_by and iso(e.discount_by), e.reverses, e.about, e.method, e.reference,
-             e.note, e.clerk, e.at, e.received, e.cause, e.correction, e.interest_from)
-            for e in entries
-        ),
-    )  # fmt: skip
+    _ENTRIES.insert(db, entries)
 
 
 def load(db: Database, ids: Ids) -> dict[int, Entry]:
-    rows = db.query(f"{_SELECT} FROM entries e WHERE e.id IN ?", [ids])
-    return {row[0]: _entry(row) for row in rows}
+    return _ENTRIES.keyed(db, "id", "FROM entries WHERE id IN ?", ids)
 
 
 def of_accounts(db: Database, account_ids: Ids) -> dict[int, list[Entry]]:
-    found: dict[int, list[Entry]] = {key: [] for key in account_ids}
-    sql = f"{_SELECT} FROM entries e WHERE e.account_id IN ? ORDER BY e.account_id, e.id"
-    for row in db.query(sql, [account_ids]):
-        found[row[1]].append(_entry(row))
-    return found
+    return _ENTRIES.of_accounts(db, account_ids)
 
 
 def of_account(db: Database, account_id: int) -> list[Entry]:
@@ -120,8 +71,8 @@ def posted_after(db: Database, last_ids: Mapping[int, int]) -> dict[int, list[En
     """Each account's entries after the one given for it."""
     found: dict[int, list[Entry]] = {}
     if last_ids:
-        sql = f"{_SELECT} FROM entries e WHERE e.account_id IN ? AND e.id > ? ORDER BY e.id"
-        for entry in map(_entry, db.query(sql, (last_ids.keys(), min(last_ids.values())))):
+        earliest = min(last_ids.values())
+        for entry in _ENTRIES.where(db, "account_id IN ? AND id > ?", last_ids.keys(), earliest):
             if entry.id > last_ids[entry.account_id]:
                 found.setdefault(entry.account_id, []).append(entry)
     return found

@@ -10,13 +10,13 @@ from msgspec import json
 from cs_desk.accounts.faults import Fault, MeterError, Stoppage
 from cs_desk.accounts.model import Installation, Meter, Read
 from cs_desk.basics.names import fold
-from cs_desk.store.database import Database, Row
+from cs_desk.store.database import Database
 from cs_desk.store.ledger.accounts import SERVED_BY, STAYS_IN_ORDER
-from cs_desk.store.ledger.columns import Ids, day, day_or_none, iso, number_or_none
+from cs_desk.store.ledger.columns import Ids, day, day_or_none
+from cs_desk.store.mapper import MappedTable, Mapper
 
-_COLUMNS = """i.id, m.number, i.dials, i.read_unit, i.multiplier, i.set_on, i.set_read,
-              i.removed_on, i.removed_read, i.rollover"""
-_READ = ", ".join(f"r.{column}" for column in Read.__struct_fields__)
+_INSTALLATION = Mapper(Installation, "i", meter=Mapper(Meter, "i", number="m.number"))
+_READS = MappedTable("reads", Read)
 _FINDING = json.Decoder(MeterError | Stoppage)
 # The day on which an account's next period opens. Past use ends by the day service started.
 _BILLED_THROUGH = """COALESCE((SELECT CASE WHEN bill_id IS NOT NULL THEN end_on END FROM periods
@@ -42,44 +42,29 @@ class Readable(NamedTuple):
     meters: list[tuple[int, date, int | None]]  # installation, day set, dials; oldest first
 
 
-def _installation(r: Row) -> Installation:
-    meter = Meter(r[2], r[3], r[4], Decimal(r[5]))
-    removed = day_or_none(r[8]), number_or_none(r[9])
-    return Installation(r[1], meter, day(r[6]), Decimal(r[7]), *removed, r[10] == 1)
-
-
 def installations(db: Database, account_ids: Ids) -> dict[int, list[Installation]]:
     """Each account's meters, oldest first."""
-    found: dict[int, list[Installation]] = {}
-    for row in db.query(
-        f"""SELECT a.id, {_COLUMNS} FROM accounts a JOIN installations i ON {SERVED_BY}
-            JOIN meters m ON m.id = i.meter_id WHERE a.id IN ? ORDER BY i.id""",
-        [account_ids],
-    ):
-        found.setdefault(row[0], []).append(_installation(row))
-    return found
+    rest = f"""FROM accounts a JOIN installations i ON {SERVED_BY}
+               JOIN meters m ON m.id = i.meter_id WHERE a.id IN ? ORDER BY i.id"""
+    return _INSTALLATION.grouped(db, "a.id", rest, account_ids)
 
 
 def last_installed(db: Database, folded: Collection[str]) -> dict[str, tuple[int, Installation]]:
     """Where each meter stands or last stood: its premises, and the installation."""
     rows = db.query(
-        f"""SELECT i.premises_id, {_COLUMNS}, m.folded FROM meters m
+        f"""SELECT m.folded, i.premises_id, {_INSTALLATION.selected} FROM meters m
             JOIN installations i ON i.meter_id = m.id WHERE m.folded IN ?
             ORDER BY {STAYS_IN_ORDER}""",
         [folded],
     )
-    return {row[-1]: (row[0], _installation(row)) for row in rows}
+    return {number: (place, _INSTALLATION.read(stay)) for number, place, *stay in rows}
 
 
 def stays_elsewhere(db: Database, number: str, premises_id: int) -> list[Installation]:
     """A meter's stays at every other premises."""
-    rows = db.query(
-        f"""SELECT i.premises_id, {_COLUMNS} FROM meters m
-            JOIN installations i ON i.meter_id = m.id
-            WHERE m.folded = ? AND i.premises_id <> ? ORDER BY {STAYS_IN_ORDER}""",
-        (fold(number), premises_id),
-    )
-    return [_installation(row) for row in rows]
+    rest = f"""FROM meters m JOIN installations i ON i.meter_id = m.id
+               WHERE m.folded = ? AND i.premises_id <> ? ORDER BY {STAYS_IN_ORDER}"""
+    return _INSTALLATION.select(db, rest, fold(number), premises_id)
 
 
 def _meter_ids(db: Database, meters: Sequence[Meter]) -> list[int]:
@@ -131,18 +116,9 @@ def renumber(db: Database, by_installation: dict[int, Meter]) -> None:
 
 def rewrite(db: Database, stay: Installation) -> None:
     """Save all of an installation that was entered wrongly."""
-    meter = stay.meter
-    values = {
-        "meter_id": _meter_ids(db, [meter])[0],
-        "dials": meter.dials,
-        "read_unit": meter.read_unit,
-        "multiplier": meter.multiplier,
-        "set_on": stay.set_on,
-        "set_read": stay.set_read,
-        "removed_on": stay.removed_on,
-        "removed_read": stay.removed_read,
-        "rollover": stay.rollover,
-    }
+    values = dict(zip(_INSTALLATION.columns, _INSTALLATION.row(stay), strict=True))
+    del values["id"], values["m.number"]
+    [values["meter_id"]] = _meter_ids(db, [stay.meter])
     settings = ", ".join(f"{column} = ?" for column in values)
     db.execute(f"UPDATE installations SET {settings} WHERE id = ?", (*values.values(), stay.id))
 
@@ -199,46 +175,21 @@ def readable(db: Database, account_ids: Ids) -> dict[int, Readable]:
     return found
 
 
-def _read(row: Row) -> Read:
-    key, on, meter, reading, kind, rollover, accepted, note, basis, trued_on, true, use = row
-    return Read(
-        account_id=key,
-        day=day(on),
-        installation_id=meter,
-        reading=Decimal(reading),
-        kind=kind,
-        rollover=rollover == 1,
-        accepted=accepted == 1,
-        note=note,
-        worked_from=basis,
-        trued_on=day_or_none(trued_on),
-        trued_reading=number_or_none(true),
-        estimated_use=number_or_none(use),
-    )
-
-
 def reads(db: Database, account_id: int) -> list[Read]:
-    sql = f"SELECT {_READ} FROM reads r WHERE r.account_id = ? ORDER BY r.day"
-    return [_read(row) for row in db.query(sql, [account_id])]
+    return _READS.select(db, "FROM reads WHERE account_id = ? ORDER BY day", account_id)
 
 
 def reads_between(db: Database, account_ids: Ids, first: date, last: date) -> list[Read]:
-    sql = f"SELECT {_READ} FROM reads r WHERE r.account_id IN ? AND r.day >= ? AND r.day <= ?"
-    return [_read(row) for row in db.query(sql, (account_ids, first, last))]
+    rest = "FROM reads WHERE account_id IN ? AND day >= ? AND day <= ?"
+    return _READS.select(db, rest, account_ids, first, last)
 
 
 def unbilled_reads(db: Database, account_ids: Ids) -> dict[int, list[Read]]:
-    found: dict[int, list[Read]] = {}
-    for row in db.query(
-        f"""WITH billed AS MATERIALIZED
-              (SELECT a.id, {_BILLED_THROUGH} AS through FROM accounts a WHERE a.id IN ?)
-            SELECT {_READ} FROM billed CROSS JOIN reads r
-            WHERE r.account_id = billed.id AND r.day > billed.through
-            ORDER BY r.account_id, r.day""",
-        [account_ids],
-    ):
-        found.setdefault(row[0], []).append(_read(row))
-    return found
+    first = f"""WITH billed AS MATERIALIZED
+                (SELECT a.id, {_BILLED_THROUGH} AS through FROM accounts a WHERE a.id IN ?)"""
+    rest = """FROM billed CROSS JOIN reads WHERE account_id = billed.id AND day > billed.through
+              ORDER BY account_id, day"""
+    return _READS.grouped(db, "account_id", rest, account_ids, first=first)
 
 
 def actual_days(db: Database, account_ids: Ids) -> dict[int, list[date]]:
@@ -256,16 +207,7 @@ def actual_days(db: Database, account_ids: Ids) -> dict[int, list[date]]:
 
 
 def add_reads(db: Database, new: Iterable[Read]) -> None:
-    db.insert_many(
-        "reads",
-        Read.__struct_fields__,
-        (
-            (r.account_id, iso(r.day), r.installation_id, f"{r.reading:f}", r.kind,
-             int(r.rollover), int(r.accepted), r.note, r.worked_from, r.trued_on, r.trued_reading,
-             r.estimated_use)
-            for r in new
-        ),
-    )  # fmt: skip
+    _READS.insert(db, new)
 
 
 def put_reads(db: Database, new: Sequence[Read]) -> None:

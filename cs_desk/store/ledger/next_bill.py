@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from cs_desk.store.database import Database
 from cs_desk.store.ledger.columns import Ids
+from cs_desk.store.mapper import Mapper
 
 
 class Carried(NamedTuple):
@@ -25,6 +26,9 @@ class Message(NamedTuple):
     id: int
     wording: str  # in the customer's language
     topic: str
+
+
+_MESSAGE = Mapper(Message)
 
 
 def put_on(db: Database, kind: Carried, billed: Sequence[tuple[int, int]]) -> None:
@@ -58,11 +62,5 @@ def drop_messages(db: Database, account_id: int, topic: str) -> None:
 
 
 def messages(db: Database, account_ids: Ids) -> dict[int, list[Message]]:
-    found: dict[int, list[Message]] = {}
-    for account_id, *message in db.query(
-        """SELECT account_id, id, wording, topic FROM bill_notices
-           WHERE account_id IN ? AND bill_id IS NULL ORDER BY id""",
-        [account_ids],
-    ):
-        found.setdefault(account_id, []).append(Message(*message))
-    return found
+    rest = "FROM bill_notices WHERE account_id IN ? AND bill_id IS NULL ORDER BY id"
+    return _MESSAGE.grouped(db, "account_id", rest, account_ids)

@@ -1,81 +1,41 @@
 """What is open on each account, and which of its bills were paid late."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from datetime import date
+from typing import Any
 
 from cs_desk.accounts.model import OtherAccount
-from cs_desk.basics.money import from_cents, to_cents
 from cs_desk.ledger.allocation import Allocation
 from cs_desk.ledger.open_items import NOTHING_OPEN, Credit, OpenItems, Part
-from cs_desk.store.database import Database, Row
-from cs_desk.store.ledger.columns import Ids, day, day_or_none, iso
+from cs_desk.store.database import Database
+from cs_desk.store.ledger.columns import Ids
+from cs_desk.store.mapper import MappedTable
 
-_PART = (
-    "account_id", "place", "debt_id", "entry_id", "cents", "ages_from", "due_on", "late_after",
-    "increase", "awaits_bill_after", "plan_id", "installment", "ground", "protected_through",
-    "written_off",
-)  # fmt: skip
-_CREDIT = ("account_id", "place", "day", "cents", "source")
+_PARTS = MappedTable("open_parts", Part, unpaid="cents", due="due_on")
+_CREDITS = MappedTable("open_credits", Credit, amount="cents")
 
 
 def load(db: Database, account_ids: Ids) -> dict[int, OpenItems]:
-    parts: dict[int, list[Part]] = {}
     where = "WHERE account_id IN ? ORDER BY account_id, place"
-    for row in db.query(f"SELECT {', '.join(_PART)} FROM open_parts {where}", [account_ids]):
-        parts.setdefault(row[0], []).append(_part(row))
-    credits: dict[int, list[Credit]] = {}
-    sql = f"SELECT account_id, day, cents, source FROM open_credits {where}"
-    for key, on, cents, source in db.query(sql, [account_ids]):
-        credits.setdefault(key, []).append(Credit(day(on), from_cents(cents), source))
+    parts = _PARTS.grouped(db, "account_id", f"FROM open_parts {where}", account_ids)
+    credits = _CREDITS.grouped(db, "account_id", f"FROM open_credits {where}", account_ids)
     found = dict.fromkeys(account_ids, NOTHING_OPEN)
     for key in parts.keys() | credits.keys():
         found[key] = OpenItems(tuple(parts.get(key, ())), tuple(credits.get(key, ())))
     return found
 
 
-def _part(row: Row) -> Part:
-    (
-        _, _, debt_id, entry_id, cents, ages_from, due, late_after, increase, awaits, plan_id,
-        installment, ground, protected_through, written_off,
-    ) = row  # fmt: skip
-    return Part(
-        debt_id=debt_id,
-        entry_id=entry_id,
-        unpaid=from_cents(cents),
-        ages_from=day(ages_from),
-        due=day(due),
-        late_after=day_or_none(late_after),
-        increase=increase,
-        awaits_bill_after=awaits,
-        plan_id=plan_id,
-        installment=installment,
-        ground=ground,
-        protected_through=day_or_none(protected_through),
-        written_off=written_off == 1,
-    )
-
-
-def _row(account_id: int, place: int, p: Part) -> Row:
-    return (
-        account_id, place, p.debt_id, p.entry_id, to_cents(p.unpaid), iso(p.ages_from), iso(p.due),
-        p.late_after and iso(p.late_after), p.increase, p.awaits_bill_after, p.plan_id,
-        p.installment, p.ground, p.protected_through, int(p.written_off),
-    )  # fmt: skip
-
-
 def put(db: Database, accounts: Mapping[int, OpenItems]) -> None:
     """In place of all that these accounts had open."""
-    for table in ("open_parts", "open_credits"):
-        db.execute(f"DELETE FROM {table} WHERE account_id IN ?", [accounts.keys()])
-    parts, credits = [], []
-    for key, items in accounts.items():
-        parts += [_row(key, place, part) for place, part in enumerate(items.parts)]
-        credits += [
-            (key, place, iso(credit.day), to_cents(credit.amount), credit.source)
-            for place, credit in enumerate(items.credits)
-        ]
-    db.insert_many("open_parts", _PART, parts)
-    db.insert_many("open_credits", _CREDIT, credits)
+    _put(db, _PARTS, {key: items.parts for key, items in accounts.items()})
+    _put(db, _CREDITS, {key: items.credits for key, items in accounts.items()})
+
+
+def _put(db: Database, table: MappedTable[Any], accounts: Mapping[int, Sequence[Any]]) -> None:
+    db.execute(f"DELETE FROM {table.name} WHERE account_id IN ?", [accounts.keys()])
+    row = table.row
+    rows = [(key, n, *row(each)) for key, held in accounts.items() for n, each in enumerate(held)]
+    db.insert_many(table.name, ("account_id", "place", *table.columns), rows)
 
 
 def put_replayed(db: Database, replayed: Mapping[int, Allocation]) -> None:

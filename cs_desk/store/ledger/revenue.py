@@ -2,7 +2,9 @@
 
 from collections.abc import Iterable
 from datetime import date
-from typing import Any
+from decimal import Decimal
+
+from msgspec import Struct
 
 from cs_desk.basics.money import ZERO, to_cents
 from cs_desk.billing.bill import Bill
@@ -18,6 +20,13 @@ _COLUMNS = (
 )  # fmt: skip
 
 
+class _LineTotal(Struct, gc=False):
+    title: str
+    count: int
+    quantity: Decimal
+    amount: Decimal
+
+
 def add(
     db: Database, bills: Iterable[tuple[date, str, Bill]], sign: int = 1, whole: bool = True
 ) -> None:
@@ -30,23 +39,19 @@ def add(
     for (on, *where), group in groups.items():
         volume = sum((bill.quantity for bill in group), ZERO)
         total = sum((bill.total for bill in group), ZERO)
-        sums: dict[tuple[str, str], list[Any]] = {}
-        sums[TOTAL, TOTAL] = ["Total", len(group) * whole, volume, total]
+        sums = {(TOTAL, TOTAL): _LineTotal("Total", len(group) if whole else 0, volume, total)}
         for bill in group:
             for line in bill.lines:
-                row = sums.get((line.section, line.key))
-                if row is None:
-                    sums[line.section, line.key] = [line.title, 1, line.quantity, line.amount]
-                else:
-                    row[1] += 1
-                    row[2] += line.quantity
-                    row[3] += line.amount
-        if not whole:  # a tax is counted once for each bill
-            for (section, _), row in sums.items():
-                row[1] = 0 if section == "tax" else row[1]
+                added = sums.get((line.section, line.key))
+                if added is None:
+                    added = sums[line.section, line.key] = _LineTotal(line.title, 0, ZERO, ZERO)
+                if whole or line.section != "tax":  # a tax is counted once for each bill
+                    added.count += 1
+                added.quantity += line.quantity
+                added.amount += line.amount
         rows += [
-            (iso(on), *where, *key, title, sign * count, sign * round(quantity * 1000),
-             sign * to_cents(amount))
-            for key, (title, count, quantity, amount) in sums.items()
+            (iso(on), *where, *key, each.title, sign * each.count,
+             sign * round(each.quantity * 1000), sign * to_cents(each.amount))
+            for key, each in sums.items()
         ]  # fmt: skip
     db.insert_many("revenue", _COLUMNS, rows)

@@ -117,9 +117,9 @@ class ReportReader:
         for after in range(0, last_id, ROWS_A_STEP):
             self.progress(after, last_id, doing)
             ids = after, min(after + ROWS_A_STEP, last_id)
-            for row in self.db.query(sql, (*params, *ids)):
-                a, b, c = sums.get(row[:-3], (0, 0, 0))
-                sums[row[:-3]] = a + row[-3], b + row[-2], c + row[-1]
+            for *group, first, second, third in self.db.query(sql, (*params, *ids)):
+                a, b, c = sums.get(tuple(group), (0, 0, 0))
+                sums[tuple(group)] = a + first, b + second, c + third
         return [(*group, *figures) for group, figures in sorted(sums.items())]
 
     def bills(

@@ -4,7 +4,7 @@ from msgspec import Struct
 
 from cs_desk.basics.dates import Month
 from cs_desk.store.database import Database
-from cs_desk.store.ledger.columns import day
+from cs_desk.store.mapper import Mapper
 
 
 class Insert(Struct, frozen=True):
@@ -15,9 +15,11 @@ class Insert(Struct, frozen=True):
     pages: int
 
 
+_INSERT = Mapper(Insert)
+
+
 def on_file(db: Database) -> list[Insert]:
-    rows = db.query("SELECT id, title, month, audience, pages FROM inserts ORDER BY id")
-    return [Insert(r[0], r[1], r[2] and Month.of(day(f"{r[2]}-01")), r[3], r[4]) for r in rows]
+    return _INSERT.select(db, "FROM inserts ORDER BY id")
 
 
 def content(db: Database, insert_id: int) -> bytes | None:

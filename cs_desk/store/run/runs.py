@@ -10,7 +10,8 @@ from msgspec import Struct
 from cs_desk.basics.dates import Month
 from cs_desk.basics.money import from_cents, to_cents
 from cs_desk.store.database import Database
-from cs_desk.store.ledger.columns import Ids, day
+from cs_desk.store.ledger.columns import Ids
+from cs_desk.store.mapper import Mapper
 
 State = Literal["posting", "posted", "reversing", "reversed"]
 
@@ -42,6 +43,18 @@ class Revenue(NamedTuple):
     lines: int
     quantity: Decimal
     amount: Decimal
+
+
+_SUMMED = "(SELECT COALESCE(SUM({}), 0) FROM run_shares WHERE run_id = runs.id)"
+_RUN = Mapper(
+    Run,
+    issued="issued_on",
+    clerk="started_by",
+    started="started_at",
+    billed=_SUMMED.format("billed"),
+    held=_SUMMED.format("held"),
+    total=_SUMMED.format("cents") + " AS cents",
+)
 
 
 def cycles(db: Database) -> list[str]:
@@ -76,20 +89,7 @@ def accounts_of(db: Database, share: RunShare, cycle: str) -> list[int]:
 
 
 def _runs(db: Database, where: str, params: Sequence[object]) -> list[Run]:
-    sums = ", ".join(
-        f"(SELECT COALESCE(SUM({column}), 0) FROM run_shares WHERE run_id = r.id)"
-        for column in ("billed", "held", "cents")
-    )
-    rows = db.query(
-        f"""SELECT id, month, cycle, issued_on, state, started_by, started_at, reason, {sums}
-            FROM runs r {where}""",
-        params,
-    )
-    return [
-        Run(r[0], Month.of(day(f"{r[1]}-01")), r[2], day(r[3]), r[4], r[5],
-            datetime.fromisoformat(r[6]), r[7], r[8], r[9], from_cents(r[10]))
-        for r in rows
-    ]  # fmt: skip
+    return _RUN.select(db, f"FROM runs {where}", *params)
 
 
 def load(db: Database, run_id: int) -> Run | None:
@@ -184,8 +184,9 @@ def bill_chunks(db: Database, run_id: int, size: int) -> Iterator[list[RunBill]]
            FROM bills b WHERE b.run_id = ? AND b.id > ? ORDER BY b.id LIMIT ?""",
         (run_id, last, size),
     ):
-        yield [RunBill(*row) for row in rows]
-        last = rows[-1][0]
+        chunk = [RunBill(*row) for row in rows]
+        last = chunk[-1].id
+        yield chunk
 
 
 def add_credit(db: Database, run_id: int, account_id: int, working: str) -> None:
@@ -214,4 +215,7 @@ def revenue(db: Database, month: Month, cycle: str) -> list[Revenue]:
             FROM revenue WHERE month = ? {where} GROUP BY section, line_key ORDER BY min(id)""",
         (month, *params),
     )
-    return [Revenue(r[0], r[1], r[2], r[3], Decimal(r[4]) / 1000, from_cents(r[5])) for r in rows]
+    return [
+        Revenue(section, key, title, lines, Decimal(thousandths) / 1000, from_cents(cents))
+        for section, key, title, lines, thousandths, cents in rows
+    ]

@@ -1,21 +1,17 @@
 """The log of service interruptions."""
 
-from msgspec import convert
-from msgspec.structs import asdict, astuple
+from msgspec.structs import asdict
 
 from cs_desk.rules.interruptions import Interruption
 from cs_desk.store.database import Database
+from cs_desk.store.mapper import MappedTable
 
-_COLUMNS = Interruption.__struct_fields__
+_LOG = MappedTable("interruptions", Interruption)
 
 
 def log(db: Database) -> dict[int, Interruption]:
     """By id, the latest first."""
-    rows = db.query(f"SELECT id, {', '.join(_COLUMNS)} FROM interruptions ORDER BY began DESC, id")
-    return {
-        number: convert(dict(zip(_COLUMNS, values, strict=True)), Interruption, strict=False)
-        for number, *values in rows
-    }
+    return _LOG.keyed(db, "id", "FROM interruptions ORDER BY began DESC, id")
 
 
 def add(db: Database, record: Interruption) -> int:
@@ -23,5 +19,4 @@ def add(db: Database, record: Interruption) -> int:
 
 
 def change(db: Database, number: int, record: Interruption) -> None:
-    settings = ", ".join(f"{column} = ?" for column in _COLUMNS)
-    db.execute(f"UPDATE interruptions SET {settings} WHERE id = ?", (*astuple(record), number))
+    _LOG.save(db, number, record)

@@ -5,6 +5,7 @@ from datetime import datetime
 from msgspec import Struct, json
 
 from cs_desk.store.database import Database
+from cs_desk.store.mapper import MappedTable
 from cs_desk.tariffs.figures import Figure
 
 
@@ -20,6 +21,9 @@ class Adoption(Struct, frozen=True):
     inputs: dict[str, str]
     clerk: str
     at: datetime
+
+
+_ADOPTIONS = MappedTable("worksheet_adoptions", Adoption)
 
 
 def draft(db: Database, utility: str, sheet: str, scope: str) -> TypedSheet | None:
@@ -47,26 +51,8 @@ def save_draft(
 
 def adoptions(db: Database, utility: str, sheet: str) -> list[Adoption]:
     """Oldest first."""
-    rows = db.query(
-        "SELECT figure, inputs, clerk, at FROM worksheet_adoptions"
-        " WHERE utility = ? AND sheet = ? ORDER BY id",
-        (utility, sheet),
-    )
-    return [
-        Adoption(
-            json.decode(figure, type=Figure), json.decode(inputs), clerk, datetime.fromisoformat(at)
-        )
-        for figure, inputs, clerk, at in rows
-    ]
+    return _ADOPTIONS.where(db, "utility = ? AND sheet = ?", utility, sheet)
 
 
 def add_adoption(db: Database, utility: str, sheet: str, adoption: Adoption) -> None:
-    db.insert(
-        "worksheet_adoptions",
-        utility=utility,
-        sheet=sheet,
-        figure=json.encode(adoption.figure).decode(),
-        inputs=json.encode(adoption.inputs).decode(),
-        clerk=adoption.clerk,
-        at=adoption.at,
-    )
+    _ADOPTIONS.insert(db, [adoption], utility=[utility], sheet=[sheet])

@@ -1,5 +1,7 @@
 """More time to pay: the elderly delay and the deferred payment plan."""
 
+from typing import NamedTuple
+
 from cs_desk.gui.screens.calculators.calculator import Calculator
 from cs_desk.gui.screens.calculators.call import Prefill
 from cs_desk.gui.screens.calculators.letter_dialog import LetterDialog
@@ -7,6 +9,11 @@ from cs_desk.gui.widgets.fields import DateField
 from cs_desk.gui.widgets.table import ListColumn, ListTable
 from cs_desk.rules.deferred_plan import AgreedPayment, PlanFacts, PlanTerms, make_plan
 from cs_desk.rules.elderly_delay import DelayDecision, DelayFacts, decide_delay
+
+
+class _NumberedPayment(NamedTuple):
+    number: int
+    payment: AgreedPayment
 
 
 class DelayCalculator(Calculator[DelayDecision]):
@@ -41,12 +48,12 @@ class PlanCalculator(Calculator[PlanTerms]):
         form.ask("installments", "monthly", "first_due")
         form.ask(("penalty", 2), "delinquent")
         form.ask("utility_error")
-        self.table = ListTable[tuple[int, AgreedPayment]](
+        self.table = ListTable[_NumberedPayment](
             "Schedule",
             [
-                ListColumn("No.", lambda row: row[0], "number"),
-                ListColumn("Due", lambda row: row[1].due, stretch=True),
-                ListColumn("Amount", lambda row: row[1].amount, "money"),
+                ListColumn("No.", lambda row: row.number, "number"),
+                ListColumn("Due", lambda row: row.payment.due, stretch=True),
+                ListColumn("Amount", lambda row: row.payment.amount, "money"),
             ],
             empty="The installments appear here.",
         )
@@ -58,7 +65,8 @@ class PlanCalculator(Calculator[PlanTerms]):
         return make_plan(self.form.read(PlanFacts))
 
     def present(self) -> None:
-        self.table.set_rows(list(enumerate(self.answer.installments, 1)) if self.answer else [])
+        payments = self.answer.installments if self.answer else ()
+        self.table.set_rows([_NumberedPayment(*each) for each in enumerate(payments, 1)])
 
     def _agreement(self) -> None:
         from cs_desk.documents.letters.agreement import deferred_agreement
