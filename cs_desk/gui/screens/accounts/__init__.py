@@ -147,7 +147,7 @@ class AccountsScreen(Screen):
         load(__name__, "dialogs.starting:StartDialog")(self._counter)
 
     def _cash_report(self) -> None:
-        load(__name__, "dialogs.money:cash_report")(self._counter)
+        load(__name__, "dialogs.cash_report:cash_report")(self._counter)
 
     def _import_file(self) -> None:
         from cs_desk.gui.screens.importing.panel import ImportDialog

@@ -22,7 +22,7 @@ class Offer(NamedTuple):
 # These change nothing, so they are the window's own and are not commands.
 _QUESTIONS = {
     "compare": Offer("Why is my bill higher?", "comparing:compare", "compare", "read-only", "F4"),
-    "may-disconnect": Offer("May we disconnect?", "collection:ask", "cut off", "read-only"),
+    "may-disconnect": Offer("May we disconnect?", "may_disconnect:ask", "cut off", "read-only"),
     "calculator": Offer("Open a calculator", "choosing:calculator", "what if", "read-only"),
 }
 _DECLARED = {

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from importlib import import_module
 from importlib.util import find_spec
 from typing import Any
 
@@ -12,6 +11,7 @@ from cs_desk.basics.inputs import Input
 from cs_desk.desk.actions.books import Done
 from cs_desk.desk.actions.declaring import AccountAction
 from cs_desk.desk.desk import Desk
+from cs_desk.gui.screen import load
 from cs_desk.gui.screens.accounts import forms
 from cs_desk.gui.screens.accounts.dialogs.base import AccountDialog, Said, balance_text
 from cs_desk.gui.screens.accounts.visit import Visit
@@ -23,8 +23,10 @@ _PARAGRAPH = 3  # lines. In such a box Enter starts a new line, so another key c
 
 
 def open_action(visit: Visit, action: AccountAction[..., Any]) -> None:
-    laid_out = f"{forms.__name__}.{action.declared.key.replace('-', '_')}"
-    dialog = import_module(laid_out).Dialog if find_spec(laid_out) else DeclaredDialog
+    key = action.declared.key
+    module, name = key.replace("-", "_"), f"{key.title().replace('-', '')}Dialog"
+    by_hand = find_spec(f"{forms.__name__}.{module}")
+    dialog = load(forms.__name__, f"{module}:{name}") if by_hand else DeclaredDialog
     dialog(visit, action)
 
 

@@ -1,4 +1,4 @@
-"""Dialogs laid out by hand, for the few actions whose call needs more than a row for each input.
+"""Dialogs laid out by hand, for the actions whose call needs more than a row for each input.
 
-A module is named for its action's key. Its `Dialog` is a `DeclaredDialog` with its own `build`.
+Each is named for its action's key: `true-read` has `TrueReadDialog`, in `true_read.py`.
 """

@@ -5,7 +5,7 @@ from cs_desk.gui.widgets.choice import ChoiceField
 from cs_desk.gui.widgets.fields import AmountField
 
 
-class Dialog(DeclaredDialog):
+class AdjustDialog(DeclaredDialog):
     def build(self) -> None:
         amount = AmountField("amount", self.inputs["amount"].label)
         sign = ChoiceField("sign", "As a", {-1: "Credit to the customer", 1: "Charge"})

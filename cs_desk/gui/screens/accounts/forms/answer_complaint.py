@@ -4,7 +4,7 @@ from cs_desk.gui.screens.accounts.dialogs.declared import DeclaredDialog
 from cs_desk.gui.widgets.text import Label
 
 
-class Dialog(DeclaredDialog):
+class AnswerComplaintDialog(DeclaredDialog):
     def build(self) -> None:
         natures = {each.id: each.nature for each in self.visit.briefing.complaints}
         chosen, nature = self.form.add(self.field("complaint_id")), Label(wrap=True)

@@ -7,7 +7,7 @@ from cs_desk.gui.screens.accounts.dialogs.declared import DeclaredDialog
 from cs_desk.gui.screens.accounts.dialogs.entry import BillPane
 
 
-class Dialog(DeclaredDialog):
+class BillDialog(DeclaredDialog):
     def build(self) -> None:
         self._billing = parts.BillingFields(self)
         self._issued = self.form.add(self.field("issued"))

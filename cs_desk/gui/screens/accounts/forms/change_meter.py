@@ -4,7 +4,7 @@ from cs_desk.gui.screens.accounts.dialogs import parts
 from cs_desk.gui.screens.accounts.dialogs.declared import DeclaredDialog
 
 
-class Dialog(DeclaredDialog):
+class ChangeMeterDialog(DeclaredDialog):
     def build(self) -> None:
         old = self.inputs["removed_read"]
         parts.ReadFields(self, self.visit.overview, old.label, old.name)

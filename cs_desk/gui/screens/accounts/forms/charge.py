@@ -7,7 +7,7 @@ from cs_desk.gui.screens.accounts.dialogs.declared import DeclaredDialog
 from cs_desk.gui.screens.bill.charges import Charges
 
 
-class Dialog(DeclaredDialog):
+class ChargeDialog(DeclaredDialog):
     def build(self) -> None:
         self._chosen, self._menu = Charges(self.form), menu_for(self.desk, self.visit.account)
         self.worked["charges"] = self._requests

@@ -5,7 +5,7 @@ from cs_desk.gui.screens.accounts.dialogs.ruled import RuledDialog
 from cs_desk.rules.answer import Answer
 
 
-class Dialog(RuledDialog):
+class DelayDialog(RuledDialog):
     def build(self) -> None:
         super().build()
         self.tell_caller(self.answer)

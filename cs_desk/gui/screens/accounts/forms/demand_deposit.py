@@ -3,7 +3,7 @@
 from cs_desk.gui.screens.accounts.dialogs.declared import DeclaredDialog
 
 
-class Dialog(DeclaredDialog):
+class DemandDepositDialog(DeclaredDialog):
     def build(self) -> None:
         ground = self.form.add(self.field("ground"))
         billings = self.form.row(self.field("actual"), self.field("estimated"))

@@ -6,7 +6,7 @@ from cs_desk.rules.answer import Answer
 from cs_desk.rules.disconnection.facts import DEBTS
 
 
-class Dialog(RuledDialog):
+class DisconnectDialog(RuledDialog):
     def build(self) -> None:
         self._cause, self._told = self.form.add(self.field("cause")), self.field("chance_to_remedy")
         asking, credit = self.form.row(self._told), offer_credit(self)

@@ -7,7 +7,7 @@ from cs_desk.gui.screens.accounts.dialogs.ruled import RuledDialog
 from cs_desk.rules.answer import Answer
 
 
-class Dialog(RuledDialog):
+class DisputeDialog(RuledDialog):
     def build(self) -> None:
         label = f"Average {self.desk.tariff().unit}"
         self.inputs["average_use"] = replace(self.inputs["average_use"], label=label)

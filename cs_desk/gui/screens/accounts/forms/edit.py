@@ -12,7 +12,7 @@ from cs_desk.gui.widgets.buttons import Button
 from cs_desk.gui.widgets.layout import STRETCH
 
 
-class Dialog(DeclaredDialog):
+class EditDialog(DeclaredDialog):
     def build(self) -> None:
         form, self._base = self.form, self.visit.account
         self._who = parts.CustomerFields(form)

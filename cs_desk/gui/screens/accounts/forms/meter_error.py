@@ -4,7 +4,7 @@ from cs_desk.gui.screens.accounts.dialogs import parts
 from cs_desk.gui.screens.accounts.dialogs.declared import DeclaredDialog
 
 
-class Dialog(DeclaredDialog):
+class MeterErrorDialog(DeclaredDialog):
     def build(self) -> None:
         parts.ErrorFields(self)
         self.form.add(self.field("last_test"))

@@ -11,7 +11,7 @@ from cs_desk.gui.screens.accounts.dialogs.declared import DeclaredDialog
 from cs_desk.rules.meter_test import MeterTest
 
 
-class Dialog(DeclaredDialog):
+class MeterTestDialog(DeclaredDialog):
     def build(self) -> None:
         self._cost = self.field("cost")
         filed = menu_for(self.desk, self.visit.account).charges.get(CHARGE)

@@ -7,7 +7,7 @@ from cs_desk.gui.screens.accounts.dialogs.starting import StartDialog
 from cs_desk.gui.screens.accounts.visit import Counter, Visit
 
 
-class Dialog(StartDialog):
+class NextOccupantDialog(StartDialog):
     def __init__(self, visit: Visit, action: AccountAction[..., Any]) -> None:
         super().__init__(
             Counter(visit.shell, visit.parent, visit.open), action, after=visit.account

@@ -4,7 +4,7 @@ from cs_desk.gui.screens.accounts.dialogs.declared import DeclaredDialog
 from cs_desk.gui.screens.accounts.dialogs.ruled import offer_credit
 
 
-class Dialog(DeclaredDialog):
+class NoticeDialog(DeclaredDialog):
     def build(self) -> None:
         if self.visit.file.case.demands:
             self.form.add(self.field("cause"))

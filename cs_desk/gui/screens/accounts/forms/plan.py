@@ -13,7 +13,7 @@ from cs_desk.gui.widgets.text import Facts
 from cs_desk.rules.deferred_plan import PlanTerms, make_plan
 
 
-class Dialog(DeclaredDialog):
+class PlanDialog(DeclaredDialog):
     def build(self) -> None:
         count, monthly = self.field("installments"), self.field("monthly")
         self.form.row(count, monthly, self.field("first_due"))

@@ -11,7 +11,7 @@ from cs_desk.gui.screens.accounts.dialogs.declared import DeclaredDialog
 from cs_desk.gui.widgets.fields import CheckField
 
 
-class Dialog(DeclaredDialog):
+class ReadDialog(DeclaredDialog):
     def build(self) -> None:
         self._read = parts.ReadFields(self, self.visit.overview)
         self._doubts = parts.Doubts(self)

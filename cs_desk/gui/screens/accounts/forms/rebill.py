@@ -10,7 +10,7 @@ from cs_desk.gui.screens.accounts.dialogs.declared import DeclaredDialog
 from cs_desk.gui.widgets.fields import LineField
 
 
-class Dialog(DeclaredDialog):
+class RebillDialog(DeclaredDialog):
     def build(self) -> None:
         form = self.form
         self._bill = form.add(self.field("bill_ids"))

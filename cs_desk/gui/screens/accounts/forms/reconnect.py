@@ -5,7 +5,7 @@ from cs_desk.gui.screens.accounts.dialogs import parts
 from cs_desk.gui.screens.accounts.dialogs.declared import DeclaredDialog
 
 
-class Dialog(DeclaredDialog):
+class ReconnectDialog(DeclaredDialog):
     def build(self) -> None:
         self.form.add(self.field("day"))
         charges = parts.ConnectionCharges(self, lambda: menu_for(self.desk, self.visit.account))

@@ -6,7 +6,7 @@ from cs_desk.gui.widgets.buttons import Button
 from cs_desk.gui.widgets.layout import STRETCH
 
 
-class Dialog(DeclaredDialog):
+class RefundDialog(DeclaredDialog):
     def build(self) -> None:
         self.form.row(*map(self.field, ("amount", "method", "reference")))
         if self.visit.file.case.owing_elsewhere:

@@ -7,7 +7,7 @@ from cs_desk.gui.widgets.text import Label
 from cs_desk.rules.answer import Answer
 
 
-class Dialog(RuledDialog):
+class RefundDepositDialog(RuledDialog):
     def build(self) -> None:
         self._decision = refund_decision(self.desk, self.visit.id)
         self.form.add(self.field("method"))

@@ -7,6 +7,6 @@ from cs_desk.gui.screens.accounts.dialogs.starting import StartDialog
 from cs_desk.gui.screens.accounts.visit import Visit
 
 
-class Dialog(StartDialog):
+class SecondServiceDialog(StartDialog):
     def __init__(self, visit: Visit, action: AccountAction[..., Any]) -> None:
         super().__init__(visit, action, returning=visit.account)

@@ -4,7 +4,7 @@ from cs_desk.gui.screens.accounts.dialogs import parts
 from cs_desk.gui.screens.accounts.dialogs.declared import DeclaredDialog
 
 
-class Dialog(DeclaredDialog):
+class StopDialog(DeclaredDialog):
     def build(self) -> None:
         read = parts.ReadFields(self, self.visit.overview, self.inputs["reading"].label)
         self.worked["rollover"] = lambda: read.rollover

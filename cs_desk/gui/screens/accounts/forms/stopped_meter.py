@@ -4,7 +4,7 @@ from cs_desk.gui.screens.accounts.dialogs import parts
 from cs_desk.gui.screens.accounts.dialogs.declared import DeclaredDialog
 
 
-class Dialog(DeclaredDialog):
+class StoppedMeterDialog(DeclaredDialog):
     def build(self) -> None:
         self.form.row(self.field("since"), self.field("found_on"))
         self.form.add(parts.use_field(self, "monthly_use"))

@@ -5,7 +5,7 @@ from cs_desk.gui.screens.accounts.dialogs import parts
 from cs_desk.gui.screens.accounts.dialogs.declared import DeclaredDialog
 
 
-class Dialog(DeclaredDialog):
+class TestResultDialog(DeclaredDialog):
     def build(self) -> None:
         result = parts.ErrorFields(self)
         self.tell_caller(

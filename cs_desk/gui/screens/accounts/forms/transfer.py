@@ -11,7 +11,7 @@ from cs_desk.gui.screens.accounts.dialogs.declared import DeclaredDialog
 from cs_desk.gui.screens.accounts.dialogs.starting import NewServiceFields, two_columns
 
 
-class Dialog(DeclaredDialog):
+class TransferDialog(DeclaredDialog):
     def build(self) -> None:
         form = self.form
         left, right = two_columns(form, (3, 4))

@@ -4,7 +4,7 @@ from cs_desk.gui.screens.accounts.dialogs import parts
 from cs_desk.gui.screens.accounts.dialogs.declared import DeclaredDialog
 
 
-class Dialog(DeclaredDialog):
+class TrueReadDialog(DeclaredDialog):
     def build(self) -> None:
         reading = self.field("reading")
         reading.optional = False  # any that is on file is filled in already

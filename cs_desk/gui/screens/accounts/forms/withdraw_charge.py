@@ -6,7 +6,7 @@ from cs_desk.gui.screens.accounts.dialogs.declared import DeclaredDialog
 from cs_desk.ledger.entries import Entry
 
 
-class Dialog(DeclaredDialog):
+class WithdrawChargeDialog(DeclaredDialog):
     def build(self) -> None:
         if isinstance(entry := self.visit.source, Entry):
             held = self.visit.overview.withdrawable
