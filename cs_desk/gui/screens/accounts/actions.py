@@ -1,7 +1,9 @@
 """All that the screen offers for an account, and why something does not apply."""
 
+from collections.abc import Mapping
 from typing import NamedTuple
 
+from cs_desk.desk.accounts.briefing import Event
 from cs_desk.desk.actions import catalog
 from cs_desk.desk.billing.comparing import TOO_FEW
 from cs_desk.desk.collection.terminations import NOT_ON
@@ -17,6 +19,7 @@ class Offer(NamedTuple):
     words: str = ""  # what else a clerk might type to find it
     role: Role = "clerk"
     shortcut: str = ""
+    intro: str = ""
 
 
 # These change nothing, so they are the window's own and are not commands.
@@ -30,28 +33,37 @@ _DECLARED = {
 }
 _OFFERS = {
     **{
-        key: Offer(each.title, words=each.words, role=each.role, shortcut=each.shortcut)
+        key: Offer(
+            each.title, words=each.words, role=each.role, shortcut=each.shortcut, intro=each.intro
+        )
         for key, each in _DECLARED.items()
     },
     **_QUESTIONS,
 }
 # Those with a key of their own come first, in the keyboard's order.
 ACTIONS = dict(sorted(_OFFERS.items(), key=lambda pair: (not pair[1].shortcut, pair[1].shortcut)))
-# The short name of each that is offered for a line of the timeline.
+_ON_LINES = {key: each.on_line for key, each in _DECLARED.items() if each.on_line}
+# The short name of each that is offered for a line of the timeline. A bill's usual ones lead, so
+# that they keep their places from one bill to the next.
 FOR_A_LINE = {
     "compare": "Why higher?",
-    **{key: each.on_line.title for key, each in _DECLARED.items() if each.on_line},
+    **{key: _ON_LINES[key].title for key in ("rebill", "dispute", *_ON_LINES)},
+    "end-delay": "End the delay",
 }
+# These leave only a note on the timeline. By the note's kind, the action that undoes it.
+_FOR_A_NOTE = {"excuse": "withdraw-excuse", "delay": "end-delay"}
 # These apply only when something is waiting, so each earns a button while it does.
 _WAITING = ("reconnect", "test-result", "answer-complaint", "refund", "end-hold")
 
 
 def with_offers(visit: Visit, lines: list[TimelineLine]) -> list[TimelineLine]:
     """Each line with the actions that are for it."""
-    on_lines = {key: each.on_line for key, each in _DECLARED.items() if each.on_line}
-    found = {key: (each.record, each.which(visit.file)) for key, each in on_lines.items()}
+    found = {key: (each.record, each.which(visit.file)) for key, each in _ON_LINES.items()}
 
     def offers(line: TimelineLine) -> tuple[str, ...]:
+        if isinstance(line.source, Event) and (undo := _FOR_A_NOTE.get(line.source.kind)):
+            why_not = _DECLARED[undo].why_not
+            return () if why_not and why_not(visit.file) else (undo,)
         declared = (
             key
             for key, (record, ids) in found.items()
@@ -72,7 +84,7 @@ def reasons(visit: Visit) -> dict[str, str]:
     }
 
 
-def suggested(visit: Visit, why: dict[str, str]) -> list[str]:
+def suggested(visit: Visit, why: Mapping[str, str]) -> list[str]:
     """The actions without a key of their own that this account is likeliest to need."""
     briefing = visit.briefing
     read = any(each.kind != "estimate" for each in visit.overview.unbilled_reads)

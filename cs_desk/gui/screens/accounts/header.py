@@ -103,13 +103,21 @@ class Header(QWidget):
             due = f"Past due since {short_date(case.due(next_due))}", "bad"
             if case.past_due != balance:
                 figures.append(("Past due", case.past_due))
+        elif case.open.owed and all(part.withheld(case.today) for part in case.open.owed):
+            due = "Withheld in a dispute", "neutral"
         elif next_due:
             # On a plan the day is an installment's, and not that of the balance above it.
             word = "Due" if overview.due_now == balance else "Next due"
             due = f"{word} {short_date(case.due(next_due))}", "neutral"
+        elif case.open.written_off:
+            due = f"{dollars(case.open.written_off)} written off", "warn"
+        elif case.demands:
+            due = "A deposit is owed", "warn"
         self.due.say(*due)
         if overview.due_now != balance:
-            figures = [("Due now, on the plan", max(overview.due_now, Decimal(0)))]
+            on_plan = any(part.plan_id for part in case.open.owed)
+            name = "Due now, on the plan" if on_plan else "Due now"
+            figures = [(name, max(overview.due_now, Decimal(0)))]
         if overview.deposit:
             figures.append(("Deposit held", overview.deposit))
         payments = (e for e in in_force(overview.entries) if e.kind == "payment")

@@ -24,6 +24,7 @@ from cs_desk.gui.screens.accounts.actions import (
 from cs_desk.gui.screens.accounts.header import Alerts, Header
 from cs_desk.gui.screens.accounts.timeline import TimelineLine, timeline
 from cs_desk.gui.screens.accounts.visit import Counter, Visit
+from cs_desk.gui.widgets.button_row import ButtonRow
 from cs_desk.gui.widgets.buttons import Button, bar, keys_text
 from cs_desk.gui.widgets.layout import (
     STRETCH,
@@ -83,7 +84,8 @@ class AccountView(QWidget):
             for key, title in FOR_A_LINE.items()
         }
         caption = Label("This line:", "small")
-        below = row(caption, self._show, self._explain, *self._for_line.values(), STRETCH, gap=4)
+        self._line_row = ButtonRow(list(self._for_line.values()), "quiet")
+        below = row(caption, self._show, self._explain, (self._line_row, 1), gap=4)
         history = panel(column((self.timeline, 1), below, gap=4))
         self.tabs = Tabs("Pages of the account")
         self.tabs.add("Timeline", lambda: history)
@@ -100,7 +102,7 @@ class AccountView(QWidget):
         everything = _listed(Button("All actions…", self._choose, "quiet"), _ALL_ACTIONS)
         self._likely = column(*self._occasional.values(), gap=0)
         listed = column(column(*usual, gap=0), Rule(), self._likely, STRETCH, everything, gap=2)
-        for button in (*self._occasional.values(), *self._for_line.values()):
+        for button in self._occasional.values():
             button.hide()
         side = Card((listed, 1), margin=8)
         side.setFixedWidth(text_width(self, 21))
@@ -184,8 +186,8 @@ class AccountView(QWidget):
         self._dialog("choosing:action", {key: self.why_not(key) for key in ACTIONS}, self.run)
 
     def _show_line(self, explain: bool = False) -> None:
-        if self.timeline.current():
-            offered = [(k, b.accessibleName()) for k, b in self._for_line.items() if b.isVisible()]
+        if line := self.timeline.current():
+            offered = [(key, title) for key, title in FOR_A_LINE.items() if key in line.actions]
             actions = [(title, partial(self.run, k, True), self.why_not(k)) for k, title in offered]
             self._dialog("entry:show", actions, explain)
 
@@ -196,7 +198,7 @@ class AccountView(QWidget):
         line = self.timeline.current()
         self._explain.setVisible(bool(line and line.is_bill))
         offered = line.actions if line else ()
-        _show_only(self._for_line, offered)
+        self._line_row.offer([self._for_line[key] for key in offered])
         for key in offered:
             bar(self._for_line[key], self.why_not(key))
 

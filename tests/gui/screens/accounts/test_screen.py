@@ -7,7 +7,9 @@ from msgspec.structs import replace
 
 from cs_desk.desk.accounts import shutoffs, starting
 from cs_desk.desk.accounts.editing import edit_account
-from cs_desk.desk.accounts.finding import search
+from cs_desk.desk.accounts.finding import account_by_number, search
+from cs_desk.desk.actions import catalog
+from cs_desk.desk.actions.account_file import AccountFile
 from cs_desk.desk.calls import complaints
 from cs_desk.desk.clock import StoppedClock
 from cs_desk.desk.collection import holds
@@ -19,6 +21,7 @@ from cs_desk.desk.sample.build import build_sample
 from cs_desk.gui.screens.accounts.actions import ACTIONS, FOR_A_LINE
 from cs_desk.rules.deposit import DepositFacts
 from cs_desk.store import database
+from cs_desk.store.collection.records import TESTS
 from tests.support.calls import JULY, Clerk, next_bill
 from tests.support.gui import assert_usable, click, control, fill, press, type_text
 from tests.support.ledger import bill_month, new_account, open_account
@@ -310,6 +313,7 @@ def test_every_sample_account_shows_and_every_action_opens(tmp_path, open_window
     today = date(2026, 12, 18)
     build_sample(tmp_path / "sample.db", today, accounts=60)
     with open_desk(tmp_path / "sample.db", clock=StoppedClock(today)) as desk:
+        _make_the_rare_states(desk)
         clerk, opened, shown = Clerk(open_window(desk)), set(), set()
         for match in search(desk, "example", 100):
             clerk.window.go("accounts", match.id)
@@ -326,4 +330,20 @@ def test_every_sample_account_shows_and_every_action_opens(tmp_path, open_window
                 clerk.view.run(key)
                 assert_usable(clerk.dialog)
                 clerk.keys("Escape")
-        assert set(ACTIONS) - opened <= {"clear-estimate", "finish-test", "undo-true-read"}
+        assert opened == set(ACTIONS)
+
+
+def _make_the_rare_states(desk):
+    """A hold that was ended, a true read, and a test that release 1 left unfinished."""
+    found = search(desk, "example", 100)
+    files = [AccountFile(desk, account_by_number(desk, each.number)) for each in found]
+    held = next(file for file in files if not holds.end_hold.barred(file))
+    hold_id = next(iter(holds.end_hold.inputs["hold_id"].choices(held)))
+    holds.end_hold(desk, held.account.id, hold_id, "Settled")
+    true_read = catalog.ACTIONS["true-read"]
+    estimated = next(f for f in files if f.overview.unbilled_reads and not true_read.barred(f))
+    true_read(desk, estimated.account.id)
+    tests = (test for file in files for test in TESTS.of_account(desk.db, file.account.id))
+    tested = next(test for test in tests if test.tested_on)
+    with desk.db.transaction():
+        TESTS.update(desk.db, replace(tested, unfinished=True))

@@ -30,6 +30,7 @@ from cs_desk.rules.answer import Answer
 
 T = TypeVar("T")
 Said = list[str | tuple[str, str]]
+BEFORE_AND_AFTER = 1100, 640, 620  # the size of a dialog that shows corrected bills
 _PAUSE_MS = 500
 _TURN_SECONDS = 0.2  # the longest that a preview holds up the window to see if its turn is near
 
@@ -240,7 +241,7 @@ class AccountDialog(ActionDialog):
         if self._changes:
             rows = _line_rows(changes[0]) if len(changes) == 1 else []
             self._changes.set_rows([*rows, *map(_bill_row, changes)])
-            _fit_rows(self._changes, 7)
+            _fit_rows(self._changes, 10 if self._side else 7)
             self._changes.setVisible(bool(changes))
 
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from cs_desk.basics.names import fold
 from cs_desk.desk.calls.facts import account_facts
-from cs_desk.gui.screens.accounts.actions import ACTIONS
+from cs_desk.gui.screens.accounts.actions import ACTIONS, FOR_A_LINE, suggested
 from cs_desk.gui.screens.accounts.search import SearchBox
 from cs_desk.gui.screens.accounts.visit import Visit
 from cs_desk.gui.screens.calculators import PAGES, Call, Prefill
@@ -25,6 +25,7 @@ class _Choice(NamedTuple):
     shortcut: str = ""
     note: str = ""
     barred: bool = False
+    listed: bool = True  # if not, it shows only when it is searched for
 
 
 class _Chooser(Dialog):
@@ -38,7 +39,7 @@ class _Chooser(Dialog):
             ListColumn("Key", lambda choice: choice.shortcut),
             ListColumn(
                 "Note",
-                lambda choice: "Not now. " * choice.barred + choice.note,
+                lambda choice: f"Not now. {choice.note}" if choice.barred else choice.note,
                 stretch=True,
                 tone=lambda choice: "warn" if choice.barred else "neutral",
             ),
@@ -53,7 +54,7 @@ class _Chooser(Dialog):
         self.table.chosen.connect(self._take)
         self.table.moved.connect(self._say_why)
         self._filter()
-        self.resize(780, 580)
+        self.resize(900, 580)
         self.open()
 
     def _filter(self) -> None:
@@ -62,8 +63,14 @@ class _Chooser(Dialog):
         def fit(text: str) -> int:
             return sum(f" {word}" in f" {fold(text)}" for word in words)
 
-        fitting = [c for c in self._choices if fit(f"{c.title} {c.words}") == len(words)]
-        self.table.set_rows(sorted(fitting, key=lambda c: (-fit(c.title), c.barred)))
+        def rank(choice: _Choice) -> tuple[int, bool, bool]:
+            """An action's own name finds it before its remedy, even when it is barred."""
+            named = fold(choice.title).split() == words
+            return -fit(choice.title), not named, choice.barred
+
+        shown = (choice for choice in self._choices if words or choice.listed)
+        fitting = [c for c in shown if fit(f"{c.title} {c.words}") == len(words)]
+        self.table.set_rows(sorted(fitting, key=rank))
         self.table.selectRow(0)
         self._say_why()
 
@@ -78,10 +85,21 @@ class _Chooser(Dialog):
 
 
 def action(visit: Visit, why_not: Mapping[str, str], run: Callable[[str], object]) -> None:
-    choices = [
-        _Choice(key, a.title, a.words, keys_text(a.shortcut), why_not[key], bool(why_not[key]))
-        for key, a in ACTIONS.items()
-    ]
+    """Those with a key, the likely ones, the other everyday ones, then those for one line."""
+    first = [*(key for key in ACTIONS if ACTIONS[key].shortcut), *suggested(visit, why_not)]
+    choices = []
+    for key in dict.fromkeys([*first, *sorted(ACTIONS, key=lambda key: key in FOR_A_LINE)]):
+        offer, reason = ACTIONS[key], why_not[key]
+        choice = _Choice(
+            key,
+            offer.title,
+            offer.words,
+            keys_text(offer.shortcut),
+            note=reason or offer.intro,
+            barred=bool(reason),
+            listed=not reason or key in first or key not in FOR_A_LINE,
+        )
+        choices.append(choice)
     _Chooser(visit, "All actions", choices, run)
 
 

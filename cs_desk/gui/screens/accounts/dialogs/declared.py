@@ -13,13 +13,20 @@ from cs_desk.desk.actions.declaring import AccountAction
 from cs_desk.desk.desk import Desk
 from cs_desk.gui.screen import load
 from cs_desk.gui.screens.accounts import forms
-from cs_desk.gui.screens.accounts.dialogs.base import AccountDialog, Said, balance_text
+from cs_desk.gui.screens.accounts.dialogs.base import (
+    BEFORE_AND_AFTER,
+    AccountDialog,
+    Said,
+    balance_text,
+)
 from cs_desk.gui.screens.accounts.visit import Visit
 from cs_desk.gui.widgets.buttons import keys_text
 from cs_desk.gui.widgets.fields import Field
 from cs_desk.gui.widgets.inputs import field_for, lay_out, values_in
 
 _PARAGRAPH = 3  # lines. In such a box Enter starts a new line, so another key confirms
+# Their previews list corrected bills, which would not fit under the form.
+_WIDE = ("undo-true-read", "withdraw-fault", "undo-test-result", "finish-test", "swap-meters")
 
 
 def open_action(visit: Visit, action: AccountAction[..., Any]) -> None:
@@ -51,6 +58,8 @@ class DeclaredDialog(AccountDialog):
 
     def build(self) -> None:
         lay_out(self.form, self.inputs.values(), self.visit.file)
+        if self.action.declared.key in _WIDE:
+            self.beside(*BEFORE_AND_AFTER)
 
     def field(self, name: str) -> Field[Any]:
         return field_for(self.inputs[name], self.visit.file)

@@ -22,6 +22,7 @@ from cs_desk.documents.statement import Statement
 from cs_desk.gui.screens.accounts.timeline import TimelineLine
 from cs_desk.gui.screens.accounts.visit import Visit
 from cs_desk.gui.screens.bill.explanation import Explanation
+from cs_desk.gui.widgets.button_row import ButtonRow
 from cs_desk.gui.widgets.buttons import Button, bar
 from cs_desk.gui.widgets.dialogs import Dialog
 from cs_desk.gui.widgets.document import DocumentPane
@@ -98,7 +99,10 @@ def show(visit: Visit, offers: Sequence[LineOffer], explain: bool) -> None:
         add(dialog.body, Banner("This bill was canceled. Do not send it.", "warn"))
     if pane:
         dialog.body.removeWidget(dialog.heading)
-        dialog.body.insertLayout(0, row((dialog.heading, 1), *buttons, gap=6))
+        dialog.heading.setWordWrap(False)
+        above = ButtonRow(buttons, "plain", right=True)
+        above.offer(buttons)
+        dialog.body.insertLayout(0, row(dialog.heading, (above, 1)))
         pane.footer.insertWidget(2, close)
         pane.print_button.setDefault(True)
         add(dialog.body, (pane, 1))

@@ -32,18 +32,17 @@ from cs_desk.gui.widgets.choice import ChoiceField
 from cs_desk.gui.widgets.fields import (
     CheckField,
     Field,
+    LineField,
     NumberField,
     PercentField,
 )
 from cs_desk.gui.widgets.form import Form
 from cs_desk.gui.widgets.inputs import field_for
 from cs_desk.gui.widgets.layout import STRETCH
-from cs_desk.gui.widgets.text import Banner
+from cs_desk.gui.widgets.text import Banner, Label
+from cs_desk.ledger.history import in_force
 
 _Record = TypeVar("_Record", bound=Struct)
-
-
-BEFORE_AND_AFTER = 1100, 640, 620  # the size of a dialog that shows corrected bills
 
 
 class _RecordFields(Generic[_Record]):
@@ -291,6 +290,18 @@ class ErrorFields:
 def ask_which_meter(dialog: DeclaredDialog) -> None:
     if len({each.meter.number for each in dialog.visit.overview.installations}) > 1:
         dialog.form.add(dialog.field("meter"))
+
+
+def ask_about_refund(dialog: DeclaredDialog) -> None:
+    if any(entry.kind == "refund" for entry in in_force(dialog.visit.overview.entries)):
+        dialog.form.add(dialog.field("refund_voided"))
+        dialog.form.place(Label(dialog.inputs["refund_voided"].hint, "small", wrap=True))
+
+
+def on_file(field: Field[Any], kept: str) -> None:
+    """Shows what stays if the field is left blank."""
+    assert isinstance(field, LineField)
+    field.edit.setPlaceholderText(f"{kept} on file")
 
 
 def use_field(dialog: DeclaredDialog, name: str) -> Field[Any]:

@@ -1,6 +1,7 @@
 """A meter's error, from a test that no customer asked for."""
 
 from cs_desk.gui.screens.accounts.dialogs import parts
+from cs_desk.gui.screens.accounts.dialogs.base import BEFORE_AND_AFTER
 from cs_desk.gui.screens.accounts.dialogs.declared import DeclaredDialog
 
 
@@ -9,4 +10,4 @@ class MeterErrorDialog(DeclaredDialog):
         parts.ErrorFields(self)
         self.form.add(self.field("last_test"))
         parts.ask_which_meter(self)
-        self.beside(*parts.BEFORE_AND_AFTER)
+        self.beside(*BEFORE_AND_AFTER)

@@ -6,6 +6,7 @@ from cs_desk.basics.money import plain
 from cs_desk.billing.rates import Need
 from cs_desk.desk.billing.statements import kept_bills
 from cs_desk.gui.screens.accounts.dialogs import parts
+from cs_desk.gui.screens.accounts.dialogs.base import BEFORE_AND_AFTER
 from cs_desk.gui.screens.accounts.dialogs.declared import DeclaredDialog
 from cs_desk.gui.widgets.fields import LineField
 
@@ -25,7 +26,7 @@ class RebillDialog(DeclaredDialog):
         self.worked["bill_ids"] = lambda: [self._bill.value()]
         self.worked["factors"] = lambda: None if self._onward.value() else self._figures.factors()
         self.followers.append(self._follow)
-        self.beside(*parts.BEFORE_AND_AFTER)
+        self.beside(*BEFORE_AND_AFTER)
 
     def _follow(self) -> None:
         self._alone.setVisible(not self._onward.value())

@@ -1,6 +1,7 @@
 """A meter that did not register."""
 
 from cs_desk.gui.screens.accounts.dialogs import parts
+from cs_desk.gui.screens.accounts.dialogs.base import BEFORE_AND_AFTER
 from cs_desk.gui.screens.accounts.dialogs.declared import DeclaredDialog
 
 
@@ -10,4 +11,4 @@ class StoppedMeterDialog(DeclaredDialog):
         self.form.add(parts.use_field(self, "monthly_use"))
         self.form.aliases |= {"stopped_on": "since", "like": "monthly_use"}
         parts.ask_which_meter(self)
-        self.beside(*parts.BEFORE_AND_AFTER)
+        self.beside(*BEFORE_AND_AFTER)

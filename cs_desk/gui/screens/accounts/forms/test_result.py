@@ -2,6 +2,7 @@
 
 from cs_desk.desk.meters.meter_tests import test_decision
 from cs_desk.gui.screens.accounts.dialogs import parts
+from cs_desk.gui.screens.accounts.dialogs.base import BEFORE_AND_AFTER
 from cs_desk.gui.screens.accounts.dialogs.declared import DeclaredDialog
 
 
@@ -17,4 +18,4 @@ class TestResultDialog(DeclaredDialog):
                 result.waive.value(),
             )
         )
-        self.beside(*parts.BEFORE_AND_AFTER)
+        self.beside(*BEFORE_AND_AFTER)

@@ -1,6 +1,6 @@
 """A true read after estimates."""
 
-from cs_desk.gui.screens.accounts.dialogs import parts
+from cs_desk.gui.screens.accounts.dialogs.base import BEFORE_AND_AFTER
 from cs_desk.gui.screens.accounts.dialogs.declared import DeclaredDialog
 
 
@@ -9,4 +9,4 @@ class TrueReadDialog(DeclaredDialog):
         reading = self.field("reading")
         reading.optional = False  # any that is on file is filled in already
         self.form.row(reading, self.field("day"))
-        self.beside(*parts.BEFORE_AND_AFTER)
+        self.beside(*BEFORE_AND_AFTER)
