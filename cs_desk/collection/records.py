@@ -19,6 +19,7 @@ NoteKind = Literal[
     "answer",
     "excuse",
     "plan-voided",
+    "plan-restored",
     "notice-withdrawn",
     "struck",
 ]

@@ -26,6 +26,7 @@ from cs_desk.rules.disconnection.facts import DisconnectionFacts
 from cs_desk.rules.refund import Refund
 from cs_desk.rules.working_days import WorkingDays
 from cs_desk.store import papers
+from cs_desk.store.collection.demands import DEMANDS
 from cs_desk.store.papers import Filed
 
 if TYPE_CHECKING:
@@ -118,6 +119,9 @@ def demand_pdf(desk: Desk, account_id: int, demand_id: int | None = None) -> byt
     """With no `demand_id`, the account's latest."""
     filed = papers.of_account(desk.db, DemandLetter, account_id)
     sent = [each.paper for each in filed if demand_id in (None, each.about)]
+    if not sent:  # a demand follows a move, and its letter stays where it was filed
+        owed = [d.id for d in DEMANDS.of_account(desk.db, account_id) if demand_id in (None, d.id)]
+        sent = list(papers.about(desk.db, DemandLetter, owed[-1:]).values())
     if not sent:
         raise Refusal("No such deposit has been demanded on this account.")
     return _pdf(reprint(sent[-1]))

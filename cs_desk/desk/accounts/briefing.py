@@ -37,6 +37,7 @@ _NOTE_TITLES: dict[NoteKind, str] = {
     "plan-ended": "Payment plan ended",
     "answer": "Complaint answered",
     "excuse": "Excuse of a late bill",
+    "plan-restored": "Payment plan restored",
     "plan-voided": "Payment plan voided",
     "notice-withdrawn": "Termination notice withdrawn",
     "struck": "Disconnection struck",

@@ -1,5 +1,6 @@
 """Stopping service, and moving it to another address."""
 
+from collections.abc import Callable
 from datetime import date
 from decimal import Decimal
 from typing import Annotated, Any
@@ -55,7 +56,7 @@ from cs_desk.desk.deposits import holding
 from cs_desk.desk.desk import Desk
 from cs_desk.desk.ledger import bookkeeping, money, transfers
 from cs_desk.desk.meters.true_reads import correct_estimates
-from cs_desk.store.ledger import accounts, bills, meters
+from cs_desk.store.ledger import accounts, bills, mending, meters
 
 
 class Move(Struct, frozen=True):
@@ -129,7 +130,9 @@ def stop_service(
     """
     desk, account = books.desk, books.account
     if forward_to not in (None, account.customer.mailing_address):
-        edit_account(desk, account, replace(account.customer, mailing_address=forward_to))
+        edited = edit_account(desk, account, replace(account.customer, mailing_address=forward_to))
+        addresses = account.customer.mailing_address, edited.customer.mailing_address
+        mending.keep_forwarding(books.db, account.id, *addresses)
     _close(books, day, reading, rollover, accept, read_factors(desk, factors), None)
     if not despite_debt:
         transfers.pay_other_accounts(books)
@@ -207,6 +210,24 @@ def _close(
     factors: Factors | None,
     moving_to: AccountBooks | None,
 ) -> None:
+    def settle_deposit() -> None:
+        if moving_to:
+            holding.move(books, moving_to)
+        else:
+            holding.apply(books, books.desk.today())
+
+    bill_to_the_end(books, day, reading, rollover, accept, factors, settle_deposit)
+
+
+def bill_to_the_end(
+    books: AccountBooks,
+    day: date,
+    reading: Decimal,
+    rollover: bool,
+    accept: bool,
+    factors: Factors | None = None,
+    before_final_bill: Callable[[], None] | None = None,
+) -> None:
     desk, db, key = books.desk, books.db, books.account.id
     check_day(day, desk.today())
     opening = opening_of(books.account, bills.last_periods(db, [key]).get(key))
@@ -235,10 +256,8 @@ def _close(
             "date, or rebill with the right read first.",
             "reading",
         )
-    if moving_to:
-        holding.move(books, moving_to)
-    else:
-        holding.apply(books, desk.today())  # first, so that the final bill shows it
+    if before_final_bill:
+        before_final_bill()  # so that the final bill shows what it posts
     if day > opening.day:
         bill_next_period(books, None, None, factors, accept)
     else:

@@ -18,6 +18,7 @@ from cs_desk.desk.mending import (
     voiding,
     wrong_disconnections,
     wrong_reconnections,
+    wrong_returns,
 )
 from cs_desk.desk.meters import estimating, meter_faults, meter_tests, reads, true_reads
 
@@ -25,6 +26,7 @@ from cs_desk.desk.meters import estimating, meter_faults, meter_tests, reads, tr
 _MODULES = (
     money,
     reversals,
+    wrong_returns,
     transfers,
     lateness,
     charges,

@@ -32,13 +32,13 @@ from cs_desk.desk.actions.printing import Printout, bound, receipted
 from cs_desk.desk.calls import notes
 from cs_desk.desk.collection.cases import load_case
 from cs_desk.desk.desk import Desk
-from cs_desk.desk.ledger import money, schedule
+from cs_desk.desk.ledger import bookkeeping, money, schedule
 from cs_desk.desk.ledger.cash import receipt
 from cs_desk.ledger.entries import METHODS
 from cs_desk.ledger.history import in_force
 from cs_desk.rules.deferred_plan import MOST_INSTALLMENTS, PlanFacts, make_plan
 from cs_desk.rules.refund import BILLS_NEEDED
-from cs_desk.store.ledger import histories
+from cs_desk.store.ledger import histories, mending
 
 _LISTED = 12  # installments, in a preview
 _TERMS = Fields(
@@ -187,7 +187,7 @@ def _why_not_end(file: AccountFile) -> str:
     title="End the payment plan",
     confirm="End the plan",
     done="Ended the plan.",
-    undo="plan",
+    undo="restore-plan",
     example='--reason "Missed two installments."',
     words="broken",
     danger=True,
@@ -207,6 +207,55 @@ def end_plan(books: AccountBooks, reason: GivenReason) -> None:
     books.action.detail = f"{dollars(plan.left)} {left}. {reason}"
     notes.keep(desk, [key], "plan-ended", books.action.detail)
     books.notes.append(f"The {dollars(plan.left)} that is left of the plan {left}.")
+
+
+def _ended_plan(file: AccountFile) -> list[int]:
+    return [plan.id for plan in file.case.deferrals[-1:] if plan.ended_on and not plan.voided]
+
+
+def _why_not_restore(file: AccountFile) -> str:
+    if _ended_plan(file):
+        return ""
+    if any(plan.ended_on and not plan.voided for plan in file.case.deferrals):
+        return "Another plan has begun since one was ended, so that one cannot be restored."
+    return "No plan has been ended on this account."
+
+
+@account_action(
+    key="restore-plan",
+    title="Restore the payment plan",
+    confirm="Restore the plan",
+    done="Restored the plan.",
+    undo="end-plan",
+    example='--reason "The installment was posted to the neighbor."',
+    intro="For a plan ended in error. Its dates and the payment record are as if it never was.",
+    words="undo mistake reinstate",
+    role="supervisor",
+    why_not=_why_not_restore,
+    on_line=OnLine("Restore", "plan", _ended_plan),
+)
+def restore_plan(books: AccountBooks, reason: GivenReason) -> None:
+    reason = clean(reason, "reason", required="what the error was")
+    desk, key = books.desk, books.account.id
+    ended = histories.deferrals(books.db, [key])[key][-1]
+    assert ended.ended_on
+    mending.reopen_plan(books.db, ended.id)
+    bookkeeping.refresh(desk, [key])
+    books.action.detail = f"Ended on {short_date(ended.ended_on)} in error: {reason}"
+    notes.keep(desk, [key], "plan-restored", books.action.detail)
+    case = load_case(desk, key)
+    assert case.plan
+    books.notes.append(
+        f"The {dollars(case.plan.left)} left of the plan is due on the agreed dates."
+    )
+    if case.past_due:
+        books.notes.append(f"{dollars(case.past_due)} is past due even so.")
+    books.notes += [
+        f"The termination notice of {short_date(notice.mailed)} went out after the plan was "
+        "ended. Withdraw the notice."
+        for notice in case.notices
+        if notice.cause == "nonpayment" and notice.mailed >= ended.ended_on
+    ]
 
 
 def _live_plan(file: AccountFile) -> list[int]:

@@ -6,6 +6,8 @@
 from collections.abc import Collection
 from datetime import date
 from decimal import Decimal
+from functools import partial
+from itertools import chain
 from typing import Annotated, NamedTuple
 
 from msgspec.structs import replace
@@ -27,18 +29,19 @@ from cs_desk.desk.actions.account_file import AccountFile, if_closed
 from cs_desk.desk.actions.books import AccountBooks
 from cs_desk.desk.actions.declaring import OnLine, account_action
 from cs_desk.desk.actions.money_inputs import GivenReason, first_of
-from cs_desk.desk.actions.outcome import Outcome
+from cs_desk.desk.actions.outcome import Outcome, entry_on_file
 from cs_desk.desk.actions.printing import Printout
 from cs_desk.desk.collection.cases import load_case
+from cs_desk.desk.deposits.tracing import origin
 from cs_desk.desk.desk import Desk
-from cs_desk.ledger.entries import Entry
+from cs_desk.ledger.entries import Deposit, Entry
 from cs_desk.papers.model import DemandLetter
 from cs_desk.rules import added_deposit as rule
 from cs_desk.rules.answer import day_text
 from cs_desk.rules.deposit_interest import FREE_DAYS
 from cs_desk.store.collection import demands
 from cs_desk.store.collection.demands import DEMANDS
-from cs_desk.store.ledger import deposits
+from cs_desk.store.ledger import accounts, deposits
 from cs_desk.tariffs.model import DepositTerms
 
 _GROUNDS = {key: title for key, title in DEMAND_GROUNDS.items() if key != "returned"}
@@ -233,32 +236,64 @@ def pay_demands(books: AccountBooks, deposit: Entry, only: Collection[int] | Non
         books.notes.append(still if owed else "The deposit demanded is paid in full.")
 
 
-def owe_again(books: AccountBooks, returned: Entry, estimate: Decimal | None) -> None:
-    """After a deposit's check has come back. What it had paid of a demand is owed on that one."""
+def carry_demands(
+    out: AccountBooks, into: AccountBooks, only: Collection[int] | None = None
+) -> list[str]:
+    """A deposit that is owed follows the customer, with its due day. Says what has gone."""
+    said = []
+    for demand, left in unpaid_demands(out):
+        if out is not into and (only is None or demand.id in only):
+            DEMANDS.update(out.db, replace(demand, account_id=into.account.id))
+            said.append(
+                f"The {dollars(left)} of deposit that is due {day_text(demand.due)} is owed on "
+                f"account {into.account.number}."
+            )
+    return said
+
+
+def owe_again(books: AccountBooks, returned: Entry, held: Deposit) -> None:
+    """After a deposit's check has come back, `held` being what was still held of it.
+
+    What it had paid of a demand is owed on that one.
+    """
     today = books.desk.today()
-    books.notes.append(f"{dollars(returned.deposit)} of deposit is owed again.")
-    if amount := returned.deposit - sum(demands.paid_by(books.db, returned.id).values(), ZERO):
+    books.notes.append(f"{dollars(held.amount)} of deposit is owed again.")
+    amount = held.amount - sum(demands.paid_by(books.db, returned.id).values(), ZERO)
+    if amount > 0:
         demand = Demand(
             id=0,
-            account_id=returned.account_id,
+            account_id=books.account.id,
             ground="returned",
             made_on=today,
             due=rule.due_day(today, deposit_terms(books)),
             amount=amount,
-            estimate=estimate,
+            estimate=held.estimate,
             clerk=books.desk.clerk,
         )
         _record(books, demand, returned.deposit)
         books.notes.append(f"It is due {day_text(demand.due)}. Mail the letter today.")
 
 
+def demanded_for_return(desk: Desk, returned: Entry, day: date) -> Demand | None:
+    """What `owe_again` demanded on that day, on whichever account the customer now has it."""
+    amount = returned.deposit - sum(demands.paid_by(desk.db, returned.id).values(), ZERO)
+    theirs = {returned.account_id, *accounts.of_same_customer(desk.db, returned.account_id)}
+    found = [
+        demand
+        for demand in chain(*DEMANDS.of_accounts(desk.db, theirs).values())
+        if (demand.ground, demand.made_on, demand.withdrawn_on) == ("returned", day, None)
+        and demand.amount <= amount
+    ]
+    return max(found, key=lambda demand: (demand.amount, demand.id), default=None)
+
+
 def letter_for_return(desk: Desk, outcome: Outcome) -> Printout | None:
     """The demand that a deposit's returned check has just brought, if it brought one."""
-    returned = [entry for entry in outcome.entries if entry.kind == "deposit" and entry.reverses]
-    for entry in returned:
-        paid = demands.paid_by(desk.db, entry.reverses or 0)
-        if -entry.deposit > sum(paid.values(), ZERO):
-            return _letter(desk, outcome)
+    for entry in outcome.entries:
+        if entry.deposit and entry.reverses:
+            returned = origin(desk.db, entry_on_file(desk, entry.reverses))
+            if demand := demanded_for_return(desk, returned, entry.day):
+                return "Deposit due", partial(papers.demand_pdf, desk, demand.account_id, demand.id)
     return None
 
 

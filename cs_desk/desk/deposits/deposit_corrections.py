@@ -1,9 +1,9 @@
 """Mending a deposit: one that was keyed wrong, never came, or was returned in error."""
 
+from collections.abc import Sequence
 from datetime import date
 from decimal import Decimal
-from itertools import pairwise
-from typing import Annotated
+from typing import Annotated, Any
 
 from msgspec.structs import replace
 
@@ -17,8 +17,11 @@ from cs_desk.desk.actions.account_file import AccountFile, if_closed
 from cs_desk.desk.actions.books import AccountBooks
 from cs_desk.desk.actions.declaring import OnLine, account_action
 from cs_desk.desk.actions.money_inputs import GivenReason, entry_choices, first_of, standing_entries
-from cs_desk.desk.deposits.demands import owe_again, pay_demands
-from cs_desk.desk.deposits.holding import REFUNDED, add_interest
+from cs_desk.desk.deposits.demands import carry_demands, owe_again, pay_demands
+from cs_desk.desk.deposits.holding import REFUNDED, add_interest, apply, apply_part, move_one
+from cs_desk.desk.deposits.tracing import Leg, origin, trail
+from cs_desk.desk.ledger.receipts import receipting
+from cs_desk.desk.ledger.transfers import joined
 from cs_desk.ledger.entries import Deposit, Entry, EntryCause
 from cs_desk.ledger.history import in_force
 from cs_desk.ledger.kinds import KINDS
@@ -27,37 +30,106 @@ from cs_desk.store import papers
 from cs_desk.store.collection import demands
 from cs_desk.store.ledger import deposits, next_bill
 
-_KEYED = ("deposit", "deposit-opening")  # the rest only carry one of these on
-
 
 def _interest_on(books: AccountBooks, deposit: Deposit) -> list[Entry]:
     return [e for e in in_force(books.entries()) if e.kind == "interest" and e.about == deposit.id]
 
 
-def _held(books: AccountBooks, entry_id: int) -> Deposit | None:
-    return next((d for d in deposits.held(books.db, books.account.id) if d.id == entry_id), None)
+def reverse_deposit(
+    books: AccountBooks, keyed: Entry, reason: str, cause: EntryCause
+) -> AccountBooks:
+    """Its interest, its moves and its application go with it. Gives the account where it ended.
+
+    If the bank returned it, what was held is still owed there.
+    """
+    legs = trail(books.db, keyed)
+    on = [joined(books, leg.record.account_id) for leg in legs]
+    holder, last = on[-1], legs[-1]
+    for leg, there in reversed(list(zip(legs, on, strict=True))):
+        if leg.arrival:
+            joined(books, leg.arrival.account_id).reverse(leg.arrival, reason, cause)
+        for entry in filter(None, (leg.ending, *leg.interest)):
+            there.reverse(entry, reason, cause)
+        if leg.ending and not leg.arrival:
+            taken = leg.ending.amount + sum(entry.amount for entry in leg.interest)
+            books.notes.append(
+                f"The {dollars(-taken)} that was credited to account {there.account.number}, of "
+                "the deposit and any interest, is taken back."
+            )
+        ended_on = leg.record.ended_on or books.desk.today()
+        deposits.update(books.db, replace(leg.record, ended_on=ended_on, outcome="reversed"))
+    on[0].reverse(keyed, reason, cause)
+    for there in on:
+        carry_demands(there, holder, only=demands.paid_by(books.db, keyed.id))
+    if holder is not books and not last.ending:
+        books.notes.append(f"The deposit had moved to account {holder.account.number}.")
+    if cause == "returned" and not last.ending:
+        told = len(holder.notes)
+        owe_again(holder, keyed, last.record)
+        books.notes += holder.notes[told:] if holder is not books else []
+    return holder
 
 
-def reverse_deposit(books: AccountBooks, entry: Entry, reason: str, cause: EntryCause) -> None:
-    """Its interest goes with it. If the bank returned it, it is still owed."""
-    if not (held := _held(books, entry.id)):
-        raise Refusal("That deposit is no longer held here. Make an adjustment instead.", "entry")
-    for interest in _interest_on(books, held):
-        books.reverse(interest, reason, cause)
-    deposits.update(books.db, replace(held, ended_on=books.desk.today(), outcome="reversed"))
-    books.reverse(entry, reason, cause)
-    if cause == "returned":
-        owe_again(books, entry, held.estimate)
+def post_again(
+    books: AccountBooks, keyed: Entry, legs: Sequence[Leg], right: Deposit, **marks: Any
+) -> None:
+    """Take a reversed deposit as `right`, and along the trail that it had."""
+    first, last = (joined(books, leg.record.account_id) for leg in (legs[0], legs[-1]))
+    with receipting(books.desk, first.account.id):
+        posted = first.post(
+            keyed.kind,
+            ZERO,
+            deposit=right.amount,
+            cash=right.amount if keyed.cash else ZERO,
+            method=keyed.method,
+            reference=keyed.reference,
+            received=right.paid_on if keyed.cash and right.paid_on < books.desk.today() else None,
+            **marks,
+        )
+    right = replace(right, id=posted.id, ended_on=None, outcome="")
+    deposits.add(books.db, [right])
+    pay_demands(last, posted, only=demands.paid_by(books.db, keyed.id))
+    for leg in legs:
+        there = joined(books, leg.record.account_id)
+        # To the same days as before, so that each credit rounds as it would have.
+        for before, through in zip(leg.interest, _interest_days(leg)[1:], strict=True):
+            right = add_interest(there, right, through, before.received or before.day)
+        if leg.arrival:
+            right = move_one(there, joined(books, leg.arrival.account_id), right)
+        elif ending := leg.ending:
+            right = apply_part(there, right, -ending.deposit, ending.received or ending.day)
+    if last.account.status == "closed" and not legs[-1].ending:  # it has stopped since
+        apply(last, books.desk.today())
+
+
+def _interest_days(leg: Leg) -> list[date]:
+    """Where each credit of interest starts, and where the last one stops."""
+    starts = [each.interest_from or leg.record.paid_on for each in leg.interest]
+    return [*starts, leg.record.interest_through]
+
+
+def as_taken(legs: Sequence[Leg]) -> Deposit:
+    return replace(legs[0].record, interest_through=_interest_days(legs[0])[0])
+
+
+def _held_whole(legs: Sequence[Leg]) -> bool:
+    """It may have moved, but none of it has been applied."""
+    return not legs[-1].record.ended_on and all(leg.arrival for leg in legs[:-1])
+
+
+def arrivals(file: AccountFile) -> list[Entry]:
+    """The entries that brought a deposit to this account, from the customer or with a move."""
+    return [entry for entry in standing_entries(file) if entry.deposit > 0]
 
 
 def _correctable(file: AccountFile) -> dict[int, str]:
-    keyed = {entry.id: entry for entry in file.case.entries if entry.kind in _KEYED}
-    return {
-        each.id: f"{keyed[each.id].title} {each.id}: {dollars(each.amount)}, "
-        f"paid {short_date(each.paid_on)}"
-        for each in reversed(deposits.held(file.desk.db, file.account.id))
-        if each.id in keyed
-    }
+    found, db = {}, file.desk.db
+    for entry in reversed(arrivals(file)):
+        if _held_whole(legs := trail(db, origin(db, entry))):
+            held = legs[-1].record
+            paid = f"{dollars(held.amount)}, paid {short_date(held.paid_on)}"
+            found[entry.id] = f"{entry.title} {entry.id}: {paid}"
+    return found
 
 
 @account_action(
@@ -71,7 +143,7 @@ def _correctable(file: AccountFile) -> dict[int, str]:
     "right. Its interest is worked out again.",
     words="wrong amount date mistake",
     role="supervisor",
-    why_not=lambda file: "" if _correctable(file) else "No deposit keyed here is still held.",
+    why_not=lambda file: "" if _correctable(file) else "No deposit of this account is still held.",
     on_line=OnLine("Correct", "entry", _correctable),
 )
 def correct_deposit(
@@ -98,37 +170,22 @@ def correct_deposit(
 ) -> None:
     """It is reversed and posted again, so that the register of any earlier day stands."""
     reason = clean(reason, "reason", required="what was wrong")
-    old = _held(books, entry)
-    keyed = next((e for e in books.entries() if e.id == entry and e.kind in _KEYED), None)
-    if not (old and keyed):
-        raise Refusal("That is no deposit that was keyed here and is still held.", "entry")
-    credited = _interest_on(books, old)
-    starts = [each.interest_from or old.paid_on for each in credited] + [old.interest_through]
-    first = replace(old, interest_through=starts[0])
-    right = _put_right(books, first, keyed, amount, paid_on, interest_paid_to)
-    paying = demands.paid_by(books.db, keyed.id)
+    here = next((e for e in in_force(books.entries()) if e.id == entry and e.deposit > 0), None)
+    keyed = here and origin(books.db, here)
+    if not (keyed and _held_whole(legs := trail(books.db, keyed))):
+        raise Refusal("That is no deposit of this account that is still held.", "entry")
+    old = as_taken(legs)
+    right = _put_right(books, old, keyed, amount, paid_on, interest_paid_to)
     reverse_deposit(books, keyed, reason, "mistake")
     if right.amount:
-        posted = books.post(
-            keyed.kind,
-            ZERO,
-            deposit=right.amount,
-            cash=right.amount if keyed.cash else ZERO,
-            method=keyed.method,
-            reference=keyed.reference,
-            received=right.paid_on if keyed.cash and right.paid_on < books.desk.today() else None,
-            note=f"Corrects No. {keyed.id}",
-        )
-        right = replace(right, id=posted.id)
-        deposits.add(books.db, [right])
-        pay_demands(books, posted, only=paying)
-        # To the same days as before, so that each credit rounds as it would have.
-        for before, (_, through) in zip(credited, pairwise(starts), strict=True):
-            right = add_interest(books, right, through, before.received or before.day)
+        post_again(books, keyed, legs, right, note=f"Corrects No. {keyed.id}")
     books.action.detail = (
         f"{dollars(old.amount)} paid {old.paid_on} → {dollars(right.amount)} paid "
         f"{right.paid_on}: {reason}"
     )
+    for other in books.others:
+        other.action.detail = books.action.detail
+        books.notes += other.notes
     if keyed.cash and (difference := right.amount - old.amount):
         books.notes.append(f"Today's cash report takes the difference, {dollars(difference)}.")
 

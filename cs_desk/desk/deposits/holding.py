@@ -24,7 +24,13 @@ from cs_desk.desk.actions.books import AccountBooks, posting
 from cs_desk.desk.actions.declaring import Final, account_action
 from cs_desk.desk.actions.money_inputs import PAID_BY
 from cs_desk.desk.actions.outcome import Outcome
-from cs_desk.desk.deposits.demands import deposit_terms, held_total, pay_demands, unpaid_demands
+from cs_desk.desk.deposits.demands import (
+    carry_demands,
+    deposit_terms,
+    held_total,
+    pay_demands,
+    unpaid_demands,
+)
 from cs_desk.desk.desk import Desk
 from cs_desk.desk.ledger.money import checked_method
 from cs_desk.desk.rates.figures import deposit_rates
@@ -181,22 +187,40 @@ def apply(books: AccountBooks, day: date, amount: Decimal | None = None) -> None
         each = add_interest(books, each, day)
         part = min(left, each.amount)
         left -= part
-        note = f"Paid on {short_date(each.paid_on)}"
-        entry = books.post("deposit-applied", -part, deposit=-part, about=each.id, note=note)
-        deposits.update(books.db, replace(each, ended_on=entry.day, outcome="applied"))
-        if part < each.amount:  # the rest is held on, from its own first day
-            deposits.add(books.db, [replace(each, id=entry.id, amount=each.amount - part)])
+        apply_part(books, each, part)
+
+
+def apply_part(
+    books: AccountBooks, held: Deposit, part: Decimal, received: date | None = None
+) -> Deposit:
+    """Gives the rest, which is held on from its own first day."""
+    note = f"Paid on {short_date(held.paid_on)}"
+    entry = books.post(
+        "deposit-applied", -part, deposit=-part, about=held.id, note=note, received=received
+    )
+    deposits.update(books.db, replace(held, ended_on=entry.day, outcome="applied"))
+    rest = replace(held, id=entry.id, amount=held.amount - part)
+    if rest.amount:
+        deposits.add(books.db, [rest])
+    return rest
 
 
 def move(out: AccountBooks, into: AccountBooks) -> None:
-    """A move within the service area is not a new deposit: it keeps its date and its interest."""
     for each in deposits.held(out.db, out.account.id):
-        note = f"To account {into.account.number}"
-        gone = out.post("deposit-transfer", ZERO, deposit=-each.amount, about=each.id, note=note)
-        note = f"From account {out.account.number}"
-        came = into.post("deposit-transfer", ZERO, deposit=each.amount, about=gone.id, note=note)
-        deposits.update(out.db, replace(each, ended_on=gone.day, outcome="transferred"))
-        deposits.add(out.db, [replace(each, id=came.id, account_id=came.account_id)])
+        move_one(out, into, each)
+    out.notes += carry_demands(out, into)
+
+
+def move_one(out: AccountBooks, into: AccountBooks, held: Deposit) -> Deposit:
+    """A move within the service area is not a new deposit: it keeps its date and its interest."""
+    note = f"To account {into.account.number}"
+    gone = out.post("deposit-transfer", ZERO, deposit=-held.amount, about=held.id, note=note)
+    note = f"From account {out.account.number}"
+    came = into.post("deposit-transfer", ZERO, deposit=held.amount, about=gone.id, note=note)
+    deposits.update(out.db, replace(held, ended_on=gone.day, outcome="transferred"))
+    moved = replace(held, id=came.id, account_id=came.account_id)
+    deposits.add(out.db, [moved])
+    return moved
 
 
 def _held(books: AccountBooks) -> list[Deposit]:

@@ -25,6 +25,7 @@ from cs_desk.desk.actions.money_inputs import (
     REFERENCE,
     GivenReason,
 )
+from cs_desk.desk.collection.forestalling import forestalled
 from cs_desk.desk.desk import Desk
 from cs_desk.desk.ledger import bookkeeping, limits, transfers
 from cs_desk.ledger.entries import METHODS, Entry
@@ -88,6 +89,7 @@ def pay(
     if isinstance(receipt, Refusal):
         raise receipt
     books.action.detail = f"{dollars(amount)}, {checked_method(method)}, receipt {receipt}"
+    books.notes += forestalled(books.desk, payment.account_id, payment.day)
     transfers.tell_of_credit(books)
 
 

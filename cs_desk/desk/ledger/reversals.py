@@ -18,13 +18,16 @@ from cs_desk.desk.actions.money_inputs import (
     standing_entries,
 )
 from cs_desk.desk.billing import charges
+from cs_desk.desk.collection.forestalling import forestalled
 from cs_desk.desk.deposits.demands import letter_for_return
 from cs_desk.desk.deposits.deposit_corrections import reverse_deposit
+from cs_desk.desk.deposits.tracing import origin
 from cs_desk.desk.ledger import transfers
 from cs_desk.desk.ledger.receipts import receipting
+from cs_desk.desk.ledger.unwinding import Unwinding
 from cs_desk.ledger.entries import Entry, EntryCause
 from cs_desk.ledger.kinds import KINDS
-from cs_desk.store.ledger import accounts, entries
+from cs_desk.store.ledger import entries, mending
 
 RETURNED_CHECK = "returned-check"  # the tariff's service charge
 
@@ -39,7 +42,9 @@ def _can_come_back(entry: Entry) -> bool:
 
 
 def _returnable(file: AccountFile) -> dict[int, str]:
-    return entry_choices(filter(_can_come_back, standing_entries(file)))
+    """A deposit that came with a move stands for the check that paid it."""
+    standing = (e for e in standing_entries(file) if e.cash or e.deposit > 0)
+    return entry_choices(e for e in standing if _can_come_back(origin(file.desk.db, e)))
 
 
 def _payments(file: AccountFile) -> dict[int, str]:
@@ -55,7 +60,7 @@ def _reversible(file: AccountFile) -> dict[int, str]:
     title="Returned check",
     confirm="Post the return",
     done="Posted the return.",
-    undo="pay",
+    undo="undo-return",
     example="--entry 12",
     words="bounced payment",
     danger=True,
@@ -73,15 +78,20 @@ def return_payment(
     fee: Annotated[bool, Input("Make the tariff's returned-check charge", YES_NO)] = True,
 ) -> None:
     """The bills that it paid are open as if it never came."""
-    desk, paid = books.desk, own_entry(books, entry)
+    desk, paid = books.desk, origin(books.db, own_entry(books, entry))
     if not _can_come_back(paid):
         raise Refusal(
             "Only a payment that was not in cash can come back. Reverse it instead.", "entry"
         )
     reason = clean(reason, "reason")
-    take_back(books, paid, f"Returned: {reason}" if reason else "Returned", "returned")
-    if fee and RETURNED_CHECK in charges.menu_for(desk, books.account).charges:
-        charges.queue(books, [ChargeRequest(RETURNED_CHECK)], desk.today())
+    owing = take_back(books, paid, f"Returned: {reason}" if reason else "Returned", "returned")
+    if fee and RETURNED_CHECK in charges.menu_for(desk, owing.account).charges:
+        said = charges.queue(owing, [ChargeRequest(RETURNED_CHECK)], desk.today())
+        mending.mark_fee(books.db, owing.account.id, paid.id)
+        if owing is not books:
+            books.notes.append(
+                f"{said} before any tax, is charged to account {owing.account.number}."
+            )
     elif fee:
         books.notes.append("The tariff has no returned-check charge here, so none is made.")
 
@@ -108,26 +118,7 @@ def reverse_entry(
     reason: GivenReason,
 ) -> None:
     reason = clean(reason, "reason", required="why it is reversed")
-    mistake = own_entry(books, entry)
-    take_back(books, mistake, reason, "mistake")
-    if KINDS[mistake.kind].between_accounts:
-        _reverse_other_half(books, mistake, reason)
-
-
-def _reverse_other_half(books: AccountBooks, gone: Entry, reason: str) -> None:
-    for key in accounts.of_same_customer(books.db, books.account.id):
-        for came in entries.of_account(books.db, key):
-            if (came.kind, came.about) == (gone.kind, gone.id):
-                other = books.other(key)
-                other.reverse(came, reason)
-                other.action.detail = f"{came.title} {came.id}: {reason}"
-                transfers.tell_balance(books, other)
-                return
-    raise Refusal(
-        "The other half of that transfer is on none of this customer's accounts. "
-        "Make an adjustment on each account instead.",
-        "entry",
-    )
+    take_back(books, own_entry(books, entry), reason, "mistake")
 
 
 @account_action(
@@ -180,6 +171,7 @@ def move_payment(
         f"It goes to {there.customer.name}, {street}, as paid on {short_date(received)}."
     )
     transfers.tell_balance(books, into)
+    books.notes += forestalled(books.desk, there.id, received)
 
 
 def own_entry(books: AccountBooks, entry_id: int) -> Entry:
@@ -191,17 +183,23 @@ def own_entry(books: AccountBooks, entry_id: int) -> Entry:
     )
 
 
-def take_back(books: AccountBooks, entry: Entry, reason: str, cause: EntryCause) -> None:
+def take_back(books: AccountBooks, entry: Entry, reason: str, cause: EntryCause) -> AccountBooks:
+    """With all that rested on it. Gives the account that had it last."""
     named = f"{entry.title} {entry.id}"
     if not reversible(entry):
         remedy = "Cancel or rebill it" if entry.kind == "bill" else "Make an adjustment"
         if entry.about and KINDS[entry.kind].reversed_by and KINDS[entry.kind].between_accounts:
             remedy = f"Reverse entry {entry.about}, on the account that it came from,"
         raise Refusal(f"{named} cannot be reversed by itself. {remedy} instead.", "entry")
-    if any(other.reverses == entry.id for other in books.entries()):
+    if entries.reversed_among(books.db, [entry.id]):
         raise Refusal(f"{named} has been reversed already.", "entry")
+    unwinding, last = Unwinding(books, reason, cause), books
     if entry.kind == "deposit":
-        reverse_deposit(books, entry, reason, cause)
+        last = reverse_deposit(books, entry, reason, cause)
+    elif KINDS[entry.kind].between_accounts:
+        unwinding.reverse_transfer(entry)
     else:
         books.reverse(entry, reason, cause)
+    unwinding.finish()
     books.action.detail = f"{named}: {reason}"
+    return last

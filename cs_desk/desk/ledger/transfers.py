@@ -5,6 +5,8 @@ from datetime import date
 from decimal import Decimal
 from typing import Annotated
 
+from msgspec.structs import replace
+
 from cs_desk.accounts.checking import checked_amount
 from cs_desk.accounts.model import OtherAccount
 from cs_desk.basics.errors import Refusal
@@ -15,8 +17,9 @@ from cs_desk.desk.actions.account_file import ACCOUNT, AccountFile
 from cs_desk.desk.actions.books import AccountBooks
 from cs_desk.desk.actions.declaring import account_action
 from cs_desk.desk.actions.money_inputs import first_of
+from cs_desk.ledger.entries import Entry
 from cs_desk.ledger.kinds import EntryKind
-from cs_desk.ledger.open_items import unpaid
+from cs_desk.ledger.open_items import Credit, unpaid
 from cs_desk.store.ledger import accounts, open_items
 
 
@@ -135,6 +138,14 @@ def other_books(books: AccountBooks, to: str) -> AccountBooks:
     return books.other(account.id)
 
 
+def joined(books: AccountBooks, account_id: int) -> AccountBooks:
+    """An account's books in this action, opened once however often they are asked for."""
+    for each in (books, *books.others):
+        if each.account.id == account_id:
+            return each
+    return books.other(account_id)
+
+
 def tell_balance(books: AccountBooks, other: AccountBooks) -> None:
     balance = other.balance()
     state = f"has a credit of {dollars(-balance)}" if balance < 0 else f"owes {dollars(balance)}"
@@ -152,17 +163,42 @@ def pay_other_accounts(books: AccountBooks) -> None:
 
 
 def move_credit(out: AccountBooks, into: AccountBooks, amount: Decimal) -> None:
-    """Money keeps the day that it came, and an adjustment never turns into money."""
-    dates_matter = bool(into.open().parts)
+    move_credits(out, into, first_credits(out.open().credits, amount))
+
+
+def first_credits(credits: Sequence[Credit], amount: Decimal) -> list[Credit]:
+    taken = []
+    for credit in credits:
+        if part := min(amount, credit.amount):
+            amount -= part
+            taken.append(replace(credit, amount=part))
+    return taken
+
+
+def move_credits(
+    out: AccountBooks, into: AccountBooks, credits: Sequence[Credit], like: Entry | None = None
+) -> None:
+    """Money keeps the day that it came, and an adjustment never turns into money.
+
+    So a transfer may be in pieces, and each later one has the first one's number as its reference.
+    `like` is a reversed piece, of which these credits still stand.
+    """
+    dates_matter = bool(like or into.open().parts)
     pieces: dict[tuple[EntryKind, date | None], Decimal] = {}
-    for credit in out.open().credits:
-        if taken := min(amount, credit.amount):
-            amount -= taken
-            key: tuple[EntryKind, date | None] = "adjustment-transfer", None
-            if credit.source == "money":
-                key = "transfer", credit.day if dates_matter else None
-            pieces[key] = pieces.get(key, ZERO) + taken
+    for credit in credits:
+        key: tuple[EntryKind, date | None] = "adjustment-transfer", like.day if like else None
+        if credit.source == "money":
+            key = "transfer", credit.day if dates_matter else None
+        pieces[key] = pieces.get(key, ZERO) + credit.amount
+    first = (like.reference or str(like.id)) if like else ""
     for (kind, received), taken in pieces.items():
-        gone = out.post(kind, taken, note=f"To account {into.account.number}")
+        gone = out.post(
+            kind,
+            taken,
+            note=f"To account {into.account.number}",
+            reference=first,
+            received=(like.received or like.day) if like else None,
+        )
+        first = first or str(gone.id)
         note = f"From account {out.account.number}"
         into.post(kind, -taken, about=gone.id, note=note, received=received)

@@ -27,6 +27,13 @@ class Remetering:
         self._spans = self._restatement.spans_on_file()
         self._estimates = Estimates(self._restatement)
 
+    def end_on(self, day: date) -> None:
+        """The last bill is to close with the read of this day."""
+        restatement, last = self._restatement, len(self._spans) - 1
+        request = restatement.request(last)
+        *others, closing = request.meters
+        restatement.change(last, replace(request, meters=(*others, replace(closing, end=day))))
+
     def rebill(self, reason: str, cause: EntryCause = "rebill", rollover: bool = False) -> int:
         """As one correction. `rollover` confirms that a register which now runs backwards passed
         zero. Says how many bills came out differently."""

@@ -21,11 +21,13 @@ from cs_desk.desk.actions.account_file import AccountFile, Rollover
 from cs_desk.desk.actions.books import AccountBooks
 from cs_desk.desk.actions.declaring import OnLine, account_action
 from cs_desk.desk.actions.money_inputs import GivenReason
+from cs_desk.desk.billing import charges
+from cs_desk.desk.ledger.reversals import RETURNED_CHECK
 from cs_desk.desk.mending.remetering import Remetering, check_not_elsewhere
 from cs_desk.ledger.entries import Entry
 from cs_desk.ledger.history import in_force
 from cs_desk.rules.payment_terms import due_date
-from cs_desk.store.ledger import accounts, bills, meters
+from cs_desk.store.ledger import accounts, bills, meters, service_charges
 
 
 def if_voided(file: AccountFile) -> str:
@@ -109,6 +111,17 @@ def _restart(books: AccountBooks, day: date, reading: Decimal) -> None:
         check_not_elsewhere(books, first, "day")
         meters.rewrite(db, first)
     accounts.set_start(db, account.id, day, reading)
+    if day != account.started_on:
+        _redate_charges(books, day)
+
+
+def _redate_charges(books: AccountBooks, day: date) -> None:
+    """The day of the visit prices a connection, so those that wait are priced again."""
+    account = books.account
+    for each in service_charges.pending(books.db, [account.id]).get(account.id, []):
+        if each.day == account.started_on and each.charge.key != RETURNED_CHECK:
+            service_charges.delete(books.db, each.id)
+            charges.queue(books, [replace(each.charge, day=day)], day)
 
 
 def _check_day(books: AccountBooks, day: date, first: Installation, before: Account | None) -> None:

@@ -7,22 +7,28 @@ from typing import Annotated
 
 from msgspec.structs import replace
 
-from cs_desk.accounts.model import Account
+from cs_desk.accounts.checking import check_day
+from cs_desk.accounts.metering import check_reading, opening_of, short_of_start
+from cs_desk.accounts.model import Account, Period
 from cs_desk.accounts.text import clean
+from cs_desk.accounts.usage import expected_use, use_doubts
 from cs_desk.basics.errors import Refusal
 from cs_desk.basics.inputs import DATE, NUMBER, YES_NO, Input
 from cs_desk.basics.language import short_date
 from cs_desk.basics.money import dollars, plain
+from cs_desk.billing.bill import MeterSpan
 from cs_desk.billing.charge_share import added_by
 from cs_desk.desk.accounts import finding
-from cs_desk.desk.accounts.editing import lock_numbers
+from cs_desk.desk.accounts.editing import edit_account, lock_numbers
 from cs_desk.desk.accounts.overview import standing_of
-from cs_desk.desk.accounts.stopping import stop_service
+from cs_desk.desk.accounts.stopping import bill_to_the_end
 from cs_desk.desk.actions.account_file import Accept, AccountFile, Rollover
 from cs_desk.desk.actions.books import AccountBooks
 from cs_desk.desk.actions.declaring import OnLine, account_action
 from cs_desk.desk.actions.money_inputs import GivenReason
+from cs_desk.desk.billing.bills import Unconfirmed
 from cs_desk.desk.billing.corrections import cancel_bills, live_bills
+from cs_desk.desk.deposits.demands import carry_demands
 from cs_desk.desk.ledger import bookkeeping
 from cs_desk.desk.mending.remetering import Remetering
 from cs_desk.desk.mending.starts import if_voided
@@ -32,18 +38,21 @@ from cs_desk.ledger.entries import DueMove, Entry
 from cs_desk.ledger.history import in_force
 from cs_desk.ledger.kinds import BETWEEN_ACCOUNTS
 from cs_desk.rules.payment_terms import due_date
+from cs_desk.store.database import Database
 from cs_desk.store.ledger import (
     accounts,
     bills,
     deposits,
     entries,
     histories,
+    mending,
     meters,
     next_bill,
     revenue,
     service_charges,
 )
 from cs_desk.tariffs.lookup import RateBook
+from cs_desk.tariffs.model import RESIDENTIAL
 
 RefundVoided = Annotated[
     bool,
@@ -63,15 +72,22 @@ def the_stop(file: AccountFile) -> list[date]:
     return [account.stopped_on] if account.stopped_on and not account.voided else []
 
 
+def _if_not_stopped(file: AccountFile) -> str:
+    return "" if the_stop(file) else if_voided(file) or "Service has not been stopped."
+
+
+def _next_occupant(db: Database, account: Account) -> Account | None:
+    there = accounts.at_premises(db, [account.premises_id])[account.premises_id]
+    return next((other for other in there if other.id > account.id), None)
+
+
 def _why_not(file: AccountFile) -> str:
-    account = file.account
-    if not the_stop(file):
-        return if_voided(file) or "Service has not been stopped."
-    last = accounts.at_premises(file.desk.db, [account.premises_id])[account.premises_id][-1]
-    if last.id != account.id:
+    if reason := _if_not_stopped(file):
+        return reason
+    if after := _next_occupant(file.desk.db, file.account):
         return (
-            f"Account {last.number} has started here since. Undo that start first. "
-            "If only the final read is wrong, rebill."
+            f"Account {after.number} has started here since. Undo that start first. "
+            "If only the day or the final read is wrong, correct the stop."
         )
     for entry in in_force(file.overview.entries):
         if entry.kind == "write-off":
@@ -99,11 +115,24 @@ def undo_stop(
 ) -> None:
     reopening = _Reopening(books, reason)
     moved = reopening.moved_to()
-    reopening.reopen(refund_voided, with_deposit=True)
+    reopening.reopen(refund_voided)
     if moved:
         reopening.void(moved)
     reopening.give_time()
-    if mailed_to := books.account.customer.mailing_address:
+    _restore_address(books)
+
+
+def _restore_address(books: AccountBooks) -> None:
+    """Unless it has been edited since the stop."""
+    account = books.account
+    mailed_to = account.customer.mailing_address
+    was = mending.forwarded_from(books.db, account.id, mailed_to)
+    mending.keep_forwarding(books.db, account.id, None, None)
+    if was is not None:
+        edit_account(books.desk, account, replace(account.customer, mailing_address=was))
+        where = ", ".join(was.splitlines()) or "the service address"
+        books.notes.append(f"Bills go to {where} again.")
+    elif mailed_to:
         books.notes.append(
             f"Bills go to {', '.join(mailed_to.splitlines())}. If that was given as a forwarding "
             "address, edit the details."
@@ -117,10 +146,10 @@ def undo_stop(
     done="Corrected the stop.",
     undo="correct-stop",
     example='--date 2026-07-31 --read 1280 --reason "Wrong day"',
-    intro="The stop is undone and made again. After a transfer, the new account stays as it is.",
+    intro="The final bill is corrected. The deposit, its interest and any refund stay as they are.",
     words="redate wrong final move out mistake",
     role="supervisor",
-    why_not=_why_not,
+    why_not=_if_not_stopped,
     on_line=OnLine("Correct", "stop", the_stop),
     lock_first=lock_numbers,
 )
@@ -135,19 +164,88 @@ def correct_stop(
     accept: Accept = False,
     refund_voided: RefundVoided = False,
 ) -> None:
-    key, reopening = books.account.id, _Reopening(books, reason)
-    moved, told = reopening.moved_to(), len(books.notes)
-    reopening.reopen(refund_voided, with_deposit=not moved)
-    del books.notes[told:]  # they are of an account that stays open
-    stopped = stop_service(
-        books.desk, key, day, reading, rollover=rollover, accept=accept, refund_by=""
-    )
+    account, reopening = books.account, _Reopening(books, reason)
+    key, was = account.id, account.stopped_on
+    assert was
+    check_day(day, books.desk.today())
+    last = bills.last_periods(books.db, [key]).get(key)
+    if (day, reading) == (was, opening_of(account, last).reading):
+        raise Refusal("That is what is on file. Give the day or read that was wrong.")
+    _check_meter(books, day, reading)
+    if refund_voided:
+        reopening.void_refunds()
+    detail = books.action.detail = f"The stop of {was}; now on {day} at {plain(reading)}"
+    own = reopening.final_bills(was)
+    if last and last.bill_id and (day == last.end or (last.bill_id in own and day > last.start)):
+        _correct_final_bill(books, last, day, reading, rollover, accept, reopening.reason)
+    else:  # the stop gains a bill of its own, or loses it
+        reopening.unbill(was)
+        bill_to_the_end(books, day, reading, rollover, accept)
+        books.action.detail = f"{detail}: {reopening.reason}"
     accounts.set_stopped_after(books.db, key, reopening.after)  # an undo takes back both
-    reopening.give_time()
-    books.notes += stopped.notes
-    if stopped.balance < 0:
-        books.notes.append(f"{dollars(-stopped.balance)} is left as a credit. Refund or move it.")
-    books.action.detail += f"; now on {day} at {plain(reading)}"
+    bookkeeping.refresh(books.desk, [key])
+    if credit := books.open().credit:
+        books.notes.append(f"{dollars(credit)} is left as a credit. Refund or move it.")
+
+
+def _check_meter(books: AccountBooks, day: date, reading: Decimal) -> None:
+    """No day and no gas is billed to two occupants."""
+    key = books.account.id
+    present = meters.installations(books.db, [key])[key][-1]
+    check_reading(reading, present.meter)
+    if day < present.set_on:
+        raise Refusal(
+            f"Meter {present.meter.number} was set on {short_date(present.set_on)}. Enter that "
+            "day or later.",
+            "day",
+        )
+    if not (after := _next_occupant(books.db, books.account)):
+        return
+    if day > after.started_on:
+        raise Refusal(
+            f"Account {after.number} started here on {short_date(after.started_on)}. Enter that "
+            "day or earlier, or correct its start first.",
+            "day",
+        )
+    between = MeterSpan(day, day, reading, after.start_read, dials=present.meter.dials)
+    if after.first_installation_id == present.id and short_of_start(between):
+        raise Refusal(
+            f"Account {after.number} started here at {plain(after.start_read)}, so a higher read "
+            "would bill that gas twice. Check the read, or correct its start first.",
+            "reading",
+        )
+
+
+def _correct_final_bill(
+    books: AccountBooks,
+    last: Period,
+    day: date,
+    reading: Decimal,
+    rollover: bool,
+    accept: bool,
+    reason: str,
+) -> None:
+    """It stays the same debt, so what paid it in time still has, and its discount follows."""
+    db, key = books.db, books.account.id
+    remetering = Remetering(books)
+    *earlier, final = meters.reads(db, key)
+    if earlier and day < earlier[-1].day:
+        raise Refusal(
+            f"The meter was read on {short_date(earlier[-1].day)}. Enter that day or later.", "day"
+        )
+    meters.delete_reads(db, [(key, final.day)])
+    right = replace(final, day=day, reading=reading, rollover=rollover, accepted=True)
+    meters.put_reads(db, [right])
+    mending.move_stop(db, key, day)
+    remetering.end_on(day)
+    remetering.rebill(reason, rollover=rollover)
+    *history, billed = bills.periods(db, [key])[key]
+    unit, home = books.desk.tariff().unit, books.account.terms.customer_class == RESIDENTIAL
+    expected = expected_use(history, last.start, day, unit)
+    doubts = use_doubts(billed.quantity, (day - last.start).days, expected, unit, home, True)
+    if doubts and not accept:
+        said = " ".join(doubt.message for doubt in doubts)
+        raise Unconfirmed(f"{said} Check the read, then accept it or correct it.", "reading")
 
 
 class _Reopening:
@@ -174,7 +272,7 @@ class _Reopening:
         moved = opened[min(opened)] if opened else None
         return None if moved and moved.voided else moved
 
-    def reopen(self, refund_voided: bool, with_deposit: bool) -> None:
+    def reopen(self, refund_voided: bool) -> None:
         books, db, stopped_on = self.books, self.db, self.books.account.stopped_on
         assert stopped_on
         self._cancel_final_bill(stopped_on)
@@ -187,9 +285,7 @@ class _Reopening:
                 self._hold_again(entry)
             elif entry.kind == "charge" and not entry.about:
                 self._let_wait(entry)
-            elif entry.kind in BETWEEN_ACCOUNTS and (
-                entry.amount > 0 or (entry.deposit < 0 and with_deposit)
-            ):
+            elif entry.kind in BETWEEN_ACCOUNTS and (entry.amount > 0 or entry.deposit < 0):
                 self._bring_back(entry)
         events = accounts.events(db, [self.key]).get(self.key)
         accounts.set_status(
@@ -200,18 +296,31 @@ class _Reopening:
         books.action.detail = f"The stop of {stopped_on}"
         self._drop_final_read(stopped_on)
 
-    def _cancel_final_bill(self, stopped_on: date) -> None:
+    def unbill(self, stopped_on: date) -> None:
+        """The final bill and its read alone."""
+        self._cancel_final_bill(stopped_on)
+        self._drop_final_read(stopped_on)
+
+    def void_refunds(self) -> None:
+        for entry in in_force(self._since):
+            if entry.kind == "refund":
+                self._take_back_refund(entry, voided=True)
+
+    def final_bills(self, stopped_on: date) -> set[int]:
         """A stop on the day of a posted bill made no bill of its own, though it may correct one."""
         own: set[int] = set()
         for entry in self._since:
             is_bill = entry.kind == "bill" and not entry.reverses
             if is_bill and (not entry.correction or entry.about in own):
                 own.add(entry.id)
-        final = {
+        return {
             key
             for key, stored in bills.load(self.db, own).items()
             if stored.kept.bill.end == stopped_on
         }
+
+    def _cancel_final_bill(self, stopped_on: date) -> None:
+        final = self.final_bills(stopped_on)
         standing = final - entries.reversed_among(self.db, final)
         for refusal in cancel_bills(self.books.desk, list(standing), self.reason).values():
             raise refusal
@@ -313,6 +422,12 @@ class _Reopening:
                 f"The transfer opened account {moved.number}, which has been billed. "
                 f"Cancel its bill {billed[-1].id} first."
             )
+        if held := deposits.held(self.db, moved.id):
+            raise Refusal(
+                f"A deposit has been taken on account {moved.number}. Reverse its entry "
+                f"{held[-1].id} first."
+            )
+        self.books.notes += carry_demands(other, self.books)
         void(other)
         self.books.notes.append(f"Account {moved.number}, which the transfer opened, is voided.")
 

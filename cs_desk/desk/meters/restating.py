@@ -64,8 +64,9 @@ class Restatement:
     def spans_on_file(self) -> list[tuple[MeterSpan, ...]]:
         """Each bill's spans as the account's start, meters and reads now give them."""
         opening, found = opening_of(self.books.account, None), []
-        for stored in self.bills:
-            days = sorted(day for day in self.reads if opening.day < day <= stored.kept.bill.end)
+        for place in range(len(self.bills)):
+            end = self.closing_span(place).end
+            days = sorted(day for day in self.reads if opening.day < day <= end)
             reads = [self.reads[day] for day in days]
             found.append(spans_between(opening, reads, self.installed))
             opening = Opening(reads[-1].day, reads[-1].installation_id, reads[-1].reading)

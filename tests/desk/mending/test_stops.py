@@ -14,6 +14,7 @@ from cs_desk.desk.accounts.stopping import stop_service, transfer_service
 from cs_desk.desk.billing.bills import post_bill
 from cs_desk.desk.billing.charges import add_charge
 from cs_desk.desk.billing.corrections import cancel_bill
+from cs_desk.desk.collection.cases import load_case
 from cs_desk.desk.deposits.holding import credit_interest
 from cs_desk.desk.ledger import money
 from cs_desk.desk.ledger.write_offs import write_off
@@ -144,8 +145,8 @@ def test_a_transfer_is_undone_with_the_account_that_it_opened(town, pair):
 
 def test_a_stop_on_the_wrong_day_is_moved(town, pair):
     right, wrong = pair
-    stop_service(town, wrong, on(7, 13), D(1250), accept=True, refund_by="")
     town.clock.set(on(7, 31))
+    stop_service(town, wrong, on(7, 13), D(1250), accept=True, refund_by="")
     stop_service(town, right, on(7, 31), D(1280), accept=True, refund_by="")
     correct_stop(town, wrong, on(7, 31), D(1280), "Wrong day", accept=True)
     assert_alike(town, wrong, right)
@@ -179,3 +180,65 @@ def test_what_rests_on_a_stop_is_named(books, desk_as):
     entry = write_off(books, key, reason="Gone").entry
     with pytest.raises(Refusal, match=f"Reverse that write-off, entry {entry.id}, first"):
         undo_stop(books, key, "Wrong account")
+
+
+@pytest.mark.parametrize(
+    ("keyed", "true"),
+    [
+        ((on(7, 20), 1260), (on(7, 19), 1260)),
+        ((on(7, 19), 1260), (on(7, 20), 1260)),
+        ((on(7, 20), 1255), (on(7, 20), 1260)),
+    ],
+)
+def test_a_stop_corrected_weeks_later_keeps_its_discount_and_interest(town, pair, keyed, true):
+    right, wrong = pair
+    for key, (day, reading) in ((right, true), (wrong, keyed)):
+        stop_service(town, key, day, D(reading), accept=True, refund_by="")
+    close(town, Month(2026, 7))
+    town.clock.set(on(9, 10))
+    correct_stop(town, wrong, true[0], D(true[1]), "Miskeyed", accept=True)
+    assert_alike(town, wrong, right)
+    assert load_case(town, wrong).late_bills == 0
+
+
+@pytest.mark.parametrize("to_no_bill", [True, False])
+def test_a_corrected_stop_gains_or_loses_its_final_bill(town, pair, to_no_bill):
+    right, wrong = pair
+    stops = [(on(7, 7), 1245), (on(7, 20), 1260)]
+    true, keyed = stops if to_no_bill else reversed(stops)
+    for key, (day, reading) in ((right, true), (wrong, keyed)):
+        stop_service(town, key, day, D(reading), accept=True, refund_by="")
+    correct_stop(town, wrong, true[0], D(true[1]), "Miskeyed", accept=True)
+    mended, never_wrong = life(town, wrong), life(town, right)
+    assert [use[:3] for use in mended["use"]] == [use[:3] for use in never_wrong["use"]]
+    assert mended["kinds"]["interest"] == never_wrong["kinds"]["interest"]
+    assert (mended["status"], mended["waiting"]) == (("closed", true[0]), [])
+    assert_sound(town)
+
+
+def test_a_stop_is_corrected_up_to_the_next_occupants_start(books):
+    key = open_account(books, "1", address="1 Elm St", meter="M")
+    stop_service(books, key, on(7, 3), D(1240), accept=True)
+    open_account(books, "2", address="1 Elm St", meter="M", started_on=on(7, 6), start_read=1245)
+    with pytest.raises(Refusal, match="Account 2 started here on Jul 6"):
+        correct_stop(books, key, on(7, 7), D(1245), "Miskeyed")
+    with pytest.raises(Refusal, match="bill that gas twice"):
+        correct_stop(books, key, on(7, 6), D(1246), "Miskeyed")
+    with pytest.raises(Refusal, match="what is on file"):
+        correct_stop(books, key, on(7, 3), D(1240), "Miskeyed")
+    assert correct_stop(books, key, on(7, 6), D(1245), "Miskeyed").balance == D("71.84")
+    assert_sound(books)
+
+
+def test_a_corrected_final_read_is_doubted_as_any_other(books):
+    key = open_account(books, "1")
+    stop_service(books, key, on(7, 5), D(1245))
+    with pytest.raises(Refusal, match="accept it or correct it"):
+        correct_stop(books, key, on(7, 5), D(9245), "Miskeyed")
+
+
+def test_undoing_a_stop_restores_the_mailing_address(books):
+    key = open_account(books, "1")
+    was = finding.account(books, key).customer.mailing_address
+    stop_service(books, key, on(7, 5), D(1245), forward_to="9 Oak St, Waco")
+    assert undo_stop(books, key, "Wrong account").account.customer.mailing_address == was

@@ -39,6 +39,7 @@ _MADE_BY = {
     "notice": ("notice", ""),
     "plan": ("plan", ""),
     "demand": ("demand-deposit", "withdraw-demand"),
+    "plan-restored": ("restore-plan", ""),
     "plan-voided": ("void-plan", ""),
     "notice-withdrawn": ("withdraw-notice", ""),
     "struck": ("strike-disconnection", ""),
