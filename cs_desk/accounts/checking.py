@@ -26,19 +26,21 @@ FURTHEST_AHEAD = timedelta(366)
 def checked_customer(customer: Customer) -> Customer:
     if customer.language not in LANGUAGES:
         raise Refusal(f"Unknown language {quoted(customer.language)}. Use en or es.", "language")
-    return Customer(
-        clean(customer.name, "name", 100, "the customer's name"),
-        clean(customer.phone, "phone", 40),
-        _address(customer.mailing_address, "mailing_address"),
-        customer.language,
+    return replace(
+        customer,
+        name=clean(customer.name, "name", 100, "the customer's name"),
+        phone=clean(customer.phone, "phone", 40),
+        mailing_address=_address(customer.mailing_address, "mailing_address"),
     )
 
 
 def checked_premises(premises: Premises, book: RateBook) -> Premises:
     area = book.area(premises.area).name
-    county = clean(premises.county, "county", 40) or area * area.endswith(" County")
+    county = clean(premises.county, "county", 40)
+    if not county and area.endswith(" County"):
+        county = area
     address = _address(premises.address, "service_address", "the address")
-    return Premises(address, area, bare_county(county))
+    return replace(premises, address=address, area=area, county=bare_county(county))
 
 
 def _address(text: str, field: str, required: str = "") -> str:
@@ -72,7 +74,7 @@ def checked_meter(meter: Meter) -> Meter:
         if not check_number(meter.multiplier):
             raise Refusal("The multiplier must be more than zero. Enter 1 for none.")
     unit = meter.read_unit if meter.read_unit in CUBIC_FEET else parse_unit(meter.read_unit)
-    return Meter(number, meter.dials, unit, meter.multiplier)
+    return replace(meter, number=number, read_unit=unit)
 
 
 def checked_amount(amount: Decimal, field: str = "amount", signed: bool = False) -> Decimal:

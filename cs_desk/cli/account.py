@@ -2,6 +2,7 @@
 
 import click
 
+from cs_desk.accounts.details import details_of
 from cs_desk.basics.language import short_date
 from cs_desk.basics.money import ZERO, dollars, plain
 from cs_desk.cli.output import json_flag, show
@@ -31,10 +32,7 @@ def _fields(view: Overview, briefing: Briefing, case: Case) -> dict[str, object]
     found, items = view.account, {debt.entry.id: debt for debt in view.standing.debts}
     return {
         "account": found.number,
-        "name": found.customer.name,
-        "service_address": found.premises.address,
-        "area": found.premises.area,
-        "class": found.terms.customer_class,
+        **details_of(found),
         "status": found.status,
         "meter": view.meter.number,
         "balance": view.balance,

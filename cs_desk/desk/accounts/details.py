@@ -1,15 +1,13 @@
-"""The details of an account that a clerk keys. Every form and command takes them from here."""
+"""An account's details, with the areas and classes that this desk offers."""
 
+from dataclasses import replace
 from typing import Protocol
 
-from cs_desk.accounts.model import Customer, Meter, Premises, Terms
-from cs_desk.basics.inputs import NUMBER, YES_NO, Fields, Input, one_of, text, whole
-from cs_desk.basics.language import LANGUAGES
-from cs_desk.billing.meter import MAX_DIALS
+from cs_desk.accounts import details
+from cs_desk.accounts.model import Premises, Terms
+from cs_desk.basics.inputs import Fields
 from cs_desk.desk.desk import Desk
-from cs_desk.rules.curtailment import PRIORITIES, priority_title
 from cs_desk.tariffs.lookup import class_title
-from cs_desk.tariffs.model import CUBIC_FEET
 
 
 class _AtDesk(Protocol):
@@ -26,40 +24,9 @@ def _classes(at: _AtDesk) -> dict[str, str]:
     return {each: class_title(each) for each in at.desk.pricer().book.classes}
 
 
-CUSTOMER = Fields(
-    Customer,
-    name=Input("Name", text(100)),
-    phone=Input("Phone", text(40)),
-    language=Input("Language", one_of(LANGUAGES)),
-    mailing_address=Input(
-        "Mailing address", text(200, lines=2), placeholder="If it is not the service address"
-    ),
-)
-PREMISES = Fields(
-    Premises,
-    address=Input("Service address", text(200, lines=2), flag="service-address"),
-    area=Input("Area", choices=_areas, placeholder="City or county"),
-    county=Input("County", text(40), placeholder="For weather"),
-)
+CUSTOMER, METER = details.CUSTOMER, details.METER
+_PLACE, _TERMS = details.PREMISES.inputs, details.TERMS.inputs
+PREMISES = Fields(Premises, **_PLACE | {"area": replace(_PLACE["area"], choices=_areas)})
 TERMS = Fields(
-    Terms,
-    customer_class=Input("Class", flag="class", choices=_classes),
-    cycle=Input("Cycle", text(20)),
-    route=Input("Route", text(20)),
-    tax_exempt=Input("Tax exempt", YES_NO, "The account pays no sales tax."),
-    state_agency=Input("State agency", YES_NO, "It pays no pipeline fee."),
-    elderly_delay=Input("Elderly delay", YES_NO, "On every bill, for 60 or over."),
-    master_meter=Input("Master meter", YES_NO, "One meter serves several homes."),
-    priority=Input(
-        "7.455 priority",
-        one_of({each: priority_title(each) for each in PRIORITIES}),
-        placeholder="Not assigned",
-    ),
-)
-METER = Fields(
-    Meter,
-    number=Input("Meter number", text(30), flag="meter"),
-    dials=Input("Dials", whole(1, MAX_DIALS), beside=True),
-    read_unit=Input("Reads in", one_of({unit: unit for unit in CUBIC_FEET}), beside=True),
-    multiplier=Input("Multiplier", NUMBER, placeholder="1", beside=True),
+    Terms, **_TERMS | {"customer_class": replace(_TERMS["customer_class"], choices=_classes)}
 )

@@ -4,12 +4,16 @@ import re
 from collections.abc import Callable, Iterable
 from datetime import date
 from decimal import Decimal
-from functools import lru_cache
-from typing import Any
+from functools import cache, lru_cache
+from typing import Any, TypeVar
 
-from cs_desk.accounts.model import Customer, Meter, NewAccount, Period, Premises, Terms
+from msgspec import Struct
+
+from cs_desk.accounts.details import CUSTOMER, DETAILS, PREMISES, TERMS
+from cs_desk.accounts.model import Meter, NewAccount, Period
 from cs_desk.basics.dates import Month, add_months
 from cs_desk.basics.errors import Refusal, Refusals, quoted
+from cs_desk.basics.inputs import Fields
 from cs_desk.basics.language import Language
 from cs_desk.basics.money import ZERO, dollars
 from cs_desk.basics.names import bare_county, fold
@@ -18,6 +22,7 @@ from cs_desk.billing.meter import parse_unit
 from cs_desk.desk.accounts.creating import create_accounts
 from cs_desk.desk.desk import Desk
 from cs_desk.desk.importing.loading import Recorder, Rejected, RowOutcome, rejected
+from cs_desk.exchange.imports.fields import PLAIN_DETAILS
 from cs_desk.exchange.imports.records import ImportRecord
 from cs_desk.rules.curtailment import parse_priority
 
@@ -26,6 +31,7 @@ _LANGUAGES: dict[str, Language] = {
     **dict.fromkeys(("es", "sp", "spa", "spanish", "espanol"), "es"),
 }
 _ONE = Decimal(1)
+_Record = TypeVar("_Record", bound=Struct)
 
 
 class AccountLoader:
@@ -43,6 +49,7 @@ class AccountLoader:
             "priority": parse_priority,
             "dials": _dials,
         }
+        readers |= {key: DETAILS[key].parse for key in PLAIN_DETAILS}
         self._readers = {key: _remembering(key, read) for key, read in readers.items()}
 
     def notes(self) -> list[str]:
@@ -84,29 +91,20 @@ class AccountLoader:
             raise Refusals(problems)
         get = values.get
         mailing = _address(values, "mailing_address", "", "mailing_", "\n")
+        given = {
+            "language": self._language,
+            **values,
+            **named,
+            "name": get("name") or f"{get('first_name', '')} {values['last_name']}".strip(),
+            "mailing_address": mailing if "mailing_address" in values else "",
+            "service_address": _address(values, "service_address", get("address_2", ""), "", ", "),
+            "county": bare_county(get("county", "")),
+        }
         return NewAccount(
             number=values["account"],
-            customer=Customer(
-                get("name") or f"{get('first_name', '')} {values['last_name']}".strip(),
-                get("phone", ""),
-                mailing if "mailing_address" in values else "",
-                named.get("language", self._language),
-            ),
-            premises=Premises(
-                _address(values, "service_address", get("address_2", ""), "", ", "),
-                named["area"],
-                bare_county(values.get("county", "")),
-            ),
-            terms=Terms(
-                customer_class=named["class"],
-                cycle=get("cycle", ""),
-                route=get("route", ""),
-                tax_exempt=get("tax_exempt", False),
-                state_agency=get("state_agency", False),
-                elderly_delay=get("elderly_delay", False),
-                master_meter=get("master_meter", False),
-                priority=named.get("priority", ""),
-            ),
+            customer=_record(CUSTOMER, given),
+            premises=_record(PREMISES, given),
+            terms=_record(TERMS, given),
             meter=Meter(
                 values["meter"],
                 named.get("dials"),
@@ -128,6 +126,17 @@ class AccountLoader:
         short = fold(text).rstrip(".")
         fitting = [name for name in self._book.classes if name.startswith(short)]
         return fitting[0] if len(fitting) == 1 and short[2:] else self._book.customer_class(text)
+
+
+def _record(declared: Fields[_Record], given: dict[str, Any]) -> _Record:
+    """A detail that the file leaves out has its default."""
+    keys = _keys(declared)
+    return declared.record(**{name: given[key] for name, key in keys if key in given})
+
+
+@cache
+def _keys(declared: Fields[Any]) -> list[tuple[str, str]]:
+    return [(name, each.key) for name, each in declared.inputs.items()]
 
 
 def _remembering(key: str, read: Callable[[Any], object]) -> Callable[[Any], Any]:

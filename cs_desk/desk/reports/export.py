@@ -4,6 +4,7 @@ import json
 import textwrap
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack
+from decimal import Decimal
 from pathlib import Path
 
 import msgspec
@@ -11,8 +12,9 @@ from msgspec import to_builtins
 from msgspec.structs import asdict
 
 from cs_desk import __version__
+from cs_desk.accounts.details import DETAILS, details_of
+from cs_desk.accounts.model import Account
 from cs_desk.basics.files import filling_folder, safe_file_name, write_bytes
-from cs_desk.basics.money import from_cents
 from cs_desk.basics.progress import Progress, unwatched
 from cs_desk.basics.report import Cell, ReportRow
 from cs_desk.desk.desk import Desk
@@ -78,10 +80,11 @@ class _Export:
         self.described: dict[str, str] = {}
 
     def accounts(self) -> None:
-        rows = everything.accounts(self._db)
+        columns = list(dict.fromkeys([*_ACCOUNTS.split(), *DETAILS]))
+        rows = (_account_cells(*each) for each in everything.accounts(self._db))
         self._csv(
-            {"accounts.csv": ("Each account, its balance and its deposit.", _ACCOUNTS.split())},
-            ([[(*row[:-2], from_cents(row[-2]), from_cents(row[-1]))]] for row in rows),
+            {"accounts.csv": ("Each account, its balance and its deposit.", columns)},
+            ([[[cells[name] for name in columns]]] for cells in rows),
         )
 
     def bills(self) -> None:
@@ -152,6 +155,18 @@ class _Export:
                 for (name, write), rows in zip(writers.items(), record, strict=True):
                     write(rows)
                     self.counts[name] += len(rows)
+
+
+def _account_cells(account: Account, balance: Decimal, deposit: Decimal) -> dict[str, Cell]:
+    details = details_of(account)
+    return {
+        **{key: int(value) if isinstance(value, bool) else value for key, value in details.items()},
+        "account_id": account.id,
+        "account": account.number,
+        "status": account.status,
+        "balance": balance,
+        "deposit_held": deposit,
+    }
 
 
 def _suffix(content: bytes | str) -> str:

@@ -6,8 +6,10 @@ from typing import Literal
 
 from msgspec import Struct
 
+from cs_desk.accounts.details import DETAILS
 from cs_desk.basics.dates import Month
 from cs_desk.basics.errors import Refusal
+from cs_desk.basics.inputs import AMOUNT, DATE, YES_NO, Input
 from cs_desk.basics.names import fold
 from cs_desk.basics.typed import parse_month
 from cs_desk.exchange.tables.cells import month_names
@@ -286,6 +288,17 @@ FIELDS: dict[ImportKind, tuple[ImportField, ...]] = {
         ),
     ),
 }
+
+
+def _detail_field(detail: Input) -> ImportField:
+    forms: dict[object, ImportForm] = {YES_NO: "yes-no", DATE: "date", AMOUNT: "amount"}
+    form = forms.get(detail.kind, "number" if detail.kind.numeric else "text")
+    return ImportField(detail.key, detail.label, form, detail.hint or detail.label)
+
+
+# An account's detail needs a line above only to have other headings or a reading of its own.
+PLAIN_DETAILS = DETAILS.keys() - {field.key for field in FIELDS["accounts"]}
+FIELDS["accounts"] += tuple(_detail_field(DETAILS[key]) for key in sorted(PLAIN_DETAILS))
 
 # A tuple is a choice: any one of its fields will do.
 NEEDED: dict[ImportKind, tuple[tuple[str, ...], ...]] = {

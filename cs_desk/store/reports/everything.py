@@ -5,14 +5,18 @@ import re
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from datetime import datetime
+from decimal import Decimal
 from typing import NamedTuple
 
+from cs_desk.accounts.model import Account
+from cs_desk.basics.money import from_cents
 from cs_desk.basics.progress import Progress
 from cs_desk.ledger.packing import PostedBill
 from cs_desk.store import schema
 from cs_desk.store.connecting import tools
 from cs_desk.store.database import Database, Row
 from cs_desk.store.engines.sqlite import SqliteDatabase
+from cs_desk.store.ledger.accounts import ACCOUNT, JOINED
 from cs_desk.store.ledger.bills import as_printed
 from cs_desk.store.upkeep.backups import dated_path, write_backup
 
@@ -65,18 +69,16 @@ def rows(db: Database, table: Stored) -> Iterator[Row]:
     return db.stream(f"SELECT {', '.join(table.columns)} FROM {table.name}{where}{order}")
 
 
-def accounts(db: Database) -> Iterator[Row]:
-    """Id, number, name, phone, both addresses, area, class, cycle, status, then two sums of cents:
-    the balance and the deposit held."""
-    return db.stream(
-        """SELECT a.id, a.number, c.name, c.phone, p.address, c.mailing_address, p.area,
-                  a.customer_class, a.cycle, a.status,
-                  (SELECT COALESCE(SUM(cents), 0) FROM entries WHERE account_id = a.id),
-                  (SELECT COALESCE(SUM(cents), 0) FROM deposits
-                   WHERE account_id = a.id AND ended_on IS NULL)
-           FROM accounts a JOIN customers c ON c.id = a.customer_id
-           JOIN premises p ON p.id = a.premises_id ORDER BY a.folded"""
-    )
+def accounts(db: Database) -> Iterator[tuple[Account, Decimal, Decimal]]:
+    """Each with its balance and the deposit held."""
+    for *account, balance, deposit in db.stream(
+        f"""SELECT {ACCOUNT.selected},
+                   (SELECT COALESCE(SUM(cents), 0) FROM entries WHERE account_id = a.id),
+                   (SELECT COALESCE(SUM(cents), 0) FROM deposits
+                    WHERE account_id = a.id AND ended_on IS NULL)
+            {JOINED} ORDER BY a.folded"""
+    ):
+        yield ACCOUNT.read(account), from_cents(balance), from_cents(deposit)
 
 
 def bills(db: Database) -> Iterator[tuple[int, str, str | None, PostedBill]]:

@@ -2,11 +2,15 @@
 
 from collections.abc import Callable
 from decimal import Decimal
+from typing import Any
 
+from msgspec import Struct
 from PySide6.QtWidgets import QWidget
 
+from cs_desk.accounts.details import CUSTOMER, PREMISES, TERMS
 from cs_desk.accounts.model import Account, Installation, Period
-from cs_desk.basics.language import LANGUAGES, period_text, short_date
+from cs_desk.basics.inputs import YES_NO, Fields
+from cs_desk.basics.language import period_text, short_date
 from cs_desk.basics.money import dollars, plain, round_places
 from cs_desk.desk.accounts.starting import family_violence_letter
 from cs_desk.desk.admin.audit import AuditEntry, audit_trail
@@ -76,34 +80,25 @@ class Details(QWidget):
         overview, account = visit.overview, visit.account
         who, where, terms = account.customer, account.premises, account.terms
         left = [
-            ("Name", who.name),
-            ("Phone", who.phone or "None"),
-            ("Language", LANGUAGES[who.language]),
-            ("Service address", where.address),
+            *_facts(CUSTOMER, who, mailing_address=None),
+            *_facts(PREMISES, where, county=where.county or "Not given"),
             ("Mailing address", who.mailing_address or "The service address"),
-            ("Area", where.area),
-            ("County", where.county or "Not given"),
             ("Started", short_date(account.started_on)),
         ]
         if account.stopped_on:
             left.append(("Stopped", short_date(account.stopped_on)))
         if visit.desk.may("supervisor") and (day := family_violence_letter(visit.desk, visit.id)):
             left.append(("Confidential", f"Family-violence letter, given {short_date(day)}"))
-        options = {
-            "Tax exempt": terms.tax_exempt,
-            "State agency": terms.state_agency,
-            "Elderly delay": terms.elderly_delay,
-            "Master meter": terms.master_meter,
-        }
         priority = terms.priority and priority_title(parse_priority(terms.priority))
         self._left.set(left)
         self._right.set(
             [
-                ("Class", class_title(terms.customer_class)),
-                ("Cycle", terms.cycle or "None"),
-                ("Route", terms.route or "None"),
-                ("Options", ", ".join(name for name, on in options.items() if on) or "None"),
-                ("7.455 priority", priority or "Not assigned"),
+                *_facts(
+                    TERMS,
+                    terms,
+                    customer_class=class_title(terms.customer_class),
+                    priority=priority or "Not assigned",
+                ),
                 *map(_meter, reversed(overview.installations)),
                 *(
                     ("Deposit", f"{dollars(held.amount)}, paid {short_date(held.paid_on)}")
@@ -114,6 +109,24 @@ class Details(QWidget):
         )
         self._others.set_rows(reversed(overview.other_accounts))
         self._others.setVisible(bool(overview.other_accounts))
+
+
+def _facts(declared: Fields[Any], record: Struct, **worded: str | None) -> list[tuple[str, str]]:
+    """Every declared detail, but those worded as None. The yes-or-no ones share a line."""
+    facts, options = [], {}
+    for name, each in declared.inputs.items():
+        value = getattr(record, name)
+        if each.kind is YES_NO:
+            options[each.label] = value
+        elif name in worded:
+            facts += [(each.label, words)] if (words := worded[name]) else []
+        elif value in (None, ""):
+            facts.append((each.label, "None"))
+        else:
+            facts.append((each.label, (each.kind.titles or {}).get(value) or each.kind.show(value)))
+    if options:
+        facts.append(("Options", ", ".join(name for name, on in options.items() if on) or "None"))
+    return facts
 
 
 def _meter(stay: Installation) -> tuple[str, str]:
