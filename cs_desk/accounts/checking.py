@@ -1,5 +1,6 @@
 """An account's details in their kept spellings, or the refusal of what is wrong with them."""
 
+import re
 from datetime import date, timedelta
 from decimal import Decimal
 from itertools import pairwise
@@ -21,6 +22,7 @@ from cs_desk.tariffs.model import CUBIC_FEET, RESIDENTIAL
 LONGEST_NUMBER = 30
 MOST_ADDRESS_LINES = 4
 FURTHEST_AHEAD = timedelta(366)
+_EMAIL = re.compile(r"[\w!#$%&'*+/=?^`{|}~-]+(\.[\w!#$%&'*+/=?^`{|}~-]+)*@([\w-]+\.)+[\w-]{2,}")
 
 
 def checked_customer(customer: Customer) -> Customer:
@@ -31,7 +33,19 @@ def checked_customer(customer: Customer) -> Customer:
         name=clean(customer.name, "name", 100, "the customer's name"),
         phone=clean(customer.phone, "phone", 40),
         mailing_address=_address(customer.mailing_address, "mailing_address"),
+        email=_email(customer.email),
     )
+
+
+def _email(text: str) -> str:
+    """Only its shape: nothing but a message can show that it reaches anyone."""
+    address = tidy(text, "email", 254)
+    if address and not (address.isprintable() and _EMAIL.fullmatch(address)):
+        raise Refusal(
+            f"{quoted(address)} is not an e-mail address. Enter one, such as ana@example.com.",
+            "email",
+        )
+    return address
 
 
 def checked_premises(premises: Premises, book: RateBook) -> Premises:

@@ -16,6 +16,7 @@ CUSTOMER = Fields(
     Customer,
     name=Input("Name", text(100)),
     phone=Input("Phone", text(40)),
+    email=Input("E-mail address", text(254)),
     language=Input("Language", one_of(LANGUAGES)),
     mailing_address=Input(
         "Mailing address", text(200, lines=2), placeholder="If it is not the service address"

@@ -21,6 +21,7 @@ class Customer(Struct, frozen=True, gc=False):
     phone: str = ""
     mailing_address: str = ""  # if not the service address; lines apart with "\n"
     language: Language = "en"
+    email: str = ""
 
 
 class Premises(Struct, frozen=True, gc=False):
