@@ -30,7 +30,7 @@ def summarized(
 ) -> Summary:
     """`since` has the lines that are known by name. All else that moved is in `adjustments`."""
     named = replace(since, adjustments=ZERO).total_due(bill.amount)
-    summary = replace(since, adjustments=items.balance - named)
+    summary = replace(since, adjustments=items.balance - named, written_off=items.written_off)
     if arrears is None:
         return summary
     withheld = [part for part in items.owed if part.withheld(arrears.today)]

@@ -25,6 +25,7 @@ class Payable(Struct, frozen=True, kw_only=True):
     withheld: DatedAmount | None
     discount: tuple[date, Decimal] | None  # the day to pay by, and the total then due
     discount_given: bool = False  # money on hand has earned it, so the total is after it
+    written_off: Decimal = ZERO
     asked_on_bill: int | None = None  # nothing is to be paid from this paper
 
     @property
@@ -65,5 +66,6 @@ def payable(
         withheld=summary.withheld,
         discount=discount,
         discount_given=bool(summary.discount),
+        written_off=summary.written_off,
         asked_on_bill=summary.asked_on_bill,
     )

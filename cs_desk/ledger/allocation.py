@@ -13,7 +13,7 @@ from msgspec.structs import replace
 
 from cs_desk.basics.dates import add_months
 from cs_desk.basics.money import ZERO
-from cs_desk.ledger.debts import Debt, Share
+from cs_desk.ledger.debts import Debt, Lowering, Share
 from cs_desk.ledger.entries import Entry, PaymentPlan
 from cs_desk.ledger.history import (
     Correction,
@@ -131,12 +131,12 @@ class Allocation:
         moved = [move.due for move in self._history.moves if move.entry_id == entry.id]
         return max([entry.due or otherwise, *moved])
 
-    def _change(self, debt: Debt, by: Decimal, entry: Entry) -> None:
+    def _change(self, debt: Debt, by: Decimal, entry: Entry) -> list[Share]:
+        """Gives what that takes off the debt, if anything."""
         debt.amount += by
         if by > 0:
             self._add(debt, Share(_new_part(debt, by, entry), debt.due))
-        elif by < 0:
-            self._lower(debt, -by, entry.day)
+        return self._lower(debt, -by, entry.day) if by < 0 else []
 
     def _add(self, debt: Debt, share: Share) -> None:
         debt.shares.append(share)
@@ -229,40 +229,80 @@ class Allocation:
     def _restate(self, debt: Debt, bill: Entry) -> None:
         changed_on = debt.canceled_on or bill.day
         blameless = debt.disputed_in_time or (debt.canceled_on and debt.paid_in_time)
+        settled_in_time = not debt.canceled_on and debt.settled_in_time
         self._recall_discount(debt)
         debt.versions.append(bill)
         debt.due = max(debt.due, self._due(bill, bill.day))
         debt.excused = debt.excused or bill.id in self._history.excused
         debt.discount_by = max(filter(None, (debt.discount_by, bill.discount_by)), default=None)
-        if debt.canceled_on:
-            self._restore(debt, bill.amount)
+        lowering = Lowering(debt.versions[-2].amount, bool(debt.discount_earned_on), [], [])
+        removed = self._restore(debt, bill.amount) if debt.canceled_on else []
+        self._put_back(debt, bill)
         for share in debt.shares:
             part = share.part
             part.entry_id, part.due = bill.id, max(part.due, debt.due)
             share.own_due = max(share.own_due, debt.due)
             if part.late_after and (changed_on <= part.late_after or blameless):
                 part.late_after = max(part.late_after, debt.due)
-        self._change(debt, bill.amount - debt.amount, bill)
+        removed += self._change(debt, bill.amount - debt.amount, bill)
+        for share in removed:
+            late_after = share.part.late_after
+            in_time = blameless or settled_in_time or late_after is None or changed_on <= late_after
+            (lowering.blameless if in_time else lowering.late).append(share)
+        if removed:
+            debt.lowerings.append(lowering)
         if debt.excused:
             for part in debt.parts:
                 part.late_after = part.late_after if part.increase else None
         self._protect(debt)
 
-    def _lower(self, debt: Debt, amount: Decimal, day: date) -> None:
+    def _put_back(self, debt: Debt, bill: Entry) -> None:
+        """What an earlier correction took off returns with its plan and its protection.
+
+        Only a correction that is undone in full brings back the old age and lateness, and takes
+        away a discount that it alone had earned. Anything less may be a fresh increase.
+        """
+        while debt.lowerings and debt.amount < bill.amount:
+            lowering = debt.lowerings[-1]
+            undone = bill.amount >= lowering.amount_before
+            for share in (*lowering.late, *lowering.blameless):
+                if (amount := min(share.part.unpaid, bill.amount - debt.amount)) <= 0:
+                    continue
+                share.part.unpaid -= amount
+                part = replace(share.part, unpaid=amount)
+                if not undone:
+                    part.ages_from = max(part.ages_from, debt.due)
+                    part.increase = bill.correction or bill.id
+                if part.late_after and not (undone and share in lowering.late):
+                    part.late_after = max(part.late_after, debt.due)
+                debt.amount += amount
+                self._add(debt, Share(part, share.own_due))
+            if not undone:
+                return
+            debt.lowerings.pop()
+            if not lowering.discount_was_earned:
+                debt.discount_earned_on = None
+
+    def _lower(self, debt: Debt, amount: Decimal, day: date) -> list[Share]:
         """What is unpaid goes first, the newest and the disputed before the rest."""
-        freed = debt.take_back(max(amount - debt.unpaid, ZERO))
-        for part in sorted(debt.parts, key=lambda p: (p.increase or 0, p.ground), reverse=True):
-            taken = min(amount, part.unpaid)
-            part.unpaid -= taken
-            amount -= taken
+        freed, removed = debt.take_back(max(amount - debt.unpaid, ZERO)), []
+        newest = sorted(
+            debt.shares, key=lambda s: (s.part.increase or 0, s.part.ground), reverse=True
+        )
+        for share in newest:
+            if taken := min(amount, share.part.unpaid):
+                share.part.unpaid -= taken
+                amount -= taken
+                removed.append(Share(replace(share.part, unpaid=taken), share.own_due))
         if amount:  # the bill is now below zero
             freed.append(Credit(day, amount, "adjustment"))
         self._keep(freed)
+        return removed
 
     def _cancel(self, reversal: Entry) -> None:
         assert reversal.reverses is not None
         debt = self._debts[reversal.reverses]
-        debt.paid_in_time = not debt.unpaid and not any(s.paid_late() for s in debt.shares)
+        debt.paid_in_time = debt.settled_in_time
         self._recall_discount(debt)
         debt.set_aside = [
             Share(replace(share.part, unpaid=share.amount), share.own_due)
@@ -273,15 +313,16 @@ class Allocation:
         self._change(debt, -debt.amount, reversal)
         self._use_credits()
 
-    def _restore(self, debt: Debt, amount: Decimal) -> None:
-        """A period billed again has its old dates, up to its old amount."""
+    def _restore(self, debt: Debt, amount: Decimal) -> list[Share]:
+        """A period billed again has its old dates, up to its old amount. Gives the rest."""
         latest_first = sorted(debt.set_aside, key=lambda share: share.part.due, reverse=True)
         for share in sorted(latest_first, key=lambda share: share.part.increase or 0):
-            share.part.unpaid = min(share.part.unpaid, amount - debt.amount)
-            if share.part.unpaid > 0:
-                debt.amount += share.part.unpaid
-                self._add(debt, share)
+            if (again := min(share.part.unpaid, amount - debt.amount)) > 0:
+                share.part.unpaid -= again
+                debt.amount += again
+                self._add(debt, Share(replace(share.part, unpaid=again), share.own_due))
         debt.canceled_on, debt.set_aside = None, []
+        return [share for share in latest_first if share.part.unpaid]
 
     # Credits
 
@@ -412,6 +453,8 @@ class Allocation:
                 part.due = max(part.due, installment.due)
                 part.ages_from = max(part.ages_from, installment.due)
                 part.plan_id, part.installment = plan.id, installment.number
+                if not plan.voided:
+                    self._debts[part.debt_id].in_plan = True
                 part.awaits_bill_after = None
 
     def _end_plan(self, plan: PaymentPlan, day: date) -> None:

@@ -46,6 +46,16 @@ class Share:
 
 
 @dataclass(slots=True)
+class Lowering:
+    """What a correction took off a debt, kept in case a later one puts it back."""
+
+    amount_before: Decimal
+    discount_was_earned: bool
+    late: list[Share]  # the customer's own lateness, which comes back with them
+    blameless: list[Share]
+
+
+@dataclass(slots=True)
 class Debt:
     """A bill, or any other entry that raised the balance."""
 
@@ -56,8 +66,10 @@ class Debt:
     canceled_on: date | None = None  # until its period is billed again
     set_aside: list[Share] = field(default_factory=list, compare=False)  # while it is canceled
     paid_in_time: bool = False  # when last canceled, which frees its money to go elsewhere
+    lowerings: list[Lowering] = field(default_factory=list, compare=False)
     disputed_in_time: bool = False
     excused: bool = False
+    in_plan: bool = False  # some of it was spread by a plan that was not made in error
     charges_returned: Decimal = ZERO
     left_off: Decimal = ZERO  # what its latest paper did not ask for
     discount_by: date | None = None
@@ -95,6 +107,11 @@ class Debt:
         return not any(part.unpaid for part in self.parts if not part.increase)
 
     @property
+    def settled_in_time(self) -> bool:
+        own = [share for share in self.shares if not share.part.increase]
+        return not any(share.part.unpaid or share.paid_late() for share in own)
+
+    @property
     def forgiven(self) -> bool:
         """It was settled with none of the customer's money."""
         sources = {credit.source for credit in self.credits()}
@@ -118,7 +135,7 @@ class Debt:
         """It is earned when money, come in time, leaves only the discount of what was asked."""
         if self.discount_earned_on or self.discount_by is None:
             return
-        if any(part.plan_id for part in self.parts):  # 7.45(2)(D)
+        if self.in_plan:  # 7.45(2)(D)
             return
         left = self.amount - self.left_off - self.discount
         in_time = (

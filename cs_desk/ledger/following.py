@@ -14,7 +14,8 @@ from cs_desk.basics.money import ZERO, round_cents
 from cs_desk.ledger.allocation import Allocation, replay
 from cs_desk.ledger.entries import Entry, reversal_of
 from cs_desk.ledger.history import History, in_force
-from cs_desk.ledger.kinds import WRITING_OFF
+from cs_desk.ledger.kinds import KINDS, WRITING_OFF
+from cs_desk.ledger.open_items import unpaid
 from cs_desk.rules.deferred_plan import PENALTY
 
 
@@ -98,28 +99,48 @@ def _discounts(history: History, allocation: Allocation, new: Sequence[Entry]) -
 
 
 def _penalties(history: History, allocation: Allocation, new: Sequence[Entry]) -> Iterator[_Gap]:
-    """A plan's penalty was on what was late, so it falls when a correction lowers that."""
-    if not any(entry.kind in ("bill", "penalty") and not entry.is_new_bill for entry in new):
+    """A plan's penalty was on what was late, so it falls when less turns out to have been."""
+    if all(entry.is_new_bill for entry in new):
         return
     live = in_force(history.entries)
-    now = {debt.id: debt.entry.amount for debt in allocation.debts}
     for penalty in history.entries:
         if penalty.kind != "penalty" or penalty.amount < 0 or penalty.reverses:
             continue
-        then = replay(history.before(penalty.id))
-        late = then.open_items.past_due(penalty.day)
-        due = (debt for debt in then.debts if debt.due < penalty.day and not debt.canceled_on)
-        change = sum((now.get(debt.id, debt.amount) - debt.amount for debt in due), ZERO)
         relief = ZERO
-        if change < 0 and penalty in live:
-            relief = min(round_cents(max(late + change, ZERO) * PENALTY) - penalty.amount, ZERO)
+        if penalty in live:
+            seemed, was = _late_at(penalty, history, allocation)
+            if was < seemed:
+                relief = min(round_cents(was * PENALTY) - penalty.amount, ZERO)
         posted = [entry for entry in live if entry.kind == "penalty" and entry.about == penalty.id]
         if _total(posted) != relief:
             wanted = _like(new[-1], max(entry.day for entry in new))
-            note = f"No. {penalty.id} was worked on a bill since corrected"
+            note = f"No. {penalty.id} was worked on more than was late"
             yield _Gap(
                 replace(wanted, kind="penalty", amount=relief, about=penalty.id, note=note), posted
             )
+
+
+def _late_at(penalty: Entry, history: History, now: Allocation) -> tuple[Decimal, Decimal]:
+    """What seemed late when a penalty was charged, and what is now known to have been."""
+    before, day = history.before(penalty.id), penalty.day
+    then = replay(before)
+    seemed = then.open_items.past_due(day)
+    come_earlier = [
+        entry
+        for entry in in_force(history.entries)
+        if entry.id > penalty.id
+        and entry.is_credit
+        and KINDS[entry.kind].money
+        and (entry.received or entry.day) < day
+    ]
+    was = replay(before.plus(come_earlier)).open_items.past_due(day) if come_earlier else seemed
+    amounts = {debt.id: debt.entry.amount for debt in now.debts}
+    for debt in then.debts:
+        if debt.due < day and not debt.canceled_on:
+            change = amounts.get(debt.id, debt.amount) - debt.amount
+            withheld = unpaid(part for part in debt.parts if part.withheld(day))
+            was += change if change > 0 else min(change + withheld, ZERO)  # that goes first
+    return seemed, max(was, ZERO)
 
 
 def _recovery(history: History, allocation: Allocation, new: Sequence[Entry]) -> Iterator[_Gap]:

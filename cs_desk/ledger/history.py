@@ -132,8 +132,8 @@ def _as_posted(history: History) -> list[LedgerEvent]:
 def mistaken_credits(entries: Sequence[Entry]) -> list[Entry]:
     """The reversals of credits that the utility should never have posted.
 
-    A check that came back is the customer's doing, and a discount that a correction changed is
-    on that correction's own statement.
+    A check that came back is the customer's doing, and a discount or penalty that a correction
+    changed is on that correction's own statement.
     """
     return [
         entry
@@ -142,5 +142,5 @@ def mistaken_credits(entries: Sequence[Entry]) -> list[Entry]:
         and entry.amount > 0
         and entry.kind not in ("bill", "write-off")
         and entry.cause != "returned"
-        and (entry.kind != "discount" or entry.cause in ("mistake", "moved"))
+        and (entry.kind not in ("discount", "penalty") or entry.cause in ("mistake", "moved"))
     ]

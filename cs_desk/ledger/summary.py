@@ -31,6 +31,7 @@ class Summary(Struct, frozen=True, omit_defaults=True):
     other_dates: tuple[DatedAmount, ...] = ()  # due before or after the paper's own date
     # Of `adjustments`, on a corrected bill: the other charges and credits that came with it.
     with_correction: Decimal = ZERO
+    written_off: Decimal = ZERO  # still owed, though it is in no balance
     # Also of `adjustments`, and posted with the bill:
     discount: Decimal = ZERO  # its own prompt-payment discount, which money on hand has earned
     refunded: Decimal = ZERO

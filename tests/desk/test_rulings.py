@@ -28,6 +28,7 @@ from cs_desk.desk.run.posting import post_run
 from cs_desk.desk.run.reversing import reverse_run
 from cs_desk.desk.run.review import Billing
 from cs_desk.ledger.relief import relief
+from cs_desk.ledger.summary import Summary
 from cs_desk.rules.deposit import DepositFacts
 from cs_desk.tariffs import editing
 from cs_desk.tariffs.figures import Figure
@@ -390,3 +391,86 @@ def test_what_a_strangers_check_kept_off_a_bill_is_not_late_when_it_is_taken_awa
     [january] = bill_month(books, key, date(2027, 1, 10), 1335).statements
     assert january.amounts_due == [(date(2027, 1, 25), BILL + 50)]
     assert load_case(books, key).late_bills == 0
+
+
+def test_a_correction_of_a_written_off_bill_says_what_is_still_owed(books, do, written_off):
+    bill = load_case(books, written_off).standing.bills[0].id
+    result = do(date(2026, 9, 1), "rebill", bill=bill, reason="Misread", end_read=1245)
+    printed = words(result.pdf())
+    assert "you still owe $71.84" in printed and "Nothing to pay" not in printed
+
+
+def test_a_mistake_and_its_reversal_leave_no_trace_in_the_next_bills_summary(books, do):
+    key = started(books, date(2026, 10, 1)).account.id
+    do(date(2026, 10, 20), "stop", read=1400, accept=True)
+    do(date(2026, 10, 20), "undo-stop", reason="Wrong account")
+    wrong = do(date(2026, 10, 21), "pay", amount=50, method="cash").entries[0].number
+    do(date(2026, 10, 22), "reverse", entry=wrong, reason="Wrong account")
+    assert bill_month(books, key, nov(1), 1245).statements[0].summary == Summary()
+
+
+def test_a_plan_made_in_error_costs_no_discount(books, do):
+    set_up(books, prompt_discount=True)
+    owing(books)
+    do(nov(2), "plan", installments=2)
+    do(nov(3), "void-plan", reason="Wrong account")
+    assert do(nov(11), "pay", amount="68.25", method="check").balance == 0
+
+
+def lower_and_restore(books, do, key, day):
+    """The first bill is rebilled at 45 Ccf in error, and the next day at its 200 again."""
+    for later, read in enumerate((1245, 1400)):
+        bill = load_case(books, key).standing.bills[0].entry.id
+        result = do(day + timedelta(later), "rebill", bill=bill, reason="Misread", end_read=read)
+    return paper(books, result)
+
+
+def test_a_correction_that_is_undone_leaves_a_plan_and_its_penalty_as_agreed(books, do):
+    key, _ = owing(books, reading=1400)
+    do(nov(22), "plan", installments=4, first_due="2027-01-20", penalty=True)  # 12.65
+    assert lower_and_restore(books, do, key, nov(23)).amounts_due == []
+    case = case_on(books, key, date(2027, 1, 20))
+    assert (case.past_due, case.plan.status, case.plan.left) == (0, "kept", D("265.62"))
+    assert case_on(books, key, date(2027, 1, 21)).past_due <= D("66.40")
+
+
+def test_a_correction_that_is_undone_leaves_disputed_money_withheld(books, do):
+    key, bill = owing(books, reading=1400)
+    do(nov(5), "dispute", bill=bill, reason="High", average_use=45)
+    pay_on(books, key, nov(10))
+    assert lower_and_restore(books, do, key, nov(20)).amounts_due == []
+    case = case_on(books, key, dec(30))
+    assert (case.past_due, case.open.withheld(case.today), case.late_bills) == (0, D("181.13"), 0)
+
+
+def test_a_correction_that_is_undone_earns_no_discount_and_mends_no_record(books, do):
+    set_up(books, prompt_discount=True)
+    key, _ = owing(books, reading=1400)
+    pay_on(books, key, nov(5))
+    lower_and_restore(books, do, key, date(2027, 3, 1))
+    case = load_case(books, key)
+    assert (case.open.balance, case.late_bills) == (D("181.13"), 1)
+    assert tables(books, "aged")["Accounts total"]["Over 90 days"] == D("181.13")
+
+
+def test_a_small_increase_after_a_misread_was_mended_makes_no_bill_late(books, do):
+    key, bill = owing(books, reading=2200)
+    pay_on(books, key, nov(10))
+    mended = do(dec(1), "rebill", bill=bill, reason="Misread", end_read=1245)
+    gas_cost(books, "0.51", nov(1))
+    do(dec(2), "rebill", bill=mended.entries[1].number, reason="Figure")
+    case = load_case(books, key)
+    assert (case.open.balance, case.late_bills) == (D("0.45"), 0)
+
+
+def test_taking_off_only_what_was_withheld_leaves_the_penalty_on_what_was_late(books, do):
+    _, bill = owing(books, reading=1400)
+    do(nov(5), "dispute", bill=bill, reason="High", average_use=45)
+    do(nov(22), "plan", installments=3, penalty=True)
+    assert do(nov(25), "rebill", bill=bill, reason="Misread", end_read=1245).balance == D("75.43")
+
+
+def test_a_payment_that_had_come_in_time_takes_the_penalty_away(books, do):
+    owing(books, reading=1400)
+    do(nov(22), "plan", installments=3, penalty=True)
+    assert do(nov(24), "pay", amount="252.97", method="check", date="2026-11-12").balance == 0

@@ -126,11 +126,11 @@ def _debt_alerts(case: Case, summary: Briefing) -> Iterator[Alert]:
         text = f"{dollars(plan.overdue)} is overdue, and {dollars(plan.left)} of the plan is left."
         yield Alert("plan-broken", "bad", "Payment plan broken", text)
     elif plan and plan.status == "kept":
-        due = next(each for each in plan.installments if plan.unpaid[each.number])
-        text = (
-            f"{dollars(plan.left)} is left. Next: {dollars(plan.unpaid[due.number])} on "
-            f"{short_date(due.due)}."
-        )
+        in_plan = [part for part in case.open.owed if part.plan_id == plan.id]
+        text = f"{dollars(plan.left)} is left."
+        if day := min((part.due for part in in_plan if part.asked_for), default=None):
+            amount = unpaid(part for part in in_plan if part.asked_for and part.due == day)
+            text += f" Next: {dollars(amount)} on {short_date(day)}."
         yield Alert("plan", "info", "On a payment plan", text)
     for due_on in sorted({part.due for part in case.deferred}):
         text = (

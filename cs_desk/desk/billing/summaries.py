@@ -22,7 +22,7 @@ def since_last_bill(balance: Decimal, moved: Mapping[str, Decimal]) -> Summary:
     if not moved:
         return Summary(previous_balance=balance)
     applied = ZERO
-    if "deposit-applied" in moved:
+    if moved.get("deposit-applied"):
         applied = -moved["deposit-applied"] - moved.get("interest", ZERO)
     return Summary(
         previous_balance=balance - sum(moved.values(), ZERO) + moved.get("opening", ZERO),

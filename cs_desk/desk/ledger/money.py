@@ -60,7 +60,7 @@ def _to_settle(file: AccountFile) -> Decimal | None:
         if bill.unpaid > bill.discount
         and not bill.discount_earned_on
         and standing.on <= (bill.discount_by or date.min)
-        and not any(part.plan_id for part in bill.parts)
+        and not bill.in_plan
     )
     owed = file.overview.due_now + standing.open.written_off - sum(offered, ZERO)
     return owed if owed > 0 else None

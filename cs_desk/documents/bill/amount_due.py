@@ -33,6 +33,8 @@ def draw_panel(page: Page, payable: Payable, language: Language) -> Flow:
         title, below = say(language, "bill.credit"), [say(language, "bill.do_not_pay")]
     elif payable.asked_on_bill:
         below = [say(language, "bill.pay_from", number=payable.asked_on_bill)]
+    elif not total and payable.written_off:
+        below = [say(language, "bill.nothing_new")]
     elif not total:
         below = [say(language, "bill.nothing_due")]
     else:
@@ -45,6 +47,8 @@ def draw_panel(page: Page, payable: Payable, language: Language) -> Flow:
             _band(side, _on_notice(payable.notice, language), "", urgent=True, size=8.5)
     if withheld := payable.withheld:
         _band(side, say(language, "bill.withheld"), dollars(withheld.amount), size=8.5)
+    if payable.written_off:
+        _band(side, say(language, "bill.earlier_debt"), dollars(payable.written_off), size=8.5)
     side.y += 6
     return side
 
@@ -114,4 +118,6 @@ def date_notices(payable: Payable, language: Language) -> list[str]:
     if withheld := payable.withheld:
         amount = dollars(withheld.amount)
         notices.append(say(language, "notice.withheld", amount=amount, day=withheld.day))
+    if payable.written_off:
+        notices.append(say(language, "notice.earlier_debt", amount=dollars(payable.written_off)))
     return notices
