@@ -80,7 +80,7 @@ class Fault(Struct, frozen=True):
 def sound_history(history: Sequence[Period], stopped_on: date) -> tuple[Period, ...]:
     """What a stoppage keeps of the use before it."""
     return tuple(
-        Period(period.start, period.end, period.quantity)
+        Period(start=period.start, end=period.end, quantity=period.quantity)
         for period in history
         if period.end <= stopped_on and not period.estimated
     )

@@ -57,15 +57,15 @@ def spans_between(
         meter = each.meter
         spans.append(
             MeterSpan(
-                start,
-                end,
-                start_read,
-                end_read,
-                meter.number,
-                meter.read_unit,
-                meter.multiplier,
-                meter.dials,
-                rollover,
+                start=start,
+                end=end,
+                start_read=start_read,
+                end_read=end_read,
+                meter=meter.number,
+                read_unit=meter.read_unit,
+                multiplier=meter.multiplier,
+                dials=meter.dials,
+                rollover=rollover,
             )
         )
     return tuple(spans)

@@ -50,7 +50,7 @@ class Meter(Struct, frozen=True, gc=False):
     multiplier: Decimal = Decimal(1)  # or pressure factor
 
 
-class Installation(Struct, frozen=True, gc=False):
+class Installation(Struct, frozen=True, kw_only=True, gc=False):
     """One meter's stay at one premises."""
 
     id: int
@@ -62,7 +62,7 @@ class Installation(Struct, frozen=True, gc=False):
     rollover: bool = False  # confirmed: it passed zero before the removal read
 
 
-class Account(Struct, frozen=True, gc=False):
+class Account(Struct, frozen=True, kw_only=True, gc=False):
     """One customer's service at one premises."""
 
     id: int
@@ -97,7 +97,7 @@ class OtherAccount(Struct, frozen=True):
     open: OpenItems
 
 
-class Match(Struct, frozen=True):
+class Match(Struct, frozen=True, kw_only=True):
     """One result of a search."""
 
     id: int
@@ -115,7 +115,7 @@ ReadKind = Literal["actual", "customer", "estimate"]
 EstimateBasis = Literal["", "history", "quantity"]
 
 
-class Read(Struct, frozen=True, gc=False):
+class Read(Struct, frozen=True, kw_only=True, gc=False):
     account_id: int
     day: date
     installation_id: int
@@ -151,7 +151,7 @@ class Period(Struct, frozen=True, gc=False):
         return (self.end - self.start).days
 
 
-class BillHead(Struct, frozen=True):
+class BillHead(Struct, frozen=True, kw_only=True):
     """A posted bill, as a list shows it."""
 
     id: int

@@ -29,7 +29,12 @@ def first_true_read(account_id: int, meter: Installation, unbilled: Sequence[Rea
         if read.installation_id == meter.id and read.kind != "estimate":
             return read
     if meter.removed_on and meter.removed_read is not None:
-        return Read(account_id, meter.removed_on, meter.id, meter.removed_read)
+        return Read(
+            account_id=account_id,
+            day=meter.removed_on,
+            installation_id=meter.id,
+            reading=meter.removed_read,
+        )
     return None
 
 

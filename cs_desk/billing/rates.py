@@ -254,7 +254,15 @@ class Rates:
             month,
         )
         label = ", ".join(part for part in parts if part)
-        return Need(kind, label, kind.start_for(terms.end), found, place, zone, customer_class)
+        return Need(
+            kind=kind,
+            label=label,
+            start=kind.start_for(terms.end),
+            on_file=found,
+            area=place,
+            zone=zone,
+            customer_class=customer_class,
+        )
 
     def _check_riders(self, riders: list[Rider]) -> None:
         rates = {line.key: line.rate for line in self.riders}

@@ -167,7 +167,13 @@ class Arrears:
         # 7.45(2)(D)(i): installments and current bills alike, less what may be withheld.
         status: PlanStatus = "paid" if not left else "broken" if self.collectible else "kept"
         return PlanState(
-            plan.id, plan.made_on, status, plan.installments, by_number, left, self.collectible
+            id=plan.id,
+            made_on=plan.made_on,
+            status=status,
+            installments=plan.installments,
+            unpaid=by_number,
+            left=left,
+            overdue=self.collectible,
         )
 
     @property

@@ -50,7 +50,7 @@ class Note(Struct, frozen=True):
     clerk: str
 
 
-class PlanState(Struct, frozen=True):
+class PlanState(Struct, frozen=True, kw_only=True):
     id: int
     made_on: date
     status: PlanStatus
@@ -60,7 +60,7 @@ class PlanState(Struct, frozen=True):
     overdue: Decimal  # installments and current bills together
 
 
-class Hold(Struct, frozen=True):
+class Hold(Struct, frozen=True, kw_only=True):
     id: int
     account_id: int
     kind: HoldKind
@@ -89,7 +89,7 @@ class Hold(Struct, frozen=True):
         return self.ended_on is None and (self.kind == "dispute" or self.protects(day))
 
 
-class Demand(Struct, frozen=True):
+class Demand(Struct, frozen=True, kw_only=True):
     """A deposit asked for on an open account. It is never part of the balance."""
 
     id: int
@@ -108,7 +108,7 @@ class Demand(Struct, frozen=True):
         return DEMAND_GROUNDS[self.ground]
 
 
-class Notice(Struct, frozen=True):
+class Notice(Struct, frozen=True, kw_only=True):
     """A termination notice. It covers the bills, or else the deposits, that were delinquent when
     it went out."""
 
@@ -138,7 +138,7 @@ class WeatherDay(Struct, frozen=True):
     clerk: str
 
 
-class Complaint(Struct, frozen=True):
+class Complaint(Struct, frozen=True, kw_only=True):
     id: int
     account_id: int
     name: str
@@ -152,7 +152,7 @@ class Complaint(Struct, frozen=True):
     outcome: str = ""
 
 
-class TestRecord(Struct, frozen=True):
+class TestRecord(Struct, frozen=True, kw_only=True):
     """A meter test that a customer asked for."""
 
     id: int

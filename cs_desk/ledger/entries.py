@@ -25,7 +25,7 @@ METHODS = {
 }
 
 
-class Entry(Struct, frozen=True, gc=False):
+class Entry(Struct, frozen=True, kw_only=True, gc=False):
     """One posting. A reversal has its original's kind and the opposite amounts."""
 
     id: int  # also the number of its bill or receipt
@@ -90,7 +90,7 @@ def reversal_of(original: Entry, day: date, reason: str) -> Entry:
     )
 
 
-class Deposit(Struct, frozen=True):
+class Deposit(Struct, frozen=True, kw_only=True):
     id: int  # the entry that brought it to this account
     account_id: int
     amount: Decimal

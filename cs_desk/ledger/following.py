@@ -75,7 +75,15 @@ def _total(entries: Sequence[Entry]) -> Decimal:
 
 
 def _like(cause: Entry, day: date) -> Entry:
-    return Entry(0, cause.account_id, day, cause.kind, ZERO, clerk=cause.clerk, at=cause.at)
+    return Entry(
+        id=0,
+        account_id=cause.account_id,
+        day=day,
+        kind=cause.kind,
+        amount=ZERO,
+        clerk=cause.clerk,
+        at=cause.at,
+    )
 
 
 def _discounts(history: History, allocation: Allocation, new: Sequence[Entry]) -> Iterator[_Gap]:

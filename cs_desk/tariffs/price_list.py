@@ -60,7 +60,17 @@ def price_list(book: RateBook, area: str, customer_class: str) -> list[PriceItem
 
     def add(entry: Scoped, key: str, title: str, price: str, charge: ServiceCharge | None) -> None:
         source = book.source(entry, *schedules)
-        items.append(PriceItem(entry, key, title, price, source, book.first_day(entry), charge))
+        items.append(
+            PriceItem(
+                entry=entry,
+                key=key,
+                title=title,
+                price=price,
+                source=source,
+                first=book.first_day(entry),
+                charge=charge,
+            )
+        )
 
     for schedule in schedules:
         price = _schedule_price(schedule, tariff.unit)

@@ -12,15 +12,25 @@ def day(month, number):
 
 
 def bill(key, month, amount, **fields):
-    return Entry(key, 1, day(month, 1), "bill", D(amount), due=day(month, 16), **fields)
+    return Entry(
+        id=key,
+        account_id=1,
+        day=day(month, 1),
+        kind="bill",
+        amount=D(amount),
+        due=day(month, 16),
+        **fields,
+    )
 
 
 def payment(key, on, amount, **fields):
-    return Entry(key, 1, on, "payment", -D(amount), **fields)
+    return Entry(id=key, account_id=1, day=on, kind="payment", amount=-D(amount), **fields)
 
 
 def corrected(key, old, month, amount):
-    canceled = Entry(key, 1, day(month, 1), "bill", -old.amount, reverses=old.id)
+    canceled = Entry(
+        id=key, account_id=1, day=day(month, 1), kind="bill", amount=-old.amount, reverses=old.id
+    )
     return canceled, bill(key + 1, month, amount, about=old.id, cause="rebill", correction=key)
 
 

@@ -139,14 +139,14 @@ def recover(imbalance: Decimal, year: int, volumes: Sequence[MonthVolumes], unit
             recovered += amount
         lines.append(
             RecoveryMonth(
-                given.month,
-                share,
-                true_up,
-                given.estimated,
-                rate,
-                given.billed,
-                amount,
-                imbalance - recovered,
+                month=given.month,
+                share=share,
+                true_up=true_up,
+                estimated=given.estimated,
+                rate=rate,
+                billed=given.billed,
+                recovered=amount,
+                balance=imbalance - recovered,
             )
         )
         steps.append(WorkingStep(name, arithmetic, f"{price(rate)} per {unit}"))

@@ -78,13 +78,15 @@ def brief(desk: Desk, account_id: int, case: Case | None = None) -> Briefing:
         case, days = case or load_case(desk, account_id), calendar(desk)
         complaints, tests = COMPLAINTS.of_account(db, account_id), TESTS.of_account(db, account_id)
         summary = Briefing(
-            [],
-            sorted(_events(desk, case, complaints, tests), key=lambda event: event.day)[::-1],
-            case.plan,
-            case.open_holds,
-            [complaint for complaint in complaints if not complaint.closed_on],
-            next((test for test in tests if not test.tested_on), None),
-            case.notice if case.account.status == "active" else None,
+            alerts=[],
+            events=sorted(_events(desk, case, complaints, tests), key=lambda event: event.day)[
+                ::-1
+            ],
+            plan=case.plan,
+            holds=case.open_holds,
+            complaints=[complaint for complaint in complaints if not complaint.closed_on],
+            test=next((test for test in tests if not test.tested_on), None),
+            notice=case.notice if case.account.status == "active" else None,
         )
         alerts = [
             *_debt_alerts(case, summary),
@@ -222,7 +224,13 @@ def _events(
     for hold in case.holds:
         text = holds.hold_text(hold, hold.first)
         yield Event(
-            hold.first, hold.kind, hold.title, text, hold.clerk, hold.id, hold.amount or None
+            day=hold.first,
+            kind=hold.kind,
+            title=hold.title,
+            detail=text,
+            clerk=hold.clerk,
+            id=hold.id,
+            amount=hold.amount or None,
         )
         if hold.ended_on:
             yield Event(hold.ended_on, hold.kind, f"{hold.title} ended", hold.outcome, "", hold.id)
@@ -236,12 +244,26 @@ def _events(
             f"Pay by {short_date(n.last_day_to_pay)}; "
             f"disconnection from {short_date(n.disconnect_on)}."
         )
-        yield Event(n.mailed, "notice", _title(n), text, n.clerk, n.id, n.amount)
+        yield Event(
+            day=n.mailed,
+            kind="notice",
+            title=_title(n),
+            detail=text,
+            clerk=n.clerk,
+            id=n.id,
+            amount=n.amount,
+        )
     for made in papers.agreements(desk, key):
         signed, parts = made.paper, made.paper.installments
         text = f"{payments_text(parts)}, from {short_date(parts[0].due)}."
         yield Event(
-            signed.dated, "plan", "Payment plan", text, made.clerk, made.about, signed.total
+            day=signed.dated,
+            kind="plan",
+            title="Payment plan",
+            detail=text,
+            clerk=made.clerk,
+            id=made.about,
+            amount=signed.total,
         )
     for c in complaints:
         title = "Complaint through the regulator" if c.via_regulator else "Complaint"

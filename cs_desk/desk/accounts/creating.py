@@ -206,10 +206,21 @@ def _add(
         place, installation = (standing[0], standing[1].id) if standing else next(built)
         made.append(
             Account(
-                key, new.number or next(numbers), customer, place, new.customer, new.premises,
-                new.terms, "active", new.started_on, new.start_read, installation, None, brought_in,
+                id=key,
+                number=new.number or next(numbers),
+                customer_id=customer,
+                premises_id=place,
+                customer=new.customer,
+                premises=new.premises,
+                terms=new.terms,
+                status="active",
+                started_on=new.started_on,
+                start_read=new.start_read,
+                first_installation_id=installation,
+                stopped_on=None,
+                brought_in=brought_in,
             )
-        )  # fmt: skip
+        )
     accounts.add(db, made)
     accounts.index(db, ids)
     opened = list(zip(ids, wanted, strict=True))
@@ -239,11 +250,38 @@ def _bring_in_money(desk: Desk, opened: Sequence[tuple[int, NewAccount]]) -> Non
         if new.opening_balance:
             # With no due date given, it is no sooner delinquent than a bill issued today.
             due = new.opening_due or payment_terms.due_date(max(day, today), due_days)
-            balances.append(Entry(0, key, day, "opening", new.opening_balance, due=due))
+            balances.append(
+                Entry(
+                    id=0,
+                    account_id=key,
+                    day=day,
+                    kind="opening",
+                    amount=new.opening_balance,
+                    due=due,
+                )
+            )
         if new.deposit and (paid := new.deposit_paid_on):
-            entry = Entry(0, key, day, "deposit-opening", ZERO, new.deposit)
+            entry = Entry(
+                id=0,
+                account_id=key,
+                day=day,
+                kind="deposit-opening",
+                amount=ZERO,
+                deposit=new.deposit,
+            )
             through = new.deposit_interest_through or paid
-            held.append((entry, Deposit(0, key, new.deposit, paid, through)))
+            held.append(
+                (
+                    entry,
+                    Deposit(
+                        id=0,
+                        account_id=key,
+                        amount=new.deposit,
+                        paid_on=paid,
+                        interest_through=through,
+                    ),
+                )
+            )
     new_entries = sorted([*balances, *(entry for entry, _ in held)], key=lambda e: e.account_id)
     posted = bookkeeping.post(desk, new_entries).entries
     ids = {entry.account_id: entry.id for entry in posted if entry.deposit}

@@ -130,18 +130,20 @@ def _around(
 ) -> Overview:
     key, ids = account.id, [account.id]
     return Overview(
-        account,
-        stands,
-        list(ledger),
-        bills.heads(db, key),
-        list(periods),
-        meters.reads(db, key),
-        meters.installations(db, ids)[key],
-        service_charges.of_account(db, key),
-        deposits.of_accounts(db, ids)[key],
-        list(plans),
-        list(events),
-        [other for other in accounts.of_customer(db, account.customer_id) if other.id != key],
+        account=account,
+        standing=stands,
+        entries=list(ledger),
+        bills=bills.heads(db, key),
+        periods=list(periods),
+        reads=meters.reads(db, key),
+        installations=meters.installations(db, ids)[key],
+        charges=service_charges.of_account(db, key),
+        deposits=deposits.of_accounts(db, ids)[key],
+        deferrals=list(plans),
+        events=list(events),
+        other_accounts=[
+            other for other in accounts.of_customer(db, account.customer_id) if other.id != key
+        ],
     )
 
 

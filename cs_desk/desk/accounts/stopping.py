@@ -245,7 +245,19 @@ def bill_to_the_end(
     books.account = finding.account(desk, key)
     if day > opening.day:
         meters.delete_reads(db, [(key, read.day) for read in unbilled if read.kind == "estimate"])
-        meters.put_reads(db, [Read(key, day, present.id, reading, "actual", rollover)])
+        meters.put_reads(
+            db,
+            [
+                Read(
+                    account_id=key,
+                    day=day,
+                    installation_id=present.id,
+                    reading=reading,
+                    kind="actual",
+                    rollover=rollover,
+                )
+            ],
+        )
         _bill_up_to_last_period(books, factors, accept)
     elif opening.estimated and opening.installation_id == present.id:
         correct_estimates(books, day, reading, accept)

@@ -60,7 +60,14 @@ class AccountBooks:
     def post(
         self, kind: EntryKind, amount: Decimal, day: date | None = None, **fields: Any
     ) -> Entry:
-        entry = Entry(0, self.account.id, day or self.desk.today(), kind, amount, **fields)
+        entry = Entry(
+            id=0,
+            account_id=self.account.id,
+            day=day or self.desk.today(),
+            kind=kind,
+            amount=amount,
+            **fields,
+        )
         limits.check(self.desk, entry)
         return bookkeeping.post(self.desk, [entry]).entries[0]
 
@@ -88,17 +95,17 @@ class AccountBooks:
             for key, kept in kept_bills(self.desk, canceled).items()
         ]
         return Outcome(
-            finding.account(self.desk, account_id),
-            made,
-            balance - sum(entry.amount for entry in made),
-            balance,
-            deposit - sum(entry.deposit for entry in made),
-            deposit,
-            tuple(printed),
-            tuple(sorted(changes, key=lambda change: change.before.start)),
-            tuple(self.notes),
-            self.repeat,
-            self.action.waits,
+            account=finding.account(self.desk, account_id),
+            entries=made,
+            balance_before=balance - sum(entry.amount for entry in made),
+            balance=balance,
+            deposit_before=deposit - sum(entry.deposit for entry in made),
+            deposit=deposit,
+            statements=tuple(printed),
+            changes=tuple(sorted(changes, key=lambda change: change.before.start)),
+            notes=tuple(self.notes),
+            repeat=self.repeat,
+            waits=self.action.waits,
         )
 
     def _last_entry(self) -> int:

@@ -273,15 +273,15 @@ class _Chunk:
             if after_estimates:
                 doubts = (_AFTER_ESTIMATES, *doubts)
         return Draft(
-            account,
-            request,
-            bill,
-            closing.installation_id,
-            yearly,
-            doubts,
-            after_estimates,
-            tuple(each.id for each in pending) if pending else (),
-            old.id if old else None,
+            account=account,
+            request=request,
+            bill=bill,
+            installation_id=closing.installation_id,
+            yearly=yearly,
+            doubts=doubts,
+            after_estimates=after_estimates,
+            charge_ids=tuple(each.id for each in pending) if pending else (),
+            replaces=old.id if old else None,
         )
 
     def _unread(self, account: Account, opening: Opening) -> Held:

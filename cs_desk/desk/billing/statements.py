@@ -130,14 +130,14 @@ def _statement(kept: PostedBill, bill_id: int, bars: Iterable[ChartedPeriod]) ->
             so_far, marked = months.get(month, (0, False))
             months[month] = so_far + quantity, marked or estimated
     return Statement(
-        bill,
-        kept.letterhead,
-        kept.addressee,
-        "" if bill_id == _UNPOSTED else str(bill_id),
-        kept.summary,
-        tuple(Usage(month, *months[month]) for month in sorted(months)),
-        kept.corrected,
-        kept.final,
-        kept.notices,
+        bill=bill,
+        letterhead=kept.letterhead,
+        addressee=kept.addressee,
+        number="" if bill_id == _UNPOSTED else str(bill_id),
+        summary=kept.summary,
+        usage=tuple(Usage(month, *months[month]) for month in sorted(months)),
+        corrected=kept.corrected,
+        final=kept.final,
+        notices=kept.notices,
         earlier_undated=kept.format == 1,
     )

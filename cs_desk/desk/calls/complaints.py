@@ -46,8 +46,16 @@ def add_complaint(
     on_file = COMPLAINTS.of_account(desk.db, account.id)
     if any((each.received, each.nature) == (received, nature) for each in on_file):
         raise Refusal("This complaint is on the account already.", "nature")
-    who = account.customer.name, account.premises.address
-    complaint = Complaint(0, account.id, *who, received, via_regulator, nature, desk.clerk)
+    complaint = Complaint(
+        id=0,
+        account_id=account.id,
+        name=account.customer.name,
+        address=account.premises.address,
+        received=received,
+        via_regulator=via_regulator,
+        nature=nature,
+        clerk=desk.clerk,
+    )
     books.action.detail = f"Received {received}{' through the regulator' if via_regulator else ''}"
     owed, due = next_answer(complaint, calendar(desk))
     books.notes.append(f"{owed} by {short_date(due)}." if due else f"{owed}.")

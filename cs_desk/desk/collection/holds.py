@@ -445,7 +445,17 @@ def _add(
     detail: str = "",
 ) -> Hold:
     desk = books.desk
-    hold = Hold(0, case.account.id, kind, first, last, entry_id, amount, detail, desk.clerk)
+    hold = Hold(
+        id=0,
+        account_id=case.account.id,
+        kind=kind,
+        first=first,
+        last=last,
+        entry_id=entry_id,
+        amount=amount,
+        detail=detail,
+        clerk=desk.clerk,
+    )
     for other in case.recorded_holds:
         same = (
             other.entry_id == entry_id if entry_id else replace(other, id=0, made_on=None) == hold

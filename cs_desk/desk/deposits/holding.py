@@ -124,7 +124,14 @@ def receive(
         method=checked_method(method),
         reference=clean(reference, "reference", 60),
     )
-    held = Deposit(entry.id, entry.account_id, amount, entry.day, entry.day, estimate)
+    held = Deposit(
+        id=entry.id,
+        account_id=entry.account_id,
+        amount=amount,
+        paid_on=entry.day,
+        interest_through=entry.day,
+        estimate=estimate,
+    )
     deposits.add(books.db, [held])
     pay_demands(books, entry)
 

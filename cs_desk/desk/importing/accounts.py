@@ -193,7 +193,9 @@ def _past_use(
         elif last in periods:
             problems.append(Refusal("Another column has this month's use. Remove one.", key))
         else:
-            periods[last] = Period(first, last, values[key], total=values.get(f"billed_{when}"))
+            periods[last] = Period(
+                start=first, end=last, quantity=values[key], total=values.get(f"billed_{when}")
+            )
     return tuple(periods[last] for last in sorted(periods))
 
 

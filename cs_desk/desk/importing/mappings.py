@@ -124,13 +124,13 @@ def _preview(kind: ImportKind, table: TableFile, mapping: Mapping, saved_as: str
         more = f" and {len(left_out) - 12} more" if len(left_out) > 12 else ""
         notes.append(f"Columns left out: {', '.join(left_out[:12])}{more}.")
     return Preview(
-        columns,
-        saved_as,
-        table.description,
-        table.layout,
-        header,
-        table.length(),
-        table.sheets,
-        tuple(table.first_lines),
-        tuple(notes),
+        columns=columns,
+        saved_as=saved_as,
+        description=table.description,
+        layout=table.layout,
+        header_row=header,
+        length=table.length(),
+        sheets=table.sheets,
+        first_lines=tuple(table.first_lines),
+        notes=tuple(notes),
     )

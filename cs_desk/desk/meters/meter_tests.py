@@ -107,7 +107,15 @@ def request_test(
     desk, account, account_id = books.desk, books.account, books.account.id
     facts = meter_test_facts(desk, account, cost and checked_amount(cost, "cost"))
     fee, meter = decide_meter_test(facts).fee, _present_meter(desk, account_id)
-    test = TestRecord(0, account_id, meter, desk.today(), fee, None, desk.clerk)
+    test = TestRecord(
+        id=0,
+        account_id=account_id,
+        meter=meter,
+        requested_on=desk.today(),
+        fee=fee,
+        charge_id=None,
+        clerk=desk.clerk,
+    )
     if fee:
         test = charge_fee(books, test, facts.last_test)
     else:

@@ -24,7 +24,13 @@ def correct_read(restatement: Restatement, place: int, reading: Decimal, rollove
     runs = _later_estimates(restatement, place)
     uses = {later: restatement.estimated_use(later) for run in runs for later in run}
     rollover = rollover or restatement.closing_span(place).rollover
-    true = Read(old.account_id, old.day, meter.id, reading, accepted=True)
+    true = Read(
+        account_id=old.account_id,
+        day=old.day,
+        installation_id=meter.id,
+        reading=reading,
+        accepted=True,
+    )
     _close_on(restatement, place, true, rollover)
     settled = [place]
     if runs and runs[0][0] == place + 1 and restatement.meter(place + 1).id == meter.id:
@@ -180,7 +186,7 @@ def _usual(restatement: Restatement, place: int, corrected: bool) -> Decimal:
         elif not request.estimated:
             true = true_quantity(request.meters, faults, unit)
             quantity = registered_use(request.meters, unit) if true is None else true
-            history.append(Period(request.meters[0].start, period.end, quantity))
+            history.append(Period(start=request.meters[0].start, end=period.end, quantity=quantity))
     usual = usual_use(history, span.start, span.end, unit)
     return on_the_dials(usual, unit, restatement.meter(place).meter)
 

@@ -112,7 +112,9 @@ def check_read(
         if (day - earlier.day).days >= SHORTEST_DAYS:
             estimated = earlier.kind == "estimate"
             opening = Opening(earlier.day, earlier.installation_id, earlier.reading, estimated)
-    read = Read(account_id, day, meter.id, reading, rollover=rollover)
+    read = Read(
+        account_id=account_id, day=day, installation_id=meter.id, reading=reading, rollover=rollover
+    )
     reads = [*(r for r in unbilled if opening.day < r.day < day), read]
     spans, days = spans_between(opening, reads, installed), (day - opening.day).days
     expected = expected_use(history, opening.day, day, unit)
@@ -268,7 +270,14 @@ def _placed(desk: Desk, given: NewRead, target: meters.Readable, latest: date) -
     ):
         installed = meters.installations(desk.db, [given.account_id])[given.account_id]
         check_reading(reading, installed_on(installed, day).meter)
-    return Read(given.account_id, day, installation, reading, given.kind, given.rollover)
+    return Read(
+        account_id=given.account_id,
+        day=day,
+        installation_id=installation,
+        reading=reading,
+        kind=given.kind,
+        rollover=given.rollover,
+    )
 
 
 def _check_dates(started: date, stopped: date | None, billed_through: date, day: date) -> None:

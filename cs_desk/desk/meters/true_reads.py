@@ -234,4 +234,4 @@ def _true_read(
             "Correct the estimates from it.",
             "date",
         )
-    return Read(key, day, meter.id, reading)
+    return Read(account_id=key, day=day, installation_id=meter.id, reading=reading)

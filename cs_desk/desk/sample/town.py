@@ -150,7 +150,8 @@ class Town:
         """The year before the desk's own history, as an import would bring it."""
         ends = [home.read_day(month) for month in range(MONTHS + 12, MONTHS - 1, -1)]
         return tuple(
-            Period(start, end, Decimal(home.usual_use(end))) for start, end in pairwise(ends)
+            Period(start=start, end=end, quantity=Decimal(home.usual_use(end)))
+            for start, end in pairwise(ends)
         )
 
     def live(self) -> None:

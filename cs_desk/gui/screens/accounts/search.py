@@ -99,5 +99,11 @@ class Matches(QWidget):
 def as_match(account: Account) -> Match:
     who, where = account.customer, account.premises
     return Match(
-        account.id, account.number, who.name, where.address, where.area, who.phone, account.status
+        id=account.id,
+        number=account.number,
+        name=who.name,
+        address=where.address,
+        area=where.area,
+        phone=who.phone,
+        status=account.status,
     )

@@ -186,16 +186,16 @@ def _entry_lines(overview: Overview, case: Case, unit: str) -> Iterator[Timeline
             if any(charge.entry_id == entry.id for charge in overview.withdrawable):
                 actions += ("withdraw-charge",)
         yield TimelineLine(
-            entry.day,
-            _title(entry, head, overview.account.stopped_on),
-            _detail(entry, head, unit),
-            entry.clerk,
-            entry,
-            actions,
-            status,
-            tone,
-            entry.amount if entry.amount or head else None,
-            balance,
+            day=entry.day,
+            title=_title(entry, head, overview.account.stopped_on),
+            detail=_detail(entry, head, unit),
+            clerk=entry.clerk,
+            source=entry,
+            actions=actions,
+            status=status,
+            tone=tone,
+            amount=entry.amount if entry.amount or head else None,
+            balance=balance,
             undone=entry.id in undone,
         )
 

@@ -78,15 +78,15 @@ class Reads:
     def spans(self, unit: str) -> tuple[MeterSpan, ...]:
         multiplier = self.multiplier.maybe()
         whole = MeterSpan(
-            self.start.value(),
-            self.end.value(),
-            self.start_read.value(),
-            self.end_read.value(),
-            self.meter.value(),
-            self.unit.value(),
-            Decimal(1) if multiplier is None else multiplier,
-            self.dials.maybe(),
-            self.rollover.value(),
+            start=self.start.value(),
+            end=self.end.value(),
+            start_read=self.start_read.value(),
+            end_read=self.end_read.value(),
+            meter=self.meter.value(),
+            read_unit=self.unit.value(),
+            multiplier=Decimal(1) if multiplier is None else multiplier,
+            dials=self.dials.maybe(),
+            rollover=self.rollover.value(),
         )
         if not self.changed.value() or whole.end < whole.start:
             return (_measurable(whole, unit, {}),)
