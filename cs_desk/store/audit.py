@@ -5,6 +5,7 @@ from datetime import UTC, datetime
 from msgspec import Struct
 
 from cs_desk.store.database import Database
+from cs_desk.store.mapper import Mapper
 
 # The key of each action that format 1 recorded under another name.
 _FORMAT_1_NAMES = {
@@ -128,15 +129,11 @@ def count_after(db: Database, entry: AuditEntry) -> int:
     return int(db.value(sql, (shared, entry.recorded)))
 
 
+_ENTRY = Mapper(AuditEntry)
+
+
 def entries(db: Database, account: str, limit: int, private: bool) -> list[AuditEntry]:
     of_account = "AND account = ? AND account <> ''" if account else ""
-    rows = db.query(
-        f"""SELECT id, at, clerk, action, account, detail, recorded FROM audit
-            WHERE private <= ? {of_account} ORDER BY id DESC LIMIT ?""",
-        (private, account, limit) if account else (private, limit),
-    )
-    moment = datetime.fromisoformat
-    return [
-        AuditEntry(key, moment(at), clerk, action, number, detail, moment(recorded))
-        for key, at, clerk, action, number, detail, recorded in rows
-    ]
+    rest = f"FROM audit WHERE private <= ? {of_account} ORDER BY id DESC LIMIT ?"
+    params = (private, account, limit) if account else (private, limit)
+    return _ENTRY.select(db, rest, *params)

@@ -2,16 +2,15 @@
 
 from collections.abc import Iterable
 from datetime import date, datetime
-from decimal import Decimal
 
 from msgspec import Struct
 
 from cs_desk.store import stamps
 from cs_desk.store.database import Database
+from cs_desk.store.mapper import MappedTable, Mapper
 from cs_desk.tariffs.figures import ANY_UTILITY, Figure
 
 FigureSlot = tuple[str, date, str, str, str, str]
-_COLUMNS = "key, value, start, area, zone, class, cycle, source, clerk, at, withdrawn"
 
 
 class FigureRecord(Struct, frozen=True):
@@ -21,6 +20,9 @@ class FigureRecord(Struct, frozen=True):
     withdrawn: bool = False
 
 
+_FIGURES = MappedTable("figures", FigureRecord, figure=Mapper(Figure, customer_class="class"))
+
+
 def slot(figure: Figure) -> FigureSlot:
     """What a figure is for. A later one for the same slot replaces it."""
     return figure.key, figure.start, figure.area, figure.zone, figure.customer_class, figure.cycle
@@ -28,16 +30,7 @@ def slot(figure: Figure) -> FigureSlot:
 
 def history(db: Database, utility: str) -> list[FigureRecord]:
     """Oldest first, with the figures that serve every utility."""
-    sql = f"SELECT {_COLUMNS} FROM figures WHERE utility IN (?, ?) ORDER BY id"
-    return [
-        FigureRecord(
-            Figure(key, Decimal(value), date.fromisoformat(start), *scope),
-            clerk,
-            datetime.fromisoformat(at),
-            bool(withdrawn),
-        )
-        for key, value, start, *scope, clerk, at, withdrawn in db.query(sql, (utility, ANY_UTILITY))
-    ]
+    return _FIGURES.where(db, "utility IN (?, ?)", utility, ANY_UTILITY)
 
 
 def in_force(db: Database, utility: str) -> dict[FigureSlot, FigureRecord]:
@@ -47,11 +40,6 @@ def in_force(db: Database, utility: str) -> dict[FigureSlot, FigureRecord]:
 
 def add(db: Database, records: Iterable[tuple[str, FigureRecord]]) -> None:
     """Each record under its utility."""
-    rows = []
-    for utility, record in records:
-        figure = record.figure
-        scope = figure.area, figure.zone, figure.customer_class, figure.cycle, figure.source
-        signed = record.clerk, record.at, record.withdrawn
-        rows.append((utility, figure.key, figure.value, figure.start, *scope, *signed))
-    db.insert_many("figures", ["utility", *_COLUMNS.split(", ")], rows)
+    pairs = list(records)
+    _FIGURES.insert(db, (record for _, record in pairs), utility=(owner for owner, _ in pairs))
     stamps.renew(db, "figures")

@@ -2,8 +2,9 @@
 
     DEPOSITS = MappedTable("deposits", Deposit, amount="cents")
 
-A field's column has its name unless another is given. Money is in a column whose name ends in
-`cents`. A record inside a record is one column of JSON, or the columns of its own `Mapper`.
+A field's column has its name unless another is given. A `Decimal` is text, or a whole number if its
+column's name ends in `cents` or `thousandths`. A record inside a record is one column of JSON, or
+the columns of its own `Mapper`.
 """
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -27,6 +28,7 @@ _Record = TypeVar("_Record")
 # How a value is read and how it is written, as Python with {0} for the value. A mapper joins these
 # into one function, as `dataclasses` does, because a run reads millions of columns.
 _CENTS = "(from_cents({0}) if {0} else ZERO)", "(to_cents({0}) if {0} else 0)"
+_THOUSANDTHS = "Decimal({0}).scaleb(-3)", "round({0} * 1000)"
 _JSON = "json.decode({0}, type={kind})", "json.encode({0}).decode()"
 _BY_TYPE: dict[Any, tuple[str, str]] = {
     bool: ("{0} != 0", "int({0})"),
@@ -128,6 +130,8 @@ def _conversions(declared: Any, column: str) -> tuple[Any, str, str]:
     [kind] = set(get_args(declared)) - {NoneType} if optional else [declared]
     if kind is Decimal and column.endswith("cents"):
         reading, writing = _CENTS
+    elif kind is Decimal and column.endswith("thousandths"):
+        reading, writing = _THOUSANDTHS
     elif get_origin(kind) in (dict, list, tuple) or isinstance(kind, type(Struct)):
         reading, writing = _JSON
     elif kind in _BY_TYPE:

@@ -7,6 +7,7 @@ from msgspec import Struct
 
 from cs_desk.store import stamps
 from cs_desk.store.database import Database
+from cs_desk.store.mapper import Mapper
 from cs_desk.tariffs.codec import from_json, to_json
 from cs_desk.tariffs.model import Tariff
 
@@ -23,15 +24,12 @@ class Revision(Struct, frozen=True):
     note: str
 
 
+_REVISION = Mapper(Revision)
+
+
 def revisions(db: Database) -> list[Revision]:
     """Newest first."""
-    rows = db.query(
-        "SELECT id, utility, name, origin, clerk, at, note FROM tariff_revisions ORDER BY id DESC"
-    )
-    return [
-        Revision(key, utility, name, origin, clerk, datetime.fromisoformat(at), note)
-        for key, utility, name, origin, clerk, at, note in rows
-    ]
+    return _REVISION.select(db, "FROM tariff_revisions ORDER BY id DESC")
 
 
 def in_force(db: Database) -> dict[str, Revision]:

@@ -7,8 +7,8 @@ from decimal import Decimal
 from msgspec import Struct
 
 from cs_desk.basics.dates import Month
-from cs_desk.basics.money import from_cents
 from cs_desk.store.database import Database
+from cs_desk.store.mapper import Mapper
 
 WHOLE_BILLS = "total"
 _STANDING = "NOT EXISTS (SELECT 1 FROM entries WHERE entries.reverses = bills.id)"
@@ -29,30 +29,22 @@ class DailySale(Struct, frozen=True, gc=False):
     amount: Decimal
 
 
+_SALE = Mapper(
+    DailySale,
+    key="line_key",
+    count="SUM(lines)",
+    quantity="SUM(thousandths) AS thousandths",
+    amount="SUM(cents) AS cents",
+)
+
+
 def sales(
     db: Database, keys: Collection[str], first: Month | None = None, last: Month | None = None
 ) -> list[DailySale]:
-    group = "line_key, month, day, area, customer_class, schedule, cycle"
-    rows = db.query(
-        f"SELECT {group}, SUM(lines), SUM(thousandths), SUM(cents) FROM revenue"
-        f" WHERE line_key IN ? AND month BETWEEN ? AND ? GROUP BY {group} ORDER BY month, day",
-        (list(keys), first or "0000", last or "9999"),
-    )
-    return [
-        DailySale(
-            key,
-            Month(int(month[:4]), int(month[5:])),
-            date.fromisoformat(day),
-            area,
-            kind,
-            schedule,
-            cycle,
-            count,
-            Decimal(thousandths).scaleb(-3),
-            from_cents(cents),
-        )
-        for key, month, day, area, kind, schedule, cycle, count, thousandths, cents in rows
-    ]
+    rest = """FROM revenue WHERE line_key IN ? AND month BETWEEN ? AND ?
+              GROUP BY line_key, month, day, area, customer_class, schedule, cycle
+              ORDER BY month, day"""
+    return _SALE.select(db, rest, list(keys), first or "0000", last or "9999")
 
 
 def first_month(db: Database) -> Month | None:
