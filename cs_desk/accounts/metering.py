@@ -101,9 +101,10 @@ def check_reading(reading: Decimal, meter: Meter, field: str = "reading") -> Non
     with blame(field):
         check_number(reading)
     if reading >= 10**dials:
+        at_most = "at most " if meter.dials is None else ""
         raise Refusal(
             f"The read {plain(reading)} does not fit meter {meter.number}, which has "
-            f"{'at most ' * (meter.dials is None)}{dials} dials. Check the read.",
+            f"{at_most}{dials} dials. Check the read.",
             field,
         )
 

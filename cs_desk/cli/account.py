@@ -97,7 +97,10 @@ def _text(view: Overview, briefing: Briefing, case: Case, unit: str) -> str:
         about = entry.note or entry.reference
         if bill := bills.get(entry.id):
             about = f"{plain(bill.quantity, True)} {unit} to {short_date(bill.end)}"
-            about += ", estimated" * bill.estimated + ", canceled" * bill.canceled
+            if bill.estimated:
+                about += ", estimated"
+            if bill.canceled:
+                about += ", canceled"
         elif entry.deposit and not entry.amount:
             about = dollars(entry.deposit)
         lines.append(

@@ -133,7 +133,8 @@ def list_(key: str, history: bool, utility: str, as_json: bool) -> None:
         kind = _kind(desk, utility, figure.key)
         signed = {"clerk": record.clerk, "at": record.at, "withdrawn": record.withdrawn}
         rows.append(_fields(kind, figure) | signed)
-        scope, done = figures.figure_scope(kind, figure), "withdrawn by " * record.withdrawn
+        scope = figures.figure_scope(kind, figure)
+        done = "withdrawn by " if record.withdrawn else ""
         lines.append(
             f"{figure.key:<17}{kind.show(figure.value):>10}  {scope:<42}"
             f"  {done}{record.clerk}, {record.at:%Y-%m-%d %H:%M}"

@@ -56,7 +56,7 @@ def report_json(report: Report) -> Iterator[str]:
             "columns": [column.title for column in table.columns],
             "totals": excerpt.totals and _json_row(table, excerpt.totals),
         }
-        yield "," * bool(number) + json.dumps(head)[:-1] + ', "rows": ['
+        yield ("," if number else "") + json.dumps(head)[:-1] + ', "rows": ['
         for at, row in enumerate(table.rows):
             yield (" ," if at else "  ") + json.dumps(_json_row(table, row))
         yield "]}"

@@ -90,7 +90,8 @@ def run(
     if not post:
         notes.append("Nothing was posted. Add --post to post.")
     title = f"Billing run {made.id}" if made else "Billing run"
-    scope = f"{month}{f', cycle {billing.cycle}' * bool(cycle)}, issued {billing.issued}"
+    which = f"{month}, cycle {billing.cycle}" if cycle else f"{month}"
+    scope = f"{which}, issued {billing.issued}"
     tables = (totals, _table(listed)) if listed else (totals,)
     show(as_json, fields, report_text(Report(title, tables, scope, tuple(notes), tuple(warnings))))
 

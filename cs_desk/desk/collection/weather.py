@@ -72,7 +72,8 @@ def record_weather(
         stored.put(desk.db, [WeatherDay(n, day, *highs, emergency, desk.clerk) for n in names])
         deferred = _defer(desk, names, day) if emergency else 0
         action.detail = f"{', '.join(names)}, {day}: highs {yesterday_high} and {forecast_high}"
-        action.detail += f"; emergency, {deferred} deferred" * emergency
+        if emergency:
+            action.detail += f"; emergency, {deferred} deferred"
     return deferred
 
 

@@ -63,9 +63,10 @@ class ReadConflict(Refusal):
 
     def __init__(self, on_file: Read, reading: Decimal) -> None:
         self.on_file, self.reading = on_file, reading
+        estimated = " (estimated)" if on_file.kind == "estimate" else ""
         super().__init__(
             f"The read of {short_date(on_file.day)} is on file as {plain(on_file.reading)}"
-            f"{' (estimated)' * (on_file.kind == 'estimate')}, and this one is {plain(reading)}. "
+            f"{estimated}, and this one is {plain(reading)}. "
             "Choose which to keep.",
             "reading",
         )

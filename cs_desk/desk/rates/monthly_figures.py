@@ -156,7 +156,7 @@ def _month(text: str) -> Month | None:
     if named := re.fullmatch(r"([A-Za-z]{3})[A-Za-z]*[- ](\d\d|\d{4})", text):
         numbers = [n for n in range(1, 13) if month_name(n, short=True) == named[1].title()]
         year = int(named[2])
-        return Month(year + 2000 * (year < 100), numbers[0]) if numbers else None
+        return Month(year + (2000 if year < 100 else 0), numbers[0]) if numbers else None
     with suppress(Refusal):
         return parse_month(text)
     with suppress(Refusal):

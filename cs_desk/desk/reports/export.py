@@ -67,7 +67,7 @@ def export_all(desk: Desk, folder: Path, progress: Progress = unwatched) -> dict
         export.file("settings.json", body)
         export.described["settings.json"] = "The utility's details and billing options in force."
         owner = settings.letterhead.name or "a utility"
-        sample = " SAMPLE: the accounts and figures are invented." * desk.demo
+        sample = " SAMPLE: the accounts and figures are invented." if desk.demo else ""
         export.guide(f"The data of {owner}, from cs-desk {__version__} on {desk.now()}.{sample}")
         with desk.action("export", detail=f"All data, to {folder}", needs="supervisor"):
             return export.counts

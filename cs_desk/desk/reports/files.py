@@ -37,7 +37,7 @@ def write_report(
         write_bytes(path, report_pdf(report, letterhead))
     else:
         subtitle = " · ".join(filter(None, (letterhead.name, report.subtitle)))
-        marks = ("SAMPLE: the accounts and figures are invented.",) * letterhead.sample
+        marks = ("SAMPLE: the accounts and figures are invented.",) if letterhead.sample else ()
         save_report(replace(report, subtitle=subtitle, warnings=(*marks, *report.warnings)), path)
 
 

@@ -87,7 +87,7 @@ def print_spool(
         room = unzipped = 0
         for place, key, account_id, enclosed in spool.in_order():
             unzipped += place.startswith(_NO_ZIP)
-            pages = _DOCUMENT_PAGES + _PACKET_PAGES * (enclosed & press.PACKET)
+            pages = _DOCUMENT_PAGES + (_PACKET_PAGES if enclosed & press.PACKET else 0)
             pages += sum(i.pages for n, i in enumerate(inserts) if enclosed & press.insert_bit(n))
             if pages > room and mail:
                 yield press.Stack(scratch / printed.files[-1], kind, mail, inserts)

@@ -127,7 +127,8 @@ def _start(desk: Desk, billing: Billing) -> int:
             run_id = runs.add(db, month, cycle, billing.issued, desk.clerk, desk.now())
         runs.add_shares(db, run_id, cycle, reviewing.CHUNK)
         action.detail = f"Run {run_id}: {month}, cycle {cycle or 'all'}, issued {billing.issued}"
-        action.detail += ", resumed" * bool(run)
+        if run:
+            action.detail += ", resumed"
     return run_id
 
 

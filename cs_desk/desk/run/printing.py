@@ -41,7 +41,7 @@ def print_bills(
     db, cycle, inserts = desk.db, known_cycle(desk, cycle), inserts_for(desk, month)
     if run_id and (run := run_on_file(desk, run_id)).month != month:
         raise Refusal(f"Run {run_id} billed {run.month}, not {month}. Check both.", "run")
-    which = f"{month}" + f" cycle {cycle}" * bool(cycle) + f" run {run_id}" * bool(run_id)
+    which = f"{month}" + (f" cycle {cycle}" if cycle else "") + (f" run {run_id}" if run_id else "")
     with MailSpool() as spool:
         for pieces in _one_to_a_paper(desk, mail.bills_to_print(db, month, cycle, run_id)):
             progress(0, 0, "Sorting the mail")
@@ -125,7 +125,7 @@ def _enclosed(
     if any(insert.month is None for insert in inserts):
         had = mail.carried(desk.db, WEATHER_RULE, month.year, [p.account_id for p in pieces])
     for piece in pieces:
-        enclosed = PACKET * piece.first
+        enclosed = PACKET if piece.first else 0
         for index, insert in enumerate(inserts):
             # The rule goes once a year, and a reprint of the bill that carried it has it again.
             if REACHES[insert.audience](piece) and (

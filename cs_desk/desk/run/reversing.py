@@ -77,7 +77,7 @@ def _check_nothing_follows(desk: Desk, run: Run, progress: Progress) -> None:
         named = (named + followed)[:_MOST_NAMED]
         count, done = count + len(followed), done + len(chunk)
     if count:
-        more = f" and {count - len(named):,} more" * (count > len(named))
+        more = f" and {count - len(named):,} more" if count > len(named) else ""
         raise Refusal(
             f"Since run {run.id}, a later or corrected bill was posted on account "
             f"{', '.join(named)}{more}. Reverse or cancel those first, or choose to leave those "

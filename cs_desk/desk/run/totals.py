@@ -37,7 +37,7 @@ def totals_table(desk: Desk, review: RunReview) -> Table:
         _counted(f"Gas used, {unit}", review.quantity, now.quantity, then.quantity),
     ]
     for key in sorted(titles, key=lambda key: get_args(Section).index(key[0])):
-        title = titles[key] + " (within the lines above)" * (key[0] == "included")
+        title = titles[key] + (" (within the lines above)" if key[0] == "included" else "")
         ready = review.lines.get(key, ("", ZERO))[1]
         rows.append(_row(title, ready, *(r.get(key, _NOTHING).amount for r in (posted, before))))
     money = "Ready to post", "Posted", short_month(month), short_month(month.plus(-1))

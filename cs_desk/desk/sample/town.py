@@ -132,7 +132,8 @@ class Town:
     ) -> Household:
         chance, number = self.chance, 1001 + len(self.households)
         street = f"{chance.randint(100, 9899)} {chance.choice(self.stock.streets)}"
-        street += f" (example: {example})" * bool(example)
+        if example:
+            street += f" (example: {example})"
         new = NewAccount(
             number=f"{number:06}",
             customer=Customer(name, f"({chance.choice((281, 512, 817))}) 555-01{number % 100:02}"),

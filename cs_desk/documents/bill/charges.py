@@ -16,13 +16,14 @@ def _units(quantity: Decimal, unit: str) -> str:
 def draw_meters(flow: Flow, bill: Bill, language: Language) -> None:
     numbered = len(bill.meters) > 1 or bool(bill.meters[0].span.meter)
     columns = [
-        PrintedColumn(say(language, "bill.meter")),
         PrintedColumn(say(language, "bill.from")),
         PrintedColumn(say(language, "bill.read"), figures=True),
         PrintedColumn(say(language, "bill.to"), figures=True),
         PrintedColumn(say(language, "bill.read"), figures=True),
         PrintedColumn(say(language, "bill.used"), figures=True),
-    ][not numbered :]
+    ]
+    if numbered:
+        columns.insert(0, PrintedColumn(say(language, "bill.meter")))
     rows = []
     for place, use in enumerate(bill.meters, 1):
         span = use.span
@@ -37,7 +38,7 @@ def draw_meters(flow: Flow, bill: Bill, language: Language) -> None:
             closing,
             _units(use.quantity, bill.unit),
         )
-        rows.append(PrintedRow(cells[not numbered :]))
+        rows.append(PrintedRow(cells if numbered else cells[1:]))
         if working := _meter_working(use, bill.unit, language):
             rows.append(PrintedRow((working,), "aside"))
     between = [""] * (len(columns) - 2)
