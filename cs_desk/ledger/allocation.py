@@ -24,7 +24,7 @@ from cs_desk.ledger.history import (
     events,
     mistaken_credits,
 )
-from cs_desk.ledger.kinds import KINDS
+from cs_desk.ledger.kinds import BILLED, KINDS
 from cs_desk.ledger.open_items import (
     DISPUTE,
     NOTHING_OPEN,
@@ -111,7 +111,7 @@ class Allocation:
     # Debts
 
     def _raise(self, entry: Entry) -> None:
-        unbilled = entry.kind not in ("bill", "opening")
+        unbilled = entry.kind not in BILLED
         due = self._due(entry, due_date(entry.day) if unbilled else entry.day)
         debt = self._debts[entry.id] = Debt([entry], due, discount_by=entry.discount_by)
         debt.excused = entry.id in self._history.excused

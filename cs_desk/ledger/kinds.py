@@ -40,6 +40,7 @@ class KindOfEntry(Struct, frozen=True):
     # In the journal. Empty if it balances itself, between accounts or against cash or deposits.
     other_side: str = ""
     sale: bool = False  # its other side is its bill lines: revenue and taxes
+    billed: bool = False  # as a debt it is asked for already, and waits for no later bill
     between_accounts: bool = False  # all of its kind add up to nothing
     money: bool = False  # as a credit it is the customer's own money, and so a collection
     reversed_by: Literal["", "supervisor"] = ""  # empty: only with the action that it belongs to
@@ -55,10 +56,11 @@ KINDS: dict[EntryKind, KindOfEntry] = {
         _OWED,
         either_way=True,
         other_side=_BROUGHT_IN,
+        billed=True,
         money=True,
         reversed_by="supervisor",
     ),
-    "bill": KindOfEntry("Bill", _OWED, either_way=True, sale=True),
+    "bill": KindOfEntry("Bill", _OWED, either_way=True, sale=True, billed=True),
     "charge": KindOfEntry("Service charge", _OWED, either_way=True, sale=True),
     "payment": KindOfEntry(
         "Payment", Effect(balance=-1, cash=1), money=True, reversed_by="supervisor", receipt=True
@@ -108,5 +110,7 @@ KINDS: dict[EntryKind, KindOfEntry] = {
 }
 
 SALES = tuple(key for key, kind in KINDS.items() if kind.sale)
+BILLED = tuple(key for key, kind in KINDS.items() if kind.billed)
+OPENINGS = tuple(key for key, kind in KINDS.items() if kind.other_side == _BROUGHT_IN)
 BETWEEN_ACCOUNTS = tuple(key for key, kind in KINDS.items() if kind.between_accounts)
 WRITING_OFF = tuple(key for key, kind in KINDS.items() if kind.other_side == BAD_DEBT)

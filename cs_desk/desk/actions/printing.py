@@ -7,6 +7,7 @@ from cs_desk.desk.actions.outcome import Outcome
 from cs_desk.desk.billing.statements import bill_papers
 from cs_desk.desk.desk import Desk
 from cs_desk.desk.ledger.cash import receipt
+from cs_desk.desk.ledger.receipts import has_receipt
 from cs_desk.ledger.entries import Entry
 
 if TYPE_CHECKING:
@@ -17,7 +18,7 @@ Printout = tuple[str, Callable[[], bytes]]
 
 
 def receipted(outcome: Outcome) -> list[Entry]:
-    return [e for e in outcome.entries if e.kind in ("payment", "deposit") and not e.reverses]
+    return [entry for entry in outcome.entries if has_receipt(entry)]
 
 
 def papers(desk: Desk, outcome: Outcome) -> Printout | None:

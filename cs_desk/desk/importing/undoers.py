@@ -14,12 +14,11 @@ from cs_desk.desk.accounts.creating import NUMBERS_LOCK
 from cs_desk.desk.desk import Desk
 from cs_desk.desk.ledger import bookkeeping
 from cs_desk.ledger.entries import Entry, reversal_of
-from cs_desk.ledger.kinds import KINDS
+from cs_desk.ledger.kinds import KINDS, OPENINGS
 from cs_desk.store import import_history
 from cs_desk.store.ledger import accounts, deposits, entries, meters, voiding
 
 MOST_NAMED = 20
-_BROUGHT_IN = ("opening", "deposit-opening")
 _RECORDS = {"closed_accounts": "a closed month's reports"}  # other tables' names say enough
 
 
@@ -173,7 +172,7 @@ class AccountUndoer(Undoer):
             *(
                 (entry.account_id, f"it has entry {entry.id} ({entry.title.lower()})")
                 for entry in standing
-                if entry.kind not in _BROUGHT_IN
+                if entry.kind not in OPENINGS
             ),
         ]
         for account_id, what in sorted(resting):
