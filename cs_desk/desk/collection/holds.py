@@ -278,7 +278,7 @@ def _open_debts(file: AccountFile) -> dict[int, str]:
     intro="It stays owed, but is never a ground to disconnect: 7.45(4)(E).",
     words="disconnection",
     why_not=lambda file: "" if _open_debts(file) else "Nothing is owed.",
-    on_line=OnLine("Exclude", "entry", _open_debts),
+    on_line=OnLine("Exclude debt", "entry", _open_debts),
 )
 def exclude_debt(
     books: AccountBooks,

@@ -33,7 +33,7 @@ def _excused(file: AccountFile) -> dict[int, str]:
     words="forgive payment record",
     role="supervisor",
     why_not=lambda file: "" if _late(file) else "No bill of this account was late.",
-    on_line=OnLine("Excuse", "entry", _late),
+    on_line=OnLine("Excuse lateness", "entry", _late),
 )
 def excuse_late_bill(
     books: AccountBooks,

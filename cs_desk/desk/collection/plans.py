@@ -289,7 +289,7 @@ def void_plan(books: AccountBooks, reason: GivenReason) -> None:
             books.reverse(entry, reason)
     books.action.detail = f"The plan of {short_date(plan.made_on)}: {reason}"
     notes.keep(desk, [key], "plan-voided", books.action.detail)
-    books.notes.append("What it spread is due no sooner than it said. Any down payment stays paid.")
+    books.notes.append("Nothing is due sooner than the plan said. Any down payment stays paid.")
 
 
 def things_to_weigh(desk: Desk, account_id: int) -> list[tuple[str, str]]:

@@ -98,7 +98,7 @@ def demand_deposit(
     ] = None,
     estimated: Annotated[
         Decimal | None,
-        Input("Those that the deposit was set on", AMOUNT, placeholder="As on file", beside=True),
+        Input("Billings the deposit was set on", AMOUNT, placeholder="As on file", beside=True),
     ] = None,
 ) -> Demand:
     """The clerk may ask less than the rule allows, or give longer, but never the reverse."""

@@ -52,6 +52,7 @@ def _described(old: Installation, new: Installation) -> str:
     done="Corrected the meter change.",
     undo="correct-meter-change",
     example='--date 2026-06-20 --old-read 1222 --reason "Keyed as 1822"',
+    intro="Give only what was wrong. Each bill that it touches is corrected.",
     words="wrong removal read exchange undo mistake",
     why_not=lambda file: "" if meter_changes(file) else _NO_CHANGE,
     on_line=OnLine("Correct", "meter-change", meter_changes),

@@ -41,7 +41,7 @@ def the_start(file: AccountFile) -> list[date]:
 
 @account_action(
     key="correct-start",
-    title="Correct the start",
+    title="Correct the start of service",
     confirm="Correct the start",
     done="Corrected the start.",
     undo="correct-start",
