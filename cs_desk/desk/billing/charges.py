@@ -91,7 +91,7 @@ def _withdrawable(file: AccountFile) -> dict[int, str]:
     done="Withdrew the charge.",
     undo="charge",
     example="--charge 3 --reason 'Our error'",
-    words="service fee waive return",
+    words="undo service fee waive return",
     danger=True,
     why_not=lambda file: "" if _withdrawable(file) else "No service charge stands on this account.",
     on_line=OnLine("Withdraw charge", "charge", _withdrawable),

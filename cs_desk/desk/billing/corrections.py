@@ -75,6 +75,7 @@ def own_bills(books: AccountBooks, bill_ids: Sequence[int], field: str) -> list[
     undo="bill",
     example='--reason "Posted too soon"',
     intro="Its read and service charges wait to be billed again.",
+    words="undo mistake",
     danger=True,
     role="supervisor",
     why_not=lambda file: "" if _last_bill(file) else "There is no bill to cancel.",

@@ -57,7 +57,7 @@ def excuse_late_bill(
     undo="excuse-late",
     example="--bill 12 --reason 'Wrong account'",
     intro="The bill counts as late again.",
-    words="late bill payment record",
+    words="undo late bill payment record",
     danger=True,
     role="supervisor",
     why_not=lambda file: "" if _excused(file) else "No late bill has been excused.",

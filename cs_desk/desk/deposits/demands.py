@@ -311,7 +311,7 @@ def open_demands(file: AccountFile) -> dict[int, str]:
     done="Withdrew the demand.",
     undo="demand-deposit",
     example='--demand 3 --reason "The use was a leak."',
-    words="waive added",
+    words="undo waive added",
     danger=True,
     why_not=lambda file: "" if open_demands(file) else "No deposit is owed.",
     on_line=OnLine("Withdraw", "demand", open_demands),

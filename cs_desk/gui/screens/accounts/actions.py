@@ -51,7 +51,7 @@ FOR_A_LINE = {
     "end-delay": "End the delay",
 }
 # These leave only a note on the timeline. By the note's kind, the action that undoes it.
-_FOR_A_NOTE = {"excuse": "withdraw-excuse", "delay": "end-delay"}
+_FOR_A_NOTE = {"excuse": "withdraw-excuse", "delay": "end-delay", "plan-ended": "restore-plan"}
 # These apply only when something is waiting, so each earns a button while it does.
 _WAITING = ("reconnect", "test-result", "answer-complaint", "refund", "end-hold")
 

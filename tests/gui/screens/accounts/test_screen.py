@@ -12,7 +12,7 @@ from cs_desk.desk.actions import catalog
 from cs_desk.desk.actions.account_file import AccountFile
 from cs_desk.desk.calls import complaints
 from cs_desk.desk.clock import StoppedClock
-from cs_desk.desk.collection import holds
+from cs_desk.desk.collection import holds, plans
 from cs_desk.desk.collection.weather import record_weather
 from cs_desk.desk.ledger import money, reversals
 from cs_desk.desk.meters import meter_tests
@@ -334,12 +334,14 @@ def test_every_sample_account_shows_and_every_action_opens(tmp_path, open_window
 
 
 def _make_the_rare_states(desk):
-    """A hold that was ended, a true read, and a test that release 1 left unfinished."""
+    """A hold and a plan that were ended, a true read, and a test that release 1 left unfinished."""
     found = search(desk, "example", 100)
     files = [AccountFile(desk, account_by_number(desk, each.number)) for each in found]
     held = next(file for file in files if not holds.end_hold.barred(file))
     hold_id = next(iter(holds.end_hold.inputs["hold_id"].choices(held)))
     holds.end_hold(desk, held.account.id, hold_id, "Settled")
+    on_plan = next(file for file in files if not plans.end_plan.barred(file))
+    plans.end_plan(desk, on_plan.account.id, "Missed")
     true_read = catalog.ACTIONS["true-read"]
     estimated = next(f for f in files if f.overview.unbilled_reads and not true_read.barred(f))
     true_read(desk, estimated.account.id)
