@@ -68,14 +68,17 @@ class _RecordFields(Generic[_Record]):
     def _take(self, name: str) -> Field[Any]:
         return self._unplaced.pop(name)
 
-    def _place_the_rest(self, form: Form) -> None:
+    def place_the_rest(self, form: Form) -> None:
         """So a new detail shows as soon as it is declared."""
         for field in self._unplaced.values():
             form.add(field)
 
 
 class CustomerFields(_RecordFields[Customer]):
-    """The mailing address is placed apart, after the service address that it refers to."""
+    """The mailing address is placed apart, after the service address that it refers to.
+
+    The dialog places the rest last, where they are not in the way of the usual keying.
+    """
 
     def __init__(self, form: Form) -> None:
         super().__init__(CUSTOMER)
@@ -83,7 +86,6 @@ class CustomerFields(_RecordFields[Customer]):
         self._printable = Banner(tone="warn")
         form.row((self._name, 5), (self._take("phone"), 3), (self._take("language"), 3))
         form.place(self._printable)
-        self._place_the_rest(form)
         self._name.settled.connect(self._check_font)
 
     def _check_font(self) -> None:
@@ -106,7 +108,7 @@ class PremisesFields(_RecordFields[Premises]):
         self.under_address = form.group()
         self.under_address.hide()
         form.row((self.area, 3), (self._take("county"), 2))
-        self._place_the_rest(form)
+        self.place_the_rest(form)
 
 
 class TermsFields(_RecordFields[Terms]):
@@ -119,7 +121,7 @@ class TermsFields(_RecordFields[Terms]):
         options = "tax_exempt", "state_agency", "elderly_delay", "master_meter"
         with form.inside(form.fold("Exemptions and priority") if folded else form.group()):
             form.row(*map(self._take, options), STRETCH)
-            self._place_the_rest(form)
+            self.place_the_rest(form)
 
 
 class MeterFields(_RecordFields[Meter]):
@@ -132,7 +134,7 @@ class MeterFields(_RecordFields[Meter]):
             (self._take("read_unit"), 3),
             (self._take("multiplier"), 3),
         )
-        self._place_the_rest(form)
+        self.place_the_rest(form)
 
 
 class ReadFields:

@@ -218,6 +218,8 @@ class StartDialog(AccountDialog):
             form.section("Deposit")
             self._applicant = _Applicant(self, self._new)
             self._charges = parts.ConnectionCharges(self, self._new.menu)
+            if self._who:
+                self._who.place_the_rest(form)
         if self._who:
             self._who.set(Customer("", language=self.desk.settings().language))
         if after:

@@ -19,11 +19,12 @@ class EditDialog(DeclaredDialog):
         self._where = parts.PremisesFields(form, self.visit)
         form.add(self._who.mailing)
         self._terms = parts.TermsFields(form, self.visit, folded=False)
+        self._who.place_the_rest(form)
         self._stale = form.row(Button("Load it again, keeping my changes", self._reload), STRETCH)
         self._stale.hide()
         self._fill()
         self.worked["base"] = lambda: self._base
-        self.beside(940, 620, 290)
+        self.beside(940, 660, 290)
 
     def perform(self, desk: Desk) -> Done[Any]:
         self._stale.setVisible(finding.account(desk, self._base.id) != self._base)
