@@ -69,7 +69,7 @@ def test_the_python_examples_run(sqlite_desk):
 
 def test_the_example_of_an_action_is_the_real_one():
     [code] = [code for code in blocks("architecture.md", "python") if "@account_action" in code]
-    assert code in read(ROOT / "cs_desk" / "desk" / "ledger" / "reads.py")
+    assert code in read(ROOT / "cs_desk" / "desk" / "meters" / "reads.py")
 
 
 def test_the_tariff_example_prices_a_bill(tmp_path):
