@@ -13,7 +13,7 @@ from tests.support.gui import assert_usable, control, press, tab_to, type_text
 def move_in(clerk):
     clerk.keys("Ctrl+F")
     assert_usable(clerk.keys("Ctrl+N"))
-    type_text("Nguyễn A&M <b>\t281-555-0142\t\t\t9 Invented Way\tfort bend\t\t\tK77\t4\t\t\t1200")
+    type_text("Nguyễn A&M <b>\t281-555-0142\t\t9 Invented Way\tfort bend\t\t\tK77\t4\t\t\t1200")
     tab_to("Annual billings")
     type_text("900")
 
@@ -130,7 +130,7 @@ def test_move_out(clerk):
     assert "was closed on Aug 6, 2026" in clerk.window.status.text()
 
     clerk.keys("Ctrl+N")
-    type_text("Lee Next\t\t\t\t9 inv\t")
+    type_text("Lee Next\t\t\t9 inv\t")
     press("Down", "Tab")
     tab_to("Age")
     type_text("70")
