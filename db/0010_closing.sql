@@ -30,6 +30,15 @@ CREATE TABLE closed_accounts (
   PRIMARY KEY (account_id, closing_id)
 ) WITHOUT ROWID;
 
+-- The aged balances at the end of each closed month, a few hundred accounts to a row.
+-- access: append-only, written by supervisor
+CREATE TABLE closed_aging (
+  month_end TEXT NOT NULL,
+  step INTEGER NOT NULL,    -- in order of account number
+  balances TEXT NOT NULL,   -- JSON, in cents: [account id, [owed at each age], credit, on a plan]
+  PRIMARY KEY (month_end, step)
+);
+
 -- only sqlite
 CREATE TRIGGER entries_in_open_month BEFORE INSERT ON entries
 WHEN NEW.day <= (SELECT max(through) FROM closings)

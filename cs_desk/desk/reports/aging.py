@@ -1,18 +1,23 @@
 """Aged balances: what each account owed on a day, by how long it was past due."""
 
 from bisect import bisect_left
+from collections.abc import Iterable, Iterator
 from datetime import date
 from decimal import Decimal
 from operator import add
 
+from cs_desk.basics.dates import Month
 from cs_desk.basics.language import long_date
-from cs_desk.basics.money import ZERO
+from cs_desk.basics.money import from_cents, to_cents
 from cs_desk.basics.report import Column, Report, Table
 from cs_desk.basics.spool import Spool
 from cs_desk.desk.desk import Desk
 from cs_desk.desk.reports.scope import Scope
 from cs_desk.ledger.open_items import NOTHING_OPEN, OpenItems
+from cs_desk.store.ledger.closing import Closing
+from cs_desk.store.reports import closed_accounts, closed_aging
 from cs_desk.store.reports.books import ReportReader
+from cs_desk.store.reports.closed_aging import AgedBalance
 from cs_desk.tariffs.lookup import class_title
 
 _MOST_DAYS_LATE = (0, 30, 60, 90)
@@ -24,22 +29,38 @@ _NOTE = (
     "installments. Credits stand apart and lower no other account's debt. Deposits and "
     "written-off debts are not counted."
 )
+_WORKED = (
+    "Only a closed month's last day is kept whole. On this day each balance stands, but a later "
+    "correction, such as a restored payment plan, can move it between the columns."
+)
 
 
 def aged_balances(desk: Desk, books: ReportReader, scope: Scope) -> Report:
     on = scope.on or desk.today()
+    return aged_report(books, scope, on, balances_on(books, on, scope.cycle))
+
+
+def balances_on(books: ReportReader, on: date, cycle: str = "") -> Iterator[list[AgedBalance]]:
+    """A step's accounts that have a balance. A closed month's last day is read as it was kept."""
+    if books.closed and on == Month.of(on).last:
+        return _kept(books, books.closed, on, cycle)
+    return _worked(books, on, cycle)
+
+
+def aged_report(
+    books: ReportReader, scope: Scope, on: date, steps: Iterable[list[AgedBalance]]
+) -> Report:
     listed = Spool(
         "Accounts", Column("Account"), Column("Name"), *_AMOUNTS, Column("Note"), Column("Phone")
     )
     groups: dict[tuple[str, bool], list[Decimal | int]] = {}
-    for step, found in books.open_items(scope.cycle, on):
-        owing = [key for key in step if found[key] != NOTHING_OPEN and found[key].balance]
-        holders = books.holders(owing)
-        for key in owing:
-            account, items = holders[key], found[key]
-            amounts = *_ages(items, on), -items.credit or ZERO, items.balance
+    for step in steps:
+        holders = books.holders([each.account_id for each in step])
+        for each in step:
+            account = holders[each.account_id]
+            amounts = [from_cents(cents) for cents in (*each.ages, -each.credit, each.balance)]
             closed = account.stopped_on is not None and account.stopped_on <= on
-            marks = {"closed": closed, "payment plan": any(part.plan_id for part in items.parts)}
+            marks = {"closed": closed, "payment plan": each.on_plan}
             note = ", ".join(mark for mark, applies in marks.items() if applies).capitalize()
             shown = (amount or None for amount in amounts)
             listed.add(account.number, account.customer.name, *shown, note, account.customer.phone)
@@ -55,12 +76,36 @@ def aged_balances(desk: Desk, books: ReportReader, scope: Scope) -> Report:
         "By class",
     )
     subtitle = scope.subtitle(f"At the end of {long_date(on)}")
-    return Report("Aged balances", (listed.table(), summary), subtitle, (_NOTE,))
+    notes = (_NOTE, _WORKED) if books.closed and on != Month.of(on).last else (_NOTE,)
+    return Report("Aged balances", (listed.table(), summary), subtitle, notes)
 
 
-def _ages(items: OpenItems, on: date) -> list[Decimal]:
-    ages = [ZERO] * len(_AGES)
+def _kept(
+    books: ReportReader, closed: Closing, on: date, cycle: str
+) -> Iterator[list[AgedBalance]]:
+    for step in closed_aging.steps(books.db, on, books.progress):
+        if cycle:
+            ids = [each.account_id for each in step]
+            members = closed_accounts.in_cycle(books.db, ids, cycle, closed.id)
+            yield [each for each in step if each.account_id in members]
+        else:
+            yield step
+
+
+def _worked(books: ReportReader, on: date, cycle: str) -> Iterator[list[AgedBalance]]:
+    for step, found in books.open_items(cycle, on):
+        owing = [key for key in step if found[key] != NOTHING_OPEN and found[key].balance]
+        yield [_aged(key, found[key], on) for key in owing]
+
+
+def _aged(account_id: int, items: OpenItems, on: date) -> AgedBalance:
+    ages = [0] * len(_AGES)
     for part in items.owed:
         days_late = (on - part.ages_from).days if part.asked_for else 0
-        ages[bisect_left(_MOST_DAYS_LATE, days_late)] += part.unpaid
-    return ages
+        ages[bisect_left(_MOST_DAYS_LATE, days_late)] += to_cents(part.unpaid)
+    return AgedBalance(
+        account_id=account_id,
+        ages=tuple(ages),
+        credit=to_cents(items.credit),
+        on_plan=any(part.plan_id for part in items.parts),
+    )

@@ -9,16 +9,16 @@ from msgspec.structs import asdict
 from cs_desk.basics.dates import Month
 from cs_desk.basics.errors import Refusal
 from cs_desk.basics.language import long_date
-from cs_desk.basics.money import dollars
+from cs_desk.basics.money import dollars, from_cents
 from cs_desk.basics.progress import Progress, unwatched
 from cs_desk.basics.report import Column, Report, Table
 from cs_desk.desk.desk import Desk
 from cs_desk.desk.rates.figures import deposit_rates
 from cs_desk.desk.reports.scope import closed_by, month_title, posted
-from cs_desk.desk.reports.ties import FIGURES, TieOut, tie_out
+from cs_desk.desk.reports.ties import FIGURES, TieOut, month_ends, receivables_tie, tie_out
 from cs_desk.store.ledger import closing
 from cs_desk.store.ledger.closing import Closing
-from cs_desk.store.reports import closed_accounts, month_totals
+from cs_desk.store.reports import closed_accounts, closed_aging, month_totals
 
 _COLUMNS = (
     Column("Figure"),
@@ -35,6 +35,7 @@ class MonthCheck(Struct, frozen=True):
     month: Month
     first: date
     tied: TieOut
+    entries: int  # how many were dated through the month when the check began
 
     @property
     def span(self) -> str:
@@ -82,8 +83,9 @@ def months_to_close(desk: Desk) -> list[Month]:
 def check_month(desk: Desk, month: Month, progress: Progress = unwatched) -> MonthCheck:
     """It changes nothing, and keeps no clerk waiting."""
     _check_closable(desk, month)
+    entries = month_totals.entries_through(desk.db, month.last)
     first = _first_day(desk, closing.closings(desk.db), month)
-    return MonthCheck(month, first, tie_out(desk, first, month.last, progress))
+    return MonthCheck(month, first, tie_out(desk, first, month.last, progress), entries)
 
 
 def close_checked(desk: Desk, check: MonthCheck) -> None:
@@ -96,14 +98,25 @@ def close_checked(desk: Desk, check: MonthCheck) -> None:
     with desk.action("month closed", detail=detail, needs="supervisor"):
         closing.hold_postings(db)
         _check_closable(desk, month)
-        ends = [*(each.through for each in closing.closings(db)), month.last]
-        if month_totals.totals_through(db, ends)[-1] != totals:
+        if _changed_since(desk, check):
             raise Refusal(
                 f"The figures of {check.span} have changed since they were checked. Nothing was "
                 "closed. Check the month again."
             )
         key = closing.add(db, month, totals, deposit_rates(desk), desk.clerk, desk.now())
         closed_accounts.keep(db, key)
+        check.tied.aging.keep(db)
+
+
+def _changed_since(desk: Desk, check: MonthCheck) -> bool:
+    """The totals alone would miss money that moved from one account to another."""
+    earlier, last = closing.closings(desk.db), check.month.last
+    ends = [*(each.through for each in earlier), last]
+    return (
+        _first_day(desk, earlier, check.month) != check.first
+        or month_totals.entries_through(desk.db, last) != check.entries
+        or month_totals.totals_through(desk.db, ends)[-1] != check.tied.totals
+    )
 
 
 def close_month(desk: Desk, month: Month, progress: Progress = unwatched) -> MonthCheck:
@@ -114,7 +127,7 @@ def close_month(desk: Desk, month: Month, progress: Progress = unwatched) -> Mon
 
 
 def closed_month_faults(desk: Desk) -> Iterator[str]:
-    """Every closing's totals against the ledger, and the last one's against its reports."""
+    """What every closing kept against the ledger, and the last one against its reports."""
     if not (closed := closing.closings(desk.db)):
         return
     ledger = month_totals.totals_through(desk.db, [each.through for each in closed])
@@ -126,10 +139,20 @@ def closed_month_faults(desk: Desk) -> Iterator[str]:
                     f"{month_title(each.month)} has changed since it was closed. "
                     f"{title}: {dollars(then[key])} then, and {dollars(now[key])} now."
                 )
+    yield from _aging_faults(desk, closed)
     *earlier, last = closed
     first = _first_day(desk, earlier, last.month)
     for fault in tie_out(desk, first, last.through, unwatched).faults:
         yield f"The reports of {month_title(last.month)}, which is closed, no longer tie. {fault}"
+
+
+def _aging_faults(desk: Desk, closed: Sequence[Closing]) -> Iterator[str]:
+    ends = month_ends(_first_day(desk, (), closed[0].month), closed[-1].through)
+    for on, journal in zip(ends, month_totals.totals_through(desk.db, ends), strict=True):
+        steps = closed_aging.steps(desk.db, on, unwatched)
+        kept = from_cents(sum(each.balance for step in steps for each in step))
+        if (tie := receivables_tie(on, journal, kept)).difference:
+            yield f"The aged balances kept for {month_title(Month.of(on))} do not tie. {tie.fault}"
 
 
 def _first_day(desk: Desk, earlier: Sequence[Closing], month: Month) -> date:

@@ -37,6 +37,11 @@ def first_day_posted(db: Database) -> date | None:
     return day_or_none(db.value("SELECT min(day) FROM entries"))
 
 
+def entries_through(db: Database, last: date) -> int:
+    """How many. None is ever deleted, so the same count means the same entries."""
+    return int(db.value("SELECT count(*) FROM entries WHERE day <= ?", [last]))
+
+
 def unfinished_runs(db: Database, last: date) -> list[int]:
     """Those whose bills are issued on or before a day."""
     sql = """SELECT id FROM runs WHERE issued_on <= ? AND state IN ('posting', 'reversing')
