@@ -30,8 +30,8 @@ _NOTE = (
     "written-off debts are not counted."
 )
 _WORKED = (
-    "Only a closed month's last day is kept whole. On this day each balance stands, but a later "
-    "correction, such as a restored payment plan, can move it between the columns."
+    "One exception to the closing: the columns are kept only for a month's last day. On this day "
+    "each balance stands, but a remedy such as restoring a payment plan can move it between them."
 )
 
 
