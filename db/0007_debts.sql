@@ -164,3 +164,11 @@ AND (wording LIKE 'A payment that fell due during extreme cold%' OR wording LIKE
 
 -- A hold may be dated back. Aged balances for an earlier day go by when it was entered.
 ALTER TABLE holds ADD COLUMN made_on TEXT;
+-- The account's last entry then. Money posted before a dispute stays where it went.
+ALTER TABLE holds ADD COLUMN after_entry INTEGER NOT NULL DEFAULT 0;
+UPDATE holds SET after_entry = COALESCE((
+  SELECT max(id) FROM entries WHERE account_id = holds.account_id
+  AND substr(at, 1, 10) < holds.first_on), 0);
+
+-- To do finds the meters that were not read from this, however many years of reads are on file.
+CREATE INDEX reads_by_kind ON reads (kind, day, account_id);

@@ -73,6 +73,7 @@ class Hold(Struct, frozen=True, kw_only=True):
     ended_on: date | None = None
     outcome: str = ""
     made_on: date | None = None  # `first` may be dated back
+    after_entry: int = 0  # the account's last entry then
 
     @property
     def title(self) -> str:

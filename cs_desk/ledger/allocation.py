@@ -62,6 +62,7 @@ class Allocation:
         self._open = [Share(copy(part), part.due) for part in start.parts]
         self._taken_up = list(self._open)
         self._credits = list(start.credits)
+        self._last_played = 0  # an entry's id
 
     @property
     def debts(self) -> list[Debt]:
@@ -85,7 +86,10 @@ class Allocation:
         }
 
     def play(self, event: LedgerEvent) -> None:
+        if isinstance(event, Entry):
+            self._last_played = event.id
         if isinstance(event, Correction):
+            self._last_played = event.bills[-1].id
             self._correct(event.bills)
         elif isinstance(event, PlanStart):
             self._start_plan(event.plan)
@@ -416,7 +420,7 @@ class Allocation:
     def _was_withheld(self, part: Part, day: date) -> bool:
         """Money that came before a dispute was raised stays where it went."""
         holds = (h for h in self._history.protections if h.through == part.protected_through)
-        return part.withheld(day) and all(hold.made_on <= day for hold in holds)
+        return part.withheld(day) and all(hold.after_entry < self._last_played for hold in holds)
 
     def _write_off(self, amount: Decimal) -> None:
         for share in self._pieces(self._owed(), amount):

@@ -19,6 +19,7 @@ class Protection(Struct, frozen=True):
     first: date
     through: date
     made_on: date
+    after_entry: int = 0
 
 
 class History(Struct, frozen=True, kw_only=True):

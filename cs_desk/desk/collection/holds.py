@@ -44,6 +44,7 @@ from cs_desk.rules.like_periods import LikeUse, PastUse, like_periods, use_for_d
 from cs_desk.rules.like_periods import average_use as average_of
 from cs_desk.store.collection import records
 from cs_desk.store.collection.records import HOLDS
+from cs_desk.store.ledger import entries
 
 _LONGEST_AGO = timedelta(366)
 _GROUNDS = one_of({key: title for key, (_, title) in EXCLUDED_DEBTS.items()})
@@ -458,13 +459,16 @@ def _add(
     )
     for other in case.recorded_holds:
         same = (
-            other.entry_id == entry_id if entry_id else replace(other, id=0, made_on=None) == hold
+            other.entry_id == entry_id
+            if entry_id
+            else replace(other, id=0, made_on=None, after_entry=0) == hold
         )
         if same and other.kind == kind and not other.ended_on:
             raise Refusal(f"{hold.title}: this is on the account already. End it to change it.")
     said = f"From {first}", dollars(amount) if amount else "", detail
     books.action.detail = ", ".join(filter(None, said))
-    [hold] = HOLDS.add(desk.db, [replace(hold, made_on=case.today)])
+    last_entry = entries.last_id(desk.db, case.account.id)
+    [hold] = HOLDS.add(desk.db, [replace(hold, made_on=case.today, after_entry=last_entry)])
     bookkeeping.refresh(desk, [case.account.id])
     if kind != "dispute":  # the rule's own answer says more
         books.notes.append(hold_text(hold, case.today))

@@ -38,6 +38,7 @@ OWES_ELSEWHERE = "owes-elsewhere"  # and when a credit should pay another accoun
 HOLD_WARNING = timedelta(7)
 READ_WARNING_MONTHS = 1
 _OFFER_FOLLOWED = timedelta(60)
+_READ_LATELY = timedelta(35)
 _FIRST_REFUND_MONTHS = 10  # twelve bills take longer
 
 
@@ -249,7 +250,8 @@ class _Finder:
             yield ToDoItem(text, case.due(oldest.due), case.account, case.deposit_owed, oldest.id)
 
     def reads(self) -> Iterator[ToDoItem]:
-        last = candidates.long_unread(self.db, add_months(self.today, READ_WARNING_MONTHS - 6))
+        since = add_months(self.today, READ_WARNING_MONTHS - 6)
+        last = candidates.long_unread(self.db, since, self.today - _READ_LATELY)
         for account in self._accounts(sorted(last, key=last.__getitem__)):
             text = f"Last actually read {short_date(last[account.id])}: six months is the limit."
             yield ToDoItem(text, actual_read_due(last[account.id]), account)

@@ -54,7 +54,9 @@ def surcharges(book: RateBook) -> dict[str, Surcharge]:
     return {each.name: each for each in sorted(found, key=lambda s: s.first, reverse=True)}
 
 
-def collections(desk: Desk, book: RateBook, surcharge: Surcharge) -> list[DailySale]:
+def collections(
+    desk: Desk, book: RateBook, surcharge: Surcharge, since: Month | None = None
+) -> list[DailySale]:
     """Its bill lines. Where two surcharges share a key, a line is the latest one's then begun."""
     key = surcharge.rider.key
     begun = sorted(each.first for each in surcharges(book).values() if each.rider.key == key)
@@ -63,7 +65,7 @@ def collections(desk: Desk, book: RateBook, surcharge: Surcharge) -> list[DailyS
         priced = min(sale.day, sale.month.last + _ISSUED_WITHIN)
         return max((first for first in begun if first <= priced), default=begun[0])
 
-    return [sale for sale in ledger.sales(desk.db, [key]) if owner(sale) == surcharge.first]
+    return [sale for sale in ledger.sales(desk.db, [key], since) if owner(sale) == surcharge.first]
 
 
 def billed_from_the_start(desk: Desk, surcharge: Surcharge) -> bool:
@@ -116,7 +118,6 @@ def collection_warnings(
     for surcharge in surcharges(book).values():
         if not surcharge.first <= desk.today() <= surcharge.last:
             continue
-        sales = collections(desk, book, surcharge)
         scope = scope_of({"rider": surcharge.name})
         kept = sheets.draft(desk.db, book.tariff.utility, REPORT, scope)
         amounts = {"balance": surcharge.rider.recovers}
@@ -125,6 +126,10 @@ def collection_warnings(
             with suppress(Refusal):
                 amounts[name] = parse_amount(kept.values.get(name, "") if kept else "")
         balance, earlier = amounts.values()
+        # With no balance to watch it matters only whether any was billed, as last month may tell.
+        lately = Month.of(desk.today()).plus(-1)
+        sales = collections(desk, book, surcharge, lately) if balance is None else []
+        sales = sales or collections(desk, book, surcharge)
         warning = None
         if balance is not None:
             left = balance - (earlier or ZERO) - total(sale.amount for sale in sales)

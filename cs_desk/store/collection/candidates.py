@@ -111,13 +111,19 @@ def awaiting_offer(db: Database, since: date) -> list[int]:
     )
 
 
-def long_unread(db: Database, since: date) -> dict[int, date]:
-    """Accounts with the gas on and no actual read or new meter after a day, with their last."""
+def long_unread(db: Database, since: date, lately: date) -> dict[int, date]:
+    """Accounts with the gas on and no actual read or new meter after a day, with their last.
+
+    Most were read after `lately`, and are passed over without a look at their own reads.
+    """
     ids = db.column(
-        """SELECT a.id FROM accounts a WHERE a.status = 'active' AND a.started_on <= ?
+        """SELECT a.id FROM accounts a WHERE a.id IN (
+             SELECT id FROM accounts WHERE status = 'active' AND started_on <= ?
+             EXCEPT SELECT account_id FROM reads WHERE kind = 'actual' AND day > ?)
            AND NOT EXISTS (
-             SELECT 1 FROM reads WHERE account_id = a.id AND day > ? AND kind = 'actual')""",
-        (since, since),
+             SELECT 1 FROM reads WHERE account_id = a.id AND day > ?
+             AND kind NOT IN ('customer', 'estimate'))""",
+        (since, lately, since),
     )
     last = {key: max(days) for key, days in meters.actual_days(db, ids).items()}
     return {key: seen for key, seen in last.items() if seen <= since}
@@ -129,7 +135,8 @@ def awaiting_postcard(db: Database, estimates: int) -> dict[int, int]:
         f"""WITH unread AS MATERIALIZED (
               SELECT a.id, COALESCE((SELECT max(day) FROM reads WHERE account_id = a.id
                                      AND kind <> 'estimate'), a.started_on) AS since
-              FROM accounts a WHERE a.status = 'active' AND ({_LAST_READS}) = 'estimate')
+              FROM accounts a WHERE a.id IN (SELECT account_id FROM reads WHERE kind = 'estimate')
+              AND a.status = 'active' AND ({_LAST_READS}) = 'estimate')
             SELECT u.id, (SELECT count(*) FROM reads WHERE account_id = u.id AND day > u.since)
             FROM unread u WHERE NOT EXISTS (
               SELECT 1 FROM notes WHERE account_id = u.id AND kind = 'postcard' AND day > u.since)

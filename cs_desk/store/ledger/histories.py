@@ -43,9 +43,9 @@ def stopped_on(db: Database, account_ids: Ids) -> dict[int, date]:
 
 def _protections(db: Database, account_ids: Ids) -> dict[int, list[Protection]]:
     found: dict[int, list[Protection]] = {}
-    for key, kind, entry_id, cents, detail, first, last, ended, made in db.query(
+    for key, kind, entry_id, cents, detail, first, last, ended, made, after in db.query(
         """SELECT account_id, kind, entry_id, cents, detail, first_on, last_on, ended_on,
-                  COALESCE(made_on, first_on) FROM holds
+                  COALESCE(made_on, first_on), after_entry FROM holds
            WHERE account_id IN ? AND kind IN ('dispute', 'excluded') ORDER BY id""",
         [account_ids],
     ):
@@ -53,7 +53,15 @@ def _protections(db: Database, account_ids: Ids) -> dict[int, list[Protection]]:
         if ended:  # a dispute still covers the day on which it is resolved
             through = min(through, day(ended) if kind == DISPUTE else day(ended) - timedelta(1))
         ground = DISPUTE if kind == DISPUTE else detail
-        protection = Protection(entry_id, from_cents(cents), ground, day(first), through, day(made))
+        protection = Protection(
+            entry_id=entry_id,
+            amount=from_cents(cents),
+            ground=ground,
+            first=day(first),
+            through=through,
+            made_on=day(made),
+            after_entry=after,
+        )
         found.setdefault(key, []).append(protection)
     return found
 

@@ -196,7 +196,8 @@ def actual_days(db: Database, account_ids: Ids) -> dict[int, list[date]]:
     """The days on which the utility saw each account's meter, from the start of service."""
     found: dict[int, list[date]] = {key: [] for key in account_ids}
     for key, on in db.query(
-        f"""SELECT account_id, day FROM reads WHERE account_id IN ? AND kind = 'actual'
+        f"""SELECT account_id, day FROM reads WHERE account_id IN ?
+            AND kind NOT IN ('customer', 'estimate')  -- so that the index by kind is not used
             UNION ALL
             SELECT a.id, CASE WHEN i.set_on > a.started_on THEN i.set_on ELSE a.started_on END
             FROM accounts a JOIN installations i ON {SERVED_BY} WHERE a.id IN ?""",
