@@ -13,6 +13,7 @@ from cs_desk.collection.arrears import Arrears
 from cs_desk.ledger.entries import Entry
 from cs_desk.ledger.open_items import OpenItems, Part, unpaid
 from cs_desk.ledger.summary import DatedAmount, Summary
+from cs_desk.rules.working_days import DAY
 
 
 def asked_through(issued: date) -> date:
@@ -43,7 +44,6 @@ def summarized(
         if part.due not in (printed_due, bill.due):
             day = arrears.due(part.due)
             by_day[day] = by_day.get(day, ZERO) + part.unpaid
-    notice = arrears.notice if arrears.account.status == "active" else None
     through = min((part.protected_through or date.max for part in withheld), default=None)
     return replace(
         summary,
@@ -51,9 +51,21 @@ def summarized(
         installment=unpaid(part for part in asked if part.plan_id),
         withheld=DatedAmount(through, unpaid(withheld)) if through else None,
         past_due=arrears.past_due,
-        notice=DatedAmount(notice.disconnect_on, arrears.noticed(notice)) if notice else None,
+        notice=_on_notice(arrears),
         other_dates=tuple(DatedAmount(day, by_day[day]) for day in sorted(by_day)),
     )
+
+
+def _on_notice(arrears: Arrears) -> DatedAmount | None:
+    """A bill never names a day on which illness or a pledge protects the home."""
+    if arrears.account.status != "active" or not (notice := arrears.notice):
+        return None
+    day = notice.disconnect_on
+    for hold in (*arrears.protecting("medical"), *arrears.protecting("pledge")):
+        if (last := hold.ended_on or hold.last) is None:
+            return None
+        day = max(day, last + DAY)
+    return DatedAmount(day, arrears.noticed(notice))
 
 
 def _coming(arrears: Arrears) -> list[Part]:

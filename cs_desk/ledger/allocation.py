@@ -240,6 +240,8 @@ class Allocation:
         debt.excused = debt.excused or bill.id in self._history.excused
         debt.discount_by = max(filter(None, (debt.discount_by, bill.discount_by)), default=None)
         lowering = Lowering(debt.versions[-2].amount, bool(debt.discount_earned_on), [], [])
+        if debt.canceled_on and bill.discount_by:  # billed afresh, it makes its own offer
+            debt.discount_earned_on = None
         removed = self._restore(debt, bill.amount) if debt.canceled_on else []
         self._put_back(debt, bill)
         for share in debt.shares:
@@ -339,6 +341,7 @@ class Allocation:
             return
         if entry.kind == "charge":
             debt.charges_returned += credit.amount
+            credit = replace(credit, day=debt.issued)  # it should never have been on the bill
         if entry.kind == "discount":
             self._recall_discount(debt)
             debt.discount_posted += credit.amount

@@ -474,3 +474,29 @@ def test_a_payment_that_had_come_in_time_takes_the_penalty_away(books, do):
     owing(books, reading=1400)
     do(nov(22), "plan", installments=3, penalty=True)
     assert do(nov(24), "pay", amount="252.97", method="check", date="2026-11-12").balance == 0
+
+
+def test_a_fee_that_is_withdrawn_leaves_no_late_bill_and_costs_no_discount(books, do):
+    set_up(books, prompt_discount=True)
+    key = open_account(books, started_on=date(2026, 10, 1))
+    do(date(2026, 10, 20), "charge", charge="service-call")
+    bill_month(books, key, nov(1), 1245)
+    pay_on(books, key, nov(5), "68.25")
+    assert do(nov(25), "withdraw-charge", charge=1, reason="Our own fault").balance == 0
+    assert load_case(books, key).late_bills == 0
+
+
+def test_a_bill_names_no_day_for_disconnection_inside_a_medical_hold(books, do):
+    key, _ = owing(books)
+    do(nov(17), "notice")
+    do(nov(20), "medical")
+    assert bill_month(books, key, dec(1), 1290).statements[0].summary.notice.day == dec(11)
+
+
+def test_a_wrong_bill_that_a_credit_covered_earns_no_discount_on_the_true_one(books, do):
+    set_up(books, prompt_discount=True)
+    key = open_account(books, started_on=date(2026, 10, 1))
+    pay_on(books, key, date(2026, 10, 20), "70.00")
+    do(nov(1), "cancel-bill", bill=bill_month(books, key, nov(1), 1245).entry.id, reason="Misread")
+    do(nov(1), "read", read=1400, replace=True, accept=True)
+    assert do(nov(1), "bill").balance == D("252.97") - 70
