@@ -53,7 +53,7 @@ class Arrears:
     entries: Sequence[Entry]  # at least those since a notice that has not lapsed
     periods: Sequence[Period]  # all of them, if it has had a pledge or the last was estimated
     events: Sequence[ServiceEvent]
-    deferrals: Sequence[PaymentPlan]
+    plans: Sequence[PaymentPlan]
     recorded_holds: Sequence[Hold]
     demands: Sequence[tuple[Demand, Decimal]]  # deposits owed, each with what is unpaid
     notices: Sequence[Notice]  # but not those withdrawn
@@ -159,7 +159,7 @@ class Arrears:
 
     @cached_property
     def plan(self) -> PlanState | None:
-        if not self.deferrals or (plan := self.deferrals[-1]).ended_on:
+        if not self.plans or (plan := self.plans[-1]).ended_on:
             return None
         owed = self.open.installments_unpaid(plan.id)
         by_number = {each.number: owed.get(each.number, ZERO) for each in plan.installments}
@@ -225,7 +225,7 @@ class Arrears:
             for part in self.behind
             if part.entry_id <= notice.through_entry and self.due(part.due) <= notice.due
         )
-        return max(min(asked, covered - max(notice.spared, self.protected_total)), ZERO)
+        return max(min(asked, covered - max(notice.protected, self.protected_total)), ZERO)
 
     def disconnection_facts(
         self, cause: Cause = "nonpayment", on: date | None = None

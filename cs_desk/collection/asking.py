@@ -91,7 +91,7 @@ def plan_wording(bill: Entry, arrears: Arrears, language: Language, final: bool)
 
 
 def _installments(parts: Sequence[Part], arrears: Arrears, language: Language) -> list[str]:
-    counts = {plan.id: len(plan.installments) for plan in arrears.deferrals}
+    counts = {plan.id: len(plan.installments) for plan in arrears.plans}
     owed: dict[tuple[date, int, int], Decimal] = {}
     for part in parts:
         if part.plan_id and part.installment:

@@ -4,7 +4,7 @@ from datetime import date
 from decimal import Decimal
 from typing import Literal
 
-from msgspec import Struct
+from msgspec import Struct, field
 
 from cs_desk.ledger.entries import Installment
 from cs_desk.rules.disconnection.facts import Cause
@@ -120,7 +120,8 @@ class Notice(Struct, frozen=True, kw_only=True):
     last_day_to_pay: date
     disconnect_on: date
     amount: Decimal
-    spared: Decimal  # past due then, but withheld or excluded
+    # Past due then, but withheld or excluded. A retry's stored answer has it under this name.
+    protected: Decimal = field(name="spared")
     through_entry: int
     clerk: str
     demand_id: int | None = None  # the last demand that it covers; None on a notice for bills

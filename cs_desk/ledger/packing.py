@@ -54,7 +54,7 @@ class _Split(Generic[_S]):
         return GenericAlias(tuple, tuple(self.types[name] for name in names))
 
 
-_KEPT = _Split(
+_POSTED = _Split(
     PostedBill,
     shared="letterhead notices corrected final yearly format",
     apart="request bill addressee",
@@ -98,7 +98,7 @@ class _Form(Struct, frozen=True):
 
 
 _LAYOUT = _Layout(
-    kept=tuple(_KEPT.own_names),
+    kept=tuple(_POSTED.own_names),
     request=tuple(_REQUEST.own_names),
     bill=tuple(_BILL.own_names),
     addressee=tuple(_ADDRESSEE.own_names),
@@ -116,24 +116,24 @@ class Packer:
         self.forms: dict[int, str] = {}
         self._ids: dict[bytes, int] = {}
 
-    def pack(self, kept: PostedBill) -> tuple[int, str]:
+    def pack(self, posted: PostedBill) -> tuple[int, str]:
         """The id of the bill's form, and the bill's own text."""
-        bill, request = kept.bill, kept.request
+        bill, request = posted.bill, posted.request
         # As text, because 1.5 and 1.50 are equal and do not print alike.
         shared = _encode((
-            _KEPT.shared(kept),
+            _POSTED.shared(posted),
             _REQUEST.shared(request),
             _BILL.shared(bill),
             list(map(_LINE.shared, bill.lines)),
         ))  # fmt: skip
         if (form_id := self._ids.get(shared)) is None:
-            form_id = self._ids[shared] = self._add_form(kept)
+            form_id = self._ids[shared] = self._add_form(posted)
         spans = tuple([use.span for use in bill.meters])
         body = _encode((
-            _KEPT.own(kept),
+            _POSTED.own(posted),
             _REQUEST.own(request),
             _BILL.own(bill),
-            _ADDRESSEE.own(kept.addressee),
+            _ADDRESSEE.own(posted.addressee),
             list(map(_LINE.own, bill.lines)),
             list(map(_USE.own, bill.meters)),
             list(map(_SPAN.own, spans)),
@@ -141,13 +141,13 @@ class Packer:
         ))  # fmt: skip
         return form_id, body.decode()
 
-    def _add_form(self, kept: PostedBill) -> int:
+    def _add_form(self, posted: PostedBill) -> int:
         form = _Form(
             layout=_LAYOUT,
-            kept=_KEPT.by_name(kept),
-            request=_REQUEST.by_name(kept.request),
-            bill=_BILL.by_name(kept.bill),
-            lines=[_LINE.by_name(line) for line in kept.bill.lines],
+            kept=_POSTED.by_name(posted),
+            request=_REQUEST.by_name(posted.request),
+            bill=_BILL.by_name(posted.bill),
+            lines=[_LINE.by_name(line) for line in posted.bill.lines],
         )
         text = _encode(form)
         form_id = int.from_bytes(blake2b(text, digest_size=8).digest()) >> 1
@@ -158,7 +158,7 @@ class Packer:
 @cache
 def _body_decoder(layout: _Layout) -> json.Decoder[Any]:
     rows = (
-        _KEPT.row_type(layout.kept),
+        _POSTED.row_type(layout.kept),
         _REQUEST.row_type(layout.request),
         _BILL.row_type(layout.bill),
         _ADDRESSEE.row_type(layout.addressee),
@@ -175,7 +175,7 @@ def _read_form(text: str) -> tuple[_Form, json.Decoder[Any]]:
     stored = json.decode(text, type=_Form)
     form = _Form(
         layout=stored.layout,
-        kept=_KEPT.typed(stored.kept),
+        kept=_POSTED.typed(stored.kept),
         request=_REQUEST.typed(stored.request),
         bill=_BILL.typed(stored.bill),
         lines=[_LINE.typed(line) for line in stored.lines],
@@ -201,7 +201,7 @@ def unpack(form_text: str, body_text: str) -> PostedBill:
 def _unpack(form_text: str, body_text: str) -> PostedBill:
     form, decoder = _read_form(form_text)
     names = form.layout
-    kept, request, bill, addressee, line_rows, use_rows, span_rows, asked = decoder.decode(
+    posted, request, bill, addressee, line_rows, use_rows, span_rows, asked = decoder.decode(
         body_text
     )
     spans = tuple([_build(MeterSpan, {}, names.span, row) for row in span_rows])
@@ -220,4 +220,4 @@ def _unpack(form_text: str, body_text: str) -> PostedBill:
         "bill": _build(Bill, of_bill, names.bill, bill),
         "addressee": _build(Addressee, {}, names.addressee, addressee),
     }
-    return _build(PostedBill, form.kept | parts, names.kept, kept)
+    return _build(PostedBill, form.kept | parts, names.kept, posted)

@@ -59,7 +59,7 @@ class _Terms(_Array):
     prorate: bool
 
 
-class _Form(_Array):
+class _Format1Form(_Array):
     names: _Names
     lines: list[_Wording]
     per_unit: Decimal
@@ -137,8 +137,8 @@ def is_form(text: str) -> bool:
 
 
 @lru_cache(maxsize=1024)
-def _read_form(text: str) -> tuple[_Form, list[dict[str, Any]]]:
-    form = json.decode(text, type=_Form)
+def _read_form(text: str) -> tuple[_Format1Form, list[dict[str, Any]]]:
+    form = json.decode(text, type=_Format1Form)
     return form, [asdict(wording) for wording in form.lines]
 
 

@@ -219,7 +219,7 @@ class Driver:
         key = self.ids[number]
         terms = plans.plan_terms(self.desk, key, first_due, installments, penalty=penalty)
         self._do("plan", number, terms)
-        agreed = load_cases(self.desk, [key])[key].deferrals[-1]
+        agreed = load_cases(self.desk, [key])[key].plans[-1]
         return [(each.due, each.amount) for each in agreed.installments]
 
     def end_plan(self, number):
@@ -248,7 +248,7 @@ class Driver:
         return statements.issued_papers(self.desk, bill_ids)
 
     def bills(self, bill_ids):
-        return [stored.kept.bill for stored in statements.stored_bills(self.desk, bill_ids)]
+        return [stored.posted.bill for stored in statements.stored_bills(self.desk, bill_ids)]
 
     def month_reports(self, month):
         month = Month.of(month)

@@ -9,7 +9,7 @@ import pytest
 from cs_desk.basics.dates import Month
 from cs_desk.desk.accounts.overview import overview
 from cs_desk.desk.admin import upkeep
-from cs_desk.desk.billing.statements import kept_bills
+from cs_desk.desk.billing.statements import posted_bills
 from cs_desk.desk.ledger import money
 from cs_desk.desk.rates.figures import set_figures
 from cs_desk.desk.reports.closing import close_month
@@ -57,7 +57,7 @@ def life(desk, account_id):
     """Use, each line of revenue and tax, each kind of entry, the balance and the deposits."""
     seen, periods = overview(desk, account_id), billed(desk, account_id)
     lines, kinds = Counter(), Counter()
-    for kept in kept_bills(desk, [period.bill_id for period in periods]).values():
+    for kept in posted_bills(desk, [period.bill_id for period in periods]).values():
         for line in kept.bill.lines:
             lines[line.key] += line.amount
     for entry in in_force(seen.entries):

@@ -48,7 +48,7 @@ class Overview(Struct, frozen=True):
     installations: list[Installation]
     charges: list[AccountCharge]
     deposits: list[Deposit]
-    deferrals: list[PaymentPlan]
+    plans: list[PaymentPlan]
     events: list[ServiceEvent]
     other_accounts: list[Account]  # the same customer's
 
@@ -74,9 +74,9 @@ class Overview(Struct, frozen=True):
         """The balance, less what may be withheld and installments that no bill has asked for."""
         today, items = self.standing.on, self.standing.open
         asked_to = today
-        if self.deferrals and (billed := self.standing.bills):
+        if self.plans and (billed := self.standing.bills):
             last = max((bill.entry for bill in billed), key=lambda entry: entry.id)
-            if last.id > self.deferrals[-1].after_entry:
+            if last.id > self.plans[-1].after_entry:
                 asked_to = max(today, asked_through(last.day))
         return self.balance - unpaid(
             part
@@ -115,7 +115,7 @@ def overview(desk: Desk, account_id: int) -> Overview:
 
 def overview_of(desk: Desk, case: Case) -> Overview:
     """For a caller that has loaded the case in the same snapshot."""
-    history = case.entries, case.periods, case.deferrals, case.events
+    history = case.entries, case.periods, case.plans, case.events
     return _around(desk.db, case.account, case.standing, *history)
 
 
@@ -139,7 +139,7 @@ def _around(
         installations=meters.installations(db, ids)[key],
         charges=service_charges.of_account(db, key),
         deposits=deposits.of_accounts(db, ids)[key],
-        deferrals=list(plans),
+        plans=list(plans),
         events=list(events),
         other_accounts=[
             other for other in accounts.of_customer(db, account.customer_id) if other.id != key

@@ -14,7 +14,7 @@ from cs_desk.basics.money import ZERO
 from cs_desk.desk.accounts import finding
 from cs_desk.desk.actions.outcome import Change, Outcome
 from cs_desk.desk.billing import summaries
-from cs_desk.desk.billing.statements import kept_bills, statements
+from cs_desk.desk.billing.statements import posted_bills, statements
 from cs_desk.desk.desk import AuditRow, Desk, Role
 from cs_desk.desk.ledger import bookkeeping, limits
 from cs_desk.desk.ledger.receipts import receipting
@@ -91,8 +91,8 @@ class AccountBooks:
         instead = {e.about: (e.id, s.bill) for e, s in zip(posted, printed, strict=True)}
         canceled = [e.reverses for e in made if e.kind == "bill" and e.reverses]
         changes = [
-            Change(key, kept.bill, *instead.get(key, (None, None)))
-            for key, kept in kept_bills(self.desk, canceled).items()
+            Change(key, posted_bill.bill, *instead.get(key, (None, None)))
+            for key, posted_bill in posted_bills(self.desk, canceled).items()
         ]
         return Outcome(
             account=finding.account(self.desk, account_id),
@@ -128,7 +128,7 @@ def posting(
 
 class Done(Struct, Generic[_Value], frozen=True):
     outcome: Outcome
-    others: tuple[Outcome, ...]  # of each `Books.other`
+    others: tuple[Outcome, ...]  # of each `AccountBooks.other`
     figures: tuple[tuple[str, str], ...]
     value: _Value  # what the work returned
 

@@ -15,7 +15,7 @@ from cs_desk.desk.desk import AuditRow, Desk
 
 class _Posted(Struct, frozen=True):
     account_id: int
-    result: str  # by which `Books.outcome` finds the entries again
+    result: str  # by which `AccountBooks.outcome` finds the entries again
     notes: list[str]
     waits: int | None = None
 

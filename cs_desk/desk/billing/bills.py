@@ -76,11 +76,11 @@ def preview_bill(
         draft = _one_draft(desk, account_id, issued, month, factors)
         moved = entries.since_last_bill(desk.db, [account_id])
         booked = bookkeeping.foresee(desk, _entry(draft, desk.today()))
-        [kept] = _compose(desk, [draft], booked, moved, next_bill.messages(desk.db, [account_id]))
-        return BillPreview(draft, unposted_statement(desk, account_id, kept))
+        [posted] = _compose(desk, [draft], booked, moved, next_bill.messages(desk.db, [account_id]))
+        return BillPreview(draft, unposted_statement(desk, account_id, posted))
 
 
-def _waiting_reads(file: AccountFile) -> list[date]:
+def _unbilled_days(file: AccountFile) -> list[date]:
     return [read.day for read in file.overview.unbilled_reads]
 
 
@@ -99,7 +99,7 @@ def _if_no_read(file: AccountFile) -> str:
     undo="cancel-bill",
     shortcut="F8",
     why_not=_if_no_read,
-    on_line=OnLine("Post the bill", "read", _waiting_reads),
+    on_line=OnLine("Post the bill", "read", _unbilled_days),
 )
 def post_bill(
     books: AccountBooks,
@@ -241,12 +241,12 @@ def _keep(
     desk: Desk,
     drafts: Sequence[Draft],
     booked: Booked,
-    kept: Sequence[PostedBill],
+    composed: Sequence[PostedBill],
     run_id: int | None,
 ) -> list[Posted]:
     revision = current_revision(desk, drafts[0].bill.utility)
     assert revision is not None  # it has just priced these
-    made = list(zip(booked.entries, drafts, kept, strict=True))
+    made = list(zip(booked.entries, drafts, composed, strict=True))
     bills.add(
         desk.db,
         [

@@ -182,9 +182,9 @@ def _priced(books: AccountBooks, billed: Entry) -> PricedCharges:
     if billed.kind == "bill":
         stored = bills.load(books.db, [billed.id])[billed.id]
         return PricedCharges(
-            charges=stored.kept.request.charges,
-            bill=stored.kept.bill,
-            cycle=stored.kept.request.cycle,
+            charges=stored.posted.request.charges,
+            bill=stored.posted.bill,
+            cycle=stored.posted.request.cycle,
             tariff_revision=stored.tariff_revision,
         )
     return service_charges.priced(books.db, billed.id) or _priced_in_format_1(books, billed)

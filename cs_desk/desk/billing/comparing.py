@@ -27,5 +27,7 @@ def compare_bills(
     base, asked = stored_bills(desk, [against, bill_id])
     if {base.account_id, asked.account_id} != {account_id}:
         raise Refusal("That bill is another account's. Choose one of this account.", "against")
-    weather = {rider.key for rider in desk.tariff(asked.kept.bill.utility).riders if rider.weather}
-    return compare(base.kept.bill, asked.kept.bill, weather)
+    weather = {
+        rider.key for rider in desk.tariff(asked.posted.bill.utility).riders if rider.weather
+    }
+    return compare(base.posted.bill, asked.posted.bill, weather)

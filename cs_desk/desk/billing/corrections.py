@@ -100,7 +100,7 @@ def cancel_last_bill(
     if refusal := cancel_bills(books.desk, [bill_id], reason).get(bill_id):
         raise refusal
     bills.reopen(books.db, [stored], marked=[bill_id])
-    books.action.detail = f"No. {bill_id}, {dollars(stored.kept.bill.total)}: {reason}"
+    books.action.detail = f"No. {bill_id}, {dollars(stored.posted.bill.total)}: {reason}"
 
 
 def cancel_bill(desk: Desk, bill_id: int, reason: str, token: str = "") -> Outcome:
@@ -123,16 +123,16 @@ def cancel_bills(desk: Desk, bill_ids: Sequence[int], reason: str) -> dict[int, 
         gone = entries.reversed_among(db, bill_ids)
         through = {key: last.end for key, last in bills.last_periods(db, account_ids).items()}
         going = []
-        for stored in sorted(found, key=lambda each: each.kept.bill.end, reverse=True):
+        for stored in sorted(found, key=lambda each: each.posted.bill.end, reverse=True):
             if stored.id in gone:
                 refused[stored.id] = already_canceled(stored.id)
-            elif stored.kept.bill.end != through[stored.account_id]:
+            elif stored.posted.bill.end != through[stored.account_id]:
                 refused[stored.id] = Refusal(
                     f"A later bill follows bill {stored.id}. Rebill this one, or cancel the later "
                     "ones first."
                 )
             else:
-                through[stored.account_id] = stored.kept.bill.start
+                through[stored.account_id] = stored.posted.bill.start
                 going.append(stored)
         bookkeeping.post(desk, _reversals(desk, going, reason))
         bills.release(db, going, desk.today())
@@ -146,7 +146,7 @@ def _with_terms(desk: Desk, going: Sequence[StoredBill]) -> set[int]:
     """Those that a customer has been given more time for."""
     db, ids = desk.db, {stored.account_id for stored in going}
     moved = {move.entry_id for each in histories.due_moves(db, ids).values() for move in each}
-    spread = {key: plans[-1].after_entry for key, plans in histories.deferrals(db, ids).items()}
+    spread = {key: plans[-1].after_entry for key, plans in histories.payment_plans(db, ids).items()}
     return {s.id for s in going if s.id in moved or s.id <= spread.get(s.account_id, 0)}
 
 
@@ -175,7 +175,7 @@ def replace_bills(
     standing = standing_of(desk, account.id)
     changed: list[Rework] = []
     for old, wanted in reworks:
-        was = old.kept.bill
+        was = old.posted.bill
         issued = max(desk.today(), was.issued)
         debt = standing.debt(old.id)
         assert debt
@@ -206,7 +206,7 @@ def replace_bills(
         drafts.append(Draft(account, request, bill, old.installation_id, yearly, replaces=old.id))
     pairs = list(zip(going, record_correction(desk, drafts, canceled, cause, reason), strict=True))
     charge_entries.follow_rebills(books, reason)
-    lowered = [old.id for old, new in pairs if new.bill.total < old.kept.bill.total]
+    lowered = [old.id for old, new in pairs if new.bill.total < old.posted.bill.total]
     books.notes += [
         f"The plan penalty, entry {debt.id}, now goes by the corrected bill. If the bill was high "
         "through the utility's error, reverse the penalty: 7.45(2)(D)(iv)."
@@ -214,7 +214,8 @@ def replace_bills(
         if debt.entry.kind == "penalty" and debt.id > min(lowered, default=debt.id)
     ]
     said = (
-        f"No. {old.id}, {dollars(old.kept.bill.total)}, now No. {new.id}, {dollars(new.bill.total)}"
+        f"No. {old.id}, {dollars(old.posted.bill.total)}, "
+        f"now No. {new.id}, {dollars(new.bill.total)}"
         for old, new in pairs
     )
     books.action.detail = f"{'; '.join(said)}: {reason}"

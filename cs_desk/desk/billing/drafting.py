@@ -232,13 +232,13 @@ class _Chunk:
         terms, settings = account.terms, self.settings
         pending = self.charges.get(key, ())
         old = self.reopened.get((key, opening.day)) if self.reopened else None
-        again = with_figures(old.kept.request, self.factors) if old else None
+        again = with_figures(old.posted.request, self.factors) if old else None
         request = BillRequest(
             area=account.premises.area,
             customer_class=terms.customer_class,
             meters=spans,
             issued=self.issued,
-            version_date=old.kept.bill.version_date if old else None,
+            version_date=old.posted.bill.version_date if old else None,
             charges=tuple(each.charge for each in pending) if pending else (),
             factors=again.factors if again else self.factors,
             fees_had=again.fees_had if again else (),

@@ -97,7 +97,7 @@ def rebill_account(
     if end_read is not None and len(chosen) > 1:
         raise Refusal("A closing read belongs to one bill. Choose that bill alone.", "end_read")
     for place in chosen:
-        request = with_figures(restatement.bills[place].kept.request, entered)
+        request = with_figures(restatement.bills[place].posted.request, entered)
         if current_terms:
             request = _as_now(books, request, restatement.installed)
         restatement.change(place, request)

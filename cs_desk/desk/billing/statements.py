@@ -27,8 +27,8 @@ def stored_bills(desk: Desk, bill_ids: Sequence[int]) -> list[StoredBill]:
     return [found[key] for key in bill_ids]
 
 
-def kept_bills(desk: Desk, bill_ids: Sequence[int]) -> dict[int, PostedBill]:
-    return {stored.id: stored.kept for stored in stored_bills(desk, bill_ids)}
+def posted_bills(desk: Desk, bill_ids: Sequence[int]) -> dict[int, PostedBill]:
+    return {stored.id: stored.posted for stored in stored_bills(desk, bill_ids)}
 
 
 def statement(desk: Desk, bill_id: int) -> Statement:
@@ -43,14 +43,14 @@ def statements(desk: Desk, bill_ids: Sequence[int]) -> list[Statement]:
 def _statements(desk: Desk, found: Sequence[StoredBill]) -> list[Statement]:
     if not found:
         return []
-    since = min(stored.kept.bill.month for stored in found).plus(1 - CHART_MONTHS).first
+    since = min(stored.posted.bill.month for stored in found).plus(1 - CHART_MONTHS).first
     bars = bills.bars(desk.db, {stored.account_id for stored in found}, since)
-    return [_statement(s.kept, s.id, bars[s.account_id]) for s in found]
+    return [_statement(s.posted, s.id, bars[s.account_id]) for s in found]
 
 
 def corrections_of(desk: Desk, found: Sequence[StoredBill]) -> dict[int, int]:
     """By bill, the correction whose statement is its paper. Format 1 printed each bill alone."""
-    corrected = [each.id for each in found if each.kept.corrected and each.kept.format > 1]
+    corrected = [each.id for each in found if each.posted.corrected and each.posted.format > 1]
     posted = entries.load(desk.db, corrected) if corrected else {}
     return {key: entry.correction for key, entry in posted.items() if entry.correction}
 
@@ -65,9 +65,9 @@ def correction_statement(desk: Desk, correction_id: int) -> CorrectionStatement:
     }
     if not replaced:
         raise Refusal(f"There is no correction {correction_id}. Open the account again.")
-    kept = kept_bills(desk, [*replaced, *replaced.values()])
+    posted = posted_bills(desk, [*replaced, *replaced.values()])
     entry = next(each for each in ledger if each.id == max(replaced))
-    last = kept[entry.id]
+    last = posted[entry.id]
     if last.format == 1:
         raise Refusal(
             f"Correction {correction_id} was made by release 1, which printed a bill for each "
@@ -75,7 +75,7 @@ def correction_statement(desk: Desk, correction_id: int) -> CorrectionStatement:
         )
     periods = (
         CorrectedPeriod(
-            old_number=str(old), before=kept[old].bill, number=str(new), after=kept[new].bill
+            old_number=str(old), before=posted[old].bill, number=str(new), after=posted[new].bill
         )
         for new, old in replaced.items()
     )
@@ -87,7 +87,7 @@ def correction_statement(desk: Desk, correction_id: int) -> CorrectionStatement:
         addressee=last.addressee,
         cause=entry.cause,
         reason=entry.note,
-        final=any(kept[new].final for new in replaced),
+        final=any(posted[new].final for new in replaced),
         notices=last.notices,
     )
 
@@ -114,14 +114,14 @@ def bill_papers(desk: Desk, bill_ids: Sequence[int]) -> "list[Document]":
     return [statement_document(paper) for paper in issued_papers(desk, bill_ids)]
 
 
-def unposted_statement(desk: Desk, account_id: int, kept: PostedBill) -> Statement:
-    since = kept.bill.month.plus(1 - CHART_MONTHS).first
-    return _statement(kept, _UNPOSTED, bills.bars(desk.db, [account_id], since)[account_id])
+def unposted_statement(desk: Desk, account_id: int, posted: PostedBill) -> Statement:
+    since = posted.bill.month.plus(1 - CHART_MONTHS).first
+    return _statement(posted, _UNPOSTED, bills.bars(desk.db, [account_id], since)[account_id])
 
 
-def _statement(kept: PostedBill, bill_id: int, bars: Iterable[ChartedPeriod]) -> Statement:
+def _statement(posted_bill: PostedBill, bill_id: int, bars: Iterable[ChartedPeriod]) -> Statement:
     """The chart is of the periods that stood on the day, which no later correction changes."""
-    bill = kept.bill
+    bill = posted_bill.bill
     first = bill.month.plus(1 - CHART_MONTHS).first
     months: dict[Month, tuple[Decimal, bool]] = {bill.month: (bill.quantity, bill.estimated)}
     for posted, canceled, end, quantity, estimated in bars:
@@ -131,13 +131,13 @@ def _statement(kept: PostedBill, bill_id: int, bars: Iterable[ChartedPeriod]) ->
             months[month] = so_far + quantity, marked or estimated
     return Statement(
         bill=bill,
-        letterhead=kept.letterhead,
-        addressee=kept.addressee,
+        letterhead=posted_bill.letterhead,
+        addressee=posted_bill.addressee,
         number="" if bill_id == _UNPOSTED else str(bill_id),
-        summary=kept.summary,
+        summary=posted_bill.summary,
         usage=tuple(Usage(month, *months[month]) for month in sorted(months)),
-        corrected=kept.corrected,
-        final=kept.final,
-        notices=kept.notices,
-        earlier_undated=kept.format == 1,
+        corrected=posted_bill.corrected,
+        final=posted_bill.final,
+        notices=posted_bill.notices,
+        earlier_undated=posted_bill.format == 1,
     )

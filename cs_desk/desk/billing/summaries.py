@@ -50,13 +50,13 @@ def restate(desk: Desk, made: Sequence[Entry]) -> None:
     stored = bills.load(db, [bill.id for bill in posted])
     last = posted[-1]
     for bill in posted:
-        kept, after = stored[bill.id].kept, [entry for entry in made if entry.id > bill.id]
+        posted_bill, after = stored[bill.id].posted, [entry for entry in made if entry.id > bill.id]
         if bill is last or (bill.correction and bill.correction == last.correction):
-            since = _with_what_followed(kept.summary, bill, after)
-            summary = summarized(since, bill, kept.bill.due_date, items[key], arrears)
+            since = _with_what_followed(posted_bill.summary, bill, after)
+            summary = summarized(since, bill, posted_bill.bill.due_date, items[key], arrears)
         else:
-            summary = replace(_undated(kept.summary), asked_on_bill=last.id)
-        if summary != kept.summary:
+            summary = replace(_undated(posted_bill.summary), asked_on_bill=last.id)
+        if summary != posted_bill.summary:
             bills.add_closing_summary(db, bill.id, summary)
 
 

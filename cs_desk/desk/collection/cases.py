@@ -38,7 +38,7 @@ def load_arrears(
     with db.snapshot():
         lasts = timedelta(desk.settings().notice_lapse_days)
         found, items = accounts.load(db, ids), items or open_items.load(db, ids)
-        plans, events = histories.deferrals(db, ids), accounts.events(db, ids)
+        plans, events = histories.payment_plans(db, ids), accounts.events(db, ids)
         holds, notices = HOLDS.of_accounts(db, ids), standing_notices(db, ids)
         noticed = {
             key: min(unlapsed)
@@ -63,7 +63,7 @@ def load_arrears(
             entries=ledgers.get(key, ()),
             periods=periods.get(key, ()),
             events=events.get(key, ()),
-            deferrals=plans.get(key, ()),
+            plans=plans.get(key, ()),
             recorded_holds=holds[key],
             demands=demanded.get(key, ()),
             notices=notices[key],

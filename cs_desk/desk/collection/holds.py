@@ -30,7 +30,7 @@ from cs_desk.desk.actions.books import AccountBooks
 from cs_desk.desk.actions.declaring import OnLine, account_action
 from cs_desk.desk.actions.money_inputs import first_of
 from cs_desk.desk.billing.charge_entries import returned_from
-from cs_desk.desk.billing.statements import kept_bills
+from cs_desk.desk.billing.statements import posted_bills
 from cs_desk.desk.calculators import calendar
 from cs_desk.desk.collection.cases import load_case
 from cs_desk.desk.desk import Desk
@@ -158,13 +158,13 @@ def dispute_facts(
     item = _debt(case, bill_id, "bill_id")
     if item.entry.kind != "bill":
         raise Refusal("Only a bill can be disputed. Choose one.", "bill_id")
-    kept = kept_bills(desk, [bill_id])[bill_id]
-    bill, average_bill = kept.bill, None
+    posted = posted_bills(desk, [bill_id])[bill_id]
+    bill, average_bill = posted.bill, None
     if average_use is None:
         average_use = _average_use(desk, case, bill.start, bill.end)
     if average_use is not None:
         request = replace(
-            kept.request, true_quantity=average_use, version_date=bill.version_date, charges=()
+            posted.request, true_quantity=average_use, version_date=bill.version_date, charges=()
         )
         average_bill = max(desk.pricer().price(request).total, ZERO)
     return DisputeFacts(

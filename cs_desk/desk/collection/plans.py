@@ -152,13 +152,15 @@ def start_plan(
     case = load_case(desk, key)
     _check(case, facts)
     plan = make_plan(replace(facts, delinquent=case.past_due))
-    schedule.end_deferral(desk, key, broken=bool(case.plan and case.plan.status == "broken"))
+    schedule.end_plan(desk, key, broken=bool(case.plan and case.plan.status == "broken"))
     if plan.penalty:
         due = money.due_date(books)
         books.post("penalty", plan.penalty, due=due, note="5% of what was late, once")
     if plan.down:
         money.pay(desk, key, plan.down, method, "Down payment")
-    plan_id = schedule.defer(desk, key, [(each.due, each.amount) for each in plan.installments])
+    plan_id = schedule.start_plan(
+        desk, key, [(each.due, each.amount) for each in plan.installments]
+    )
     papers.file_agreement(desk, books.account, plan_id, plan)
     books.action.detail = f"{dollars(plan.total)}: {plan.verdict}"
     for number, part in enumerate(plan.installments, 1):
@@ -202,7 +204,7 @@ def end_plan(books: AccountBooks, reason: GivenReason) -> None:
     plan = load_case(desk, key).plan
     assert plan
     broken = plan.status == "broken"
-    schedule.end_deferral(desk, key, broken)
+    schedule.end_plan(desk, key, broken)
     left = "falls due today" if broken else "stays due on the agreed dates"
     books.action.detail = f"{dollars(plan.left)} {left}. {reason}"
     notes.keep(desk, [key], "plan-ended", books.action.detail)
@@ -210,13 +212,13 @@ def end_plan(books: AccountBooks, reason: GivenReason) -> None:
 
 
 def _ended_plan(file: AccountFile) -> list[int]:
-    return [plan.id for plan in file.case.deferrals[-1:] if plan.ended_on and not plan.voided]
+    return [plan.id for plan in file.case.plans[-1:] if plan.ended_on and not plan.voided]
 
 
 def _why_not_restore(file: AccountFile) -> str:
     if _ended_plan(file):
         return ""
-    if any(plan.ended_on and not plan.voided for plan in file.case.deferrals):
+    if any(plan.ended_on and not plan.voided for plan in file.case.plans):
         return "Another plan has begun since one was ended, so that one cannot be restored."
     return "No plan has been ended on this account."
 
@@ -237,7 +239,7 @@ def _why_not_restore(file: AccountFile) -> str:
 def restore_plan(books: AccountBooks, reason: GivenReason) -> None:
     reason = clean(reason, "reason", required="what the error was")
     desk, key = books.desk, books.account.id
-    ended = histories.deferrals(books.db, [key])[key][-1]
+    ended = histories.payment_plans(books.db, [key])[key][-1]
     assert ended.ended_on
     mending.reopen_plan(books.db, ended.id)
     bookkeeping.refresh(desk, [key])
@@ -280,10 +282,10 @@ def void_plan(books: AccountBooks, reason: GivenReason) -> None:
     """The customer may hold the agreement, so no date in it comes forward."""
     reason = clean(reason, "reason", required="what the error was")
     desk, key = books.desk, books.account.id
-    *earlier, plan = histories.deferrals(books.db, [key])[key]
+    *earlier, plan = histories.payment_plans(books.db, [key])[key]
     since = earlier[-1].after_entry if earlier else 0
-    schedule.end_deferral(desk, key, broken=False)
-    histories.void_deferral(books.db, plan.id)
+    schedule.end_plan(desk, key, broken=False)
+    histories.void_plan(books.db, plan.id)
     for entry in in_force(books.entries()):
         if entry.kind == "penalty" and not entry.about and since < entry.id <= plan.after_entry:
             books.reverse(entry, reason)
@@ -308,7 +310,7 @@ def things_to_weigh(desk: Desk, account_id: int) -> list[tuple[str, str]]:
             f"{counted((case.today - oldest).days, 'day')} late" if oldest else "Not late",
         ),
         ("Paid late", f"{case.late_bills} of the last {counted(len(bills), 'bill')}"),
-        ("Earlier plans", str(sum(not plan.voided for plan in case.deferrals) or "None")),
+        ("Earlier plans", str(sum(not plan.voided for plan in case.plans) or "None")),
         ("Cut off for nonpayment", counted(cut, "time") if cut else "Never"),
     ]
     if case.plan and case.plan.status == "broken":

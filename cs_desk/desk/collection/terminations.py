@@ -268,7 +268,7 @@ def _record(desk: Desk, lawful: Sequence[NoticeCase], cases: dict[int, Arrears])
                 last_day_to_pay=each.dates.last_day_to_pay,
                 disconnect_on=each.dates.disconnect_on,
                 amount=each.amount,
-                spared=ZERO if demands else case.protected_total,
+                protected=ZERO if demands else case.protected_total,
                 through_entry=entries.last_id(desk.db, each.account.id),
                 clerk=desk.clerk,
                 demand_id=max(demands, default=None),

@@ -72,8 +72,8 @@ def _bill_faults(desk: Desk) -> Iterator[str]:
             yield f"Account {number}: bill {key} {fault}."
 
 
-def _fault(kept: PostedBill, cents: int, start: str, end: str) -> str:
-    bill, total = kept.bill, ZERO
+def _fault(posted: PostedBill, cents: int, start: str, end: str) -> str:
+    bill, total = posted.bill, ZERO
     for line in bill.lines:
         if line.amount != line_amount(line.quantity, line.rate, (line.days, line.of_days)):
             return f"has a line, {line.title}, that is not its quantity times its rate"

@@ -35,12 +35,12 @@ def move_due_date(desk: Desk, entry_id: int, due: date, reason: str) -> None:
         action.detail = f"No. {entry_id} from {debt.due} to {due}: {reason}"
 
 
-def live_deferral(desk: Desk, account_id: int) -> PaymentPlan | None:
-    plans = histories.deferrals(desk.db, [account_id]).get(account_id)
+def live_plan(desk: Desk, account_id: int) -> PaymentPlan | None:
+    plans = histories.payment_plans(desk.db, [account_id]).get(account_id)
     return plans[-1] if plans and plans[-1].ended_on is None else None
 
 
-def defer(desk: Desk, account_id: int, installments: Sequence[tuple[date, Decimal]]) -> int:
+def start_plan(desk: Desk, account_id: int, installments: Sequence[tuple[date, Decimal]]) -> int:
     """Spread the oldest debts over installments from today. Post any penalty and down payment
     first. The caller's own action carries the audit row."""
     desk.require("clerk", "make a payment plan")
@@ -51,7 +51,7 @@ def defer(desk: Desk, account_id: int, installments: Sequence[tuple[date, Decima
     total = sum((part.amount for part in parts), ZERO)
     with desk.db.transaction():
         finding.locked(desk, account_id)
-        if live_deferral(desk, account_id):
+        if live_plan(desk, account_id):
             raise Refusal("This account has a payment plan already. End that one first.")
         owed = standing_of(desk, account_id).balance
         if not ZERO < total <= owed:
@@ -61,19 +61,19 @@ def defer(desk: Desk, account_id: int, installments: Sequence[tuple[date, Decima
                 "balance",
             )
         after = entries.last_id(desk.db, account_id)
-        plan_id = histories.add_deferral(desk.db, account_id, desk.today(), after, parts)
+        plan_id = histories.add_plan(desk.db, account_id, desk.today(), after, parts)
         bookkeeping.refresh(desk, [account_id])
         return plan_id
 
 
-def end_deferral(desk: Desk, account_id: int, broken: bool) -> None:
+def end_plan(desk: Desk, account_id: int, broken: bool) -> None:
     """What is left of a broken plan falls due today. Any other keeps its dates."""
     desk.require("clerk", "end a payment plan")
     with desk.db.transaction():
         finding.locked(desk, account_id)
-        if plan := live_deferral(desk, account_id):
+        if plan := live_plan(desk, account_id):
             after = entries.last_id(desk.db, account_id)
-            histories.end_deferral(desk.db, plan.id, max(desk.today(), plan.made_on), after, broken)
+            histories.end_plan(desk.db, plan.id, max(desk.today(), plan.made_on), after, broken)
             bookkeeping.refresh(desk, [account_id])
 
 

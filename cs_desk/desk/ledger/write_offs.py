@@ -55,7 +55,7 @@ def old_debt_before(desk: Desk) -> date:
 def write_off(books: AccountBooks, reason: GivenReason) -> None:
     reason = clean(reason, "reason", required="why the debt is written off")
     owed = books.balance()
-    schedule.end_deferral(books.desk, books.account.id, broken=True)
+    schedule.end_plan(books.desk, books.account.id, broken=True)
     books.post("write-off", -owed, note=reason)
     books.action.detail = f"{dollars(owed)}: {reason}"
     books.notes.append("The customer still owes it. A payment to this account recovers it.")

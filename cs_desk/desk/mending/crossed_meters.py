@@ -156,7 +156,7 @@ def _check_reads(books: AccountBooks, taken: _Metering, other: AccountBooks, day
     """Each bill keeps its period, so the other meter must have a read of its last day."""
     read_on = {read.day for read in taken.reads}
     for stored in live_bills(books, day):
-        if (end := stored.kept.bill.end) not in read_on:
+        if (end := stored.posted.bill.end) not in read_on:
             raise Refusal(
                 f"Bill {stored.id} of account {books.account.number} ends on {short_date(end)}, "
                 f"and account {other.account.number} has no read of that day. Key that read, "
@@ -220,7 +220,7 @@ def _forgo_old_use(books: AccountBooks, day: date) -> Decimal:
     standing = standing_of(books.desk, books.account.id)
     old: dict[int, Decimal] = {}
     for stored in live_bills(books, day):
-        bill, debt = stored.kept.bill, standing.debt(stored.id)
+        bill, debt = stored.posted.bill, standing.debt(stored.id)
         assert debt
         _reverse_credits(books, [version.id for version in debt.versions])
         unswapped = next(each for each in reversed(debt.versions) if each.cause != _CAUSE)

@@ -316,7 +316,7 @@ class _Reopening:
         return {
             key
             for key, stored in bills.load(self.db, own).items()
-            if stored.kept.bill.end == stopped_on
+            if stored.posted.bill.end == stopped_on
         }
 
     def _cancel_final_bill(self, stopped_on: date) -> None:

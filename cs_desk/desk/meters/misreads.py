@@ -175,7 +175,7 @@ def _usual(restatement: Restatement, place: int, corrected: bool) -> Decimal:
     books, unit, span = restatement.books, restatement.unit, restatement.closing_span(place)
     faults = [fault for fault in restatement.faults if fault.finding.found_on < span.end]
     requests = {
-        stored.id: restatement.request(earlier) if corrected else stored.kept.request
+        stored.id: restatement.request(earlier) if corrected else stored.posted.request
         for earlier, stored in enumerate(restatement.bills[:place])
     }
     history: list[Period] = []
@@ -200,7 +200,7 @@ def _true_again(restatement: Restatement, run: Sequence[int]) -> None:
     since = replace(
         restatement.closing_span(run[-1]), start_read=last.reading, end_read=true.reading
     )
-    is_billed = true.day <= restatement.bills[-1].kept.bill.end
+    is_billed = true.day <= restatement.bills[-1].posted.bill.end
     if true is last or last.trued_on or (is_billed and short_of_start(since)):
         restatement.share(run, true)
     elif true.reading < last.reading and not short_of_start(since):

@@ -47,7 +47,7 @@ class Restatement:
         self._on_file = dict(self.reads)
 
     def request(self, place: int) -> BillRequest:
-        return self._changed.get(place, self.bills[place].kept.request)
+        return self._changed.get(place, self.bills[place].posted.request)
 
     def change(self, place: int, request: BillRequest) -> None:
         self._changed[place] = request
@@ -164,7 +164,7 @@ class Restatement:
     def correct_for_faults(self, start: date, end: date) -> None:
         """Take in each bill of these days whose true use is not what it was billed."""
         for place, stored in enumerate(self.bills):
-            bill, request = stored.kept.bill, stored.kept.request
+            bill, request = stored.posted.bill, stored.posted.request
             if bill.start < end and start < bill.end:
                 true = true_quantity(request.meters, self.faults, self.unit)
                 if true != request.true_quantity:
@@ -179,7 +179,7 @@ class Restatement:
         reworks = []
         for place, changed in sorted(self._changed.items()):
             stored = self.bills[place]
-            billed = stored.kept.request
+            billed = stored.posted.request
             carried = None if cause == "meter-error" else billed
             request = with_true_quantity(changed, carried, self.faults, self.unit)
             if request.true_quantity != billed.true_quantity and unexplained(

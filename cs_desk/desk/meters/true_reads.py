@@ -50,7 +50,7 @@ def _on_file(file: AccountFile) -> Read | None:
     return first_true_read(file.account.id, meter, view.unbilled_reads)
 
 
-def _waiting(file: AccountFile) -> list[date]:
+def _true_read_day(file: AccountFile) -> list[date]:
     read = None if _if_not_estimated(file) else _on_file(file)
     return [read.day] if read else []
 
@@ -65,7 +65,7 @@ def _waiting(file: AccountFile) -> list[date]:
     intro="The true use is spread over the estimated periods, each at its own rates.",
     role="supervisor",
     why_not=_if_not_estimated,
-    on_line=OnLine("Correct estimates", "read", _waiting),
+    on_line=OnLine("Correct estimates", "read", _true_read_day),
 )
 def true_up(
     books: AccountBooks,

@@ -18,7 +18,7 @@ from cs_desk.basics.progress import Progress
 from cs_desk.basics.report import Column, Report, Table
 from cs_desk.billing.rate_comparison import MonthOfUse, effects
 from cs_desk.desk.billing.rebilling import rebill
-from cs_desk.desk.billing.statements import kept_bills
+from cs_desk.desk.billing.statements import posted_bills
 from cs_desk.desk.desk import Desk
 from cs_desk.desk.rates.tariff_revisions import current_revision, save_tariff
 from cs_desk.store import rate_use
@@ -115,16 +115,16 @@ def affected_bills(desk: Desk, since: date, progress: Progress | None = None) ->
         if progress:
             progress(done, len(ids), "Repricing posted bills")
         differing = {}
-        for bill_id, kept in kept_bills(desk, ids[done : done + _CHUNK]).items():
+        for bill_id, posted in posted_bills(desk, ids[done : done + _CHUNK]).items():
             after, problem = None, ""
             try:
                 after = pricer.price(
-                    replace(kept.request, version_date=kept.bill.version_date)
+                    replace(posted.request, version_date=posted.bill.version_date)
                 ).total
             except Refusal as refusal:
                 problem = refusal.message
-            if after != kept.bill.total:
-                differing[bill_id] = kept.bill.month, kept.bill.total, after, problem
+            if after != posted.bill.total:
+                differing[bill_id] = posted.bill.month, posted.bill.total, after, problem
         for bill_id, account_id, number in rate_use.accounts_of(desk.db, differing):
             found.append(AffectedBill(bill_id, account_id, number, *differing[bill_id]))
     return found

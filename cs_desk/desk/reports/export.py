@@ -181,16 +181,16 @@ def _stated(summary: Summary) -> dict[str, object]:
 
 
 def _spelled_out(
-    key: int, account: str, canceled: str | None, kept: PostedBill
+    key: int, account: str, canceled: str | None, posted: PostedBill
 ) -> list[list[ReportRow]]:
-    b, to = kept.bill, kept.addressee
-    summary = json.dumps(_stated(kept.summary))
+    b, to = posted.bill, posted.addressee
+    summary = json.dumps(_stated(posted.summary))
     head: tuple[Cell, ...] = (
         key, account, to.name, to.service_address, to.mailing_address, b.area, b.customer_class,
-        b.schedule, kept.request.cycle, b.start, b.end, b.issued, b.due_date, b.quantity, b.unit,
+        b.schedule, posted.request.cycle, b.start, b.end, b.issued, b.due_date, b.quantity, b.unit,
         b.base_total, b.adjustments_total, b.services_total, b.taxes_total, b.total,
-        b.discount_date, b.total_after_discount, int(b.estimated), int(kept.corrected),
-        int(kept.final), canceled, summary, "\n".join(kept.notices),
+        b.discount_date, b.total_after_discount, int(b.estimated), int(posted.corrected),
+        int(posted.final), canceled, summary, "\n".join(posted.notices),
     )  # fmt: skip
     lines: list[ReportRow] = [
         (key, account, n.section, n.key, n.title, n.measure, n.quantity, n.rate, n.days or None,

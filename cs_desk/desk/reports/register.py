@@ -44,13 +44,13 @@ def billing_register(desk: Desk, books: ReportReader, scope: Scope) -> Report:
     for step in books.bills(scope.month, scope.cycle, scope.run):
         stored = bills.load(desk.db, step.keys())
         for key, fate in step.items():
-            kept = stored[key].kept
-            b, cycle = kept.bill, kept.request.cycle
+            posted = stored[key].posted
+            b, cycle = posted.bill, posted.request.cycle
             amounts = (
                 b.quantity, b.base_total, b.adjustments_total, b.services_total, b.taxes_total,
                 b.total,
             )  # fmt: skip
-            who = fate.account, kept.addressee.name
+            who = fate.account, posted.addressee.name
             what = b.start, b.end, cycle, b.schedule, b.area
             sums = by_cycle.setdefault(cycle, [0] * (2 + len(amounts)))
             late = ""
@@ -59,7 +59,7 @@ def billing_register(desk: Desk, books: ReportReader, scope: Scope) -> Report:
             if fate.issued:
                 replaces = f"Replaces No. {fate.replaces}" if fate.replaces else ""
                 note = ". ".join(filter(None, (late, replaces)))
-                listed.add(*who, str(key), b.issued, _status(kept, fate), *amounts, *what, note)
+                listed.add(*who, str(key), b.issued, _status(posted, fate), *amounts, *what, note)
                 sums[:] = map(add, sums, (1, 0, *amounts))
             if fate.canceled_by:
                 undone = str(fate.canceled_by), fate.canceled_on, "Cancellation"
@@ -87,10 +87,14 @@ def billing_register(desk: Desk, books: ReportReader, scope: Scope) -> Report:
     )
 
 
-def _status(kept: PostedBill, fate: Registered) -> str:
+def _status(posted: PostedBill, fate: Registered) -> str:
     if fate.canceled_by:
         return "Canceled"
-    marks = {"corrected": kept.corrected, "final": kept.final, "estimated": kept.bill.estimated}
+    marks = {
+        "corrected": posted.corrected,
+        "final": posted.final,
+        "estimated": posted.bill.estimated,
+    }
     return ", ".join(mark for mark, applies in marks.items() if applies).capitalize()
 
 

@@ -95,6 +95,6 @@ def take_back_some(desk: Desk, run_id: int, reason: str) -> tuple[int, int]:
             bookkeeping.post(desk, [reversal_of(entry, desk.today(), reason) for entry in going])
             for deposit in credit.before:
                 deposits.update(db, deposit)
-            runs.drop_waiting_notices(db, credit.notices)
+            runs.drop_unprinted_messages(db, credit.notices)
             undone += 1
     return undone, kept

@@ -19,7 +19,7 @@ NOTICES = MappedTable(
     due="due_on",
     last_day_to_pay="last_day_on",
     amount="cents",
-    spared="spared_cents",
+    protected="spared_cents",
 )
 COMPLAINTS = MappedTable("complaints", Complaint, received="received_on")
 TESTS = MappedTable("meter_tests", TestRecord, fee="fee_cents")

@@ -39,7 +39,7 @@ class StoredBill(Struct, frozen=True, gc=False):
     installation_id: int
     tariff_revision: int
     run_id: int | None
-    kept: PostedBill
+    posted: PostedBill
 
 
 class ChartedPeriod(NamedTuple):
@@ -56,13 +56,13 @@ def add(db: Database, bills: Sequence[StoredBill]) -> None:
     packer = Packer()
     rows = []
     for stored in bills:
-        bill, key, account_id = stored.kept.bill, stored.id, stored.account_id
+        bill, key, account_id = stored.posted.bill, stored.id, stored.account_id
         start, end, quantity = iso(bill.start), iso(bill.end), f"{bill.quantity:f}"
         estimated, meter = int(bill.estimated), stored.installation_id
         rows.append((
             key, account_id, end[:7], start, end, quantity, estimated, bill.area,
-            bill.customer_class, bill.schedule, stored.kept.request.cycle, iso(bill.version_date),
-            stored.tariff_revision, stored.run_id, meter, *packer.pack(stored.kept),
+            bill.customer_class, bill.schedule, stored.posted.request.cycle, iso(bill.version_date),
+            stored.tariff_revision, stored.run_id, meter, *packer.pack(stored.posted),
         ))  # fmt: skip
     known = db.column("SELECT digest FROM bill_forms WHERE digest IN ?", [packer.forms.keys()])
     db.execute_many(
@@ -75,13 +75,17 @@ def add(db: Database, bills: Sequence[StoredBill]) -> None:
     db.insert_many(
         "yearly_fees",
         ("account_id", "year", "line_key", "bill_id"),
-        [(s.account_id, s.kept.bill.end.year, key, s.id) for s in bills for key in s.kept.yearly],
+        [
+            (s.account_id, s.posted.bill.end.year, key, s.id)
+            for s in bills
+            for key in s.posted.yearly
+        ],
     )
-    revenue.add(db, ((s.kept.bill.issued, s.kept.request.cycle, s.kept.bill) for s in bills))
+    revenue.add(db, ((s.posted.bill.issued, s.posted.request.cycle, s.posted.bill) for s in bills))
 
 
 def _period(stored: StoredBill) -> Period:
-    bill = stored.kept.bill
+    bill = stored.posted.bill
     return Period(
         start=bill.start,
         end=bill.end,
@@ -96,13 +100,16 @@ def _period(stored: StoredBill) -> Period:
 
 def release(db: Database, bills: Sequence[StoredBill], on: date) -> None:
     """Take back the periods and revenue of bills whose entries have just been reversed."""
-    starts = [(s.account_id, s.kept.bill.start) for s in bills]
+    starts = [(s.account_id, s.posted.bill.start) for s in bills]
     db.execute_many("DELETE FROM periods WHERE account_id = ? AND start_on = ?", starts)
     db.execute(
         "DELETE FROM yearly_fees WHERE account_id IN ? AND bill_id IN ?",
-        ({s.account_id for s in bills if s.kept.yearly}, [s.id for s in bills if s.kept.yearly]),
+        (
+            {s.account_id for s in bills if s.posted.yearly},
+            [s.id for s in bills if s.posted.yearly],
+        ),
     )
-    dated = ((max(on, s.kept.bill.issued), s.kept.request.cycle, s.kept.bill) for s in bills)
+    dated = ((max(on, s.posted.bill.issued), s.posted.request.cycle, s.posted.bill) for s in bills)
     revenue.add(db, dated, sign=-1)
 
 
@@ -125,17 +132,17 @@ def load(db: Database, ids: Ids) -> dict[int, StoredBill]:
             installation_id=installation_id,
             tariff_revision=revision,
             run_id=run_id,
-            kept=as_printed(forms[form], body, summaries.get(key)),
+            posted=as_printed(forms[form], body, summaries.get(key)),
         )
         for key, account_id, installation_id, revision, run_id, form, body in rows
     }
 
 
 def as_printed(form: str, body: str, closing_summary: str | None) -> PostedBill:
-    kept = unpack(form, body)
+    posted = unpack(form, body)
     if closing_summary:
-        return replace(kept, summary=json.decode(closing_summary, type=Summary))
-    return kept
+        return replace(posted, summary=json.decode(closing_summary, type=Summary))
+    return posted
 
 
 def add_closing_summary(db: Database, bill_id: int, summary: Summary) -> None:
@@ -201,7 +208,7 @@ def reopen(db: Database, canceled: Sequence[StoredBill], marked: Ids) -> None:
         """INSERT INTO reopened (account_id, start_on, bill_id, marked) VALUES (?, ?, ?, ?)
            ON CONFLICT (account_id, start_on)
            DO UPDATE SET bill_id = excluded.bill_id, marked = excluded.marked""",
-        [(s.account_id, s.kept.bill.start, s.id, int(s.id in marked)) for s in canceled],
+        [(s.account_id, s.posted.bill.start, s.id, int(s.id in marked)) for s in canceled],
     )
 
 

@@ -15,7 +15,7 @@ from cs_desk.store.ledger.columns import Ids, day, day_or_none
 def load(db: Database, account_ids: Ids) -> dict[int, History]:
     if not account_ids:
         return {}
-    moves, plans = due_moves(db, account_ids), deferrals(db, account_ids)
+    moves, plans = due_moves(db, account_ids), payment_plans(db, account_ids)
     protections, stopped = _protections(db, account_ids), stopped_on(db, account_ids)
     excused: dict[int, set[int]] = {}
     sql = """SELECT account_id, entry_id FROM late_excuses e WHERE account_id IN ? AND withdrawn = 0
@@ -80,7 +80,7 @@ def changed_after(db: Database, on: date) -> set[int]:
     )
 
 
-def add_deferral(
+def add_plan(
     db: Database, account_id: int, on: date, after_entry: int, installments: Sequence[Installment]
 ) -> int:
     key = db.insert("deferrals", account_id=account_id, made_on=on, after_entry=after_entry)
@@ -92,16 +92,16 @@ def add_deferral(
     return key
 
 
-def end_deferral(db: Database, deferral_id: int, on: date, after_entry: int, broken: bool) -> None:
+def end_plan(db: Database, plan_id: int, on: date, after_entry: int, broken: bool) -> None:
     sql = "UPDATE deferrals SET ended_on = ?, ended_after = ?, broken = ? WHERE id = ?"
-    db.execute(sql, (on, after_entry, broken, deferral_id))
+    db.execute(sql, (on, after_entry, broken, plan_id))
 
 
-def void_deferral(db: Database, deferral_id: int) -> None:
-    db.execute("UPDATE deferrals SET voided = 1 WHERE id = ?", [deferral_id])
+def void_plan(db: Database, plan_id: int) -> None:
+    db.execute("UPDATE deferrals SET voided = 1 WHERE id = ?", [plan_id])
 
 
-def deferrals(db: Database, account_ids: Ids) -> dict[int, list[PaymentPlan]]:
+def payment_plans(db: Database, account_ids: Ids) -> dict[int, list[PaymentPlan]]:
     """Oldest first, so that only an account's last one can be live."""
     heads = db.query(
         """SELECT id, account_id, made_on, after_entry, ended_on, ended_after, broken, voided

@@ -203,7 +203,7 @@ def take_credits(db: Database, run_id: int, limit: int) -> list[tuple[int, str]]
     )
 
 
-def drop_waiting_notices(db: Database, notice_ids: Ids) -> None:
+def drop_unprinted_messages(db: Database, notice_ids: Ids) -> None:
     db.execute("DELETE FROM bill_notices WHERE id IN ? AND bill_id IS NULL", [notice_ids])
 
 

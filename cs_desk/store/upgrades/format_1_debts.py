@@ -25,7 +25,7 @@ _METERING = ("true-read", "meter-error")
 
 
 @dataclass(slots=True)
-class Share:
+class Format1Share:
     entry_id: int
     origin_id: int  # the bill that first raised it, if this one is a correction
     rank: date  # its turn to be paid
@@ -34,7 +34,7 @@ class Share:
     plan_id: int | None = None
 
 
-class Spared(NamedTuple):
+class ProtectedAmount(NamedTuple):
     """Money that was no ground to disconnect."""
 
     entry_id: int
@@ -55,11 +55,11 @@ class Format1Debts:
     def past_due(self, on: date) -> Decimal:
         return sum((share.unpaid for share in self._overdue(on)), ZERO)
 
-    def _overdue(self, on: date) -> list[Share]:
+    def _overdue(self, on: date) -> list[Format1Share]:
         return [share for share in self.unpaid if self._account.due(share.due) < on]
 
     def collectible(self, on: date) -> Decimal:
-        return self.past_due(on) - self._spared_total(on)
+        return self.past_due(on) - self._protected_total(on)
 
     def noticed(self, notice: Notice, on: date) -> Decimal:
         since = (e.amount for e in in_force(self._entries) if e.id > notice.through_entry)
@@ -70,17 +70,17 @@ class Format1Debts:
             if share.entry_id <= notice.through_entry and self._account.due(share.due) <= notice.due
         )
         return max(
-            min(asked, sum(covered, ZERO) - max(notice.spared, self._spared_total(on))), ZERO
+            min(asked, sum(covered, ZERO) - max(notice.protected, self._protected_total(on))), ZERO
         )
 
     def turning_days(self) -> Iterator[date]:
         """Each is the last day before one of the figures may change."""
-        for due in (*(share.due for share in self.unpaid), *self._spared_dues()):
+        for due in (*(share.due for share in self.unpaid), *self._protected_dues()):
             yield self._account.due(due)
-        yield from (each.last for each in self.spared if each.last < date.max)
+        yield from (each.last for each in self.protected if each.last < date.max)
 
     @cached_property
-    def spared(self) -> list[Spared]:
+    def protected(self) -> list[ProtectedAmount]:
         claimed = [*self._held(), *self._estimates(), *self._old_underbilling()]
         left = (
             each._replace(amount=min(each.amount, self._least_owed_since(each.entry_id)))
@@ -88,33 +88,33 @@ class Format1Debts:
         )
         return [each for each in left if each.amount > 0]
 
-    def _spared_dues(self) -> list[date]:
-        return [self._replay.dues.get(each.entry_id, date.min) for each in self.spared]
+    def _protected_dues(self) -> list[date]:
+        return [self._replay.dues.get(each.entry_id, date.min) for each in self.protected]
 
-    def _spared_total(self, on: date) -> Decimal:
+    def _protected_total(self, on: date) -> Decimal:
         amounts = (
             each.amount
-            for each, due in zip(self.spared, self._spared_dues(), strict=True)
+            for each, due in zip(self.protected, self._protected_dues(), strict=True)
             if each.first <= on <= each.last and self._account.due(due) < on
         )
         return min(sum(amounts, ZERO), self.past_due(on))
 
-    def _held(self) -> Iterator[Spared]:
+    def _held(self) -> Iterator[ProtectedAmount]:
         for hold in self._account.recorded_holds:
             if hold.entry_id and hold.kind == "dispute":
                 last = min(hold.last or date.max, hold.ended_on or date.max)
-                yield Spared(hold.entry_id, hold.amount, "", hold.first, last)
+                yield ProtectedAmount(hold.entry_id, hold.amount, "", hold.first, last)
             elif hold.entry_id and hold.kind == "excluded" and not hold.ended_on:
-                yield Spared(hold.entry_id, hold.amount, hold.detail)
+                yield ProtectedAmount(hold.entry_id, hold.amount, hold.detail)
 
-    def _estimates(self) -> Iterator[Spared]:
+    def _estimates(self) -> Iterator[ProtectedAmount]:
         holds = self._account.recorded_holds
         cleared = {h.entry_id for h in holds if h.kind == "estimate" and not h.ended_on}
         for period in takewhile(lambda period: period.estimated, reversed(self._account.periods)):
             if period.bill_id and period.total and period.bill_id not in cleared:
-                yield Spared(period.bill_id, period.total, "estimated")
+                yield ProtectedAmount(period.bill_id, period.total, "estimated")
 
-    def _old_underbilling(self) -> Iterator[Spared]:
+    def _old_underbilling(self) -> Iterator[ProtectedAmount]:
         known = {entry.id: entry for entry in self._entries}
         for bill in in_force(self._entries):
             if bill.kind == "bill" and bill.about and bill.amount > 0:
@@ -125,7 +125,7 @@ class Format1Debts:
                     if new.cause not in _METERING
                     and add_months(versions[0].day, _MISAPPLIED_MONTHS) < new.day
                 )
-                yield Spared(bill.id, sum(added, ZERO), "old-misapplied-rates")
+                yield ProtectedAmount(bill.id, sum(added, ZERO), "old-misapplied-rates")
 
     def _least_owed_since(self, entry_id: int) -> Decimal:
         """No more of a debt could be left than the lowest balance that a payment had reached."""
@@ -149,17 +149,17 @@ def _replaced(bill: Entry, known: Mapping[int, Entry]) -> Iterator[Entry]:
         yield bill
 
 
-_Event = tuple[date, float, Entry | Share | PaymentPlan]
+_Event = tuple[date, float, Entry | Format1Share | PaymentPlan]
 
 
 class _Replay:
     def __init__(self, history: History) -> None:
         self.dues: dict[int, date] = {}  # of each debt, apart from any plan
-        self.open: list[Share] = []
+        self.open: list[Format1Share] = []
         self._history, self._credit = history, ZERO
         started: set[int] = set()
         for _, _, event in sorted([*self._postings(), *self._plans()], key=lambda e: e[:2]):
-            if isinstance(event, Share):
+            if isinstance(event, Format1Share):
                 self.open.append(event)
                 credit, self._credit = self._credit, ZERO
                 self._pay(credit, None)
@@ -187,7 +187,7 @@ class _Replay:
                 self.dues[entry.id] = due
                 for origin, amount in ((first, kept), (entry, entry.amount - kept)):
                     if amount:
-                        share = Share(entry.id, origin.id, self._due(origin), due, amount)
+                        share = Format1Share(entry.id, origin.id, self._due(origin), due, amount)
                         yield origin.day, origin.id, share
 
     def _plans(self) -> Iterator[_Event]:
@@ -244,7 +244,9 @@ class _Replay:
                 taken = min(wanted, share.unpaid)
                 share.unpaid -= taken
                 wanted -= taken
-                self.open.append(Share(share.entry_id, share.origin_id, due, due, taken, plan.id))
+                self.open.append(
+                    Format1Share(share.entry_id, share.origin_id, due, due, taken, plan.id)
+                )
                 if not share.unpaid:
                     del covered[0]
         self.open = [share for share in self.open if share.unpaid]

@@ -93,7 +93,7 @@ def _add_corrected_fault(
 ) -> None:
     """A note leaves out the last test and the clerk's figure. So a fault is taken as known only
     if it gives every one of its bills the quantity that was billed."""
-    latest = {each.kept.bill.start: each for each in sorted(corrected, key=lambda each: each.id)}
+    latest = {each.posted.bill.start: each for each in sorted(corrected, key=lambda each: each.id)}
     corrected = [latest[start] for start in sorted(latest)]
     on_file = in_force(meters.faults(db, [account_id]).get(account_id, []))
     if tested := _TESTED.fullmatch(note):
@@ -122,7 +122,7 @@ def _day(text: str) -> date:
 
 def _errors(error: Decimal, tested_on: date, corrected: Sequence[StoredBill]) -> list[MeterError]:
     """The correction began on some day of the first bill that it changed."""
-    first = corrected[0].kept.bill
+    first = corrected[0].posted.bill
     earliest = max(first.start, add_months(tested_on, -6))
     days = (earliest + timedelta(n) for n in range((first.end - earliest).days))
     return [MeterError(since=since, found_on=tested_on, error=error) for since in days]
@@ -141,7 +141,7 @@ def _stoppages(
         stoppage, history=sound_history([p for each in periods for p in each], stopped_on)
     )
     for stored in corrected:
-        bill = stored.kept.bill
+        bill = stored.posted.bill
         days = (min(bill.end, found_on) - max(bill.start, since)).days
         registered = sum(use.quantity for use in bill.meters)
         for missed in (bill.quantity - registered, bill.quantity):
@@ -157,8 +157,8 @@ def _explains(fault: Fault, corrected: Sequence[StoredBill]) -> bool:
 
 
 def _is_billed_for(stored: StoredBill, faults: Sequence[Fault]) -> bool:
-    bill = stored.kept.bill
-    true = true_quantity(stored.kept.request.meters, faults, bill.unit)
+    bill = stored.posted.bill
+    true = true_quantity(stored.posted.request.meters, faults, bill.unit)
     return bill.quantity == (sum(use.quantity for use in bill.meters) if true is None else true)
 
 

@@ -40,7 +40,7 @@ def could_differ(history: History) -> bool:
     )
 
 
-class Comparison:
+class BothFormats:
     """One account under both formats, with what it takes to make the new no worse."""
 
     def __init__(self, history: History, account: Arrears) -> None:
@@ -74,7 +74,7 @@ class Comparison:
         more = new.collectible - self.old.collectible(new.today)
         if more <= 0:
             return False
-        ground = next(each.ground for each in self.old.spared if each.ground)
+        ground = next(each.ground for each in self.old.protected if each.ground)
         key = min(_collectible(new), key=lambda part: part.due).entry_id
         if key in self.exclusions:
             held = self.exclusions[key].amount

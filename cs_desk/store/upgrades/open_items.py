@@ -16,7 +16,7 @@ from cs_desk.store.ledger import accounts, bills, histories, open_items
 from cs_desk.store.run.runs import account_chunks
 from cs_desk.store.upgrades import findings, leftovers
 from cs_desk.store.upgrades.findings import Finding
-from cs_desk.store.upgrades.never_worse import Comparison, could_differ
+from cs_desk.store.upgrades.never_worse import BothFormats, could_differ
 from cs_desk.store.upgrades.upgrade import Upgrade
 
 _AT_ONCE = 250
@@ -34,7 +34,7 @@ def fill(db: Database, upgrade: Upgrade) -> None:
         eased = []
         owing = [key for key in ids if replayed[key].open_items.parts and could_differ(found[key])]
         for key, account in _arrears(db, owing, found, replayed, today):
-            compared = Comparison(found[key], account)
+            compared = BothFormats(found[key], account)
             listed += _changes(key, compared)
             if compared.moves or compared.exclusions:
                 _keep_terms(db, key, compared, upgrade.clerk)
@@ -66,7 +66,7 @@ def _arrears(
             entries=found[key].entries,
             periods=periods.get(key, ()),
             events=events.get(key, ()),
-            deferrals=found[key].plans,
+            plans=found[key].plans,
             recorded_holds=holds[key],
             demands=(),
             notices=notices[key],
@@ -78,7 +78,7 @@ def _arrears(
         yield key, arrears
 
 
-def _keep_terms(db: Database, account_id: int, compared: Comparison, clerk: str) -> None:
+def _keep_terms(db: Database, account_id: int, compared: BothFormats, clerk: str) -> None:
     for move in compared.moves.values():
         histories.add_due_move(db, account_id, move, clerk)
     for each in compared.exclusions.values():
@@ -97,7 +97,7 @@ def _keep_terms(db: Database, account_id: int, compared: Comparison, clerk: str)
         HOLDS.add(db, [hold])
 
 
-def _changes(key: int, compared: Comparison) -> Iterator[Finding]:
+def _changes(key: int, compared: BothFormats) -> Iterator[Finding]:
     new = compared.new
     if (before := compared.old.past_due(new.today)) != new.past_due:
         yield Finding(account_id=key, kind="past-due", amount=before, now=new.past_due)

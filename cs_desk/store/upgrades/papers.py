@@ -38,7 +38,7 @@ _BILLS_NEEDED, _MOST_LATE = 12, 2
 _FREE_DAYS, _DAYS_A_YEAR = 30, 365
 
 
-class _Terms(Struct):
+class _AgreedTerms(Struct):
     balance: Decimal
     first_due: date
     installments: int | None
@@ -108,7 +108,7 @@ def _rows(db: Database, table: str, columns: str) -> Iterator[Row]:
 def _agreements(db: Database) -> Iterator[Filed[Paper]]:
     rows = _rows(db, "plans", "account_id, made_on, terms, heading, clerk")
     for key, account_id, made_on, stored, heading, clerk in rows:
-        terms = json.decode(stored, type=_Terms)
+        terms = json.decode(stored, type=_AgreedTerms)
         charged = terms.penalty and not terms.utility_error
         penalty = round_cents(terms.balance * _PENALTY) if charged else ZERO
         paper = Agreement(
@@ -124,7 +124,7 @@ def _agreements(db: Database) -> Iterator[Filed[Paper]]:
         yield Filed(account_id=account_id, about=key, paper=paper, clerk=clerk)
 
 
-def _installments(terms: _Terms, cents: int) -> tuple[AgreedPayment, ...]:
+def _installments(terms: _AgreedTerms, cents: int) -> tuple[AgreedPayment, ...]:
     if terms.monthly:
         each = to_cents(terms.monthly)
         before_last = (cents - 1) // each

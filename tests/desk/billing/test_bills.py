@@ -15,7 +15,7 @@ from cs_desk.desk.billing.bills import Posted, Unconfirmed, post_bill, post_bill
 from cs_desk.desk.billing.charges import add_charge, withdraw_charge
 from cs_desk.desk.billing.drafting import Draft, draft_bills
 from cs_desk.desk.billing.rebilling import rebill
-from cs_desk.desk.billing.statements import kept_bills, statement
+from cs_desk.desk.billing.statements import posted_bills, statement
 from cs_desk.desk.desk import Conflict
 from cs_desk.desk.ledger import schedule
 from cs_desk.desk.ledger.money import adjust, pay
@@ -41,7 +41,7 @@ def test_the_filed_example_is_previewed_posted_and_kept_whole(books):
     [posted] = outcome.statements
     assert (outcome.balance, posted.bill.due_date) == (D("76.02"), date(2023, 7, 22))
     assert replace(posted, number="") == shown.statement
-    kept = kept_bills(books, [outcome.entry.id])[outcome.entry.id]
+    kept = posted_bills(books, [outcome.entry.id])[outcome.entry.id]
     assert (kept.request, kept.bill) == (shown.draft.request, shown.draft.bill)
     assert check_books(books) == []
 
@@ -202,7 +202,7 @@ def test_the_pipeline_fee_is_billed_once_a_year(books):
 def test_a_plans_debt_is_left_out_and_its_installments_are_asked_for_in_turn(books):
     account = open_account(books, opening_balance=D(300))
     dates = date(2026, 7, 31), date(2026, 8, 31), date(2026, 9, 30)
-    plan = schedule.defer(books, account, [(due, D(100)) for due in dates])
+    plan = schedule.start_plan(books, account, [(due, D(100)) for due in dates])
     schedule.add_notice(books, account, "Thank you.")
     assert overview(books, account).due_now == 0
     first = bill_month(books, account, date(2026, 7, 7), 1245).statements[0]
@@ -217,7 +217,7 @@ def test_a_plans_debt_is_left_out_and_its_installments_are_asked_for_in_turn(boo
     assert (second.total_due, len(second.notices)) == (D("171.84"), 1)
     standing = overview(books, account).standing
     assert (standing.past_due, standing.open.installments_unpaid(plan)) == (0, {2: 100, 3: 100})
-    schedule.end_deferral(books, account, broken=True)
+    schedule.end_plan(books, account, broken=True)
     third = bill_month(books, account, SEPTEMBER, 1335).statements[0]
     assert third.total_due == D("343.68")
     assert overview(books, account).standing.past_due == D("271.84")

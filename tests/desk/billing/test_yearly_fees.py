@@ -12,7 +12,7 @@ from cs_desk.desk.accounts.stopping import stop_service, transfer_service
 from cs_desk.desk.billing.bills import post_bill, post_bills
 from cs_desk.desk.billing.corrections import cancel_bill
 from cs_desk.desk.billing.rebilling import rebill
-from cs_desk.desk.billing.statements import kept_bills
+from cs_desk.desk.billing.statements import posted_bills
 from cs_desk.desk.meters.reads import key_read
 from cs_desk.desk.rates.figures import set_figures
 from cs_desk.rules.deposit import DepositFacts
@@ -39,7 +39,7 @@ def old(desk):
 
 def fees(desk, *account_ids):
     def on(key):
-        kept = kept_bills(desk, [period.bill_id for period in billed(desk, key)]).values()
+        kept = posted_bills(desk, [period.bill_id for period in billed(desk, key)]).values()
         return sum(line.amount for each in kept for line in each.bill.lines if line.key == FEE)
 
     return [on(key) for key in account_ids]

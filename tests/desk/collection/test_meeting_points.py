@@ -337,12 +337,12 @@ def test_a_family_violence_waiver_reads_like_any_other_in_every_table(sqlite_des
     for facts in (DepositFacts(family_violence_letter=True), DepositFacts(guarantee=True)):
         with books.db.rehearsal():
             started = starting.start_service(books, new_account(), facts)
-            care = brief(books, started.account.id)
+            briefing = brief(books, started.account.id)
             names = books.db.column("SELECT name FROM sqlite_master WHERE type = 'table'")
             tables = [n for n in names if "search" not in n]
             rows = {name: books.db.query(f"SELECT * FROM {name}") for name in tables}
             rows.pop("family_violence_letters")
-            seen.append((started.notes, started.entries, care, rows))
+            seen.append((started.notes, started.entries, briefing, rows))
     assert seen[0] == seen[1]
 
 

@@ -161,11 +161,11 @@ class RandomCalls(RuleBasedStateMachine):
 
     @rule(amount=AMOUNTS)
     def start_or_end_plan(self, amount):
-        if schedule.live_deferral(self.desk, self.id):
-            return schedule.end_deferral(self.desk, self.id, broken=True)
+        if schedule.live_plan(self.desk, self.id):
+            return schedule.end_plan(self.desk, self.id, broken=True)
         with suppress(Refusal):
             dates = date(2026, 9, 1), date(2027, 1, 1)
-            schedule.defer(self.desk, self.id, [(due, amount) for due in dates])
+            schedule.start_plan(self.desk, self.id, [(due, amount) for due in dates])
         return None
 
     @rule(days=st.integers(0, 20), how=st.sampled_from(["stay", "stay", "move", "stop"]))

@@ -86,7 +86,7 @@ def test_a_moved_date_a_plan_and_a_credit(books):
     schedule.move_due_date(books, bill.id, date(2026, 8, 1), "Aged 60 or over")
     bill_month(books, planned, ISSUED, 1245)
     parts = [(date(2026, 7, 30), Decimal(30)), (date(2026, 8, 30), Decimal("41.84"))]
-    schedule.defer(books, planned, parts)
+    schedule.start_plan(books, planned, parts)
     money.pay(books, ahead, Decimal(10))
     expected = {"Not yet due": BILL + Decimal("41.84"), "1-30 days": 30, "Credit": -10}
     assert ages(books, date(2026, 8, 1)) == expected

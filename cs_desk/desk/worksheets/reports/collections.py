@@ -12,7 +12,7 @@ from cs_desk.basics.money import ZERO, dollars
 from cs_desk.basics.progress import Progress
 from cs_desk.basics.report import Column, Table
 from cs_desk.desk.accounts.overview import standings
-from cs_desk.desk.billing.statements import kept_bills
+from cs_desk.desk.billing.statements import posted_bills
 from cs_desk.desk.collection.cases import chunks
 from cs_desk.desk.desk import Desk
 from cs_desk.desk.worksheets import balances
@@ -131,7 +131,9 @@ class PipelineFeeReport(Filing):
                 if item.entry.id == in_debt[account]
             ]
             lines = (
-                line for kept in kept_bills(desk, open_bills).values() for line in kept.bill.lines
+                line
+                for posted in posted_bills(desk, open_bills).values()
+                for line in posted.bill.lines
             )
             self._unpaid += total(line.amount for line in lines if line.key == key)
 

@@ -4,7 +4,7 @@ from msgspec.structs import replace
 
 from cs_desk.basics.money import plain
 from cs_desk.billing.rates import Need
-from cs_desk.desk.billing.statements import kept_bills
+from cs_desk.desk.billing.statements import posted_bills
 from cs_desk.gui.screens.accounts.dialogs import parts
 from cs_desk.gui.screens.accounts.dialogs.base import BEFORE_AND_AFTER
 from cs_desk.gui.screens.accounts.dialogs.declared import DeclaredDialog
@@ -33,8 +33,8 @@ class RebillDialog(DeclaredDialog):
         self._wrapping.setVisible(not self._closing.blank)
         if not (chosen := self._bill.peek()):
             return
-        kept = kept_bills(self.desk, [chosen])[chosen]
-        old, request = kept.bill, kept.request
+        posted = posted_bills(self.desk, [chosen])[chosen]
+        old, request = posted.bill, posted.request
         assert isinstance(self._closing, LineField)
         self._closing.edit.setPlaceholderText(f"{plain(old.meters[-1].span.end_read)} as billed")
         needs = self.desk.pricer().needs(
