@@ -27,7 +27,7 @@ from books import CHUNK, CYCLES, START, build, invented, number, read_of, set_up
 from measuring import machine, percentile, report, scratch_home, timed
 
 from cs_desk.basics.errors import Refusal
-from cs_desk.desk.accounts.counter import whole_account
+from cs_desk.desk.accounts.briefing import whole_account
 from cs_desk.desk.accounts.finding import search
 from cs_desk.desk.admin.upkeep import check
 from cs_desk.desk.admin.users import add_user

@@ -8,8 +8,7 @@ from cs_desk.basics.money import ZERO, dollars, plain
 from cs_desk.cli.output import json_flag, show
 from cs_desk.cli.place import current_desk
 from cs_desk.collection.case import Case
-from cs_desk.desk.accounts.briefing import Briefing
-from cs_desk.desk.accounts.counter import whole_account
+from cs_desk.desk.accounts.briefing import Briefing, whole_account
 from cs_desk.desk.accounts.finding import account_by_number
 from cs_desk.desk.accounts.overview import Overview
 

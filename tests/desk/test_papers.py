@@ -17,7 +17,7 @@ from cs_desk.desk.collection import plans, terminations
 from cs_desk.desk.deposits import refunding
 from cs_desk.desk.deposits.holding import take_deposit
 from cs_desk.desk.ledger import money
-from cs_desk.desk.ledger.cash import receipt
+from cs_desk.desk.ledger.receipts import receipt
 from cs_desk.documents.letters.drawing import DRAWINGS
 from cs_desk.papers.model import Paper
 from cs_desk.rules.deferred_plan import PlanFacts, make_plan

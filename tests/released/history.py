@@ -14,7 +14,15 @@ from cs_desk.desk.accounts.overview import overview
 from cs_desk.desk.billing import charges, corrections, rebilling
 from cs_desk.desk.calls import complaints, notes
 from cs_desk.desk.clock import StoppedClock
-from cs_desk.desk.collection import delay, holds, plans, terminations, weather
+from cs_desk.desk.collection import (
+    delay,
+    disconnections,
+    disputes,
+    holds,
+    plans,
+    terminations,
+    weather,
+)
 from cs_desk.desk.deposits import refunding
 from cs_desk.desk.ledger import money, reversals
 from cs_desk.desk.meters import meter_tests
@@ -69,7 +77,7 @@ def make_database(path):
         notice = terminations.send_notice(desk, cy)
         clock.set(notice.disconnect_on)
         weather.record_weather(desk, ["Fort Bend"], desk.today(), Decimal(95), Decimal(96))
-        terminations.disconnect(desk, cy)
+        disconnections.disconnect(desk, cy)
         money.pay(desk, cy, overview(desk, cy).balance, "cash")
         shutoffs.reconnect(desk, cy, desk.today())
 
@@ -136,7 +144,7 @@ def _bill(desk, month, numbers, reading):
 def _protections(desk, key):
     holds.add_medical_hold(desk, key)
     holds.add_pledge(desk, key, "Invented Community Action", Decimal(120))
-    holds.open_dispute(desk, key, max(b.id for b in overview(desk, key).bills), "Was away.")
+    disputes.open_dispute(desk, key, max(b.id for b in overview(desk, key).bills), "Was away.")
     sold = money.adjust(desk, key, Decimal(140), "Grill connector").entry.id
     holds.exclude_debt(desk, key, sold, "non-utility")
     notes.add_note(desk, key, "Call after noon.")

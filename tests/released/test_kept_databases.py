@@ -8,7 +8,7 @@ import pytest
 
 from cs_desk.basics.money import dollars
 from cs_desk.desk import papers
-from cs_desk.desk.accounts.counter import whole_account
+from cs_desk.desk.accounts.briefing import whole_account
 from cs_desk.desk.accounts.finding import account_by_number, search
 from cs_desk.desk.accounts.overview import overview
 from cs_desk.desk.admin import upkeep

@@ -12,6 +12,7 @@ from cs_desk.basics.money import dollars
 from cs_desk.collection.case import Case
 from cs_desk.collection.records import Complaint, Hold, NoteKind, Notice, PlanState, TestRecord
 from cs_desk.desk import papers
+from cs_desk.desk.accounts.overview import Overview, overview_of
 from cs_desk.desk.calculators import calendar
 from cs_desk.desk.calls.complaints import next_answer
 from cs_desk.desk.collection import holds
@@ -277,3 +278,10 @@ def _events(
             yield Event(t.tested_on, "meter-test", "Meter tested", t.outcome, "", t.id)
     for note in NOTES.of_account(desk.db, key):
         yield Event(note.day, note.kind, _NOTE_TITLES[note.kind], note.text, note.clerk, note.id)
+
+
+def whole_account(desk: Desk, account_id: int) -> tuple[Overview, Briefing, Case]:
+    """The books and what the rules make of them, as of one moment."""
+    with desk.db.snapshot():
+        case = load_case(desk, account_id)
+        return overview_of(desk, case), brief(desk, account_id, case), case

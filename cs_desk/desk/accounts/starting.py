@@ -4,6 +4,7 @@ import dataclasses
 from collections.abc import Sequence
 from datetime import date
 from decimal import Decimal
+from itertools import islice
 from typing import Annotated, Any
 
 from msgspec import Struct
@@ -31,6 +32,7 @@ from cs_desk.basics.inputs import (
 )
 from cs_desk.basics.language import short_date
 from cs_desk.basics.money import dollars
+from cs_desk.basics.names import fold
 from cs_desk.billing.bill import ChargeRequest
 from cs_desk.collection.applicant import with_own_record
 from cs_desk.desk.accounts import finding
@@ -55,12 +57,14 @@ from cs_desk.desk.actions.printing import Printout, bound
 from cs_desk.desk.collection.cases import load_arrears, load_cases
 from cs_desk.desk.deposits import holding
 from cs_desk.desk.desk import Desk
-from cs_desk.desk.ledger.cash import receipt
+from cs_desk.desk.ledger.receipts import receipt
 from cs_desk.desk.meters.estimating import premises_history
 from cs_desk.ledger.entries import METHODS
 from cs_desk.rules.deposit import DepositDecision, DepositFacts, decide_deposit
 from cs_desk.store.ledger import accounts, bills, meters
 from cs_desk.tariffs.model import RESIDENTIAL
+
+_LOOKED_AT, _OFFERED = 200, 8  # of the premises that a search finds
 
 
 class KnownPremises(Struct, frozen=True):
@@ -328,3 +332,15 @@ def family_violence_letter(desk: Desk, account_id: int) -> date | None:
     """When the customer gave a certification letter, if ever."""
     desk.require("supervisor", "see confidential records")
     return accounts.family_violence_letter(desk.db, finding.account(desk, account_id).customer_id)
+
+
+def vacant_premises(desk: Desk, address: str) -> dict[int, KnownPremises]:
+    """Those whose address holds every word typed, each under its last account's id."""
+    words = fold(address).split()
+    closed = (
+        match.id
+        for match in finding.search(desk, " ".join(words), _LOOKED_AT)
+        if match.status == "closed" and all(word in fold(match.address) for word in words)
+    )
+    places = (place_of(desk, key) for key in islice(closed, _OFFERED))
+    return {place.last_account.id: place for place in places if place.last_account.stopped_on}

@@ -7,7 +7,15 @@ from cs_desk.desk.accounts import editing, shutoffs, starting, stopping
 from cs_desk.desk.actions.declaring import AccountAction
 from cs_desk.desk.billing import bills, charges, corrections, rebilling
 from cs_desk.desk.calls import complaints, notes
-from cs_desk.desk.collection import delay, holds, lateness, plans, terminations
+from cs_desk.desk.collection import (
+    delay,
+    disconnections,
+    disputes,
+    holds,
+    lateness,
+    plans,
+    terminations,
+)
 from cs_desk.desk.deposits import demands, deposit_corrections, holding, refunding
 from cs_desk.desk.ledger import money, reversals, transfers, write_offs
 from cs_desk.desk.mending import (
@@ -56,7 +64,9 @@ _MODULES = (
     delay,
     plans,
     holds,
+    disputes,
     terminations,
+    disconnections,
     wrong_disconnections,
     notes,
     complaints,

@@ -6,8 +6,7 @@ from typing import TYPE_CHECKING
 from cs_desk.desk.actions.outcome import Outcome
 from cs_desk.desk.billing.statements import bill_papers
 from cs_desk.desk.desk import Desk
-from cs_desk.desk.ledger.cash import receipt
-from cs_desk.desk.ledger.receipts import has_receipt
+from cs_desk.desk.ledger.receipts import has_receipt, receipt
 from cs_desk.ledger.entries import Entry
 
 if TYPE_CHECKING:

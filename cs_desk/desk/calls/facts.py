@@ -15,7 +15,7 @@ from cs_desk.basics.money import ZERO, round_cents
 from cs_desk.billing.meter import convert
 from cs_desk.collection.applicant import with_own_record
 from cs_desk.collection.case import Case
-from cs_desk.desk.collection import holds
+from cs_desk.desk.collection import disputes
 from cs_desk.desk.collection.cases import load_case
 from cs_desk.desk.collection.delay import delay_facts
 from cs_desk.desk.deposits.refunding import refund_facts
@@ -44,7 +44,7 @@ def account_facts(desk: Desk, account_id: int) -> dict[str, Struct]:
             "disconnection": lambda: case.disconnection_facts(on=case.today),
             "estimate": lambda: _estimate(desk, case),
             "dispute": lambda: (
-                holds.dispute_facts(desk, case, bills[-1].entry.id) if bills else None
+                disputes.dispute_facts(desk, case, bills[-1].entry.id) if bills else None
             ),
             "meter-test": lambda: meter_test_facts(desk, case.account, ZERO),
             "stopped-meter": lambda: _stopped_meter(desk, case),
@@ -98,7 +98,7 @@ def _stopped_meter(desk: Desk, case: Case) -> StoppedMeterFacts | None:
     used = [period for period in case.periods if period.quantity]
     if not used or (stopped := used[-1].end) >= case.today:
         return None
-    like = holds.like_use(case, max(stopped, add_months(case.today, -3)), case.today)
+    like = disputes.like_use(case, max(stopped, add_months(case.today, -3)), case.today)
     unit = desk.tariff().unit
     return StoppedMeterFacts(stopped_on=stopped, found_on=case.today, like=like, unit=unit)
 
@@ -113,8 +113,8 @@ def _estimate(desk: Desk, case: Case) -> EstimateFacts | None:
     reads = [read for read in meters.reads(desk.db, account.id) if read.day <= start]
     meter = meters.installations(desk.db, [account.id])[account.id][-1]
     seen = meters.actual_days(desk.db, [account.id])[account.id]
-    own = holds.like_use(case, start, end)
-    others = [] if own else holds.similar_use(desk, case, start)
+    own = disputes.like_use(case, start, end)
+    others = [] if own else disputes.similar_use(desk, case, start)
     typical = LikeUse(
         round_cents(sum((use.quantity for use in others), ZERO) / (len(others) or 1)),
         sum(use.days or 0 for use in others) // (len(others) or 1),

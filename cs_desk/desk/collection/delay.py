@@ -21,7 +21,7 @@ from cs_desk.desk.calls import notes
 from cs_desk.desk.collection.cases import load_case
 from cs_desk.desk.collection.holds import unless_a_home
 from cs_desk.desk.desk import Desk
-from cs_desk.desk.ledger import schedule
+from cs_desk.desk.ledger import due_dates
 from cs_desk.ledger.debts import Debt
 from cs_desk.rules.elderly_delay import DelayDecision, DelayFacts, decide_delay
 from cs_desk.rules.payment_terms import LEAST_DUE_DAYS, MOST_DUE_DAYS, delayed_due_date
@@ -92,7 +92,7 @@ def grant_delay(
         raise Refusal(decision.explained(), "age" if whole_premises else "whole_premises")
     for bill in _latest(case) if case.standing.bills else ():
         if (due := delayed_due_date(bill.entry.day, bill.due)) > bill.due:
-            schedule.move_due_date(desk, bill.entry.id, due, _REASON)
+            due_dates.move_due_date(desk, bill.entry.id, due, _REASON)
             books.notes.append(f"Bill {bill.entry.id} is due {short_date(due)}.")
     if standing:
         _set_standing(desk, case.account, True)

@@ -13,7 +13,6 @@ from cs_desk.basics.errors import Refusal
 from cs_desk.basics.inputs import (
     AMOUNT,
     DATE,
-    NUMBER,
     WHOLE,
     YES_NO,
     Input,
@@ -29,8 +28,6 @@ from cs_desk.desk.actions.account_file import AccountFile, if_closed, today
 from cs_desk.desk.actions.books import AccountBooks
 from cs_desk.desk.actions.declaring import OnLine, account_action
 from cs_desk.desk.actions.money_inputs import first_of
-from cs_desk.desk.billing.charge_entries import returned_from
-from cs_desk.desk.billing.statements import posted_bills
 from cs_desk.desk.calculators import calendar
 from cs_desk.desk.collection.cases import load_case
 from cs_desk.desk.desk import Desk
@@ -39,10 +36,6 @@ from cs_desk.ledger.debts import Debt
 from cs_desk.rules.answer import day_text
 from cs_desk.rules.disconnection.facts import EXCLUDED_DEBTS, DisconnectionFacts
 from cs_desk.rules.disconnection.timeline import MEDICAL_RULE, debt_dates, medical_hold_ends
-from cs_desk.rules.dispute import Dispute, DisputeFacts, decide_dispute
-from cs_desk.rules.like_periods import LikeUse, PastUse, like_periods, use_for_days
-from cs_desk.rules.like_periods import average_use as average_of
-from cs_desk.store.collection import records
 from cs_desk.store.collection.records import HOLDS
 from cs_desk.store.ledger import entries
 
@@ -93,7 +86,7 @@ def add_medical_hold(
 ) -> Hold:
     """`accept_late` grants a hold that the rule does not demand."""
     case = load_case(books.desk, books.account.id)
-    received = _received(case, received, "received")
+    received = checked_day(case, received, "received")
     deadline = _medical_deadline(books.desk, case, received)
     last = medical_hold_ends(received, date.max if accept_late else deadline, agreed_end)
     if last is None:
@@ -102,7 +95,7 @@ def add_medical_hold(
             f"delinquency, {MEDICAL_RULE}. You may still choose to accept it late.",
             "received",
         )
-    hold = _add(books, case, "medical", received, last)
+    hold = add_hold(books, case, "medical", received, last)
     books.notes.append("The customer must also sign an installment agreement for what is owed.")
     return hold
 
@@ -138,81 +131,15 @@ def add_pledge(
     """It protects the billing period in which it came, and on to `through` if that is later."""
     agency = clean(agency, "agency", 100, "the assistance provider's name")
     amount, case = checked_amount(amount), load_case(books.desk, books.account.id)
-    received = _received(case, received, "received")
+    received = checked_day(case, received, "received")
     if through and check_day(through, case.today + FURTHEST_AHEAD, "through") < received:
         raise Refusal("The pledge would end before it came. Check both dates.", "through")
-    hold = _add(books, case, "pledge", received, through, amount=amount, detail=agency)
+    hold = add_hold(books, case, "pledge", received, through, amount=amount, detail=agency)
     books.notes.append("Post the money as a payment when it arrives.")
     return hold
 
 
-def dispute_facts(
-    desk: Desk,
-    case: Case,
-    bill_id: int,
-    raised: date | None = None,
-    disputed: Decimal | None = None,
-    average_use: Decimal | None = None,
-) -> DisputeFacts:
-    """The average is priced on the disputed bill's own rates, without its one-time charges."""
-    item = _debt(case, bill_id, "bill_id")
-    if item.entry.kind != "bill":
-        raise Refusal("Only a bill can be disputed. Choose one.", "bill_id")
-    posted = posted_bills(desk, [bill_id])[bill_id]
-    bill, average_bill = posted.bill, None
-    if average_use is None:
-        average_use = _average_use(desk, case, bill.start, bill.end)
-    if average_use is not None:
-        request = replace(
-            posted.request, true_quantity=average_use, version_date=bill.version_date, charges=()
-        )
-        average_bill = max(desk.pricer().price(request).total, ZERO)
-    return DisputeFacts(
-        issued=bill.issued,
-        due=case.due(item.due),
-        raised=_received(case, raised, "raised"),
-        billed=bill.total - returned_from(desk, case.account.id, bill_id),
-        average_bill=average_bill,
-        disputed=disputed,
-    )
-
-
-def like_use(case: Case, start: date, end: date) -> tuple[LikeUse, ...]:
-    read = (PastUse(p.start, p.end, p.quantity) for p in case.periods if not p.estimated)
-    return like_periods(read, start, end)
-
-
-def similar_use(desk: Desk, case: Case, closing: date) -> list[LikeUse]:
-    """Of the same class in the same area and billing month, less this account's own."""
-    where = case.account.premises.area, case.account.terms.customer_class
-    found = records.similar_use(desk.db, case.account.id, *where, closing)
-    return [LikeUse(quantity, (end - start).days) for start, end, quantity in found]
-
-
-def _average_use(desk: Desk, case: Case, start: date, end: date) -> Decimal | None:
-    if like := like_use(case, start, end):
-        return average_of(like)
-    similar = similar_use(desk, case, end)
-    return use_for_days(similar, (end - start).days, 2) if similar else None
-
-
-def dispute_decision(
-    desk: Desk,
-    account_id: int,
-    bill_id: int,
-    raised: date | None = None,
-    disputed: Decimal | None = None,
-    average_use: Decimal | None = None,
-) -> Dispute:
-    facts = dispute_facts(desk, load_case(desk, account_id), bill_id, raised, disputed, average_use)
-    try:
-        return decide_dispute(facts)
-    except Refusal as refusal:
-        refusal.field = refusal.field.replace("average_bill", "average_use")
-        raise
-
-
-def _titles(file: AccountFile, debts: Iterable[Debt]) -> dict[int, str]:
+def debt_titles(file: AccountFile, debts: Iterable[Debt]) -> dict[int, str]:
     """Newest first."""
     periods = {period.bill_id: period for period in file.case.periods}
     titles = {}
@@ -224,49 +151,8 @@ def _titles(file: AccountFile, debts: Iterable[Debt]) -> dict[int, str]:
     return titles
 
 
-def _bills(file: AccountFile) -> dict[int, str]:
-    return _titles(file, (b for b in file.case.standing.bills if b.entry.kind == "bill"))
-
-
-@account_action(
-    key="dispute",
-    title="Dispute a bill",
-    confirm="Record the dispute",
-    done="Recorded the dispute.",
-    undo="end-hold",
-    example='--bill 12 --reason "Was away all month."',
-    words="withhold",
-    why_not=lambda file: "" if _bills(file) else "There is no bill to dispute.",
-    on_line=OnLine("Dispute", "entry", _bills),
-)
-def open_dispute(
-    books: AccountBooks,
-    bill_id: Annotated[
-        int, Input("Bill", WHOLE, flag="bill", choices=_bills, suggest=first_of(_bills))
-    ],
-    reason: Annotated[str, Input("What the customer disputes", text(500))],
-    raised: Annotated[date | None, Input("Raised on", DATE, default=today)] = None,
-    disputed: Annotated[
-        Decimal | None, Input("Amount disputed", AMOUNT, placeholder="All", beside=True)
-    ] = None,
-    average_use: Annotated[
-        Decimal | None, Input("Average use", NUMBER, placeholder="From its history", beside=True)
-    ] = None,
-) -> Hold:
-    """One that allows nothing to be withheld is recorded too: it must still be looked into."""
-    reason = clean(reason, "reason", 500, "what the customer disputes")
-    case = load_case(books.desk, books.account.id)
-    raised = raised or case.today
-    answer = dispute_decision(books.desk, case.account.id, bill_id, raised, disputed, average_use)
-    books.figures.append(("To pay now", dollars(answer.pay_now)))
-    books.figures.append(("May be withheld", dollars(answer.withheld)))
-    books.notes.extend(answer.lines())
-    last = answer.withheld_through
-    return _add(books, case, "dispute", raised, last, bill_id, answer.withheld, reason)
-
-
 def _open_debts(file: AccountFile) -> dict[int, str]:
-    return _titles(file, file.case.standing.open_debts)
+    return debt_titles(file, file.case.standing.open_debts)
 
 
 @account_action(
@@ -291,17 +177,19 @@ def exclude_debt(
 ) -> Hold:
     ground = pick("kind of debt", ground, EXCLUDED_DEBTS, "ground")
     case = load_case(books.desk, books.account.id)
-    owed = _debt(case, entry_id, "entry_id").entry.amount
+    owed = chosen_debt(case, entry_id, "entry_id").entry.amount
     if (amount := owed if amount is None else checked_amount(amount)) > owed:
         raise Refusal(f"That debt is only {dollars(owed)}. Enter that or less.", "amount")
-    return _add(books, case, "excluded", case.today, None, entry_id, amount, ground)
+    return add_hold(books, case, "excluded", case.today, None, entry_id, amount, ground)
 
 
 def _unpaid_estimates(file: AccountFile) -> dict[int, str]:
     case = file.case
     cleared = {hold.entry_id for hold in case.protecting("estimate")}
     estimated = {period.bill_id for period in case.periods if period.estimated} - cleared
-    return _titles(file, (debt for debt in case.standing.open_debts if debt.entry.id in estimated))
+    return debt_titles(
+        file, (debt for debt in case.standing.open_debts if debt.entry.id in estimated)
+    )
 
 
 @account_action(
@@ -335,7 +223,7 @@ def clear_estimate(
     case = load_case(books.desk, books.account.id)
     if not any(period.bill_id == bill_id and period.estimated for period in case.periods):
         raise Refusal("That is not an estimated bill of this account. Choose one.", "bill_id")
-    hold = _add(books, case, "estimate", case.today, None, bill_id, detail=reason)
+    hold = add_hold(books, case, "estimate", case.today, None, bill_id, detail=reason)
     books.notes.append("It may then be collected on like any other bill.")
     return hold
 
@@ -415,7 +303,7 @@ def restore_hold(
     if hold_id not in _cut_short(file):
         raise Refusal("That hold was not ended early, or has been restored.", "hold_id")
     old = next(hold for hold in file.case.recorded_holds if hold.id == hold_id)
-    hold = _add(
+    hold = add_hold(
         books, file.case, old.kind, old.first, old.last, old.entry_id, old.amount, old.detail
     )
     if hold.kind == "dispute":
@@ -423,19 +311,19 @@ def restore_hold(
     return hold
 
 
-def _received(case: Case, day: date | None, field: str) -> date:
+def checked_day(case: Case, day: date | None, field: str) -> date:
     if day and check_day(day, case.today, field) < case.today - _LONGEST_AGO:
         raise Refusal(f"{day_text(day)} is over a year ago. Check the year.", field)
     return day or case.today
 
 
-def _debt(case: Case, entry_id: int, field: str) -> Debt:
+def chosen_debt(case: Case, entry_id: int, field: str) -> Debt:
     if debt := case.standing.debt(entry_id):
         return debt
     raise Refusal("That is canceled, or is no debt of this account. Choose another.", field)
 
 
-def _add(
+def add_hold(
     books: AccountBooks,
     case: Case,
     kind: HoldKind,

@@ -32,8 +32,8 @@ from cs_desk.desk.actions.printing import Printout, bound, receipted
 from cs_desk.desk.calls import notes
 from cs_desk.desk.collection.cases import load_case
 from cs_desk.desk.desk import Desk
-from cs_desk.desk.ledger import bookkeeping, money, schedule
-from cs_desk.desk.ledger.cash import receipt
+from cs_desk.desk.ledger import bookkeeping, due_dates, money
+from cs_desk.desk.ledger.receipts import receipt
 from cs_desk.ledger.entries import METHODS
 from cs_desk.ledger.history import in_force
 from cs_desk.rules.deferred_plan import MOST_INSTALLMENTS, PlanFacts, make_plan
@@ -152,13 +152,13 @@ def start_plan(
     case = load_case(desk, key)
     _check(case, facts)
     plan = make_plan(replace(facts, delinquent=case.past_due))
-    schedule.end_plan(desk, key, broken=bool(case.plan and case.plan.status == "broken"))
+    due_dates.end_plan(desk, key, broken=bool(case.plan and case.plan.status == "broken"))
     if plan.penalty:
         due = money.due_date(books)
         books.post("penalty", plan.penalty, due=due, note="5% of what was late, once")
     if plan.down:
         money.pay(desk, key, plan.down, method, "Down payment")
-    plan_id = schedule.start_plan(
+    plan_id = due_dates.start_plan(
         desk, key, [(each.due, each.amount) for each in plan.installments]
     )
     papers.file_agreement(desk, books.account, plan_id, plan)
@@ -204,7 +204,7 @@ def end_plan(books: AccountBooks, reason: GivenReason) -> None:
     plan = load_case(desk, key).plan
     assert plan
     broken = plan.status == "broken"
-    schedule.end_plan(desk, key, broken)
+    due_dates.end_plan(desk, key, broken)
     left = "falls due today" if broken else "stays due on the agreed dates"
     books.action.detail = f"{dollars(plan.left)} {left}. {reason}"
     notes.keep(desk, [key], "plan-ended", books.action.detail)
@@ -284,7 +284,7 @@ def void_plan(books: AccountBooks, reason: GivenReason) -> None:
     desk, key = books.desk, books.account.id
     *earlier, plan = histories.payment_plans(books.db, [key])[key]
     since = earlier[-1].after_entry if earlier else 0
-    schedule.end_plan(desk, key, broken=False)
+    due_dates.end_plan(desk, key, broken=False)
     histories.void_plan(books.db, plan.id)
     for entry in in_force(books.entries()):
         if entry.kind == "penalty" and not entry.about and since < entry.id <= plan.after_entry:

@@ -1,4 +1,4 @@
-"""Termination notices and disconnections. Each passes through the rule: 7.45(4), 7.460."""
+"""Termination notices. Each passes through the rule: 7.45(4), 7.460."""
 
 from collections.abc import Iterable, Sequence
 from datetime import date
@@ -9,7 +9,7 @@ from msgspec import Struct
 from msgspec.structs import replace
 
 from cs_desk.accounts.checking import FURTHEST_AHEAD, check_day
-from cs_desk.accounts.model import Account, OffReason
+from cs_desk.accounts.model import Account
 from cs_desk.accounts.text import clean
 from cs_desk.basics.errors import Refusal
 from cs_desk.basics.inputs import (
@@ -25,25 +25,21 @@ from cs_desk.basics.names import unknown
 from cs_desk.collection.arrears import Arrears
 from cs_desk.collection.records import Notice
 from cs_desk.desk import papers
-from cs_desk.desk.accounts import shutoffs
-from cs_desk.desk.accounts.tampering import paid_first_rule
 from cs_desk.desk.actions.account_file import AccountFile
 from cs_desk.desk.actions.books import AccountBooks
 from cs_desk.desk.actions.declaring import OnLine, account_action
 from cs_desk.desk.actions.money_inputs import GivenReason, first_of
 from cs_desk.desk.actions.outcome import Outcome
 from cs_desk.desk.actions.printing import Printout
+from cs_desk.desk.billing import messages
 from cs_desk.desk.calculators import calendar
 from cs_desk.desk.calls import notes
 from cs_desk.desk.collection.cases import load_arrears, load_case
 from cs_desk.desk.desk import Desk
-from cs_desk.desk.ledger import schedule
 from cs_desk.ledger.open_items import unpaid
 from cs_desk.rules.answer import day_text
 from cs_desk.rules.disconnection.decision import (
-    Disconnection,
     NoticeDates,
-    decide_disconnection,
     notice_dates,
 )
 from cs_desk.rules.disconnection.facts import CAUSES, DEBTS, Cause, DisconnectionFacts
@@ -53,15 +49,8 @@ from cs_desk.store.collection import records
 from cs_desk.store.ledger import entries, open_items
 
 NOT_ON = {"off": "The gas is off already.", "closed": "This account is closed."}
-_OFF_REASONS: dict[Cause, OffReason] = {
-    "nonpayment": "nonpayment",
-    "deposit": "deposit",
-    "tampering": "tampering",
-    "danger": "danger",
-    "request": "request",
-}
-_CAUSE_TITLES = {key: title for key, (_, title) in CAUSES.items()}
-_DESPITE_CREDIT = Input(
+CAUSE_TITLES = {key: title for key, (_, title) in CAUSES.items()}
+DESPITE_CREDIT = Input(
     "Go on despite the credit",
     YES_NO,
     help="Go on though the customer holds a credit that could pay it.",
@@ -102,8 +91,8 @@ def lawful_notice(
         nothing = "No deposit is owed" if cause == "deposit" else "Nothing is due"
         raise Refusal(f"{nothing}, so there is no ground for a notice.")
     facts, amount = case.disconnection_facts(cause), case.delinquent(cause)
-    if not amount and (held := _protections(Timeline(facts, days).standing)):
-        raise Refusal(_cited(held))
+    if not amount and (held := protections(Timeline(facts, days).standing)):
+        raise Refusal(cited(held))
     freezes = frozenset(day for day in facts.freezes if facts.due and day >= facts.due)
     facts = replace(facts, notice_mailed=case.today, notice_states=disconnect_on, freezes=freezes)
     if case.home and case.today in freezes:
@@ -116,12 +105,12 @@ def lawful_notice(
     except Refusal as refusal:
         raise Refusal(refusal.message, "disconnect_on" if disconnect_on else "") from None
     if not despite_credit:
-        _check_no_credit(case, cause)
+        check_no_credit(case, cause)
     facts = replace(facts, notice_states=dates.disconnect_on)
     return NoticeCase(case.account, amount, dates, facts)
 
 
-def _check_no_credit(case: Arrears, cause: Cause) -> None:
+def check_no_credit(case: Arrears, cause: Cause) -> None:
     if cause == "deposit" and case.open.credit:
         raise Refusal(
             f"This account has a credit of {dollars(case.open.credit)}, which may have been meant "
@@ -217,10 +206,10 @@ def send_notice(
         date | None,
         Input("Disconnection date on the notice", DATE, placeholder="The earliest that is lawful"),
     ] = None,
-    despite_credit: Annotated[bool, _DESPITE_CREDIT] = False,
+    despite_credit: Annotated[bool, DESPITE_CREDIT] = False,
     cause: Annotated[
         Cause,
-        Input("For", one_of({key: _CAUSE_TITLES[key] for key in DEBTS}), suggest=_cause_for_notice),
+        Input("For", one_of({key: CAUSE_TITLES[key] for key in DEBTS}), suggest=_cause_for_notice),
     ] = "nonpayment",
 ) -> Notice:
     """Record a notice as mailed or handed over today."""
@@ -280,58 +269,15 @@ def _record(desk: Desk, lawful: Sequence[NoticeCase], cases: dict[int, Arrears])
     return sent
 
 
-def judge_disconnection(
-    case: Arrears,
-    days: WorkingDays,
-    cause: Cause = "nonpayment",
-    on: date | None = None,
-    chance_to_remedy: bool = False,
-) -> Disconnection:
-    if cause not in CAUSES:
-        raise unknown("cause", cause, CAUSES, "cause")
-    if reason := NOT_ON.get(case.account.status):
-        raise Refusal(reason)
-    facts = case.disconnection_facts(cause, on or case.today)
-    return decide_disconnection(replace(facts, chance_to_remedy=chance_to_remedy), days)
-
-
-def why_not(case: Arrears, answer: Disconnection) -> str:
-    """What bars it today, and nothing that does not. Empty when it is allowed."""
-    if answer.outcome == "unknown":
-        county = case.account.premises.county
-        if not county:
-            return "The weather cannot be checked with no county on the account, 7.460. Add it."
-        return (
-            f"Today's weather for {county} County is not on file, 7.460(b)(1). A supervisor "
-            "enters it on the To do screen."
-        )
-    bars = _protections(answer.bars) or answer.bars
-    return "" if answer.allowed else f"{answer.verdict}. {_cited(bars)}"
-
-
-def _protections(bars: Iterable[Bar]) -> list[Bar]:
+def protections(bars: Iterable[Bar]) -> list[Bar]:
     return [bar for bar in bars if bar.kind in ("excluded", "plan", "dispute", "medical", "pledge")]
 
 
-def _cited(bars: Iterable[Bar]) -> str:
+def cited(bars: Iterable[Bar]) -> str:
     return " ".join(f"{bar.reason.text} [{bar.reason.rule}]" for bar in bars)
 
 
-def disconnection_decision(
-    desk: Desk,
-    account_id: int,
-    cause: Cause = "nonpayment",
-    on: date | None = None,
-    chance_to_remedy: bool = False,
-) -> Disconnection:
-    """For today, unless a later day is given. A later day's weather is never known."""
-    case = load_case(desk, account_id)
-    if on and check_day(on, case.today + FURTHEST_AHEAD, "on") < case.today:
-        raise Refusal("That day has passed. Ask about today or a later day.", "on")
-    return judge_disconnection(case, calendar(desk), cause, on, chance_to_remedy)
-
-
-def _live_notices(file: AccountFile) -> list[int]:
+def live_notice_ids(file: AccountFile) -> list[int]:
     return [notice.id for notice in file.case.live_notices if file.account.status == "active"]
 
 
@@ -339,7 +285,7 @@ def _last_notices(file: AccountFile) -> dict[int, str]:
     """One that is paid would stand again if the check came back, so it can be withdrawn too."""
     last = {notice.cause: notice for notice in file.case.notices}
     return {
-        notice.id: f"{_CAUSE_TITLES[notice.cause]}: {dollars(notice.amount)}, sent "
+        notice.id: f"{CAUSE_TITLES[notice.cause]}: {dollars(notice.amount)}, sent "
         f"{short_date(notice.mailed)}"
         for notice in sorted(last.values(), key=lambda notice: -notice.id)
         if file.case.today <= notice.disconnect_on + file.case.notice_lasts
@@ -388,49 +334,5 @@ def withdraw_notice(
     books.action.detail = f"The notice of {short_date(notice.mailed)}: {reason}"
     notes.keep(desk, [account.id], "notice-withdrawn", books.action.detail)
     wording = say(account.customer.language, "messages.withdrawn", day=notice.mailed)
-    schedule.add_notice(desk, account.id, wording)
+    messages.add_message(desk, account.id, wording)
     books.notes.append("No disconnection can follow it. The next bill says that it is withdrawn.")
-
-
-def noticed_cause(file: AccountFile) -> Cause:
-    """That of the notice that stands, with bills before a deposit."""
-    return next((notice.cause for notice in file.case.live_notices), "nonpayment")
-
-
-@account_action(
-    key="disconnect",
-    title="Disconnect",
-    confirm="Record the disconnection",
-    done="Recorded the disconnection.",
-    undo="strike-disconnection",
-    intro="This records that the gas is turned off today. The account stays open.",
-    words="shut cut gas off",
-    danger=True,
-    why_not=lambda file: NOT_ON.get(file.account.status, ""),
-    on_line=OnLine("Disconnect", "notice", _live_notices),
-)
-def disconnect(
-    books: AccountBooks,
-    cause: Annotated[
-        Cause, Input("Cause", one_of(_CAUSE_TITLES), suggest=noticed_cause)
-    ] = "nonpayment",
-    chance_to_remedy: Annotated[
-        bool, Input("The customer was told, and had time to put it right", YES_NO)
-    ] = False,
-    despite_credit: Annotated[bool, _DESPITE_CREDIT] = False,
-) -> None:
-    """Only a plain yes from the rule allows it."""
-    desk, case = books.desk, load_case(books.desk, books.account.id)
-    answer = judge_disconnection(case, calendar(desk), cause, None, chance_to_remedy)
-    if not answer.allowed:
-        raise Refusal(why_not(case, answer))
-    if cause in DEBTS and not despite_credit:
-        _check_no_credit(case, cause)
-    shutoffs.shut_off(desk, case.account.id, case.today, _OFF_REASONS.get(cause, "other"))
-    books.action.detail = f"{CAUSES[cause][1]}. {answer.explained()}"
-    books.notes.extend(answer.lines())
-    if cause == "tampering" and (rule := paid_first_rule(books)):
-        books.notes.append(
-            "Add the tampering charge, bill any gas taken and demand the added deposit. The gas "
-            f"stays off until they are paid. [{rule}]"
-        )

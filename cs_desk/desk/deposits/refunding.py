@@ -24,10 +24,11 @@ from cs_desk.desk.actions.books import AccountBooks
 from cs_desk.desk.actions.declaring import account_action
 from cs_desk.desk.actions.outcome import Outcome
 from cs_desk.desk.actions.printing import Printout
+from cs_desk.desk.billing import messages
 from cs_desk.desk.collection.cases import load_case, load_cases
 from cs_desk.desk.deposits import holding as ledger
 from cs_desk.desk.desk import Desk
-from cs_desk.desk.ledger import money, schedule, transfers
+from cs_desk.desk.ledger import money, transfers
 from cs_desk.desk.rates.figures import deposit_rates
 from cs_desk.ledger.entries import Deposit
 from cs_desk.ledger.kinds import KINDS
@@ -254,4 +255,4 @@ def settle_deposits(desk: Desk, account_ids: Sequence[int]) -> list[Owed]:
 
 def _tell(desk: Desk, account: Account, key: str, amount: Decimal, topic: str = "") -> None:
     wording = say(account.customer.language, key, amount=dollars(amount))
-    schedule.add_notice(desk, account.id, wording, topic)
+    messages.add_message(desk, account.id, wording, topic)

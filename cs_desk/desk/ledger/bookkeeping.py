@@ -10,8 +10,8 @@ from msgspec.structs import replace
 
 from cs_desk.desk.desk import Desk
 from cs_desk.ledger.allocation import Allocation, replay
+from cs_desk.ledger.automatic_entries import follow
 from cs_desk.ledger.entries import Entry
-from cs_desk.ledger.following import follow
 from cs_desk.ledger.open_items import OpenItems
 from cs_desk.store.database import Database
 from cs_desk.store.ledger import entries, histories, open_items

@@ -1,14 +1,17 @@
-"""Filing receipts: at the counter as money is taken, and for the rest when first printed."""
+"""Receipts. One is filed at the counter as money is taken, and for the rest when first printed."""
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from decimal import Decimal
 from itertools import takewhile
+from typing import TYPE_CHECKING
 
+from cs_desk.basics.errors import Refusal
 from cs_desk.basics.money import ZERO
 from cs_desk.desk import papers
 from cs_desk.desk.accounts import finding
+from cs_desk.desk.actions.outcome import entry_on_file
 from cs_desk.desk.desk import Desk
 from cs_desk.ledger.entries import Entry
 from cs_desk.ledger.kinds import KINDS, WRITING_OFF, EntryKind
@@ -17,6 +20,9 @@ from cs_desk.papers.model import DepositReceipt, Heading, Paper, PaymentReceipt
 from cs_desk.store import papers as on_file
 from cs_desk.store.ledger import entries
 from cs_desk.tariffs.model import RESIDENTIAL
+
+if TYPE_CHECKING:
+    from cs_desk.documents.kit.page import Document
 
 _BROUGHT_BY_A_PAYMENT = ("discount", "recovery")
 # The accounts that an action is open on. One action may be part of another.
@@ -45,7 +51,7 @@ def receipting(desk: Desk, account_id: int) -> Iterator[None]:
         papers.file(desk, account_id, entry.id, _compose(desk, entry, posted, ledger))
 
 
-def filed_receipt(desk: Desk, entry: Entry, ledger: Sequence[Entry]) -> Paper:
+def _filed_receipt(desk: Desk, entry: Entry, ledger: Sequence[Entry]) -> Paper:
     """An import files none, since few are ever asked for. The first one printed is kept."""
     if filed := _filed(desk, entry):
         return filed
@@ -96,3 +102,14 @@ def _compose(desk: Desk, entry: Entry, posted: Sequence[Entry], ledger: Sequence
         written_off=-sum((each.amount for each in so_far if each.kind in WRITING_OFF), ZERO),
         balance=sum((each.amount for each in so_far), ZERO),
     )
+
+
+def receipt(desk: Desk, entry_id: int) -> "Document":
+    """For a payment or a deposit, as it was first printed."""
+    entry = entry_on_file(desk, entry_id)
+    if not has_receipt(entry):
+        raise Refusal("Only a payment or a deposit has a receipt.")
+    ledger = entries.of_account(desk.db, entry.account_id)
+    if any(other.reverses == entry_id for other in ledger):
+        raise Refusal(f"{entry.title} {entry_id} was reversed, so it has no receipt.")
+    return papers.reprint(_filed_receipt(desk, entry, ledger))

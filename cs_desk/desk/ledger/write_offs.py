@@ -15,7 +15,7 @@ from cs_desk.desk.actions.money_inputs import (
 from cs_desk.desk.actions.outcome import Outcome
 from cs_desk.desk.collection.cases import load_arrears
 from cs_desk.desk.desk import Desk
-from cs_desk.desk.ledger import schedule
+from cs_desk.desk.ledger import due_dates
 
 
 def why_no_write_off(arrears: Arrears) -> str:
@@ -55,7 +55,7 @@ def old_debt_before(desk: Desk) -> date:
 def write_off(books: AccountBooks, reason: GivenReason) -> None:
     reason = clean(reason, "reason", required="why the debt is written off")
     owed = books.balance()
-    schedule.end_plan(books.desk, books.account.id, broken=True)
+    due_dates.end_plan(books.desk, books.account.id, broken=True)
     books.post("write-off", -owed, note=reason)
     books.action.detail = f"{dollars(owed)}: {reason}"
     books.notes.append("The customer still owes it. A payment to this account recovers it.")

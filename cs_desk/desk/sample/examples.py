@@ -11,7 +11,16 @@ from cs_desk.billing.bill import ChargeRequest
 from cs_desk.desk.accounts import editing, shutoffs, starting, stopping
 from cs_desk.desk.billing import charges, rebilling
 from cs_desk.desk.calls import complaints, notes
-from cs_desk.desk.collection import delay, holds, lateness, plans, terminations, weather
+from cs_desk.desk.collection import (
+    delay,
+    disconnections,
+    disputes,
+    holds,
+    lateness,
+    plans,
+    terminations,
+    weather,
+)
 from cs_desk.desk.deposits.holding import take_deposit
 from cs_desk.desk.desk import Desk
 from cs_desk.desk.ledger import money, reversals, write_offs
@@ -159,7 +168,7 @@ def _plan(desk: Desk, key: int, first_due: date, penalty: bool) -> None:
 def _cut_off(desk: Desk, key: int, home: Household, back_on: bool) -> None:
     def turn_off() -> None:
         weather.record_weather(desk, [home.new.premises.county], day, *_MILD)
-        terminations.disconnect(desk, key)
+        disconnections.disconnect(desk, key)
         home.served = back_on
 
     def turn_on() -> None:
@@ -191,8 +200,8 @@ def _protected(town: Town) -> None:
 
     def dispute(desk: Desk, key: int) -> None:
         bill = disputing.bills[0]
-        money.pay(desk, key, holds.dispute_decision(desk, key, bill).pay_now, "card")
-        holds.open_dispute(desk, key, bill, "Was away for three weeks of the period.")
+        money.pay(desk, key, disputes.dispute_decision(desk, key, bill).pay_now, "card")
+        disputes.open_dispute(desk, key, bill, "Was away for three weeks of the period.")
 
     def sell_part(desk: Desk, key: int) -> None:
         sold = money.adjust(desk, key, Decimal(140), "Gas grill connector kit").entry.id

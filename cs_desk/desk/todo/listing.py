@@ -15,7 +15,7 @@ from cs_desk.basics.progress import Progress, unwatched
 from cs_desk.collection.arrears import Arrears
 from cs_desk.desk.calculators import calendar
 from cs_desk.desk.calls.complaints import next_answer
-from cs_desk.desk.collection import terminations
+from cs_desk.desk.collection import disconnections
 from cs_desk.desk.collection.cases import chunks, load_arrears
 from cs_desk.desk.collection.holds import hold_text
 from cs_desk.desk.deposits.refunding import Owed, Verdicts, owed_on_deposits
@@ -230,8 +230,8 @@ class _Finder:
         ids = candidates.under_notice(self.db, self.today, self.today - lasts)
         for case in self._cases(ids, "Termination notices"):
             if (notice := case.notice) and notice.disconnect_on <= self.today:
-                barred = terminations.why_not(
-                    case, terminations.judge_disconnection(case, self.days)
+                barred = disconnections.why_not(
+                    case, disconnections.judge_disconnection(case, self.days)
                 )
                 text = barred or "The rule allows disconnection today."
                 yield ToDoItem(text, None, case.account, case.noticed(notice), notice.id)
@@ -243,8 +243,10 @@ class _Finder:
             oldest, _ = case.demands[0]
             text = f"{oldest.title}."
             if case.account.status == "active" and case.notice_for("deposit"):
-                answer = terminations.judge_disconnection(case, self.days, "deposit")
-                text = terminations.why_not(case, answer) or "The rule allows disconnection today."
+                answer = disconnections.judge_disconnection(case, self.days, "deposit")
+                text = (
+                    disconnections.why_not(case, answer) or "The rule allows disconnection today."
+                )
             elif case.account.status == "active" and case.late_demands:
                 text += " It is past due, and has no termination notice."
             yield ToDoItem(text, case.due(oldest.due), case.account, case.deposit_owed, oldest.id)

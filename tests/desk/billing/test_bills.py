@@ -11,13 +11,14 @@ from cs_desk.billing.bill import ChargeRequest
 from cs_desk.desk.accounts import finding
 from cs_desk.desk.accounts.editing import change_meter, edit_account
 from cs_desk.desk.accounts.overview import overview
+from cs_desk.desk.billing import messages
 from cs_desk.desk.billing.bills import Posted, Unconfirmed, post_bill, post_bills, preview_bill
 from cs_desk.desk.billing.charges import add_charge, withdraw_charge
 from cs_desk.desk.billing.drafting import Draft, draft_bills
 from cs_desk.desk.billing.rebilling import rebill
 from cs_desk.desk.billing.statements import posted_bills, statement
 from cs_desk.desk.desk import Conflict
-from cs_desk.desk.ledger import schedule
+from cs_desk.desk.ledger import due_dates
 from cs_desk.desk.ledger.money import adjust, pay
 from cs_desk.desk.ledger.proving import check_books
 from cs_desk.desk.meters.reads import NewRead, add_reads, key_read
@@ -202,8 +203,8 @@ def test_the_pipeline_fee_is_billed_once_a_year(books):
 def test_a_plans_debt_is_left_out_and_its_installments_are_asked_for_in_turn(books):
     account = open_account(books, opening_balance=D(300))
     dates = date(2026, 7, 31), date(2026, 8, 31), date(2026, 9, 30)
-    plan = schedule.start_plan(books, account, [(due, D(100)) for due in dates])
-    schedule.add_notice(books, account, "Thank you.")
+    plan = due_dates.start_plan(books, account, [(due, D(100)) for due in dates])
+    messages.add_message(books, account, "Thank you.")
     assert overview(books, account).due_now == 0
     first = bill_month(books, account, date(2026, 7, 7), 1245).statements[0]
     assert (first.summary.deferred, first.summary.installment) == (300, 100)
@@ -217,7 +218,7 @@ def test_a_plans_debt_is_left_out_and_its_installments_are_asked_for_in_turn(boo
     assert (second.total_due, len(second.notices)) == (D("171.84"), 1)
     standing = overview(books, account).standing
     assert (standing.past_due, standing.open.installments_unpaid(plan)) == (0, {2: 100, 3: 100})
-    schedule.end_plan(books, account, broken=True)
+    due_dates.end_plan(books, account, broken=True)
     third = bill_month(books, account, SEPTEMBER, 1335).statements[0]
     assert third.total_due == D("343.68")
     assert overview(books, account).standing.past_due == D("271.84")
@@ -228,7 +229,7 @@ def test_a_moved_due_date_decides_what_is_delinquent(books):
     bill = bill_month(books, account, JULY, 1245).entry
     books.clock.set(date(2026, 7, 21))
     assert overview(books, account).standing.past_due == D("71.84")
-    schedule.move_due_date(books, bill.id, date(2026, 7, 30), "Elderly delay")
+    due_dates.move_due_date(books, bill.id, date(2026, 7, 30), "Elderly delay")
     assert overview(books, account).standing.past_due == 0
 
 

@@ -17,7 +17,7 @@ from cs_desk.desk.billing.bills import post_bill
 from cs_desk.desk.billing.charges import add_charge, withdraw_charge
 from cs_desk.desk.billing.corrections import cancel_bill
 from cs_desk.desk.billing.rebilling import rebill
-from cs_desk.desk.collection import holds
+from cs_desk.desk.collection import disputes
 from cs_desk.desk.ledger.proving import check_books
 from cs_desk.desk.meters import meter_tests
 from cs_desk.desk.rates.figures import set_figures
@@ -169,7 +169,7 @@ def test_a_returned_charge_is_no_part_of_a_dispute(books):
     withdraw_charge(books, account, charge, "Our error")
     rebill(books, [bill.id], "Misread", end_read=D(1345))
     corrected = overview(books, account).periods[-1].bill_id
-    dispute = holds.dispute_decision(books, account, corrected, average_use=D(45))
+    dispute = disputes.dispute_decision(books, account, corrected, average_use=D(45))
     assert dispute.withheld == D("136.11") - BILL
 
 

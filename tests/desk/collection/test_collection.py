@@ -14,9 +14,10 @@ from cs_desk.desk.accounts.briefing import brief
 from cs_desk.desk.accounts.overview import standing_of
 from cs_desk.desk.billing import rebilling
 from cs_desk.desk.calculators import calendar
-from cs_desk.desk.collection import delay, holds, terminations, weather
+from cs_desk.desk.collection import delay, disconnections, disputes, holds, terminations, weather
 from cs_desk.desk.collection.cases import load_case
-from cs_desk.desk.collection.terminations import Barred, NoticeCase, disconnect, send_notice
+from cs_desk.desk.collection.disconnections import disconnect
+from cs_desk.desk.collection.terminations import Barred, NoticeCase, send_notice
 from cs_desk.desk.desk import Forbidden
 from cs_desk.desk.ledger import money
 from tests.support.debtors import BILL, dec, freeze, listed, mild, nov, owing, pay_on
@@ -116,8 +117,8 @@ def test_a_notice_stands_until_it_is_paid_and_covers_no_later_bill(books):
     bill_month(books, key, dec(1), 1290)
     pay_on(books, key, dec(2), "71.83")
     case = load_case(books, key)
-    judged = terminations.judge_disconnection(case, calendar(books))
-    assert terminations.why_not(case, judged).startswith("Today's weather")
+    judged = disconnections.judge_disconnection(case, calendar(books))
+    assert disconnections.why_not(case, judged).startswith("Today's weather")
     pay_on(books, key, dec(3), "0.01")
     refused(books, key, dec(29), "has not gone")
 
@@ -186,7 +187,7 @@ def disputed(desk):
     """100 Ccf is 136.11 and the average of 45 is 71.84, so 64.27 may wait through 12-30."""
     key, bill = owing(desk, reading=1300)
     desk.clock.set(nov(16))
-    hold = holds.open_dispute(desk, key, bill, "Too high", average_use=Decimal(45))
+    hold = disputes.open_dispute(desk, key, bill, "Too high", average_use=Decimal(45))
     assert (hold.amount, hold.last) == (Decimal("64.27"), dec(30))
     return key, hold
 
@@ -215,7 +216,7 @@ def test_a_notice_never_reaches_what_it_left_out(books):
 def test_a_late_dispute_is_recorded_but_withholds_nothing(books):
     key, bill = owing(books, reading=1300)
     books.clock.set(nov(17))
-    assert holds.open_dispute(books, key, bill, "Too high").amount == 0
+    assert disputes.open_dispute(books, key, bill, "Too high").amount == 0
     assert send_notice(books, key).amount == Decimal("136.11")
 
 
@@ -226,12 +227,12 @@ def test_a_dispute_goes_by_earlier_years_or_else_by_similar_customers(books):
     ]
     key, bill = owing(books, reading=1300)
     with pytest.raises(Refusal) as refusal:
-        holds.dispute_decision(books, key, bill)
+        disputes.dispute_decision(books, key, bill)
     assert refusal.value.field == "average_use"
     owing(books, "0011")
-    assert holds.dispute_decision(books, key, bill).pay_now == BILL
+    assert disputes.dispute_decision(books, key, bill).pay_now == BILL
     known, bill = owing(books, "0012", reading=1400, past_use=tuple(past))
-    assert holds.dispute_decision(books, known, bill).pay_now == BILL
+    assert disputes.dispute_decision(books, known, bill).pay_now == BILL
 
 
 def test_an_excluded_debt_is_no_ground_however_payments_fall(books):

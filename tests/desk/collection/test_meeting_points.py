@@ -21,7 +21,7 @@ from cs_desk.desk.billing.charges import add_charge
 from cs_desk.desk.billing.comparing import compare_bills
 from cs_desk.desk.billing.corrections import cancel_bill, cancel_bills
 from cs_desk.desk.billing.rebilling import rebill
-from cs_desk.desk.collection import holds, plans, terminations
+from cs_desk.desk.collection import disconnections, disputes, plans, terminations
 from cs_desk.desk.collection.cases import load_case
 from cs_desk.desk.collection.delay import grant_delay
 from cs_desk.desk.deposits import refunding
@@ -139,7 +139,7 @@ def test_paying_a_notice_ends_it_though_an_earlier_check_came_back(books):
     pay_on(books, key, nov(20), "21.84")
     mild(books, nov(30))
     with pytest.raises(Refusal, match="notice has not gone"):
-        terminations.disconnect(books, key)
+        disconnections.disconnect(books, key)
     assert terminations.send_notice(books, key).amount == 50
 
 
@@ -224,7 +224,7 @@ def test_an_old_underbilling_stays_excluded_through_a_second_rebill(books):
 
 def test_a_dispute_outlives_a_payment_made_while_its_bill_was_canceled(books):
     key, bill = owing(books, reading=1450)
-    assert holds.open_dispute(books, key, bill, "High", average_use=D(45)).amount == D("239.57")
+    assert disputes.open_dispute(books, key, bill, "High", average_use=D(45)).amount == D("239.57")
     cancel_bill(books, bill, "Wrong address")
     pay_on(books, key, nov(2))
     post_bill(books, key)
@@ -235,7 +235,7 @@ def test_a_dispute_outlives_a_payment_made_while_its_bill_was_canceled(books):
 
 def test_a_plan_is_not_broken_by_what_may_lawfully_be_withheld(books):
     key, bill = owing(books, reading=1450)
-    holds.open_dispute(books, key, bill, "High", average_use=D(45))
+    disputes.open_dispute(books, key, bill, "High", average_use=D(45))
     planned(books, key, nov(20), 1)
     pay_on(books, key, nov(20))
     books.clock.set(nov(30))

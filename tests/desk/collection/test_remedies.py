@@ -11,7 +11,7 @@ from cs_desk.desk import papers
 from cs_desk.desk.accounts.overview import overview
 from cs_desk.desk.accounts.shutoffs import reconnect
 from cs_desk.desk.admin.upkeep import check
-from cs_desk.desk.collection import holds, plans, terminations
+from cs_desk.desk.collection import disconnections, disputes, holds, plans, terminations
 from cs_desk.desk.collection.cases import load_case
 from cs_desk.desk.deposits.demands import demand_deposit
 from cs_desk.desk.deposits.deposit_corrections import correct_deposit, restore_deposit
@@ -56,7 +56,7 @@ def test_a_withdrawn_notice_is_no_ground_and_is_not_mailed(books, desk_as):
     assert mail.unprinted(books.db)[0] == 0 and not list(mail.notices_to_print(books.db, None))
     mild(books, nov(30))
     with pytest.raises(Refusal, match="notice has not gone"):
-        terminations.disconnect(books, key)
+        disconnections.disconnect(books, key)
     assert listed(books, "notices") == []
     [statement] = bill_month(books, key, dec(1), 1290).statements
     assert any("November 17, 2026 is withdrawn" in each for each in statement.notices)
@@ -68,7 +68,7 @@ def test_a_withdrawn_notice_is_no_ground_and_is_not_mailed(books, desk_as):
 def test_a_struck_disconnection_leaves_no_fee_and_no_mark(books, desk_as, then):
     key, notice = noticed(books)
     mild(books, nov(30))
-    terminations.disconnect(books, key)
+    disconnections.disconnect(books, key)
     if then != "nothing":
         reconnect(books, key, nov(30))
     if then == "billed":
@@ -104,7 +104,7 @@ def test_a_voided_plan_loses_its_penalty_and_brings_no_date_forward(books):
 def test_a_dispute_ended_in_error_is_restored_with_its_first_date(books):
     """100 Ccf is 136.11, and the average of 45 Ccf is 71.84."""
     key, bill = owing(books, reading=1300)
-    hold = holds.open_dispute(books, key, bill, "Too high", average_use=D(45))
+    hold = disputes.open_dispute(books, key, bill, "Too high", average_use=D(45))
     pay_on(books, key, nov(16))
     books.clock.set(nov(20))
     holds.end_hold(books, key, hold.id, "Resolved")

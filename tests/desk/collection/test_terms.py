@@ -11,7 +11,7 @@ from cs_desk.desk.accounts import shutoffs, stopping
 from cs_desk.desk.accounts.briefing import brief
 from cs_desk.desk.accounts.overview import overview, standing_of
 from cs_desk.desk.actions.outcome import preview
-from cs_desk.desk.collection import delay, plans, terminations
+from cs_desk.desk.collection import delay, disconnections, plans, terminations
 from cs_desk.desk.deposits import refunding
 from cs_desk.desk.ledger import money
 from cs_desk.desk.ledger.proving import check_books
@@ -97,7 +97,7 @@ def test_a_plan_voids_a_notice_and_its_breach_needs_a_new_one(books):
     for day, match in ((nov(30), "plan is being kept"), (dec(14), "has not gone")):
         mild(books, day)
         with pytest.raises(Refusal, match=match):
-            terminations.disconnect(books, key)
+            disconnections.disconnect(books, key)
     assert terminations.send_notice(books, key).amount == Decimal("35.92")
 
 

@@ -17,7 +17,7 @@ from cs_desk.desk.accounts.shutoffs import reconnect
 from cs_desk.desk.accounts.stopping import stop_service
 from cs_desk.desk.admin.upkeep import check
 from cs_desk.desk.billing import charges
-from cs_desk.desk.collection import holds, plans, terminations
+from cs_desk.desk.collection import disconnections, holds, plans, terminations
 from cs_desk.desk.collection.cases import load_case
 from cs_desk.desk.collection.weather import record_weather
 from cs_desk.desk.deposits.demands import demand_deposit, withdraw_demand
@@ -114,16 +114,16 @@ def test_an_unpaid_deposit_has_a_notice_and_a_disconnection_of_its_own(books):
     assert "A required deposit of $125.00" in words(papers.notice_pdf(books, key))
     mild(books, nov(24))
     with pytest.raises(Refusal, match="Barred"):
-        terminations.disconnect(books, key, "deposit")
+        disconnections.disconnect(books, key, "deposit")
     freeze(books, nov(30))
     with pytest.raises(Refusal, match="extreme weather"):
-        terminations.disconnect(books, key, "deposit")
+        disconnections.disconnect(books, key, "deposit")
     mild(books, dec(1))
     take_deposit(books, key, D(124))
     assert [item.text for item in listed(books, "demands")] == [
         "The rule allows disconnection today."
     ]
-    terminations.disconnect(books, key, "deposit")
+    disconnections.disconnect(books, key, "deposit")
     assert [event.reason for event in load_case(books, key).events] == ["deposit"]
 
 
@@ -135,12 +135,12 @@ def test_a_notice_for_one_is_never_ground_for_the_other(books, causes):
     assert notice.amount == (125 if noticed == "deposit" else BILL)
     mild(books, nov(30))
     with pytest.raises(Refusal, match="notice has not gone"):
-        terminations.disconnect(books, key, other)
+        disconnections.disconnect(books, key, other)
     if other == "deposit":
         take_deposit(books, key, D(125))
     else:
         money.pay(books, key, BILL)
-    assert terminations.disconnection_decision(books, key, noticed).allowed
+    assert disconnections.disconnection_decision(books, key, noticed).allowed
 
 
 @pytest.mark.parametrize(
@@ -162,7 +162,7 @@ def test_the_usual_protections_hold(books, protect, refusal):
     protect(books, key)
     mild(books, nov(30))
     with pytest.raises(Refusal, match=refusal):
-        terminations.disconnect(books, key, "deposit")
+        disconnections.disconnect(books, key, "deposit")
 
 
 def test_a_deposit_paid_as_if_it_were_a_bill_stops_the_notice(books):
@@ -231,7 +231,7 @@ def test_gas_stays_off_until_tampering_is_paid_for(desk):
     day = date(2026, 4, 7)
     desk.clock.set(day)
     record_weather(desk, ["Comal"], day, D(60), None)
-    terminations.disconnect(desk, key, "tampering")
+    disconnections.disconnect(desk, key, "tampering")
     with pytest.raises(Refusal, match=r"Add the tampering charge.*M-17"):
         reconnect(desk, key, day)
     charges.add_charge(desk, key, [ChargeRequest("tampering")])
@@ -253,5 +253,5 @@ def test_gas_stays_off_until_tampering_is_paid_for(desk):
 def test_a_tariff_without_that_term_reconnects(books):
     key, _ = owing(books)
     mild(books, nov(3))
-    terminations.disconnect(books, key, "tampering")
+    disconnections.disconnect(books, key, "tampering")
     assert reconnect(books, key, nov(3)).account.status == "active"

@@ -29,7 +29,7 @@ from cs_desk.desk.billing.bills import Posted, post_bill, post_bills
 from cs_desk.desk.billing.charges import add_charge
 from cs_desk.desk.billing.statements import statements
 from cs_desk.desk.deposits import holding
-from cs_desk.desk.ledger import money, reversals, schedule
+from cs_desk.desk.ledger import due_dates, money, reversals
 from cs_desk.desk.ledger.proving import check_books
 from cs_desk.desk.meters import true_reads
 from cs_desk.desk.meters.estimating import estimate_read
@@ -161,11 +161,11 @@ class RandomCalls(RuleBasedStateMachine):
 
     @rule(amount=AMOUNTS)
     def start_or_end_plan(self, amount):
-        if schedule.live_plan(self.desk, self.id):
-            return schedule.end_plan(self.desk, self.id, broken=True)
+        if due_dates.live_plan(self.desk, self.id):
+            return due_dates.end_plan(self.desk, self.id, broken=True)
         with suppress(Refusal):
             dates = date(2026, 9, 1), date(2027, 1, 1)
-            schedule.start_plan(self.desk, self.id, [(due, amount) for due in dates])
+            due_dates.start_plan(self.desk, self.id, [(due, amount) for due in dates])
         return None
 
     @rule(days=st.integers(0, 20), how=st.sampled_from(["stay", "stay", "move", "stop"]))

@@ -12,7 +12,6 @@ from cs_desk.desk.admin.audit import audit_trail
 from cs_desk.desk.billing.corrections import cancel_bill
 from cs_desk.desk.billing.rebilling import rebill
 from cs_desk.desk.deposits import holding
-from cs_desk.desk.ledger.cash import receipt
 from cs_desk.desk.ledger.money import (
     NewPayment,
     add_payments,
@@ -21,6 +20,7 @@ from cs_desk.desk.ledger.money import (
     refund,
 )
 from cs_desk.desk.ledger.proving import check_books
+from cs_desk.desk.ledger.receipts import receipt
 from cs_desk.desk.ledger.reversals import return_payment, reverse_entry
 from cs_desk.desk.rates.figures import set_figure
 from cs_desk.desk.reports.cash import cash_report

@@ -12,8 +12,8 @@ from cs_desk.desk.accounts.stopping import stop_service
 from cs_desk.desk.admin import upkeep
 from cs_desk.desk.collection.cases import load_case
 from cs_desk.desk.collection.lateness import excuse_late_bill, withdraw_excuse
-from cs_desk.desk.ledger.cash import receipt
 from cs_desk.desk.ledger.money import adjust, pay, refund
+from cs_desk.desk.ledger.receipts import receipt
 from cs_desk.desk.ledger.reversals import move_payment, return_payment, reverse_entry
 from cs_desk.desk.ledger.transfers import transfer_credit
 from cs_desk.desk.ledger.write_offs import write_off, write_off_many

@@ -9,7 +9,7 @@ from cs_desk.basics.errors import Refusal
 from cs_desk.desk.accounts import stopping
 from cs_desk.desk.billing.bills import post_bills
 from cs_desk.desk.deposits import holding
-from cs_desk.desk.ledger import money, reversals, schedule
+from cs_desk.desk.ledger import due_dates, money, reversals
 from cs_desk.desk.meters.reads import key_read
 from cs_desk.desk.reports.catalog import make_report
 from cs_desk.desk.reports.scope import Scope
@@ -83,10 +83,10 @@ def test_a_debt_ages_from_its_due_date(books):
 def test_a_moved_date_a_plan_and_a_credit(books):
     moved, planned, ahead = (open_account(books, number) for number in "123")
     bill = bill_month(books, moved, ISSUED, 1245).entry
-    schedule.move_due_date(books, bill.id, date(2026, 8, 1), "Aged 60 or over")
+    due_dates.move_due_date(books, bill.id, date(2026, 8, 1), "Aged 60 or over")
     bill_month(books, planned, ISSUED, 1245)
     parts = [(date(2026, 7, 30), Decimal(30)), (date(2026, 8, 30), Decimal("41.84"))]
-    schedule.start_plan(books, planned, parts)
+    due_dates.start_plan(books, planned, parts)
     money.pay(books, ahead, Decimal(10))
     expected = {"Not yet due": BILL + Decimal("41.84"), "1-30 days": 30, "Credit": -10}
     assert ages(books, date(2026, 8, 1)) == expected

@@ -9,7 +9,7 @@ from cs_desk.basics.errors import Refusal
 from cs_desk.desk.accounts.overview import overview
 from cs_desk.desk.accounts.stopping import stop_service, transfer_service
 from cs_desk.desk.admin import upkeep
-from cs_desk.desk.collection import holds, lateness, plans
+from cs_desk.desk.collection import disputes, holds, lateness, plans
 from cs_desk.desk.deposits import holding
 from cs_desk.desk.deposits.deposit_corrections import correct_deposit, restore_deposit
 from cs_desk.desk.deposits.refunding import refund_deposit
@@ -75,7 +75,7 @@ def wrong_plan(desk, key):
 
 
 def ended_dispute(desk, key):
-    hold = holds.open_dispute(desk, key, first_bill(desk, key), "High", ISSUED, Decimal(20))
+    hold = disputes.open_dispute(desk, key, first_bill(desk, key), "High", ISSUED, Decimal(20))
     holds.end_hold(desk, key, hold.id, "Resolved")
     return lambda: holds.restore_hold(desk, key, hold.id)
 

@@ -8,7 +8,7 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QKeyEvent, QKeySequence, QShortcut
 from PySide6.QtWidgets import QWidget
 
-from cs_desk.desk.accounts.counter import whole_account
+from cs_desk.desk.accounts.briefing import whole_account
 from cs_desk.desk.actions import catalog
 from cs_desk.desk.actions.account_file import AccountFile
 from cs_desk.desk.admin.audit import audit_trail

@@ -15,7 +15,7 @@ from cs_desk.desk.accounts.briefing import Event
 from cs_desk.desk.actions.printing import bound
 from cs_desk.desk.billing.statements import bill_papers, statement
 from cs_desk.desk.desk import Desk
-from cs_desk.desk.ledger.cash import receipt
+from cs_desk.desk.ledger.receipts import receipt
 from cs_desk.desk.papers import agreement_pdf, demand_pdf, notice_pdf, refund_pdf
 from cs_desk.documents.bill import bill_pdf, draft_pdf
 from cs_desk.documents.statement import Statement

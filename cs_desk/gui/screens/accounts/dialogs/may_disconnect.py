@@ -1,6 +1,6 @@
 """The question "May we disconnect?", which changes nothing."""
 
-from cs_desk.desk.collection import terminations
+from cs_desk.desk.collection import disconnections
 from cs_desk.gui.screens.accounts.dialogs.base import name_caller
 from cs_desk.gui.screens.accounts.visit import Visit
 from cs_desk.gui.screens.calculators.answer_pane import AnswerPane
@@ -13,8 +13,8 @@ from cs_desk.gui.widgets.layout import STRETCH, add, row
 
 def ask(visit: Visit) -> None:
     """The rule's answer for today. Nothing here can record a disconnection."""
-    answer = terminations.disconnection_decision(
-        visit.desk, visit.id, terminations.noticed_cause(visit.file)
+    answer = disconnections.disconnection_decision(
+        visit.desk, visit.id, disconnections.noticed_cause(visit.file)
     )
     dialog = Dialog(visit.parent, "May we disconnect?")
     name_caller(dialog, visit.account)

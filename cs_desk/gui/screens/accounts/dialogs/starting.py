@@ -11,7 +11,7 @@ from cs_desk.basics.errors import Refusal
 from cs_desk.basics.language import short_date
 from cs_desk.billing.service_charges import ChargeMenu
 from cs_desk.desk.accounts import finding, starting
-from cs_desk.desk.accounts.counter import vacant_premises
+from cs_desk.desk.accounts.starting import vacant_premises
 from cs_desk.desk.actions.books import Done
 from cs_desk.desk.actions.declaring import NO_ACCOUNT, AccountAction
 from cs_desk.desk.billing.drafting import Factors

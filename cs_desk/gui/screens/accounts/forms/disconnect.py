@@ -1,6 +1,6 @@
 """A disconnection, with the rule's answer. It asks only what its cause needs."""
 
-from cs_desk.desk.collection.terminations import disconnection_decision
+from cs_desk.desk.collection.disconnections import disconnection_decision
 from cs_desk.gui.screens.accounts.dialogs.ruled import RuledDialog, offer_credit
 from cs_desk.rules.answer import Answer
 from cs_desk.rules.disconnection.facts import DEBTS

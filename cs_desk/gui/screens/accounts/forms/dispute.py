@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from cs_desk.desk.collection.holds import dispute_decision
+from cs_desk.desk.collection.disputes import dispute_decision
 from cs_desk.gui.screens.accounts.dialogs.ruled import RuledDialog
 from cs_desk.rules.answer import Answer
 

@@ -1,4 +1,4 @@
-"""When debts fall due: moved due dates, installments, and wording for the next bill."""
+"""When debts fall due: a date that is moved, or a payment plan's installments."""
 
 from collections.abc import Sequence
 from datetime import date
@@ -14,7 +14,7 @@ from cs_desk.desk.actions.outcome import entry_on_file
 from cs_desk.desk.desk import Desk
 from cs_desk.desk.ledger import bookkeeping
 from cs_desk.ledger.entries import DueMove, Installment, PaymentPlan
-from cs_desk.store.ledger import entries, histories, next_bill
+from cs_desk.store.ledger import entries, histories
 
 
 def move_due_date(desk: Desk, entry_id: int, due: date, reason: str) -> None:
@@ -75,11 +75,3 @@ def end_plan(desk: Desk, account_id: int, broken: bool) -> None:
             after = entries.last_id(desk.db, account_id)
             histories.end_plan(desk.db, plan.id, max(desk.today(), plan.made_on), after, broken)
             bookkeeping.refresh(desk, [account_id])
-
-
-def add_notice(desk: Desk, account_id: int, wording: str, topic: str = "") -> None:
-    """Print this, already in the customer's language, on the account's next bill."""
-    wording = clean(wording, "notice", 600, "the wording")
-    with desk.action("notice for next bill", detail=wording) as action:
-        action.account = finding.locked(desk, account_id).number
-        next_bill.add_message(desk.db, account_id, wording, topic)
