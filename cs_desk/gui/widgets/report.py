@@ -104,7 +104,9 @@ class ReportSaver(QWidget):
         self._shell = shell
         self.tasks = TaskBar(shell.desk)
         self._buttons = [
-            Button(f"Save as {kind}…", partial(self._save, kind), shortcut="Ctrl+S" * (not place))
+            Button(
+                f"Save as {kind}…", partial(self._save, kind), shortcut="" if place else "Ctrl+S"
+            )
             for place, kind in enumerate(_KINDS)
         ]
         self.setLayout(row(*self._buttons))

@@ -111,9 +111,10 @@ def add_carried(db: Database, key: str, year: int, bills: Iterable[tuple[int, in
 
 def all_have_had(db: Database, key: str, year: int, ids: Ids, homes: bool, by: date) -> bool:
     """Of these accounts, those with the gas on whose service began before a day."""
+    only_homes = f"AND {_HOME}" if homes else ""
     return not db.query(
         f"""SELECT 1 FROM accounts a WHERE a.id IN ? AND a.status = 'active' AND a.started_on < ?
-            {f"AND {_HOME}" * homes} AND 0 = (
+            {only_homes} AND 0 = (
               SELECT count(*) FROM notices_carried n WHERE account_id = a.id AND year = ?
               AND notice_key = ? AND {_STANDS.format("n.bill_id")}) LIMIT 1""",
         (ids, by, year, key),

@@ -47,8 +47,11 @@ class AccountsScreen(Screen):
             "Find the caller",
             "Type any part of a name, address, phone, account or meter number.\n"
             "Up and Down pick a match, and Enter opens it."
-            + '\nIn this sample, type "example" to list one of each situation.'
-            * self.desk.demo,
+            + (
+                '\nIn this sample, type "example" to list one of each situation.'
+                if self.desk.demo
+                else ""
+            ),
         )
         self._pages = QStackedWidget()
         for page in (self._empty, self._waiting, self.matches, self.view):

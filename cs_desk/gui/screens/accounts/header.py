@@ -90,7 +90,7 @@ class Header(QWidget):
         self._show_balance(overview, case)
         points = usage_points(overview.periods)
         self.chart.set_points(points)
-        hatched = "hatched months are estimated" * any(point.marked for point in points)
+        hatched = "hatched months are estimated" if any(point.marked for point in points) else ""
         self._use.show_parts(f"Use in {unit}, {CHART_MONTHS} months", hatched)
 
     def _show_balance(self, overview: Overview, case: Case) -> None:
@@ -146,7 +146,7 @@ def usage_points(periods: Sequence[Period]) -> list[Point]:
         estimated = any(period.estimated for period in some)
         note = f"in {sum(period.days for period in some)} days, {month.year}" if some else ""
         name = month_name(month.month, short=True)
-        points.append(Point(name, used, estimated, note + ", estimated" * estimated))
+        points.append(Point(name, used, estimated, note + (", estimated" if estimated else "")))
     return points
 
 

@@ -83,7 +83,8 @@ class _Charge:
         across = 4 if len(made) == 4 else 3
         with self._form.inside(self.group):
             for some in batches(made, across):
-                self._rows.append(self._form.row(*some, *[None] * (len(some) == 1)))
+                gap = [None] if len(some) == 1 else []
+                self._rows.append(self._form.row(*some, *gap))
                 self._rows[-1].setContentsMargins(14, 0, 0, 0)
 
     def _field(self, detail: Detail) -> fields.Field[Any]:

@@ -118,12 +118,13 @@ class ExceptionsStep(QWidget):
         kinds, one = {each.kind for each in chosen}, len(chosen) == 1
         for remedy, button in self.remedies.items():
             unfit = f"Select accounts with {_REMEDIES[remedy][1]}."
-            allow(button, "supervisor", job.unpriced or unfit * kinds.isdisjoint(REMEDIES[remedy]))
-        no_read = "A read does not clear this." * (kinds <= {"figures", "earlier"})
+            fits = not kinds.isdisjoint(REMEDIES[remedy])
+            allow(button, "supervisor", job.unpriced or ("" if fits else unfit))
+        no_read = "A read does not clear this." if kinds <= {"figures", "earlier"} else ""
         allow(self.key, "supervisor", job.unpriced or (no_read if one else "Select one account."))
         allow(self.account, "read-only", "" if one else "Select one account.")
         self.why.setText(chosen[0].message if one else " ")
-        count = f"{len(chosen):,} selected." * bool(chosen)
+        count = f"{len(chosen):,} selected." if chosen else ""
         if (review := self._shown) and review.held > len(review.exceptions):
             count += f" {len(review.exceptions):,} are listed: clear some, then price again."
         self.count.setText(count)
@@ -142,7 +143,7 @@ class ExceptionsStep(QWidget):
         if others := len(selected) - len(chosen):
             said.append(("Of other kinds, left as they are", f"{others:,}"))
         about = f"{chosen[0].number}, {chosen[0].name}. {chosen[0].message}"
-        dialog = ActionDialog(self, title, title, about * (len(chosen) == 1))
+        dialog = ActionDialog(self, title, title, about if len(chosen) == 1 else "")
         reason = TextField("reason", "Why the meter was not read", 120, optional=True)
         use = NumberField(
             "quantity",

@@ -74,7 +74,9 @@ class FiguresStep(QWidget):
             held = review.kinds["figures"]
             self.verdict.say(f"Accounts held until the figures below are entered: {held:,}.", "bad")
         else:
-            self.verdict.say("Every figure that these bills need is on file." * bool(needs), "good")
+            self.verdict.say(
+                "Every figure that these bills need is on file." if needs else "", "good"
+            )
 
     def _ask_for(self, needs: list[Need]) -> None:
         typed = {need: field.text() for need, field in self._fields.items()}
@@ -87,7 +89,7 @@ class FiguresStep(QWidget):
         with self.form.inside(self._rows), self.form.filling():
             for need in needs:
                 kind = need.kind
-                unneeded = "Optional." * kind.optional
+                unneeded = "Optional." if kind.optional else ""
                 field = LineField(
                     need.label,
                     need.label,

@@ -65,18 +65,21 @@ class NoticesStep(QWidget):
 
     def refresh(self) -> None:
         job, lawful = self.job, len(self._lawful())
-        busy = job.barred * job.working
+        busy = job.barred if job.working else ""
         waiting = 0 if busy else unprinted_notices(job.desk)
         self.waiting.say(
             f"Recorded as mailed, but not printed: {waiting:,}. Choose Send and print today."
-            * bool(waiting)
+            if waiting
+            else ""
         )
         none = "" if lawful or waiting else "Select accounts that may be sent a notice."
         job.shell.allow(self.send, "clerk", busy or none)
         job.shell.allow(self.reprint, "clerk", busy)
         job.shell.allow(self.search, "read-only", busy)
         count = len(self.table.rows)
-        self.count.setText(f"Past due: {count:,}  ·  Selected and lawful: {lawful:,}" * bool(count))
+        self.count.setText(
+            f"Past due: {count:,}  ·  Selected and lawful: {lawful:,}" if count else ""
+        )
 
     def _find(self) -> None:
         cycle = self.job.billing.cycle if self.job.billing else ""

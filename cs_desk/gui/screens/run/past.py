@@ -28,7 +28,7 @@ _COLUMNS: list[ListColumn[Run]] = [
     ListColumn("By", lambda run: run.clerk),
     ListColumn(
         "State",
-        lambda run: STATES[run.state] + f": {run.reason}" * bool(run.reason),
+        lambda run: STATES[run.state] + (f": {run.reason}" if run.reason else ""),
         stretch=True,
         tone=lambda run: "good" if run.state == "posted" else "warn",
     ),
@@ -60,9 +60,12 @@ class PastRuns(QWidget):
     def _offer(self) -> None:
         run, job = self.table.current(), self.job
         job.shell.allow(self.register, "read-only", "" if run else "Select a run.")
-        gone = "It is reversed." * (run.state == "reversed") if run else "Select a run."
+        gone = "" if run else "Select a run."
+        if run and run.state == "reversed":
+            gone = "It is reversed."
+        busy = job.barred if job.working else ""
         for button in (self.print, self.reverse):
-            job.shell.allow(button, "supervisor", job.barred * job.working or gone)
+            job.shell.allow(button, "supervisor", busy or gone)
 
     def _register(self) -> None:
         if run := self.table.current():

@@ -100,7 +100,9 @@ class PrintStep(QWidget):
         count = bills_posted(job.desk, billing) if billing else 0
         month = f" for {short_month(billing.month)}" if billing else ""
         self.count.setText(f"{counted(count, 'bill')} posted{month}")
-        job.shell.allow(self.print, "supervisor", job.barred or "Post the run first." * (not count))
+        job.shell.allow(
+            self.print, "supervisor", job.barred or ("" if count else "Post the run first.")
+        )
         job.shell.allow(self.corrections, "supervisor", job.barred if job.working else "")
         warnings = inserts.insert_warnings(job.desk, billing.month) if billing else []
         self.warnings.say("\n".join(warnings))

@@ -38,16 +38,17 @@ class TotalsStep(QWidget):
             self._shown = review
             self._fill(review)
         stopped = job.billing and not job.working and unfinished_run(job.desk, job.billing)
-        idle = "No bill is ready to post." * (not stopped and not (review and review.billed))
+        idle = "No bill is ready to post." if not stopped and not (review and review.billed) else ""
         job.shell.allow(self.post, "supervisor", job.unpriced or idle)
         if stopped:
             remark = (
                 f"Run {stopped.id} is unfinished, with {stopped.billed:,} billed. Posting resumes "
                 "it, or shares the work with the machine that has it."
             )
-        else:
+        elif review and review.held:
             remark = "Post again for held accounts once they are mended. Nobody is billed twice."
-            remark *= bool(review and review.held)
+        else:
+            remark = ""
         self.remark.setText(remark)
 
     def _fill(self, review: RunReview | None) -> None:

@@ -139,7 +139,9 @@ class FiguresTab(QWidget):
             self.notice.say(f"Missing for {short_month(this_month)}: {names}.", "warn")
         else:
             shown = this_month in self.model.months
-            self.notice.say(f"Nothing is missing for {short_month(this_month)}." * shown, "good")
+            self.notice.say(
+                f"Nothing is missing for {short_month(this_month)}." if shown else "", "good"
+            )
 
     def _forget(self) -> None:
         self.model.typed.clear()

@@ -127,7 +127,8 @@ class RatesTab(QWidget):
         readings = [
             r for r in book.readings(item.key) if r.about or isinstance(item.entry, Schedule)
         ]
-        add(self._details, *[Label("Readings", "strong")] * bool(readings))
+        if readings:
+            add(self._details, Label("Readings", "strong"))
         for number, reading in enumerate(readings, 1):
             change = Button("Change", partial(self._changes.reading, book, reading), "quiet")
             change.setAccessibleName(f"Change reading {number}")

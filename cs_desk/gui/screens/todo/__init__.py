@@ -122,10 +122,11 @@ class ToDoScreen(Screen):
             else "Choose your utility in Settings, then add or import accounts."
         )
         total, late = sum(len(group.items) for group in groups), sum(map(self._late, groups))
-        words = f"{total:,}{'+' * any(group.more for group in groups)} waiting"
-        self._summary.setText(
-            (f"{words}, {late:,} due or overdue" if late else words) * bool(total)
-        )
+        more = "+" if any(group.more for group in groups) else ""
+        words = f"{total:,}{more} waiting"
+        if late:
+            words += f", {late:,} due or overdue"
+        self._summary.setText(words if total else "")
         if first and groups and self.isVisible() and self.tabs.page() is self._stack:
             self.groups.setFocus(Qt.FocusReason.TabFocusReason)
         if self._stale:
@@ -147,4 +148,5 @@ class ToDoScreen(Screen):
 
 
 def _count(group: Group) -> str:
-    return f"{len(group.items):,}{'+' * group.more}"
+    count = f"{len(group.items):,}"
+    return f"{count}+" if group.more else count

@@ -301,13 +301,15 @@ KINDS = {
             _on_account(
                 "Record the result",
                 "test-result",
-                lambda item: "This test has its result." * (item.about == CORRECTION),
+                lambda item: "This test has its result." if item.about == CORRECTION else "",
             ),
             ToDoJob(
                 "Finish the correction",
                 Jobs.finish_correction,
                 role="supervisor",
-                barred=lambda item: "This test has no result yet." * (item.about != CORRECTION),
+                barred=lambda item: (
+                    "This test has no result yet." if item.about != CORRECTION else ""
+                ),
             ),
         ),
     ),
@@ -322,7 +324,9 @@ KINDS = {
             ToDoJob(
                 "Put on the next bills",
                 Jobs.queue_notices,
-                barred=lambda item: "This one is sent apart." * (item.about != yearly.INFORMATION),
+                barred=lambda item: (
+                    "This one is sent apart." if item.about != yearly.INFORMATION else ""
+                ),
             ),
         ),
     ),

@@ -66,7 +66,9 @@ class WeatherPage(QWidget):
         if frozen := [each.county for each in today if each.emergency]:
             self.today.say(f"Emergency today: {', '.join(frozen)}.", "bad")
         else:
-            self.today.say(f"Not entered for today: {', '.join(unknown)}." * bool(unknown), "info")
+            self.today.say(
+                f"Not entered for today: {', '.join(unknown)}." if unknown else "", "info"
+            )
         no_county = "" if self._counties else "No account has a county yet."
         self._shell.allow(self.enter_button, "supervisor", no_county)
 

@@ -49,7 +49,7 @@ class WorkPage(QWidget):
         self._group, kind = group, KINDS[group.key]
         self._card.title.setText(group.title)
         more = f" Only the first {MOST_LISTED:,} are listed: the rest follow as these are done."
-        self._advice.setText(kind.advice + more * group.more)
+        self._advice.setText(kind.advice + (more if group.more else ""))
         if not same:
             self._make_buttons(group)
         self.table.set_rows(group.items, self._columns(group.items))

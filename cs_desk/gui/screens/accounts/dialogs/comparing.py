@@ -148,7 +148,7 @@ class ComparisonDialog(Dialog):
 
 
 def _title(number: int, period: Period, unit: str) -> str:
-    used = f"{plain(period.quantity, True)} {unit}" + ", estimated" * period.estimated
+    used = f"{plain(period.quantity, True)} {unit}" + (", estimated" if period.estimated else "")
     total = dollars(period.total or Decimal(0))
     return f"{short_month(Month.of(period.end))}: {total}, {used} (No. {number})"
 
