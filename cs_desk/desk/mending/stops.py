@@ -36,7 +36,7 @@ from cs_desk.desk.mending.voiding import void
 from cs_desk.desk.rates.tariff_revisions import tariff_at
 from cs_desk.ledger.entries import DueMove, Entry
 from cs_desk.ledger.history import in_force
-from cs_desk.ledger.kinds import BETWEEN_ACCOUNTS
+from cs_desk.ledger.kinds import BETWEEN_ACCOUNTS, BILLED
 from cs_desk.rules.payment_terms import due_date
 from cs_desk.store.database import Database
 from cs_desk.store.ledger import (
@@ -443,11 +443,7 @@ class _Reopening:
         for key, unpaid in self._unpaid.items():
             for debt in standing_of(desk, key).debts:
                 owed_again = debt.unpaid > unpaid.get(debt.id, debt.unpaid)
-                if (
-                    owed_again
-                    and debt.entry.kind in ("bill", "opening")
-                    and stopped <= debt.due < due
-                ):
+                if owed_again and debt.entry.kind in BILLED and stopped <= debt.due < due:
                     move = DueMove(debt.entry.id, due, f"Stop undone: {self.reason}", today)
                     histories.add_due_move(self.db, key, move, desk.clerk)
         bookkeeping.refresh(desk, list(self._unpaid))

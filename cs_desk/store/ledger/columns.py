@@ -2,7 +2,6 @@
 
 from collections.abc import Collection
 from datetime import date
-from decimal import Decimal
 from functools import lru_cache
 
 Ids = Collection[int]
@@ -13,7 +12,3 @@ iso = lru_cache(maxsize=8192)(date.isoformat)
 
 def day_or_none(text: str | None) -> date | None:
     return day(text) if text else None
-
-
-def number_or_none(text: str | None) -> Decimal | None:
-    return None if text is None else Decimal(text)

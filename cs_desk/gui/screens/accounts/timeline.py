@@ -20,6 +20,7 @@ from cs_desk.desk.meters.reads import READ_KINDS
 from cs_desk.gui.theme import Tone
 from cs_desk.ledger.debts import Debt
 from cs_desk.ledger.entries import METHODS, Entry
+from cs_desk.ledger.kinds import BILLED
 from cs_desk.ledger.open_items import unpaid
 
 _OFF_REASONS = {
@@ -224,7 +225,7 @@ def _detail(entry: Entry, head: BillHead | None, unit: str) -> str:
 
 def _status(item: Debt | None, case: Case) -> tuple[str, Tone]:
     """By the rules' dates: a weather emergency moves a due date."""
-    if item is None or (not item.unpaid and item.entry.kind not in ("bill", "opening")):
+    if item is None or (not item.unpaid and item.entry.kind not in BILLED):
         return "", "neutral"
     if past_due := unpaid(part for part in case.overdue if part.debt_id == item.id):
         return f"{dollars(past_due)} past due", "bad"

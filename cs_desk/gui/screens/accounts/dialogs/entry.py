@@ -15,7 +15,7 @@ from cs_desk.desk.accounts.briefing import Event
 from cs_desk.desk.actions.printing import bound
 from cs_desk.desk.billing.statements import bill_papers, statement
 from cs_desk.desk.desk import Desk
-from cs_desk.desk.ledger.receipts import receipt
+from cs_desk.desk.ledger.receipts import has_receipt, receipt
 from cs_desk.desk.papers import agreement_pdf, demand_pdf, notice_pdf, refund_pdf
 from cs_desk.documents.bill import bill_pdf, draft_pdf
 from cs_desk.documents.statement import Statement
@@ -136,7 +136,7 @@ def _pane(visit: Visit, line: TimelineLine, title: str) -> DocumentPane | None:
         bill.show_posted(source.id)
         return bill
     elif isinstance(source, Entry) and not source.reverses and not line.undone:
-        if source.kind in ("payment", "deposit"):
+        if has_receipt(source):
             content = bound([receipt(desk, source.id)])
         elif source.kind == "deposit-applied":
             content = _refund_statement(visit, source)
