@@ -12,21 +12,22 @@ from cs_desk.rules.inputs import AGE, Residential
 from cs_desk.rules.payment_terms import LEAST_DUE_DAYS, delayed_due_date, due_date
 
 ELDERLY_FROM = 60
+WholePremises = Annotated[
+    bool,
+    Input(
+        "Occupies the entire premises",
+        YES_NO,
+        flag="partial-occupancy",
+        help="The customer occupies only part of the premises.",
+    ),
+]
 
 
 class DelayFacts(Struct, frozen=True, kw_only=True):
     issued: Annotated[date, Input("Bill issued", DATE, help="The bill's issue date.")]
     age: Annotated[int | None, Input("Age", AGE, optional=False, help="The customer's age.")] = None
     residential: Residential = True
-    whole_premises: Annotated[
-        bool,
-        Input(
-            "Occupies the entire premises",
-            YES_NO,
-            flag="partial-occupancy",
-            help="The customer occupies only part of the premises.",
-        ),
-    ] = True
+    whole_premises: WholePremises = True
     due_days: int = LEAST_DUE_DAYS
 
 

@@ -13,11 +13,12 @@ from cs_desk.documents.letters.agreement import deferred_agreement
 from cs_desk.documents.letters.packet import information_packet
 from cs_desk.documents.letters.postcard import self_read_postcard
 from cs_desk.documents.letters.rate_schedule import rate_schedule
-from cs_desk.documents.letters.receipts import deposit_receipt, payment_receipt
+from cs_desk.documents.letters.receipts import deposit_receipt, draw_payment
 from cs_desk.documents.letters.refund import refund_statement
 from cs_desk.documents.letters.refusal import refusal_letter
 from cs_desk.documents.letters.termination import termination_notice
 from cs_desk.ledger.entries import METHODS
+from cs_desk.papers.model import Heading, PaymentReceipt
 from cs_desk.rules.deferred_plan import PlanFacts, make_plan
 from cs_desk.rules.disconnection.facts import DisconnectionFacts, Holds
 from cs_desk.rules.refund import RefundFacts, work_out_refund
@@ -36,6 +37,13 @@ PRESCRIBED = (
     "agreement, you give up your right to dispute the amount due under the agreement except for "
     "the utility's failure or refusal to comply with the terms of this agreement."
 )
+
+
+def payment_receipt(office, to, amount, dated, **given):
+    fields = {"number": "", "method": "", "reference": "", "balance": None}
+    fields |= {"discount": D(0), "recovered": D(0), "written_off": D(0)} | given
+    heading = Heading(office, to)
+    return draw_payment(PaymentReceipt(heading=heading, dated=dated, amount=amount, **fields))
 
 
 def agreement(letterhead=UTILITY, to=CUSTOMER, installments=4, dated=DAY):
@@ -241,11 +249,10 @@ def test_every_payment_method_has_its_wording():
         assert payment_receipt(UTILITY, CLIENTE, D(1), DAY, method=method).pages
 
 
-@pytest.mark.parametrize("receipt", [deposit_receipt, payment_receipt])
 @pytest.mark.parametrize("amount", ["0", "-1", "1.005", "NaN"])
-def test_a_receipt_needs_an_amount_received(receipt, amount):
+def test_a_deposit_receipt_needs_an_amount_received(amount):
     with pytest.raises(Refusal) as refused:
-        receipt(UTILITY, CUSTOMER, D(amount), DAY)
+        deposit_receipt(UTILITY, CUSTOMER, D(amount), DAY)
     assert refused.value.field == "amount"
 
 

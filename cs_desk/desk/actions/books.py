@@ -15,7 +15,7 @@ from cs_desk.desk.accounts import finding
 from cs_desk.desk.actions.outcome import Change, Outcome
 from cs_desk.desk.billing import summaries
 from cs_desk.desk.billing.statements import posted_bills, statements
-from cs_desk.desk.desk import AuditRow, Desk, Role
+from cs_desk.desk.desk import AuditRow, Desk
 from cs_desk.desk.ledger import bookkeeping, limits
 from cs_desk.desk.ledger.receipts import receipting
 from cs_desk.ledger.entries import Entry, EntryCause, reversal_of
@@ -113,14 +113,9 @@ class AccountBooks:
 
 
 @contextmanager
-def posting(
-    desk: Desk, name: str, account_id: int, token: str = "", needs: Role = "clerk"
-) -> Iterator[AccountBooks]:
-    """For an undeclared step. End the block with `return books.outcome()`.
-
-    Do nothing else if `books.repeat`.
-    """
-    with desk.action(name, needs=needs, token=token) as action:
+def posting(desk: Desk, name: str, account_id: int) -> Iterator[AccountBooks]:
+    """For a step of a larger action that gets an audit row of its own."""
+    with desk.action(name) as action:
         books = AccountBooks(desk, action, finding.locked(desk, account_id))
         with receipting(desk, account_id):
             yield books

@@ -23,7 +23,7 @@ from cs_desk.desk.collection.holds import unless_a_home
 from cs_desk.desk.desk import Desk
 from cs_desk.desk.ledger import due_dates
 from cs_desk.ledger.debts import Debt
-from cs_desk.rules.elderly_delay import DelayDecision, DelayFacts, decide_delay
+from cs_desk.rules.elderly_delay import DelayDecision, DelayFacts, WholePremises, decide_delay
 from cs_desk.rules.payment_terms import LEAST_DUE_DAYS, MOST_DUE_DAYS, delayed_due_date
 
 _REASON = "Delay for a customer aged 60 or over, 7.45(2)(E)"
@@ -71,15 +71,7 @@ def _why_no_delay(file: AccountFile) -> str:
 def grant_delay(
     books: AccountBooks,
     age: Annotated[int, Input("Age", whole(0, 125), "The age is not kept.", private=True)],
-    whole_premises: Annotated[
-        bool,
-        Input(
-            "Occupies the entire premises",
-            YES_NO,
-            flag="partial-occupancy",
-            help="The customer occupies only part of the premises.",
-        ),
-    ] = True,
+    whole_premises: WholePremises = True,
     standing: Annotated[
         bool,
         Input("For every later bill too", YES_NO, flag="once", help="Only for the latest bill."),

@@ -164,24 +164,19 @@ def credit_interest(
 
 
 def return_deposits(
-    desk: Desk,
-    account_id: int,
-    day: date | None = None,
-    amount: Decimal | None = None,
-    token: str = "",
+    desk: Desk, account_id: int, day: date | None = None, amount: Decimal | None = None
 ) -> Outcome:
     """Apply the deposits, or `amount` of them, to the balance with their interest.
 
     Whatever credit that leaves can then be refunded.
     """
     day = check_day(day or desk.today(), desk.today())
-    with posting(desk, "deposit returned", account_id, token) as books:
-        if not books.repeat:
-            total = sum((each.amount for each in _held(books)), ZERO)
-            if amount is not None and checked_amount(amount) > total:
-                raise Refusal(f"Only {dollars(total)} is held. Enter that or less.", "amount")
-            apply(books, day, amount)
-            books.action.detail = dollars(amount or total)
+    with posting(desk, "deposit returned", account_id) as books:
+        total = sum((each.amount for each in _held(books)), ZERO)
+        if amount is not None and checked_amount(amount) > total:
+            raise Refusal(f"Only {dollars(total)} is held. Enter that or less.", "amount")
+        apply(books, day, amount)
+        books.action.detail = dollars(amount or total)
         return books.outcome()
 
 

@@ -4,7 +4,7 @@ from datetime import date
 from decimal import Decimal
 
 from cs_desk.basics.language import say
-from cs_desk.basics.money import ZERO, dollars
+from cs_desk.basics.money import dollars
 from cs_desk.basics.parties import Addressee, Letterhead
 from cs_desk.documents.kit.page import Document
 from cs_desk.documents.letters.letter import Letter
@@ -43,35 +43,6 @@ def draw_deposit(paper: DepositReceipt) -> Document:
     letter.blanks(letter.say("received_by"), say(letter.language, "page.date"))
     letter.questions(paper.heading.area)
     return letter.done()
-
-
-def payment_receipt(
-    letterhead: Letterhead,
-    to: Addressee,
-    amount: Decimal,
-    received: date,
-    *,
-    number: str = "",
-    method: str = "",
-    reference: str = "",
-    balance: Decimal | None = None,
-    discount: Decimal = ZERO,
-) -> Document:
-    """`balance` is what is owed after the payment and any prompt-payment `discount`."""
-    composing.check_received(amount)
-    paper = PaymentReceipt(
-        heading=Heading(letterhead, to),
-        dated=received,
-        number=number,
-        amount=amount,
-        method=method,
-        reference=reference,
-        discount=discount,
-        recovered=ZERO,
-        written_off=ZERO,
-        balance=balance,
-    )
-    return draw_payment(paper)
 
 
 def draw_payment(paper: PaymentReceipt) -> Document:
