@@ -258,8 +258,8 @@ def test_a_process_killed_mid_write_never_leaves_half_an_action(books):
         view = overview(books, match.id)
         steps = [entry.action for entry in audit_trail(books, match.number)]
         assert (match.status, view.balance, view.deposit, len(view.pending), steps) in (
-            ("active", 0, 75, 1, ["start service"]),
-            ("closed", D("61.84"), 0, 0, ["stop service", "start service"]),
+            ("active", 0, 75, 1, ["start"]),
+            ("closed", D("61.84"), 0, 0, ["stop", "start"]),
         )
     assert check_books(books) == []
 
