@@ -192,7 +192,8 @@ def replace_bills(
             and desk.today() <= (debt.discount_by or date.min)
             and not any(part.plan_id for part in debt.parts),
         )
-        if _substance(pricer.price(request)) != _substance(was):
+        _, afresh, _ = YearlyFees(desk, pricer, [account.id], old.id).price(account.id, request)
+        if _substance(afresh) != _substance(was):
             changed.append((old, request))
     if not changed:
         return 0

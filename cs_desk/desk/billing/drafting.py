@@ -107,10 +107,13 @@ def with_figures(request: BillRequest, factors: Factors) -> BillRequest:
 
 class YearlyFees:
     """Prices a bill without a once-a-year fee that was billed in that calendar year, on its
-    account or on one that the customer moved from or to."""
+    account or on one that the customer moved from or to. `but_bill` is one being repriced."""
 
-    def __init__(self, desk: Desk, pricer: Pricer, account_ids: Sequence[int]) -> None:
+    def __init__(
+        self, desk: Desk, pricer: Pricer, account_ids: Sequence[int], but_bill: int = 0
+    ) -> None:
         self._desk, self._pricer, self._ids = desk, pricer, account_ids
+        self._but_bill = but_bill
         self._keys = {
             rider.key
             for rider in pricer.tariff.riders
@@ -128,7 +131,7 @@ class YearlyFees:
     @cached_property
     def _billed(self) -> set[tuple[int, int, str]]:
         first = self._first_accounts
-        billed = bills.yearly_fees(self._desk.db, first.keys())
+        billed = bills.yearly_fees(self._desk.db, first.keys(), self._but_bill)
         return {(first[account_id], year, key) for account_id, year, key in billed}
 
     def price(

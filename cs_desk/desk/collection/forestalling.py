@@ -1,5 +1,6 @@
 """What money that is posted late would have prevented, had it been posted on its day."""
 
+from collections.abc import Mapping
 from datetime import date
 
 from msgspec.structs import replace
@@ -45,6 +46,19 @@ def forestalled(desk: Desk, account_id: int, received: date) -> list[str]:
                     "and see that the gas is on."
                 )
     return [f"This money came in time to prevent {each}" for each in said]
+
+
+def forestalled_among(desk: Desk, received: Mapping[int, date]) -> dict[int, list[str]]:
+    """The same by account, for many. Only those with a step since their money came are replayed."""
+    db, ids = desk.db, received.keys()
+    plans, notices = histories.payment_plans(db, ids), standing_notices(db, ids)
+    steps = [
+        *((key, each[-1].ended_on) for key, each in plans.items() if each[-1].broken),
+        *((key, notice.mailed) for key, each in notices.items() for notice in each),
+        *((key, event.day) for key, each in accounts.events(db, ids).items() for event in each),
+    ]
+    since = sorted({key for key, day in steps if day and received[key] <= day})
+    return {key: said for key in since if (said := forestalled(desk, key, received[key]))}
 
 
 def _as_received(history: History) -> History:

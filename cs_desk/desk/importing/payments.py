@@ -12,6 +12,7 @@ from cs_desk.basics.errors import Refusal, quoted
 from cs_desk.basics.money import ZERO, dollars
 from cs_desk.basics.names import fold
 from cs_desk.desk.accounts.finding import accounts_by_number
+from cs_desk.desk.collection.forestalling import forestalled_among
 from cs_desk.desk.desk import Desk
 from cs_desk.desk.importing.loading import (
     Recorder,
@@ -44,10 +45,11 @@ class PaymentLoader:
         self._repeats = Repeats()
         self._total = ZERO
         self._repeated: list[str] = []
+        self._forestalled: dict[str, None] = {}  # in order, and each once
 
     def notes(self) -> list[str]:
         total = [f"The new payments total {dollars(self._total)}."] if self._total else []
-        return total + self._repeated
+        return [*total, *self._forestalled, *self._repeated]
 
     def inspect(self, records: list[ImportRecord]) -> list[list[Refusal]]:
         return unknown_numbers(self._desk, records, "account", accounts_by_number)
@@ -63,7 +65,7 @@ class PaymentLoader:
                 outcomes[at] = rejected(refusal)
         payments = self._not_keyed(payments)
         results = add_payments(self._desk, self._afresh(list(payments.values())))
-        posted = []
+        posted, received, numbers = [], dict[int, date](), {}
         for (at, payment), result in zip(payments.items(), results, strict=True):
             if isinstance(result, Refusal):
                 outcomes[at] = rejected(result)
@@ -71,7 +73,12 @@ class PaymentLoader:
                 outcomes[at] = "added"
                 self._total += payment.amount
                 posted.append((result, payment.token))
+                key = payment.account_id
+                received[key] = min(payment.day, received.get(key, date.max))
+                numbers[key] = records[at].values["account"]
         self._recorder.keep(posted)
+        for key, said in forestalled_among(self._desk, received).items():
+            self._forestalled |= dict.fromkeys(f"Account {numbers[key]}: {each}" for each in said)
         return outcomes
 
     def _afresh(self, payments: list[NewPayment]) -> list[NewPayment]:

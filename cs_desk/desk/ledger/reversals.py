@@ -1,5 +1,6 @@
 """Taking an entry back: it was posted in error or to the wrong account, or the bank returned it."""
 
+from collections.abc import Sequence
 from typing import Annotated
 
 from cs_desk.accounts.text import clean
@@ -26,6 +27,7 @@ from cs_desk.desk.ledger import transfers
 from cs_desk.desk.ledger.receipts import receipting
 from cs_desk.desk.ledger.unwinding import Unwinding
 from cs_desk.ledger.entries import Entry, EntryCause
+from cs_desk.ledger.history import in_force
 from cs_desk.ledger.kinds import KINDS
 from cs_desk.store.ledger import entries, mending
 
@@ -35,6 +37,15 @@ RETURNED_CHECK = "returned-check"  # the tariff's service charge
 def reversible(entry: Entry) -> bool:
     """What followed from another entry goes with that one, and never by itself."""
     return bool(KINDS[entry.kind].reversed_by) and not (entry.reverses or entry.about)
+
+
+def _needs_correcting(entry: Entry, ledger: Sequence[Entry]) -> bool:
+    """Reversing such an opening balance would leave its lowering, or a penalty on it, behind."""
+    if entry.kind != "opening":
+        return False
+    later = (each for each in in_force(ledger) if each.id > entry.id)
+    rests = any(each.about == entry.id or each.kind == "penalty" for each in later)
+    return bool(entry.about) or (entry.amount > 0 and rests)
 
 
 def _can_come_back(entry: Entry) -> bool:
@@ -52,7 +63,8 @@ def _payments(file: AccountFile) -> dict[int, str]:
 
 
 def _reversible(file: AccountFile) -> dict[int, str]:
-    return entry_choices(filter(reversible, standing_entries(file)))
+    alone = filter(reversible, standing_entries(file))
+    return entry_choices(e for e in alone if not _needs_correcting(e, file.overview.entries))
 
 
 @account_action(
@@ -186,6 +198,8 @@ def own_entry(books: AccountBooks, entry_id: int) -> Entry:
 def take_back(books: AccountBooks, entry: Entry, reason: str, cause: EntryCause) -> AccountBooks:
     """With all that rested on it. Gives the account that had it last."""
     named = f"{entry.title} {entry.id}"
+    if _needs_correcting(entry, books.entries()):
+        raise Refusal(f"{named} cannot be reversed by itself. Correct the start instead.", "entry")
     if not reversible(entry):
         remedy = "Cancel or rebill it" if entry.kind == "bill" else "Make an adjustment"
         if entry.about and KINDS[entry.kind].reversed_by and KINDS[entry.kind].between_accounts:

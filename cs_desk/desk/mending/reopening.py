@@ -15,10 +15,12 @@ from cs_desk.billing.charge_share import added_by
 from cs_desk.desk.accounts import finding
 from cs_desk.desk.accounts.overview import standing_of
 from cs_desk.desk.actions.books import AccountBooks
+from cs_desk.desk.billing.charges import menu_for
 from cs_desk.desk.billing.corrections import cancel_bills, live_bills
 from cs_desk.desk.deposits.demands import carry_demands
 from cs_desk.desk.ledger import bookkeeping
 from cs_desk.desk.mending.remetering import Remetering
+from cs_desk.desk.mending.starts import is_for_connecting
 from cs_desk.desk.mending.voiding import void
 from cs_desk.desk.rates.tariff_revisions import tariff_at
 from cs_desk.ledger.entries import DueMove, Entry
@@ -222,8 +224,21 @@ class Reopening:
                 f"{held[-1].id} first."
             )
         self.books.notes += carry_demands(other, self.books)
+        self._carry_charges(moved)
         void(other)
         self.books.notes.append(f"Account {moved.number}, which the transfer opened, is voided.")
+
+    def _carry_charges(self, moved: Account) -> None:
+        """They are the customer's, save those for connecting and any that this area lacks."""
+        books = self.books
+        for each in service_charges.pending(self.db, [moved.id]).get(moved.id, []):
+            named = f"{each.title}, {dollars(each.amount)}"
+            menu = menu_for(books.desk, books.account, each.day)
+            if is_for_connecting(each, moved) or each.charge.key not in menu.charges:
+                books.notes.append(f"{named}, is dropped with account {moved.number}.")
+            else:
+                service_charges.move(self.db, each.id, self.key)
+                books.notes.append(f"{named}, moves here from account {moved.number}.")
 
     def _unpaid_on(self, account_id: int) -> dict[int, Decimal]:
         return {debt.id: debt.unpaid for debt in standing_of(self.books.desk, account_id).debts}

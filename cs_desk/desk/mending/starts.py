@@ -6,27 +6,24 @@ from typing import Annotated
 
 from msgspec.structs import replace
 
-from cs_desk.accounts.checking import FURTHEST_AHEAD, check_day, checked_amount
+from cs_desk.accounts.checking import FURTHEST_AHEAD, check_day
 from cs_desk.accounts.metering import check_reading
-from cs_desk.accounts.model import Account, Installation
+from cs_desk.accounts.model import Account, AccountCharge, Installation
 from cs_desk.accounts.text import clean
 from cs_desk.basics.errors import Refusal
 from cs_desk.basics.inputs import DATE, NUMBER, SIGNED_AMOUNT, Input
 from cs_desk.basics.language import short_date
-from cs_desk.basics.money import ZERO, dollars, plain
+from cs_desk.basics.money import plain
 from cs_desk.desk.accounts.creating import check_after
 from cs_desk.desk.accounts.editing import lock_numbers
-from cs_desk.desk.accounts.overview import standing_of
 from cs_desk.desk.actions.account_file import AccountFile, Rollover
 from cs_desk.desk.actions.books import AccountBooks
 from cs_desk.desk.actions.declaring import OnLine, account_action
 from cs_desk.desk.actions.money_inputs import GivenReason
 from cs_desk.desk.billing import charges
 from cs_desk.desk.ledger.reversals import RETURNED_CHECK
+from cs_desk.desk.mending.opening_balances import correct_balance
 from cs_desk.desk.mending.remetering import Remetering, check_not_elsewhere
-from cs_desk.ledger.entries import Entry
-from cs_desk.ledger.history import in_force
-from cs_desk.rules.payment_terms import due_date
 from cs_desk.store.ledger import accounts, bills, meters, service_charges
 
 
@@ -73,7 +70,7 @@ def correct_start(
     day, reading = day or account.started_on, account.start_read if reading is None else reading
     restarted = (day, reading) != (account.started_on, account.start_read)
     # The balance goes first, so that a correction statement asks for the right amount.
-    said = [] if opening_balance is None else _correct_balance(books, opening_balance, reason)
+    said = [] if opening_balance is None else correct_balance(books, opening_balance, reason)
     if not (restarted or said):
         raise Refusal("That is what is on file. Give the read, date or balance that was wrong.")
     if restarted:
@@ -115,11 +112,15 @@ def _restart(books: AccountBooks, day: date, reading: Decimal) -> None:
         _redate_charges(books, day)
 
 
+def is_for_connecting(charge: AccountCharge, account: Account) -> bool:
+    return charge.day == account.started_on and charge.charge.key != RETURNED_CHECK
+
+
 def _redate_charges(books: AccountBooks, day: date) -> None:
     """The day of the visit prices a connection, so those that wait are priced again."""
     account = books.account
     for each in service_charges.pending(books.db, [account.id]).get(account.id, []):
-        if each.day == account.started_on and each.charge.key != RETURNED_CHECK:
+        if is_for_connecting(each, account):
             service_charges.delete(books.db, each.id)
             charges.queue(books, [replace(each.charge, day=day)], day)
 
@@ -149,42 +150,3 @@ def _check_day(books: AccountBooks, day: date, first: Installation, before: Acco
     for limit, why in sorted(latest):
         if day > limit:
             raise Refusal(f"{why} {short_date(limit)}. Enter that day or earlier.", "day")
-
-
-def _correct_balance(books: AccountBooks, amount: Decimal, reason: str) -> list[str]:
-    """Says what it did, if anything."""
-    amount = checked_amount(amount, "opening_balance", signed=True) if amount else ZERO
-    old = next((each for each in in_force(books.entries()) if each.kind == "opening"), None)
-    was = old.amount if old else ZERO
-    if amount == was:
-        return []
-    if not books.account.brought_in:
-        raise Refusal(
-            "Only an account that was brought in has an opening balance. Make an adjustment.",
-            "opening_balance",
-        )
-    books.desk.require("supervisor", "correct an opening balance")
-    due = _due(books, old, amount)
-    if old:
-        books.reverse(old, reason)
-    if amount:
-        received = books.account.started_on if amount < 0 else None
-        books.post("opening", amount, due=due, received=received, note=reason)
-    books.figures.append(("Opening balance", f"{dollars(was)} → {dollars(amount)}"))
-    if amount > 0:
-        books.notes.append(f"The opening balance is due on {short_date(due)}.")
-    return [f"Opening balance from {dollars(was)} to {dollars(amount)}"]
-
-
-def _due(books: AccountBooks, old: Entry | None, amount: Decimal) -> date:
-    """It keeps its due date, unless that would make late someone who paid what was asked."""
-    desk = books.desk
-    standing = standing_of(desk, books.account.id)
-    debt = standing.debt(old.id) if old else None
-    if debt is None:
-        return due_date(desk.today(), desk.settings().due_days)
-    if amount > debt.amount:
-        return max(debt.due, due_date(desk.today(), desk.settings().due_days))
-    if debt.unpaid < debt.amount:  # the money that had paid it now goes to the bills first
-        return max([debt.due, *(bill.due for bill in standing.bills)])
-    return debt.due

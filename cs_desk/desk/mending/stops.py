@@ -25,6 +25,7 @@ from cs_desk.desk.billing.bills import Unconfirmed
 from cs_desk.desk.ledger import bookkeeping
 from cs_desk.desk.mending.remetering import Remetering
 from cs_desk.desk.mending.reopening import Reopening
+from cs_desk.desk.mending.skipped_fees import bill_skipped_fees
 from cs_desk.desk.mending.starts import if_voided
 from cs_desk.ledger.history import in_force
 from cs_desk.store.database import Database
@@ -164,6 +165,7 @@ def correct_stop(
         books.action.detail = f"{detail}: {reopening.reason}"
     accounts.set_stopped_after(books.db, key, reopening.after)  # an undo takes back both
     bookkeeping.refresh(books.desk, [key])
+    bill_skipped_fees(books, reopening.reason)
     if credit := books.open().credit:
         books.notes.append(f"{dollars(credit)} is left as a credit. Refund or move it.")
 

@@ -1,5 +1,7 @@
 """Voiding an account that was opened in error."""
 
+from collections.abc import Sequence
+
 from msgspec.structs import replace
 
 from cs_desk.accounts.text import clean
@@ -14,6 +16,7 @@ from cs_desk.desk.actions.money_inputs import GivenReason
 from cs_desk.desk.billing.corrections import cancel_bills, live_bills
 from cs_desk.desk.ledger import bookkeeping
 from cs_desk.desk.mending.starts import if_voided, the_start
+from cs_desk.ledger.entries import Entry
 from cs_desk.ledger.history import in_force
 from cs_desk.store.ledger import deposits, meters, service_charges, voiding
 
@@ -26,7 +29,24 @@ def _why_not(file: AccountFile) -> str:
     moved = (e for e in in_force(file.overview.entries) if e.kind == "deposit-transfer")
     if any(entry.deposit > 0 for entry in moved):
         return "It holds a deposit from a transfer. Undo the stop on the account that was left."
-    return ""
+    left = [e for e in in_force(file.overview.entries) if e.amount and not _goes_with_it(e)]
+    return _still_has(file.account.number, left) if sum(e.amount for e in left) else ""
+
+
+def _goes_with_it(entry: Entry) -> bool:
+    returned_charge = entry.kind == "charge" and entry.is_credit
+    return returned_charge or entry.kind in (*_CAME_WITH_THE_START, "bill", "discount")
+
+
+def _still_has(number: str, left: Sequence[Entry]) -> str:
+    *earlier, last = left
+    named = f"{last.title.lower()} {last.id} of {dollars(abs(last.amount))}"
+    if earlier:
+        return (
+            f"Account {number} still has {len(left)} payments or other entries, the last being "
+            f"{named}. Move or reverse them first, or stop service instead."
+        )
+    return f"Account {number} still has {named}. Move or reverse that first."
 
 
 @account_action(
@@ -66,9 +86,9 @@ def void(books: AccountBooks) -> None:
             f"The meter was changed on account {account.number}. Take that change out first."
         )
     if books.balance():
-        left = (e for e in in_force(books.entries()) if e.amount)
-        named = ", ".join(f"{e.title.lower()} {e.id} of {dollars(abs(e.amount))}" for e in left)
-        raise Refusal(f"Account {account.number} still has {named}. Move or reverse that first.")
+        raise Refusal(
+            _still_has(account.number, [e for e in in_force(books.entries()) if e.amount])
+        )
     for held in deposits.held(db, key):
         deposits.update(db, replace(held, ended_on=books.desk.today(), outcome="reversed"))
     for charge in service_charges.pending(db, [key]).get(key, []):

@@ -17,6 +17,7 @@ from cs_desk.desk.actions.declaring import OnLine, account_action
 from cs_desk.desk.actions.money_inputs import GivenReason, entry_choices, entry_input
 from cs_desk.desk.actions.outcome import entry_on_file
 from cs_desk.desk.billing import charges
+from cs_desk.desk.billing.charge_entries import return_charge
 from cs_desk.desk.collection.forestalling import forestalled
 from cs_desk.desk.deposits.demands import demanded_for_return
 from cs_desk.desk.deposits.deposit_corrections import as_taken, post_again
@@ -27,7 +28,7 @@ from cs_desk.desk.ledger.unwinding import other_half, sends_credit
 from cs_desk.ledger.entries import Entry
 from cs_desk.ledger.kinds import KINDS
 from cs_desk.store.collection.demands import DEMANDS
-from cs_desk.store.ledger import mending
+from cs_desk.store.ledger import mending, service_charges
 
 
 def _returns(desk: Desk, ledger: Sequence[Entry]) -> dict[Entry, Entry]:
@@ -97,7 +98,12 @@ def undo_return(
 
 def _drop_fee(books: AccountBooks, paid: Entry, reason: str) -> None:
     for charge_id, account_id in mending.fees_for(books.db, paid.id).items():
-        charges.withdraw_charge.work(transfers.joined(books, account_id), charge_id, reason)
+        owing = transfers.joined(books, account_id)
+        fee = charges.charge_on_file(owing, charge_id)
+        if fee and fee.entry_id:
+            return_charge(owing, fee, reason)
+        else:
+            service_charges.delete(books.db, charge_id)
         books.notes.append("The returned-check charge is withdrawn.")
 
 

@@ -196,10 +196,11 @@ def add_past_use(db: Database, past: Iterable[tuple[int, Period]]) -> None:
     _PERIODS.insert(db, unbilled, account_id=(key for key, _ in pairs))
 
 
-def yearly_fees(db: Database, account_ids: Ids) -> set[tuple[int, int, str]]:
+def yearly_fees(db: Database, account_ids: Ids, but_bill: int = 0) -> set[tuple[int, int, str]]:
     """The once-a-year fees that stand billed, as (account, year, key)."""
-    sql = "SELECT account_id, year, line_key FROM yearly_fees WHERE account_id IN ?"
-    return set(db.query(sql, [account_ids]))
+    sql = """SELECT account_id, year, line_key FROM yearly_fees
+             WHERE account_id IN ? AND bill_id <> ?"""
+    return set(db.query(sql, [account_ids, but_bill]))
 
 
 def reopen(db: Database, canceled: Sequence[StoredBill], marked: Ids) -> None:

@@ -88,3 +88,8 @@ def priced(db: Database, entry_id: int) -> PricedCharges | None:
 
 def delete(db: Database, charge_id: int) -> None:
     db.execute("DELETE FROM service_charges WHERE id = ? AND entry_id IS NULL", [charge_id])
+
+
+def move(db: Database, charge_id: int, account_id: int) -> None:
+    sql = "UPDATE service_charges SET account_id = ? WHERE id = ? AND entry_id IS NULL"
+    db.execute(sql, (account_id, charge_id))

@@ -13,6 +13,7 @@ from cs_desk.desk.billing.bills import post_bill, post_bills
 from cs_desk.desk.billing.corrections import cancel_bill
 from cs_desk.desk.billing.rebilling import rebill
 from cs_desk.desk.billing.statements import posted_bills
+from cs_desk.desk.mending.stops import correct_stop
 from cs_desk.desk.meters.reads import key_read
 from cs_desk.desk.rates.figures import set_figures
 from cs_desk.rules.deposit import DepositFacts
@@ -117,3 +118,21 @@ def test_a_landlord_pays_it_on_each_account_that_is_open_side_by_side(desk, old)
     for key in (new, added):
         bill_month(desk, key, april(28), 1230)
     assert fees(desk, old, other, new, added) == [1, 1, 0, 1]
+
+
+def test_a_stop_corrected_out_of_the_fees_month_passes_the_fee_on(desk, old):
+    new = move(desk, old, april(1))
+    bill_month(desk, new, april(28), 1230)
+    assert fees(desk, old, new) == [1, 0]
+    done = correct_stop(desk, old, date(2026, 3, 31), D(1255), "Wrong day", accept=True)
+    assert fees(desk, old, new) == [0, 1]
+    assert any("on account 2 is corrected too" in note for note in done.notes)
+
+
+def test_a_rebill_asks_afresh_whether_the_fee_has_been_had(desk, old):
+    new = move(desk, old, april(5))
+    bill_month(desk, new, april(28), 1230)
+    cancel_bill(desk, last_bill(desk, old), "To be checked")
+    rebill(desk, [last_bill(desk, new)], "The fee")
+    post_bill(desk, old, accept=True)
+    assert fees(desk, old, new) == [0, 1]

@@ -15,6 +15,8 @@ from cs_desk.desk.collection.plans import end_plan, plan_terms, restore_plan, st
 from cs_desk.desk.collection.terminations import send_notice
 from cs_desk.desk.deposits.deposit_corrections import correct_deposit
 from cs_desk.desk.deposits.holding import credit_interest, take_deposit
+from cs_desk.desk.importing.importer import ImportOptions, import_file
+from cs_desk.desk.importing.undoing import past_imports, undo_import
 from cs_desk.desk.ledger.money import adjust, pay
 from cs_desk.desk.ledger.reversals import move_payment, return_payment, reverse_entry
 from cs_desk.desk.ledger.transfers import transfer_credit
@@ -247,3 +249,51 @@ def test_a_corrected_start_redates_its_waiting_connection_fee(books):
     add_charge(books, key, [ChargeRequest("connect", day=on(7, 1))])
     correct_start(books, key, day=on(7, 3), reason="Wrong day")
     assert [(c.day, c.amount) for c in overview(books, key).pending] == [(on(7, 3), 65)]
+
+
+def test_an_undone_transfer_keeps_the_customers_fee_and_drops_the_connection(books):
+    old, check = with_deposit(books, "1")
+    books.clock.set(on(7, 8))
+    new = new_account("2", started_on=on(7, 8))
+    transfer_service(books, old, on(7, 8), D(1220), new, accept=True)
+    return_payment(books, old, check)
+    said = " ".join(undo_stop(books, old, "Wrong account").notes)
+    assert "$35.00, moves here from account 2" in said and "is dropped with account 2" in said
+    assert bill_month(books, old, on(7, 9), 1245).balance == D("71.84") + 35
+
+
+def test_a_return_taken_back_speaks_once_of_its_fee(books):
+    key = open_account(books)
+    check = pay(books, key, D(20), "check").entry.id
+    return_payment(books, key, check)
+    notes = undo_return(books, key, check, "Another check").notes
+    assert "The returned-check charge is withdrawn." in notes
+    assert not any("next bill" in note for note in notes) and not overview(books, key).pending
+
+
+def import_payments(desk, table_file, *rows):
+    text = "\n".join(["account,date,amount", *rows])
+    return import_file(desk, "payments", table_file(text), ImportOptions())
+
+
+def test_a_payment_file_names_the_notices_that_its_money_came_before(books, table_file):
+    keys = [open_account(books, number) for number in "123"]
+    for key in keys:
+        bill_month(books, key, on(7, 7), 1245)
+    books.clock.set(on(8, 3))
+    for key in keys:
+        send_notice(books, key)
+    books.clock.set(on(8, 5))
+    rows = "1,2026-07-31,71.84", "2,2026-08-04,71.84", "3,2026-07-31,10"
+    _, warning = import_payments(books, table_file, *rows).notes
+    assert warning.startswith("Account 1: This money came in time to prevent the termination")
+
+
+def test_a_payment_file_is_not_taken_back_from_under_a_transfer(books, table_file):
+    old = open_account(books, "1")
+    move(books, old, "2", on(7, 8))
+    import_payments(books, table_file, "1,2026-07-08,100")
+    transfer_credit(books, old, "2")
+    [only] = past_imports(books)
+    with pytest.raises(Refusal, match="credit transferred"):
+        undo_import(books, only.number, "Wrong file")

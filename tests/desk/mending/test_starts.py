@@ -12,8 +12,10 @@ from cs_desk.desk.accounts import finding
 from cs_desk.desk.accounts.overview import overview
 from cs_desk.desk.accounts.starting import place_of, start_service
 from cs_desk.desk.accounts.stopping import stop_service
+from cs_desk.desk.actions.account_file import AccountFile
 from cs_desk.desk.billing.bills import post_bill
 from cs_desk.desk.billing.corrections import cancel_bill
+from cs_desk.desk.collection.plans import plan_terms, start_plan
 from cs_desk.desk.ledger import money
 from cs_desk.desk.ledger.reversals import reverse_entry
 from cs_desk.desk.mending.starts import correct_start
@@ -103,7 +105,10 @@ def test_an_opening_balance_is_posted_right_with_its_due_date(town):
     )
     close(town, Month(2026, 6))
     done = correct_start(town, wrong, opening_balance=D(50), reason="Typo")
-    assert [(e.amount, e.due) for e in done.entries] == [(-500, None), (50, on(7, 20))]
+    assert [e.amount for e in done.entries] == [-450]
+    assert [(p.unpaid, p.due) for p in overview(town, wrong).standing.open.parts] == [
+        (50, on(7, 20))
+    ]
     assert_alike(town, wrong, right)
 
 
@@ -113,6 +118,62 @@ def test_a_corrected_opening_balance_makes_nobody_late_who_paid(books):
     bill_month(books, key, on(7, 7), 1245)
     assert correct_start(books, key, opening_balance=D(50), reason="Typo").balance == D("71.84")
     assert overview(books, key).standing.open.past_due(books.today()) == 0
+
+
+def in_a_plan(desk, penalty):
+    key = open_account(desk, opening_balance=D(520), opening_due=on(6, 20))
+    desk.clock.set(on(7, 10))
+    start_plan(desk, key, plan_terms(desk, key, on(8, 10), installments=4, penalty=penalty))
+    return key
+
+
+def test_a_lowered_opening_balance_stays_in_its_plan(books):
+    key = in_a_plan(books, penalty=False)
+    books.clock.set(on(8, 10))
+    money.pay(books, key, D(130))
+    books.clock.set(on(8, 20))
+    correct_start(books, key, opening_balance=D(500), reason="Typo")
+    parts = overview(books, key).standing.open.parts
+    assert sorted((p.due, p.unpaid) for p in parts) == [
+        (on(9, 10), 110),
+        (on(10, 10), 130),
+        (on(11, 10), 130),
+    ]
+    assert_sound(books)
+
+
+def test_a_plans_penalty_follows_the_opening_balance(books):
+    key = in_a_plan(books, penalty=True)
+    first = min(entry.id for entry in overview(books, key).entries)
+    books.clock.set(on(7, 20))
+    for amount, owed in [(600, "626.00"), (520, "546.00"), (250, "262.50"), (0, "0")]:
+        assert correct_start(books, key, opening_balance=D(amount), reason="Typo").balance == D(
+            owed
+        )
+        assert overview(books, key).standing.past_due == 0
+    money.pay(books, key, D(5))
+    with pytest.raises(Refusal, match="Correct the start instead"):
+        reverse_entry(books, key, first, "Typo")
+    assert_sound(books)
+
+
+@pytest.mark.parametrize("first", [100, 0, -40])
+def test_an_opening_balance_is_corrected_again_and_across_zero(books, first):
+    key = open_account(books, opening_balance=D(first))
+    for day, amount in enumerate([-30, -50, -20, 80, 200, 60, -10, 0, 90, 70], 10):
+        books.clock.set(on(7, day))
+        assert correct_start(books, key, opening_balance=D(amount), reason="Typo").balance == amount
+    assert overview(books, key).standing.past_due == 0
+    assert undo_start(books, key, "Never a customer").balance == 0
+    assert_sound(books)
+
+
+def test_an_account_with_payments_says_briefly_why_it_is_not_voided(books):
+    key = open_account(books)
+    for amount in (10, 20, 30):
+        money.pay(books, key, D(amount))
+    why = undo_start.declared.why_not(AccountFile(books, finding.account(books, key)))
+    assert "3 payments or other entries" in why and "$10.00" not in why
 
 
 def test_a_voided_account_leaves_nothing_and_frees_its_meter(town):
