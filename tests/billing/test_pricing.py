@@ -296,6 +296,7 @@ OTHER = {
     "due_days": 20,
     "prorate": True,
     "true_quantity": D(40),
+    "fees_had": ("pipeline-safety",),
 }
 
 

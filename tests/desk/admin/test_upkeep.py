@@ -52,7 +52,7 @@ def test_a_restore_reaches_desks_that_stay_open(desk, desk_as, tmp_path):
     assert (balance(desk), desk.settings().due_days) == (OWED, 15)
     assert [(e.action, e.clerk) for e in audit_trail(desk, limit=2)] == [
         ("restore", "olga"),
-        ("payment", "sam"),
+        ("pay", "sam"),
     ]
     assert pay(desk, account, Decimal(1)).balance == OWED - 1
     assert len(search(desk, "nguyen")) == 1 and upkeep.check(desk) == []
