@@ -2,7 +2,7 @@
 
 Targets: each costs at most 1.5 times as much with 24 months, and at most 3 s at 100,000 accounts.
 Both books end alike. Every account has a bill not yet due, and one in twenty is a month behind.
-One in fifty has always paid late, and so still has its deposit.
+One in fifty has always paid late, and so still has the deposit that it paid two years ago.
 """
 
 import argparse
@@ -14,6 +14,7 @@ from books import CHUNK, CYCLES, START, invented, read_of, set_up
 from measuring import machine, report, scratch_home, timed
 from msgspec.structs import replace
 
+from cs_desk.basics.dates import add_months
 from cs_desk.desk.accounts.creating import create_accounts
 from cs_desk.desk.accounts.finding import has_accounts
 from cs_desk.desk.billing.bills import post_bills
@@ -44,10 +45,11 @@ def pays_late(index):
     return index % 50 == 1
 
 
-def opened(index):
+def opened(index, months):
     new = invented(index)
     if pays_late(index):
-        return replace(new, deposit=Decimal(75), deposit_paid_on=new.started_on)
+        paid = add_months(new.started_on, months - MANY)
+        return replace(new, deposit=Decimal(75), deposit_paid_on=paid)
     return new
 
 
@@ -57,7 +59,8 @@ def build(desk, accounts, months):
     for at in range(0, accounts, CHUNK):
         chunk = range(at, min(at + CHUNK, accounts))
         desk.clock.set(START.last)
-        ids = dict(zip(chunk, create_accounts(desk, [*map(opened, chunk)]), strict=True))
+        new = [opened(index, months) for index in chunk]
+        ids = dict(zip(chunk, create_accounts(desk, new), strict=True))
         with desk.db.transaction():
             for elapsed in range(1, months + 1):
                 live_a_month(desk, ids, elapsed, months - elapsed)

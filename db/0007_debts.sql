@@ -172,3 +172,4 @@ UPDATE holds SET after_entry = COALESCE((
 
 -- To do finds the meters that were not read from this, however many years of reads are on file.
 CREATE INDEX reads_by_kind ON reads (kind, day, account_id);
+CREATE INDEX revenue_by_line ON revenue (line_key, month, day, cents);

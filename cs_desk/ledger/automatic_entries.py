@@ -139,7 +139,7 @@ def _late_at(penalty: Entry, history: History, now: Allocation) -> tuple[Decimal
         if entry.id > penalty.id
         and entry.is_credit
         and KINDS[entry.kind].money
-        and (entry.received or entry.day) < day
+        and ((entry.received or entry.day) < day or _never_owed(entry, day))
     ]
     was = replay(before.plus(come_earlier)).open_items.past_due(day) if come_earlier else seemed
     amounts = {debt.id: debt.entry.amount for debt in now.debts}
@@ -149,6 +149,11 @@ def _late_at(penalty: Entry, history: History, now: Allocation) -> tuple[Decimal
             withheld = unpaid(part for part in debt.parts if part.withheld(day))
             was += change if change > 0 else min(change + withheld, ZERO)  # that goes first
     return seemed, max(was, ZERO)
+
+
+def _never_owed(credit: Entry, day: date) -> bool:
+    """A lowered opening balance was that much less from its first moment."""
+    return credit.kind == "opening" and credit.received == day
 
 
 def _recovery(history: History, allocation: Allocation, new: Sequence[Entry]) -> Iterator[_Gap]:

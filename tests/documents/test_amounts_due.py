@@ -185,7 +185,7 @@ def test_a_correction_sets_past_due_apart_and_accounts_for_a_changed_discount():
         assert "Past due, pay now $136.11" in place and "Due Jul 22, 2023 $4.99" in place
     assert (
         "Balance before correction $136.11 This correction +$5.25 "
-        "Change to a discount, deposit or earlier debt -$0.26 Total due $141.10"
+        "Change to a discount, deposit or -$0.26 earlier debt Total due $141.10"
     ) in words(document)
 
 

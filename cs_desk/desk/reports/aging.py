@@ -3,7 +3,6 @@
 from bisect import bisect_left
 from collections.abc import Iterable, Iterator
 from datetime import date
-from decimal import Decimal
 from operator import add
 
 from cs_desk.basics.dates import Month
@@ -23,6 +22,12 @@ from cs_desk.tariffs.lookup import class_title
 _MOST_DAYS_LATE = (0, 30, 60, 90)
 _AGES = ("Not yet due", "1-30 days", "31-60 days", "61-90 days", "Over 90 days")
 _AMOUNTS = [Column(title, "money", summed=True) for title in (*_AGES, "Credit", "Balance")]
+_MARKS = {  # by whether it is closed, and on a plan
+    (False, False): "",
+    (False, True): "Payment plan",
+    (True, False): "Closed",
+    (True, True): "Closed, payment plan",
+}
 _NOTE = (
     "Days count from the due date, as moved by a delay or extreme weather by that day. A "
     "corrected bill ages from its original's date. Debt under a payment plan is due with its "
@@ -53,25 +58,24 @@ def aged_report(
     listed = Spool(
         "Accounts", Column("Account"), Column("Name"), *_AMOUNTS, Column("Note"), Column("Phone")
     )
-    groups: dict[tuple[str, bool], list[Decimal | int]] = {}
+    groups: dict[tuple[str, bool], list[int]] = {}  # a count of accounts, then cents
     for step in steps:
         holders = books.holders([each.account_id for each in step])
         for each in step:
             account = holders[each.account_id]
-            amounts = [from_cents(cents) for cents in (*each.ages, -each.credit, each.balance)]
+            cents = (*each.ages, -each.credit, each.balance)
             closed = account.stopped_on is not None and account.stopped_on <= on
-            marks = {"closed": closed, "payment plan": each.on_plan}
-            note = ", ".join(mark for mark, applies in marks.items() if applies).capitalize()
-            shown = (amount or None for amount in amounts)
+            shown = [from_cents(amount) if amount else None for amount in cents]
+            note = _MARKS[closed, each.on_plan]
             listed.add(account.number, account.customer.name, *shown, note, account.customer.phone)
             group = account.terms.customer_class, closed
-            sums = groups.get(group) or [0] * (1 + len(amounts))
-            groups[group] = [sums[0] + 1, *map(add, sums[1:], amounts)]
+            sums = groups.get(group) or [0] * (1 + len(cents))
+            groups[group] = list(map(add, sums, (1, *cents)))
     summary = Table(
         (Column("Class"), Column("Service"), Column("Accounts", "count", summed=True), *_AMOUNTS),
         [
-            (class_title(customer_class), "Closed" if closed else "Open", *sums)
-            for (customer_class, closed), sums in sorted(groups.items())
+            (class_title(key), "Closed" if closed else "Open", count, *map(from_cents, sums))
+            for (key, closed), (count, *sums) in sorted(groups.items())
         ],
         "By class",
     )
@@ -94,8 +98,8 @@ def _kept(
 
 def _worked(books: ReportReader, on: date, cycle: str) -> Iterator[list[AgedBalance]]:
     for step, found in books.open_items(cycle, on):
-        owing = [key for key in step if found[key] != NOTHING_OPEN and found[key].balance]
-        yield [_aged(key, found[key], on) for key in owing]
+        aged = (_aged(key, found[key], on) for key in step if found[key] != NOTHING_OPEN)
+        yield [each for each in aged if each.balance]
 
 
 def _aged(account_id: int, items: OpenItems, on: date) -> AgedBalance:

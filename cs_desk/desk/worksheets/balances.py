@@ -1,11 +1,11 @@
 """Surcharges that recover a set amount, such as rate-case expenses, and what each has left."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from datetime import date, timedelta
 from decimal import Decimal
-from typing import Literal
+from typing import Literal, TypeVar
 
 from msgspec import Struct
 
@@ -18,11 +18,12 @@ from cs_desk.desk.worksheets.form import total
 from cs_desk.desk.worksheets.sheet import scope_of
 from cs_desk.store.worksheets import sales as ledger
 from cs_desk.store.worksheets import sheets
-from cs_desk.store.worksheets.sales import DailySale
+from cs_desk.store.worksheets.sales import DailySale, DayTotal
 from cs_desk.tariffs.lookup import RateBook
 from cs_desk.tariffs.model import Rider
 
 REPORT = "surcharge"  # the report on which the balance and earlier collections are entered
+Sale = TypeVar("Sale", DailySale, DayTotal)
 _ISSUED_WITHIN = timedelta(31)  # of a billing month's end; anything later is a correction
 _WHERE = "under Regulator's reports on the Tariffs screen"
 
@@ -54,18 +55,20 @@ def surcharges(book: RateBook) -> dict[str, Surcharge]:
     return {each.name: each for each in sorted(found, key=lambda s: s.first, reverse=True)}
 
 
-def collections(
-    desk: Desk, book: RateBook, surcharge: Surcharge, since: Month | None = None
-) -> list[DailySale]:
-    """Its bill lines. Where two surcharges share a key, a line is the latest one's then begun."""
+def collections(desk: Desk, book: RateBook, surcharge: Surcharge) -> list[DailySale]:
+    return _its_own(ledger.sales(desk.db, [surcharge.rider.key]), book, surcharge)
+
+
+def _its_own(sales: list[Sale], book: RateBook, surcharge: Surcharge) -> list[Sale]:
+    """Where two surcharges share a key, a bill line is the latest one's then begun."""
     key = surcharge.rider.key
     begun = sorted(each.first for each in surcharges(book).values() if each.rider.key == key)
 
-    def owner(sale: DailySale) -> date:
+    def owner(sale: Sale) -> date:
         priced = min(sale.day, sale.month.last + _ISSUED_WITHIN)
         return max((first for first in begun if first <= priced), default=begun[0])
 
-    return [sale for sale in ledger.sales(desk.db, [key], since) if owner(sale) == surcharge.first]
+    return [sale for sale in sales if owner(sale) == surcharge.first]
 
 
 def billed_from_the_start(desk: Desk, surcharge: Surcharge) -> bool:
@@ -80,7 +83,7 @@ class CollectionWarning(Struct, frozen=True):
 
 
 def nearing(
-    surcharge: Surcharge, left: Decimal, sales: list[DailySale], coming: Decimal = ZERO
+    surcharge: Surcharge, left: Decimal, sales: Sequence[Sale], coming: Decimal = ZERO
 ) -> CollectionWarning | None:
     """Warns once what is left is less than the heaviest of the last twelve months billed."""
     monthly: dict[Month, Decimal] = defaultdict(Decimal)
@@ -126,10 +129,7 @@ def collection_warnings(
             with suppress(Refusal):
                 amounts[name] = parse_amount(kept.values.get(name, "") if kept else "")
         balance, earlier = amounts.values()
-        # With no balance to watch it matters only whether any was billed, as last month may tell.
-        lately = Month.of(desk.today()).plus(-1)
-        sales = collections(desk, book, surcharge, lately) if balance is None else []
-        sales = sales or collections(desk, book, surcharge)
+        sales = _its_own(ledger.day_totals(desk.db, surcharge.rider.key), book, surcharge)
         warning = None
         if balance is not None:
             left = balance - (earlier or ZERO) - total(sale.amount for sale in sales)

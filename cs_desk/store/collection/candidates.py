@@ -71,8 +71,9 @@ def cut_off(db: Database, off_by: date) -> dict[int, date]:
 
 def on_plans(db: Database) -> list[int]:
     return db.column(
-        f"""SELECT a.id FROM deferrals d JOIN accounts a ON a.id = d.account_id
-            WHERE d.ended_on IS NULL AND {_OWES} ORDER BY a.id"""
+        f"""SELECT a.id FROM accounts a
+            WHERE a.id IN (SELECT account_id FROM deferrals WHERE ended_on IS NULL)
+            AND {_OWES} ORDER BY a.id"""
     )
 
 

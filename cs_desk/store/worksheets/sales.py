@@ -29,6 +29,15 @@ class DailySale(Struct, frozen=True, gc=False):
     amount: Decimal
 
 
+class DayTotal(Struct, frozen=True, gc=False):
+    """The same, for all areas, classes and cycles."""
+
+    month: Month
+    day: date
+    amount: Decimal
+
+
+_DAY_TOTAL = Mapper(DayTotal, amount="SUM(cents) AS cents")
 _SALE = Mapper(
     DailySale,
     key="line_key",
@@ -45,6 +54,11 @@ def sales(
               GROUP BY line_key, month, day, area, customer_class, schedule, cycle
               ORDER BY month, day"""
     return _SALE.select(db, rest, list(keys), first or "0000", last or "9999")
+
+
+def day_totals(db: Database, key: str) -> list[DayTotal]:
+    rest = "FROM revenue WHERE line_key = ? GROUP BY month, day ORDER BY month, day"
+    return _DAY_TOTAL.select(db, rest, key)
 
 
 def first_month(db: Database) -> Month | None:

@@ -142,6 +142,15 @@ def test_a_lowered_opening_balance_stays_in_its_plan(books):
     assert_sound(books)
 
 
+def test_a_penalty_charged_on_the_first_day_follows_the_opening_balance_too(books):
+    books.clock.set(on(7, 10))
+    opening = {"opening_balance": D(520), "opening_due": on(6, 20), "started_on": on(7, 10)}
+    key = open_account(books, **opening)
+    start_plan(books, key, plan_terms(books, key, on(8, 10), installments=4, penalty=True))
+    books.clock.set(on(7, 20))
+    assert correct_start(books, key, opening_balance=D(250), reason="Typo").balance == D("262.50")
+
+
 def test_a_plans_penalty_follows_the_opening_balance(books):
     key = in_a_plan(books, penalty=True)
     first = min(entry.id for entry in overview(books, key).entries)
