@@ -170,6 +170,11 @@ UPDATE holds SET after_entry = COALESCE((
   SELECT max(id) FROM entries WHERE account_id = holds.account_id
   AND substr(at, 1, 10) < holds.first_on), 0);
 
+-- A day that was once entered as an emergency defers what fell due on it, whatever is entered later.
+ALTER TABLE weather_days ADD COLUMN deferring INTEGER NOT NULL DEFAULT 0;
+UPDATE weather_days SET deferring = emergency;
+
 -- To do finds the meters that were not read from this, however many years of reads are on file.
 CREATE INDEX reads_by_kind ON reads (kind, day, account_id);
+-- And what a surcharge has collected, from this.
 CREATE INDEX revenue_by_line ON revenue (line_key, month, day, cents);

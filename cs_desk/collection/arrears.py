@@ -60,6 +60,7 @@ class Arrears:
     notice_lasts: timedelta  # after the day that it states
     other_accounts: Sequence[OtherAccount]
     freezes: frozenset[date]  # in its county
+    deferring: frozenset[date]  # those, and any corrected since: a deferral is never taken back
     weather: WeatherDay | None  # there, today
 
     @property
@@ -67,7 +68,7 @@ class Arrears:
         return self.account.terms.customer_class == RESIDENTIAL
 
     def due(self, day: date) -> date:
-        return deferred_due_date(day, self.freezes) if self.home else day
+        return deferred_due_date(day, self.deferring) if self.home else day
 
     @cached_property
     def holds(self) -> list[Hold]:
@@ -120,7 +121,7 @@ class Arrears:
         """Unpaid debts that a freeze moved, unless a plan is taking care of them."""
         if not self.home or (self.plan and self.plan.status == "kept"):
             return []
-        return [p for p in self.open.owed if p.due - DAY in self.freezes and not p.plan_id]
+        return [p for p in self.open.owed if p.due - DAY in self.deferring and not p.plan_id]
 
     @cached_property
     def protected(self) -> list[Protected]:

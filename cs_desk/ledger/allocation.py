@@ -19,6 +19,7 @@ from cs_desk.ledger.history import (
     Correction,
     History,
     LedgerEvent,
+    MistakenCredit,
     PlanEnd,
     PlanStart,
     events,
@@ -57,6 +58,9 @@ class Allocation:
     def __init__(self, history: History = _NO_HISTORY, start: OpenItems = NOTHING_OPEN) -> None:
         self._history = history
         self._mistakes = mistaken_credits(history.entries)
+        self._made_good: dict[
+            int, Decimal
+        ] = {}  # by a mistake's reversal: the right credits so far
         self._replaced = {entry.reverses for entry in history.entries if entry.kind == "bill"}
         self._debts: dict[int, Debt] = {}  # by the id of each of its versions
         self._open = [Share(copy(part), part.due) for part in start.parts]
@@ -121,7 +125,7 @@ class Allocation:
         debt.excused = entry.id in self._history.excused
         self._change(debt, entry.amount, entry)
         if unbilled:
-            undone = [mistake for mistake in self._mistakes if _stood(mistake, entry)]
+            undone = [each.reversal for each in self._mistakes if each.stood_at(entry.id)]
             if undone:  # it is owed only since a credit posted in error was taken back
                 _ask_for(debt.shares[0], due_date(undone[-1].day))
             debt.shares[0].part.awaits_bill_after = max(each.id for each in (entry, *undone))
@@ -187,8 +191,8 @@ class Allocation:
                 _ask_for(share, billed[-1].due)
         self._use_credits()
         for mistake in self._mistakes:
-            if _stood(mistake, bill):
-                self._leave_off(self._coming(bill.day), mistake)
+            if mistake.stood_at(bill.id):
+                self._leave_off(self._coming(min(bill.day, mistake.credit.came_on)), mistake)
         for debt in billed:
             debt.left_off = unpaid(part for part in debt.parts if self._is_left_off(debt, part))
             debt.judge_discount()
@@ -204,17 +208,22 @@ class Allocation:
         return withheld or not part.asked_for
 
     def _coming(self, day: date) -> list[Share]:
-        """What a paper of that day gives a date for, in the order that a credit would pay it."""
+        """What was not past due on that day, in the order that a credit would pay it."""
         coming = [s for s in self._owed() if s.part.due >= day or s.part.withheld(day)]
         return sorted(coming, key=lambda s: (s.part.withheld(day), s.part.due))
 
-    def _leave_off(self, shares: Sequence[Share], mistake: Entry) -> None:
+    def _leave_off(self, shares: Sequence[Share], mistake: MistakenCredit) -> None:
         """A credit posted in error kept this much off a paper, so it waits for a later bill."""
-        waiting = (s.part.unpaid for s in self._open if s.part.awaits_bill_after == mistake.id)
+        reversal = mistake.reversal
+        waiting = sum((share.part.unpaid for share in self._left_off(mistake)), ZERO)
+        amount = reversal.amount - waiting - self._made_good.get(reversal.id, ZERO)
         asked = [share for share in shares if share.part.awaits_bill_after is None]
-        for share in self._pieces(asked, mistake.amount - sum(waiting, ZERO)):
-            _ask_for(share, due_date(mistake.day))
-            share.part.awaits_bill_after = mistake.id
+        for share in self._pieces(asked, amount):
+            _ask_for(share, due_date(reversal.day))
+            share.part.awaits_bill_after = reversal.id
+
+    def _left_off(self, mistake: MistakenCredit) -> list[Share]:
+        return [s for s in self._open if s.part.awaits_bill_after == mistake.reversal.id]
 
     # Corrections
 
@@ -333,10 +342,10 @@ class Allocation:
     # Credits
 
     def _credit(self, entry: Entry) -> None:
-        credit = Credit(entry.received or entry.day, -entry.amount, _source(entry))
+        credit = Credit(entry.came_on, -entry.amount, _source(entry))
         debt = self._debts.get(entry.about) if entry.about else None
         if debt is None:
-            self._keep([credit])
+            self._keep(self._make_good(entry, credit))
             self._use_credits()
             return
         if entry.kind == "charge":
@@ -349,6 +358,15 @@ class Allocation:
         self._lend_discount(debt)
         self._ease_plans([debt])
         self._use_credits()
+
+    def _make_good(self, entry: Entry, credit: Credit) -> list[Credit]:
+        """The right credit first pays what the wrong one kept off a paper. Gives the rest."""
+        mistake = next((each for each in self._mistakes if entry.id in each.in_its_place), None)
+        if mistake is None:
+            return [credit]
+        key = mistake.reversal.id
+        self._made_good[key] = self._made_good.get(key, ZERO) + credit.amount
+        return self._pay_shares(credit, self._left_off(mistake))
 
     def _credit_debt(self, debt: Debt, credit: Credit) -> None:
         """A credit for one debt takes the place of the money that had paid it."""
@@ -389,9 +407,14 @@ class Allocation:
             self._credits[:1] = self._pay(self._credits[0], first)
 
     def _pay(self, credit: Credit, first: Debt | None) -> list[Credit]:
+        chosen = first.id if first else None
+        in_turn = sorted(self._open, key=lambda s: self._turn(s.part, credit.day, chosen))
+        return self._pay_shares(credit, in_turn)
+
+    def _pay_shares(self, credit: Credit, shares: Sequence[Share]) -> list[Credit]:
         """Gives what is left of the credit."""
-        left, chosen = credit.amount, first.id if first else None
-        for share in sorted(self._open, key=lambda s: self._turn(s.part, credit.day, chosen)):
+        left = credit.amount
+        for share in shares:
             if paid := min(left, share.part.unpaid):
                 left -= paid
                 share.part.unpaid -= paid
@@ -439,7 +462,7 @@ class Allocation:
         total = sum((installment.amount for installment in plan.installments), ZERO)
         self._spread(plan, self._pieces(self._owed(), total))
         for mistake in self._mistakes:
-            if (mistake.reverses or 0) <= plan.after_entry < mistake.id:
+            if mistake.credit.id <= plan.after_entry < mistake.reversal.id:
                 self._leave_off([s for s in self._owed() if s.part.plan_id != plan.id], mistake)
 
     def _ease_plans(self, lowered: Sequence[Debt]) -> None:
@@ -496,11 +519,6 @@ def _ask_for(share: Share, due: date) -> None:
     part.late_after = part.late_after and max(part.late_after, due)
     part.awaits_bill_after = None
     share.own_due = max(share.own_due, due)
-
-
-def _stood(mistake: Entry, entry: Entry) -> bool:
-    """Was the credit that this reverses on the books when the entry was posted?"""
-    return mistake.reverses is not None and mistake.reverses < entry.id < mistake.id
 
 
 def _source(entry: Entry) -> CreditSource:

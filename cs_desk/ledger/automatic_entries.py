@@ -133,13 +133,16 @@ def _late_at(penalty: Entry, history: History, now: Allocation) -> tuple[Decimal
     before, day = history.before(penalty.id), penalty.day
     then = replay(before)
     seemed = then.open_items.past_due(day)
+    discounted = {debt.id for debt in then.debts if debt.discount_posted}
     come_earlier = [
         entry
         for entry in in_force(history.entries)
         if entry.id > penalty.id
         and entry.is_credit
-        and KINDS[entry.kind].money
-        and ((entry.received or entry.day) < day or _never_owed(entry, day))
+        and (
+            KINDS[entry.kind].money or (entry.kind == "discount" and entry.about not in discounted)
+        )
+        and ((entry.came_on) < day or _never_owed(entry, day))
     ]
     was = replay(before.plus(come_earlier)).open_items.past_due(day) if come_earlier else seemed
     amounts = {debt.id: debt.entry.amount for debt in now.debts}

@@ -52,6 +52,10 @@ class Entry(Struct, frozen=True, kw_only=True, gc=False):
     interest_from: date | None = None  # on deposit interest: the first day that it is for
 
     @property
+    def came_on(self) -> date:
+        return self.received or self.day
+
+    @property
     def is_new_bill(self) -> bool:
         return self.kind == "bill" and self.reverses is None and self.about is None
 

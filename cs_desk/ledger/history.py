@@ -101,7 +101,7 @@ def _happened(event: LedgerEvent) -> date:
     if not isinstance(event, Entry):
         return event.day
     # A credit need not go back past a new bill: that is due after all that the credit could pay.
-    return date.min if event.is_new_bill else event.received or event.day
+    return date.min if event.is_new_bill else event.came_on
 
 
 def _as_posted(history: History) -> list[LedgerEvent]:
@@ -130,18 +130,40 @@ def _as_posted(history: History) -> list[LedgerEvent]:
     return [event for _, _, event in placed]
 
 
-def mistaken_credits(entries: Sequence[Entry]) -> list[Entry]:
-    """The reversals of credits that the utility should never have posted.
+class MistakenCredit(Struct, frozen=True):
+    credit: Entry
+    reversal: Entry
+    in_its_place: frozenset[int]  # the right credits, posted as the wrong one was taken back
 
-    A check that came back is the customer's doing, and a discount or penalty that a correction
-    changed is on that correction's own statement.
-    """
-    return [
-        entry
-        for entry in entries
-        if entry.reverses is not None
+    def stood_at(self, entry_id: int) -> bool:
+        return self.credit.id < entry_id < self.reversal.id
+
+
+def mistaken_credits(entries: Sequence[Entry]) -> list[MistakenCredit]:
+    """The credits that the utility should never have posted, and has taken back."""
+    found = []
+    for reversal in filter(_takes_back_a_mistake, entries):
+        for credit in (entry for entry in entries if entry.id == reversal.reverses):
+            right = (entry.id for entry in entries if _replaces(entry, credit, reversal))
+            found.append(MistakenCredit(credit, reversal, frozenset(right)))
+    return found
+
+
+def _replaces(entry: Entry, wrong: Entry, reversal: Entry) -> bool:
+    """Money that came on another day is a payment of its own."""
+    posted_with_it = entry.id > reversal.id and entry.day in (reversal.day, wrong.day)
+    if not (posted_with_it and entry.is_credit and entry.kind == wrong.kind):
+        return False
+    return entry.kind != "payment" or entry.came_on == wrong.came_on
+
+
+def _takes_back_a_mistake(entry: Entry) -> bool:
+    """A check that came back is the customer's doing, and a discount or penalty that a correction
+    changed is on that correction's own statement."""
+    return (
+        entry.reverses is not None
         and entry.amount > 0
         and entry.kind not in ("bill", "write-off")
         and entry.cause != "returned"
         and (entry.kind not in ("discount", "penalty") or entry.cause in ("mistake", "moved"))
-    ]
+    )

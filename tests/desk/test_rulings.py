@@ -20,6 +20,7 @@ from cs_desk.desk.admin import upkeep
 from cs_desk.desk.billing.rebilling import rebill
 from cs_desk.desk.billing.statements import issued_papers
 from cs_desk.desk.collection.cases import load_case
+from cs_desk.desk.collection.weather import record_weather
 from cs_desk.desk.deposits.refunding import refund_decision
 from cs_desk.desk.rates import tariff_upkeep
 from cs_desk.desk.rates.figures import set_figures
@@ -500,3 +501,42 @@ def test_a_wrong_bill_that_a_credit_covered_earns_no_discount_on_the_true_one(bo
     do(nov(1), "cancel-bill", bill=bill_month(books, key, nov(1), 1245).entry.id, reason="Misread")
     do(nov(1), "read", read=1400, replace=True, accept=True)
     assert do(nov(1), "bill").balance == D("252.97") - 70
+
+
+def test_a_payment_that_had_earned_the_discount_takes_the_whole_penalty_away(books, do):
+    set_up(books, prompt_discount=True)
+    owing(books)
+    assert posted(do(nov(20), "plan", installments=3, penalty=True), "penalty") == D("3.59")
+    assert do(nov(28), "pay", amount="68.25", method="check", date="2026-11-09").balance == 0
+
+
+def test_a_bill_that_a_wrong_credit_cleared_in_time_falls_due_with_the_next(books, do):
+    key, _ = owing(books, reading=1300)
+    [wrong] = do(nov(4), "adjust", amount="-136.11", reason="Meant for another").entries
+    assert bill_month(books, key, dec(1), 1345).statements[0].amounts_due == [(dec(16), BILL)]
+    pay_on(books, key, dec(2))
+    do(dec(21), "reverse", entry=wrong.number, reason="Wrong account")
+    assert case_on(books, key, dec(31)).past_due == 0
+    [january] = bill_month(books, key, date(2027, 1, 2), 1390).statements
+    assert january.amounts_due == [(date(2027, 1, 17), BILL + D("136.11"))]
+
+
+def test_the_right_credit_in_a_wrong_ones_place_leaves_past_due_what_was(books, do):
+    key = open_account(books)
+    [wrong] = do(nov(1), "adjust", amount=-20, reason="Goodwill").entries
+    assert bill_month(books, key, nov(1), 1245).statements[0].total_due == D("51.84")
+    pay_on(books, key, nov(10), 50)
+    do(nov(20), "reverse", entry=wrong.number, reason="It was 5.00")
+    do(nov(20), "adjust", amount=-5, reason="Goodwill")
+    case = case_on(books, key, nov(21))
+    assert (case.past_due, case.late_bills, case.open.balance) == (D("1.84"), 1, D("16.84"))
+
+
+def test_an_installment_deferred_by_a_freeze_stays_deferred_when_the_day_is_corrected(books, do):
+    key, _ = owing(books)
+    do(nov(10), "plan", installments=2, first_due="2026-12-16")
+    books.clock.set(dec(16))
+    for high in (25, 52):
+        record_weather(books, ["Fort Bend"], dec(16), D(high), D(high))
+    assert case_on(books, key, dec(17)).past_due == 0
+    assert case_on(books, key, dec(18)).past_due == D("35.92")

@@ -133,7 +133,7 @@ def _debt_alerts(case: Case, summary: Briefing) -> Iterator[Alert]:
         text = f"{dollars(plan.left)} is left."
         if day := min((part.due for part in in_plan if part.asked_for), default=None):
             amount = unpaid(part for part in in_plan if part.asked_for and part.due == day)
-            text += f" Next: {dollars(amount)} on {short_date(day)}."
+            text += f" Next: {dollars(amount)} on {short_date(case.due(day))}."
         yield Alert("plan", "info", "On a payment plan", text)
     for due_on in sorted({part.due for part in case.deferred}):
         text = (

@@ -35,7 +35,7 @@ def entry_choices(entries: Iterable[Entry]) -> dict[int, str]:
     """Newest first."""
     return {
         entry.id: (
-            f"{entry.title} {entry.id}: {short_date(entry.received or entry.day)}, "
+            f"{entry.title} {entry.id}: {short_date(entry.came_on)}, "
             f"{dollars(abs(entry.amount or entry.deposit))}"
         )
         for entry in sorted(entries, key=lambda entry: entry.id, reverse=True)

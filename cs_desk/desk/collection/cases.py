@@ -50,6 +50,7 @@ def load_arrears(
         pledged = [key for key in ids if any(hold.kind == "pledge" for hold in holds[key])]
         periods = bills.periods(db, {*pledged, *bills.ending_estimated(db, ids)})
         others, freezes = open_items.on_other_accounts(db, ids), weather.emergencies(db)
+        deferring = weather.deferring(db)
         skies = {fold(each.county): each for each in weather.since(db, today) if each.day == today}
     if len(found) != len(set(ids)):
         raise finding.no_account()
@@ -70,6 +71,7 @@ def load_arrears(
             notice_lasts=lasts,
             other_accounts=others.get(key, ()),
             freezes=freezes.get(county, frozenset()),
+            deferring=deferring.get(county, frozenset()),
             weather=skies.get(county),
         )
     return loaded

@@ -63,7 +63,7 @@ def forestalled_among(desk: Desk, received: Mapping[int, date]) -> dict[int, lis
 
 def _as_received(history: History) -> History:
     """Each credit on the day that it came."""
-    dated = [replace(e, day=e.received or e.day) if e.is_credit else e for e in history.entries]
+    dated = [replace(e, day=e.came_on) if e.is_credit else e for e in history.entries]
     return replace(history, entries=dated)
 
 

@@ -82,7 +82,7 @@ def _numbered(desk: Desk, new: Sequence[Entry]) -> list[Entry]:
     for key, entry in zip(entries.reserve(desk.db, len(new)), new, strict=True):
         entry = replace(entry, id=key, clerk=clerk, at=at)
         if entry.day <= closed:
-            entry = replace(entry, day=today, received=entry.received or entry.day)
+            entry = replace(entry, day=today, received=entry.came_on)
         numbered.append(entry)
     return numbered
 
@@ -121,7 +121,7 @@ def _taken_up(db: Database, new: Mapping[int, Sequence[Entry]]) -> dict[int, All
             del bills[key]
     if payments:
         for key, day in entries.last_bearing_on_payments(db, payments.keys()).items():
-            if day > (payments[key].received or payments[key].day):
+            if day > payments[key].came_on:
                 del payments[key]
     if not (candidates := bills | payments):
         return {}

@@ -80,7 +80,7 @@ def _posted_with(entry: Entry, ledger: Sequence[Entry]) -> list[Entry]:
 
 def _compose(desk: Desk, entry: Entry, posted: Sequence[Entry], ledger: Sequence[Entry]) -> Paper:
     """`posted` is all that the entry's action put on the ledger."""
-    account, received = finding.account(desk, entry.account_id), entry.received or entry.day
+    account, received = finding.account(desk, entry.account_id), entry.came_on
     if entry.deposit:
         [heading] = papers.headings(desk, [account])
         home = account.terms.customer_class == RESIDENTIAL

@@ -157,7 +157,7 @@ def move_payment(
     paid = own_entry(books, entry)
     if paid.kind != "payment":
         raise Refusal(f"{paid.title} {paid.id} is not a payment. Choose one.", "entry")
-    into, received = transfers.other_books(books, to), paid.received or paid.day
+    into, received = transfers.other_books(books, to), paid.came_on
     here, there = books.account, into.account
     if received < min(there.started_on, books.desk.today()):
         raise Refusal(

@@ -197,7 +197,7 @@ def move_credits(
             taken,
             note=f"To account {into.account.number}",
             reference=first,
-            received=(like.received or like.day) if like else None,
+            received=like.came_on if like else None,
         )
         first = first or str(gone.id)
         note = f"From account {out.account.number}"

@@ -113,5 +113,5 @@ def _total(credits: Sequence[Credit]) -> Decimal:
 
 def _as_good(credits: Sequence[Credit], gone: Entry, came: Entry) -> bool:
     """Other credits cover it, and came no later than it says."""
-    in_time = all(credit.day <= (came.received or came.day) for credit in credits)
+    in_time = all(credit.day <= came.came_on for credit in credits)
     return in_time and _total(credits) == gone.amount

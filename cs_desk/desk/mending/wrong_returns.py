@@ -71,7 +71,7 @@ def undo_return(
     if returned is None:
         raise Refusal("That is no returned check that stands on this account.", "entry")
     paid = returns[returned]
-    received, note = paid.received or paid.day, f"No. {paid.id} did not come back: {reason}"
+    received, note = paid.came_on, f"No. {paid.id} did not come back: {reason}"
     _drop_fee(books, paid, reason)
     if paid.deposit:
         _restore_deposit(books, paid, returned, note)

@@ -15,14 +15,15 @@ _WEATHER = Mapper(WeatherDay)
 def put(db: Database, days: Iterable[WeatherDay]) -> None:
     db.execute_many(
         """INSERT INTO weather_days
-             (folded, day, county, yesterday_high, forecast_high, emergency, clerk)
-           VALUES (?, ?, ?, ?, ?, ?, ?)
+             (folded, day, county, yesterday_high, forecast_high, emergency, deferring, clerk)
+           VALUES (?, ?, ?, ?, ?, ?, ?, ?)
            ON CONFLICT (folded, day) DO UPDATE SET yesterday_high = excluded.yesterday_high,
              forecast_high = excluded.forecast_high, emergency = excluded.emergency,
+             deferring = CASE WHEN excluded.emergency = 1 THEN 1 ELSE weather_days.deferring END,
              clerk = excluded.clerk""",
         [
             (fold(w.county), w.day, w.county, w.yesterday_high, w.forecast_high, w.emergency,
-             w.clerk)
+             w.emergency, w.clerk)
             for w in days
         ],
     )  # fmt: skip
@@ -35,8 +36,17 @@ def since(db: Database, first: date) -> list[WeatherDay]:
 
 def emergencies(db: Database) -> dict[str, frozenset[date]]:
     """By folded county. A place with no county on file is under "", and is given them all."""
+    return _by_county(db, "SELECT folded, day FROM weather_days WHERE emergency = 1")
+
+
+def deferring(db: Database) -> dict[str, frozenset[date]]:
+    """The same, with the days that were entered as emergencies and then corrected."""
+    return _by_county(db, "SELECT folded, day FROM weather_days WHERE deferring = 1")
+
+
+def _by_county(db: Database, sql: str) -> dict[str, frozenset[date]]:
     found: dict[str, set[date]] = {"": set()}
-    for county, on in db.query("SELECT folded, day FROM weather_days WHERE emergency = 1"):
+    for county, on in db.query(sql):
         found.setdefault(county, set()).add(day(on))
         found[""].add(day(on))
     return {county: frozenset(days) for county, days in found.items()}

@@ -59,6 +59,7 @@ def _arrears(
     holds, notices = HOLDS.of_accounts(db, ids), NOTICES.of_accounts(db, ids)
     freezes = weather.emergencies(db)
     for key, account in accounts.load(db, ids).items():
+        frozen = freezes.get(fold(account.premises.county), frozenset())
         arrears = Arrears(
             account=account,
             today=today,
@@ -72,7 +73,8 @@ def _arrears(
             notices=notices[key],
             notice_lasts=_NO_LAPSE,
             other_accounts=(),
-            freezes=freezes.get(fold(account.premises.county), frozenset()),
+            freezes=frozen,
+            deferring=frozen,
             weather=None,
         )
         yield key, arrears
