@@ -2,6 +2,7 @@
 
 from datetime import date
 from decimal import Decimal
+from functools import lru_cache
 from typing import Literal
 
 from msgspec import Struct
@@ -40,6 +41,7 @@ class Answer(Struct, frozen=True, kw_only=True):
         return " ".join(self.lines())
 
 
+@lru_cache(maxsize=1024)  # a list of notices words the same few days thousands of times
 def day_text(day: date) -> str:
     """`Mon, Nov 30, 2026`: the weekday matters when working days are counted."""
     return f"{weekday_name(day)[:3]}, {short_date(day)}"
