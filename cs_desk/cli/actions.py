@@ -1,6 +1,6 @@
 """`cs-desk do` and `cs-desk actions`, made from the actions' declarations."""
 
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -131,7 +131,9 @@ def _with_paper(
     except Refusal as refusal:
         if saved is None:
             raise
-        click.echo(f"Warning: it is done, but no PDF is saved. {refusal.message}", err=True)
+        unsaved = f"It is done, but no PDF is saved. {refusal.message}"
+        click.echo("Warning: no PDF is saved.", err=True)
+        return replace(result, notes=(*result.notes, unsaved))
     return result
 
 

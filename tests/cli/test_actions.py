@@ -115,6 +115,11 @@ def test_the_paper_is_saved_or_nothing_is_done(seen, sqlite_desk, tmp_path):
     assert seen().unbilled_reads and "M0010" in words(card.read_bytes())
 
 
+def test_the_notes_say_when_there_is_nothing_to_print(seen, tmp_path):
+    notes = answer(*READ, "--pdf", str(paper := tmp_path / "read.pdf"))["notes"]
+    assert "Nothing came of this to print." in notes[-1] and not paper.exists()
+
+
 def test_weather(seen, sqlite_desk):
     highs = "--yesterday-high", "30", "--forecast-high", "-2", "--date", "2026-07-06"
     assert answer("weather", "fort bend county", *highs)["emergency"] is True

@@ -27,6 +27,7 @@ from cs_desk.desk.mending import (
     wrong_disconnections,
     wrong_reconnections,
     wrong_returns,
+    wrong_withdrawals,
 )
 from cs_desk.desk.meters import estimating, meter_faults, meter_tests, reads, true_reads
 
@@ -35,6 +36,7 @@ _MODULES = (
     money,
     reversals,
     wrong_returns,
+    wrong_withdrawals,
     transfers,
     lateness,
     charges,

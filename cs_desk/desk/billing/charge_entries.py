@@ -89,6 +89,19 @@ def return_charge(books: AccountBooks, charge: AccountCharge, reason: str) -> En
     return entry
 
 
+def can_restore(desk: Desk, charge: AccountCharge) -> bool:
+    """Not one that format 1 gave back by an adjustment."""
+    return charge in service_charges.returned(desk.db, [charge.account_id])
+
+
+def restore_charge(books: AccountBooks, charge: AccountCharge, reason: str) -> str:
+    """Take back a return, so that the charge is on its own bill as before. Says so."""
+    entry = _undo_return(books, charge, reason)
+    service_charges.mark_returned(books.db, charge.id, None)
+    follow_rebills(books, reason)  # the tax on a later return was worked without this charge
+    return f"{charge.title} stands as it was billed: {dollars(-entry.amount)} with any tax."
+
+
 def returned_from(desk: Desk, account_id: int, entry_id: int) -> Decimal:
     """The charges on a bill that have been given back, with their taxes."""
     returns = service_charges.returned(desk.db, [account_id])

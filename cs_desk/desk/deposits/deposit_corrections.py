@@ -21,7 +21,8 @@ from cs_desk.desk.deposits.demands import carry_demands, owe_again, pay_demands
 from cs_desk.desk.deposits.holding import REFUNDED, add_interest, apply, apply_part, move_one
 from cs_desk.desk.deposits.tracing import Leg, origin, trail
 from cs_desk.desk.ledger.receipts import receipting
-from cs_desk.desk.ledger.transfers import joined
+from cs_desk.desk.ledger.transfers import joined, tell_of_credit
+from cs_desk.desk.ledger.unwinding import take_back_transfers
 from cs_desk.ledger.entries import Deposit, Entry, EntryCause
 from cs_desk.ledger.history import in_force
 from cs_desk.ledger.kinds import KINDS
@@ -97,7 +98,13 @@ def post_again(
         if leg.arrival:
             right = move_one(there, joined(books, leg.arrival.account_id), right)
         elif ending := leg.ending:
-            right = apply_part(there, right, -ending.deposit, ending.received or ending.day)
+            applied_on, part = ending.received or ending.day, -ending.deposit
+            if not leg.interest:  # with an earlier date it may have earned some after all
+                right = add_interest(there, right, applied_on, applied_on)
+            part = right.amount if part == leg.record.amount else min(part, right.amount)
+            right = apply_part(there, right, part, applied_on)
+            if not right.amount:
+                break
     if last.account.status == "closed" and not legs[-1].ending:  # it has stopped since
         apply(last, books.desk.today())
 
@@ -112,9 +119,13 @@ def as_taken(legs: Sequence[Leg]) -> Deposit:
     return replace(legs[0].record, interest_through=_interest_days(legs[0])[0])
 
 
-def _held_whole(legs: Sequence[Leg]) -> bool:
-    """It may have moved, but none of it has been applied."""
-    return not legs[-1].record.ended_on and all(leg.arrival for leg in legs[:-1])
+def _traced(legs: Sequence[Leg]) -> bool:
+    """Each record of it is still held, or has the entry that ended it."""
+    return bool(legs) and all(leg.ending or not leg.record.ended_on for leg in legs)
+
+
+def _applications(legs: Sequence[Leg]) -> list[Entry]:
+    return [leg.ending for leg in legs if leg.ending and not leg.arrival]
 
 
 def arrivals(file: AccountFile) -> list[Entry]:
@@ -125,9 +136,10 @@ def arrivals(file: AccountFile) -> list[Entry]:
 def _correctable(file: AccountFile) -> dict[int, str]:
     found, db = {}, file.desk.db
     for entry in reversed(arrivals(file)):
-        if _held_whole(legs := trail(db, origin(db, entry))):
-            held = legs[-1].record
-            paid = f"{dollars(held.amount)}, paid {short_date(held.paid_on)}"
+        if _traced(legs := trail(db, origin(db, entry))):
+            taken = legs[0].record
+            paid = f"{dollars(taken.amount)}, paid {short_date(taken.paid_on)}"
+            paid += "" if not legs[-1].ending else ", no longer held"
             found[entry.id] = f"{entry.title} {entry.id}: {paid}"
     return found
 
@@ -140,10 +152,10 @@ def _correctable(file: AccountFile) -> dict[int, str]:
     undo="correct-deposit",
     example='--entry 12 --amount 75 --reason "Keyed as 57."',
     intro="For a deposit taken or brought in with the wrong amount or date. Leave blank what is "
-    "right. Its interest is worked out again.",
+    "right. Its interest is worked out again, even if it has been applied or refunded.",
     words="wrong amount date mistake",
     role="supervisor",
-    why_not=lambda file: "" if _correctable(file) else "No deposit of this account is still held.",
+    why_not=lambda file: "" if _correctable(file) else "No deposit stands on this account.",
     on_line=OnLine("Correct", "entry", _correctable),
 )
 def correct_deposit(
@@ -172,13 +184,14 @@ def correct_deposit(
     reason = clean(reason, "reason", required="what was wrong")
     here = next((e for e in in_force(books.entries()) if e.id == entry and e.deposit > 0), None)
     keyed = here and origin(books.db, here)
-    if not (keyed and _held_whole(legs := trail(books.db, keyed))):
-        raise Refusal("That is no deposit of this account that is still held.", "entry")
+    if not (keyed and _traced(legs := trail(books.db, keyed))):
+        raise Refusal("That is no deposit that stands on this account.", "entry")
     old = as_taken(legs)
     right = _put_right(books, old, keyed, amount, paid_on, interest_paid_to)
-    reverse_deposit(books, keyed, reason, "mistake")
-    if right.amount:
-        post_again(books, keyed, legs, right, note=f"Corrects No. {keyed.id}")
+    if _applications(legs):
+        _correct_applied(books, keyed, legs, right, reason)
+    else:
+        _replace(books, keyed, legs, right, reason)
     books.action.detail = (
         f"{dollars(old.amount)} paid {old.paid_on} → {dollars(right.amount)} paid "
         f"{right.paid_on}: {reason}"
@@ -188,6 +201,38 @@ def correct_deposit(
         books.notes += other.notes
     if keyed.cash and (difference := right.amount - old.amount):
         books.notes.append(f"Today's cash report takes the difference, {dollars(difference)}.")
+
+
+def _replace(
+    books: AccountBooks, keyed: Entry, legs: Sequence[Leg], right: Deposit, reason: str
+) -> None:
+    reverse_deposit(books, keyed, reason, "mistake")
+    if right.amount:
+        post_again(books, keyed, legs, right, note=f"Corrects No. {keyed.id}")
+
+
+def _correct_applied(
+    books: AccountBooks, keyed: Entry, legs: Sequence[Leg], right: Deposit, reason: str
+) -> None:
+    """The balance takes the difference. A refund stands, and a transfer as far as it is covered."""
+    first, *_ = applied = _applications(legs)
+    applied_on = first.received or first.day
+    if right.interest_through > applied_on:
+        raise Refusal(
+            f"The deposit went to the balance on {short_date(applied_on)}. Enter that day or "
+            "an earlier one.",
+            "paid_on" if right.paid_on > applied_on else "interest_paid_to",
+        )
+    holder = joined(books, applied[-1].account_id)
+    before = holder.balance()
+    _replace(books, keyed, legs, right, reason)
+    change = holder.balance() - before
+    books.notes.append(
+        f"As corrected, the deposit and its interest credit account {holder.account.number} with "
+        f"{dollars(abs(change))} {'less' if change > 0 else 'more'} than before."
+    )
+    take_back_transfers(books, holder, change, reason, since=applied_on)
+    tell_of_credit(holder)
 
 
 def _put_right(

@@ -179,8 +179,11 @@ def refund_deposit(
     left = min(total, -books.balance())
     if method and left > 0:
         money.pay_out(books, left, method, despite_debt=despite_debt)
-    elif account.status != "closed" and refunds[0].outcome == "yes":
-        _tell(desk, account, "messages.refunded", total, ledger.REFUNDED)
+    else:
+        if transfers.others_owing(books):
+            transfers.tell_of_credit(books)
+        if account.status != "closed" and refunds[0].outcome == "yes":
+            _tell(desk, account, "messages.refunded", total, ledger.REFUNDED)
     credited = not method or bool(books.action.waits)
     papers.file_refund(desk, account, refunds, returned, credited)
     books.action.detail = f"{dollars(total)} with interest"

@@ -1,6 +1,7 @@
 """A credit that is taken back takes with it the transfers that rested on it."""
 
 from collections.abc import Sequence
+from datetime import date
 from decimal import Decimal
 
 from msgspec.structs import replace
@@ -33,6 +34,27 @@ def other_half(books: AccountBooks, gone: Entry) -> Entry:
         "Make an adjustment on each account instead.",
         "entry",
     )
+
+
+def take_back_transfers(
+    books: AccountBooks, out: AccountBooks, less: Decimal, reason: str, since: date
+) -> None:
+    """After a credit of that day is made `less`, what it no longer covers comes back."""
+    short = min(less, out.balance())
+    for gone in reversed(list(filter(sends_credit, in_force(out.entries())))):
+        if short <= 0 or gone.day < since or not KINDS[gone.kind].money:
+            continue
+        came = other_half(books, gone)
+        into, back = transfers.joined(books, came.account_id), min(short, gone.amount)
+        out.reverse(gone, reason)
+        into.reverse(came, reason)
+        if stands := gone.amount - back:
+            credit = Credit(came.received or came.day, stands, "money")
+            transfers.move_credits(out, into, [credit], like=gone)
+        short -= back
+        books.notes.append(
+            f"{dollars(back)} that went to account {into.account.number} is taken back there."
+        )
 
 
 class Unwinding:

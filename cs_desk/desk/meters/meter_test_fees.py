@@ -11,7 +11,12 @@ from cs_desk.billing.bill import ChargeRequest
 from cs_desk.collection.records import TestRecord
 from cs_desk.desk.actions.books import AccountBooks
 from cs_desk.desk.billing import charges
-from cs_desk.desk.billing.charge_entries import TaxesUnknown, return_charge
+from cs_desk.desk.billing.charge_entries import (
+    TaxesUnknown,
+    can_restore,
+    restore_charge,
+    return_charge,
+)
 from cs_desk.desk.ledger import money
 from cs_desk.store.collection import records
 
@@ -34,6 +39,17 @@ def charge_fee(books: AccountBooks, test: TestRecord, last_test: date | None) ->
     charges.queue(books, [ChargeRequest(CHARGE, details)], day)
     charge_id, fee = records.last_charge(books.db, test.account_id)
     return replace(test, charge_id=charge_id, fee=fee)
+
+
+def restore_fee(
+    books: AccountBooks, test: TestRecord, last_test: date | None, reason: str
+) -> TestRecord:
+    """A fee that was billed goes back on its own bill. Any other is charged afresh."""
+    charge = charges.charge_on_file(books, test.charge_id) if test.charge_id else None
+    if charge and charge.charge.key == CHARGE and can_restore(books.desk, charge):
+        books.notes.append(restore_charge(books, charge, reason))
+        return test
+    return charge_fee(books, test, last_test)
 
 
 def fee_stands(books: AccountBooks, test: TestRecord) -> bool:

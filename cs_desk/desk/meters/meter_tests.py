@@ -31,7 +31,13 @@ from cs_desk.desk.billing.corrections import PrintedReason
 from cs_desk.desk.desk import Desk
 from cs_desk.desk.meters import meter_faults
 from cs_desk.desk.meters.meter_faults import TESTED, Error, Waive
-from cs_desk.desk.meters.meter_test_fees import CHARGE, charge_fee, fee_stands, return_fee
+from cs_desk.desk.meters.meter_test_fees import (
+    CHARGE,
+    charge_fee,
+    fee_stands,
+    restore_fee,
+    return_fee,
+)
 from cs_desk.rules.meter_test import MeterTest, MeterTestFacts, decide_meter_test, fee_applies
 from cs_desk.store.collection import records
 from cs_desk.store.collection.records import TESTS
@@ -240,7 +246,7 @@ def undo_test_result(books: AccountBooks, reason: PrintedReason) -> None:
         if isinstance(fault.finding, MeterError) and fault.finding.found_on == test.tested_on:
             books.notes += meter_faults.withdraw_fault(desk, key, number, reason).notes
     if test.fee_returned:
-        test = charge_fee(books, test, _last_test(earlier))
+        test = restore_fee(books, test, _last_test(earlier), reason)
     waiting = replace(
         test, tested_on=None, error=None, outcome="", unfinished=False, fee_returned=False
     )

@@ -80,8 +80,8 @@ def posted_after(db: Database, last_ids: Mapping[int, int]) -> dict[int, list[En
 
 def since_last_bill(db: Database, account_ids: Ids) -> dict[int, dict[str, Decimal]]:
     """What has moved each balance after the last bill that stands, by kind. A mistake since then
-    and its reversal cancel out; any other reversal is a kind apart. An account with nothing
-    since is left out."""
+    and its reversal cancel out, as do a check's return and its restoring. Any other reversal is
+    a kind apart. An account with nothing since is left out."""
     found: dict[int, dict[str, Decimal]] = {}
     for key, kind, cents in db.query(
         """WITH billed AS MATERIALIZED (
@@ -92,6 +92,8 @@ def since_last_bill(db: Database, account_ids: Ids) -> dict[int, dict[str, Decim
              FROM accounts a WHERE a.id IN ?)
            SELECT e.account_id, CASE WHEN e.reverses IS NULL THEN e.kind
                     WHEN e.reverses > billed.entry_id AND e.cause <> 'returned' THEN e.kind
+                    WHEN 0 < (SELECT count(*) FROM restored_payments r
+                              WHERE r.entry_id = e.reverses) THEN e.kind
                     ELSE 'reversal' END, e.cents FROM billed CROSS JOIN entries e
            WHERE e.account_id = billed.id AND e.id > billed.entry_id""",
         [account_ids],

@@ -72,7 +72,7 @@ def returned(db: Database, account_ids: Ids) -> list[AccountCharge]:
     return sorted(_load(db, account_ids, condition), key=attrgetter("returned_by"))
 
 
-def mark_returned(db: Database, charge_id: int, entry_id: int) -> None:
+def mark_returned(db: Database, charge_id: int, entry_id: int | None) -> None:
     db.execute("UPDATE service_charges SET returned_by = ? WHERE id = ?", (entry_id, charge_id))
 
 

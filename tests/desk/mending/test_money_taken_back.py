@@ -297,3 +297,17 @@ def test_a_payment_file_is_not_taken_back_from_under_a_transfer(books, table_fil
     [only] = past_imports(books)
     with pytest.raises(Refusal, match="credit transferred"):
         undo_import(books, only.number, "Wrong file")
+
+
+@pytest.mark.parametrize("billed_between", [False, True])
+def test_a_return_and_its_restoring_are_on_no_bill(books, billed_between):
+    key = open_account(books)
+    bill_month(books, key, on(7, 5), 1245)
+    paid = pay(books, key, D("71.84"), "check").entry.id
+    if billed_between:
+        bill_month(books, key, on(8, 5), 1290)
+    return_payment(books, key, paid)
+    undo_return(books, key, paid, "Another check came back")
+    month, reading = (9, 1335) if billed_between else (8, 1290)
+    summary = bill_month(books, key, on(month, 5), reading).statements[-1].summary
+    assert (summary.payments, summary.adjustments) == (0 if billed_between else D("71.84"), 0)
