@@ -366,6 +366,11 @@ class Allocation:
             return [credit]
         key = mistake.reversal.id
         self._made_good[key] = self._made_good.get(key, ZERO) + credit.amount
+        left = credit.amount
+        for share in self._left_off(mistake):
+            paid, debt = min(left, share.part.unpaid), self._debts[share.part.debt_id]
+            debt.left_off = max(debt.left_off - paid, ZERO)  # or it counts twice toward a discount
+            left -= paid
         return self._pay_shares(credit, self._left_off(mistake))
 
     def _credit_debt(self, debt: Debt, credit: Credit) -> None:

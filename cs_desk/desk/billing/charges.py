@@ -89,7 +89,7 @@ def _withdrawable(file: AccountFile) -> dict[int, str]:
     title="Withdraw a charge",
     confirm="Withdraw the charge",
     done="Withdrew the charge.",
-    undo="charge",
+    undo="restore-charge",
     example="--charge 3 --reason 'Our error'",
     words="undo service fee waive return",
     danger=True,

@@ -11,8 +11,10 @@ from cs_desk.desk.accounts.stopping import stop_service, transfer_service
 from cs_desk.desk.deposits.deposit_corrections import correct_deposit
 from cs_desk.desk.deposits.holding import return_deposits
 from cs_desk.desk.deposits.refunding import refund_deposit
+from cs_desk.desk.ledger import money
 from cs_desk.desk.mending.stops import undo_stop
-from tests.support.ledger import new_account, open_account
+from tests.support.desks import set_up
+from tests.support.ledger import bill_month, new_account, open_account
 from tests.support.mending import assert_sound, close, life, on
 
 PAID, ENDED = on(3, 27), on(7, 5)  # 100 days
@@ -58,6 +60,19 @@ def test_it_ends_as_if_it_had_been_keyed_right(books, keyed, right, stopped):
     after = life(books, key)
     assert (after["kinds"]["deposit-applied"], after["kinds"]["interest"]) == (-365, -3)
     assert (after["balance"], after["deposits"]) == ((BILL if stopped else 0) + refunded - 368, [])
+
+
+@pytest.mark.parametrize(("keyed", "past_due"), [(100, "15.29"), (57, "40.49")])
+def test_a_bill_since_its_refund_counts_the_right_deposit_once(books, keyed, past_due):
+    """136.11 less 75.62 and 20.00 is owed. What the paper left off is not past due."""
+    set_up(books, prompt_discount=True)
+    key, entry = held(books, keyed)
+    refund_deposit(books, key, early=True)
+    bill_month(books, key, on(7, 7), 1300)
+    money.pay(books, key, D(20))
+    books.clock.set(on(8, 2))
+    after = correct_deposit(books, key, entry, "Keyed wrong", D(75))
+    assert (after.balance, overview(books, key).standing.past_due) == (D("40.49"), D(past_due))
 
 
 def test_a_stop_can_still_be_undone(books):
