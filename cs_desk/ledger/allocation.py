@@ -238,6 +238,9 @@ class Allocation:
         for debt in debts:
             self._lend_discount(debt)
         self._print(debts)
+        for debt in debts:  # billed afresh, it has only now earned its discount again
+            self._lend_discount(debt)
+        self._use_credits()
 
     def _restate(self, debt: Debt, bill: Entry) -> None:
         changed_on = debt.canceled_on or bill.day
@@ -299,10 +302,12 @@ class Allocation:
                 debt.discount_earned_on = None
 
     def _lower(self, debt: Debt, amount: Decimal, day: date) -> list[Share]:
-        """What is unpaid goes first, the newest and the disputed before the rest."""
+        """What is unpaid goes first, the newest, then the disputed, and a plan's share last."""
         freed, removed = debt.take_back(max(amount - debt.unpaid, ZERO)), []
         newest = sorted(
-            debt.shares, key=lambda s: (s.part.increase or 0, s.part.ground), reverse=True
+            debt.shares,
+            key=lambda s: (s.part.increase or 0, s.part.ground, not s.part.plan_id),
+            reverse=True,
         )
         for share in newest:
             if taken := min(amount, share.part.unpaid):
