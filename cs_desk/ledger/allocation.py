@@ -24,6 +24,7 @@ from cs_desk.ledger.history import (
     PlanStart,
     events,
     mistaken_credits,
+    refundable_in_error,
 )
 from cs_desk.ledger.kinds import BILLED, KINDS
 from cs_desk.ledger.open_items import (
@@ -61,7 +62,7 @@ class Allocation:
         self._made_good: dict[
             int, Decimal
         ] = {}  # by a mistake's reversal: the right credits so far
-        self._replaced = {entry.reverses for entry in history.entries if entry.kind == "bill"}
+        self._replaced = {entry.about for entry in history.entries if entry.kind == "bill"}
         self._debts: dict[int, Debt] = {}  # by the id of each of its versions
         self._open = [Share(copy(part), part.due) for part in start.parts]
         self._taken_up = list(self._open)
@@ -125,7 +126,7 @@ class Allocation:
         debt.excused = entry.id in self._history.excused
         self._change(debt, entry.amount, entry)
         if unbilled:
-            undone = [each.reversal for each in self._mistakes if each.stood_at(entry.id)]
+            undone = self._hidden_by(entry)
             if undone:  # it is owed only since a credit posted in error was taken back
                 _ask_for(debt.shares[0], due_date(undone[-1].day))
             debt.shares[0].part.awaits_bill_after = max(each.id for each in (entry, *undone))
@@ -134,6 +135,15 @@ class Allocation:
             self._print([debt])
         else:
             self._use_credits(debt if unbilled else None)
+
+    def _hidden_by(self, entry: Entry) -> list[Entry]:
+        """The reversals of the wrong credits that covered it, one overlapping the next."""
+        undone: list[Entry] = []
+        refund = entry.kind == "refund"
+        for mistake in refundable_in_error(self._history.entries) if refund else self._mistakes:
+            if any(mistake.stood_at(each.id) for each in (entry, *undone)):
+                undone.append(mistake.reversal)
+        return undone
 
     def _due(self, entry: Entry, otherwise: date) -> date:
         moved = [move.due for move in self._history.moves if move.entry_id == entry.id]
@@ -228,21 +238,24 @@ class Allocation:
     # Corrections
 
     def _correct(self, bills: Sequence[Entry]) -> None:
-        debts = []
+        debts, unearned = [], []
         for bill in bills:
             assert bill.about is not None
             debt = self._debts[bill.id] = self._debts[bill.about]
-            self._restate(debt, bill)
+            lowering = self._restate(debt, bill)
             debts.append(debt)
+            if not debt.discount_earned_on:
+                unearned.append((debt, lowering))
         self._ease_plans(debts)
         for debt in debts:
-            self._lend_discount(debt)
+            self._give_discount(debt)
         self._print(debts)
-        for debt in debts:  # billed afresh, it has only now earned its discount again
-            self._lend_discount(debt)
+        for debt, lowering in unearned:
+            lowering.earned_discount = bool(debt.discount_earned_on)
+            self._give_discount(debt)
         self._use_credits()
 
-    def _restate(self, debt: Debt, bill: Entry) -> None:
+    def _restate(self, debt: Debt, bill: Entry) -> Lowering:
         changed_on = debt.canceled_on or bill.day
         blameless = debt.disputed_in_time or (debt.canceled_on and debt.paid_in_time)
         settled_in_time = not debt.canceled_on and debt.settled_in_time
@@ -251,7 +264,7 @@ class Allocation:
         debt.due = max(debt.due, self._due(bill, bill.day))
         debt.excused = debt.excused or bill.id in self._history.excused
         debt.discount_by = max(filter(None, (debt.discount_by, bill.discount_by)), default=None)
-        lowering = Lowering(debt.versions[-2].amount, bool(debt.discount_earned_on), [], [])
+        lowering = Lowering(debt.versions[-2].amount, [], [])
         if debt.canceled_on and bill.discount_by:  # billed afresh, it makes its own offer
             debt.discount_earned_on = None
         removed = self._restore(debt, bill.amount) if debt.canceled_on else []
@@ -273,6 +286,7 @@ class Allocation:
             for part in debt.parts:
                 part.late_after = part.late_after if part.increase else None
         self._protect(debt)
+        return lowering
 
     def _put_back(self, debt: Debt, bill: Entry) -> None:
         """What an earlier correction took off returns with its plan and its protection.
@@ -298,7 +312,7 @@ class Allocation:
             if not undone:
                 return
             debt.lowerings.pop()
-            if not lowering.discount_was_earned:
+            if lowering.earned_discount:
                 debt.discount_earned_on = None
 
     def _lower(self, debt: Debt, amount: Decimal, day: date) -> list[Share]:
@@ -357,10 +371,11 @@ class Allocation:
             debt.charges_returned += credit.amount
             credit = replace(credit, day=debt.issued)  # it should never have been on the bill
         if entry.kind == "discount":
-            self._recall_discount(debt)
             debt.discount_posted += credit.amount
-        self._credit_debt(debt, credit)
-        self._lend_discount(debt)
+            debt.discount_waiting.append(credit)
+        else:
+            self._credit_debt(debt, credit)
+        self._give_discount(debt)
         self._ease_plans([debt])
         self._use_credits()
 
@@ -390,13 +405,17 @@ class Allocation:
     def _reopen(self, debt: Debt) -> None:
         self._open += [s for s in debt.shares if s.part.unpaid and s not in self._open]
 
-    def _lend_discount(self, debt: Debt) -> None:
-        """A discount that a later correction lowers is on the books only at its last amount. Until
-        that correction the rest counts too, or the customer would seem to have paid short."""
-        if debt.entry.id not in self._replaced or not debt.discount_posted:
+    def _give_discount(self, debt: Debt) -> None:
+        """A corrected bill's discount is on the books only at its last amount. Each earlier version
+        is lent its own, or the customer would seem to have paid too little or too much."""
+        if debt.entry.id not in self._replaced:
+            while debt.discount_waiting:
+                self._credit_debt(debt, debt.discount_waiting.pop(0))
+            return
+        if not debt.discount_posted:
             return
         money = sum((each.amount for each in debt.credits() if each.source == "money"), ZERO)
-        short = debt.discount_earned - debt.discount_posted - debt.discount_lent
+        short = debt.discount_earned - debt.discount_lent
         if debt.discount_earned_on and (lent := min(short, debt.unpaid + money)) > 0:
             debt.discount_lent += lent
             self._credit_debt(debt, Credit(debt.discount_earned_on, lent, "discount"))

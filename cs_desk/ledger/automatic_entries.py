@@ -36,7 +36,8 @@ def follow(
     left_alone: dict[int, Decimal] | None = None
     # One discount can free the money that earns the next, so they are posted one at a time.
     for _ in range(4 * len(history.entries)):
-        gaps = list(_discounts(history, allocation, new))
+        # None is taken back by the action that gave it, so this cannot go round in a circle.
+        gaps = [g for g in _discounts(history, allocation, new) if not _has(g, following)]
         if gaps and left_alone is None:
             # One that an older release gave or withheld stands until its bill is touched.
             old = _discounts(earlier, replay(earlier), new)
@@ -50,6 +51,10 @@ def follow(
         history = history.plus(made)
         allocation = replay(history)
     return following, allocation
+
+
+def _has(gap: _Gap, entries: Sequence[Entry]) -> bool:
+    return any(entry in gap.posted for entry in entries)
 
 
 def _debt_of(gap: _Gap) -> int:

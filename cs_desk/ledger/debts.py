@@ -29,7 +29,7 @@ class Share:
 
     def paid_late(self, deferred: Deferring | None = None) -> bool:
         last = self._last_day(deferred)
-        return any(credit.day > last for credit in self.paid)
+        return any(credit.day > last and credit.source != "discount" for credit in self.paid)
 
     def late(self, today: date, deferred: Deferring) -> bool:
         overdue = self.part.awaits_bill_after is None and today > self._last_day(deferred)
@@ -50,9 +50,9 @@ class Lowering:
     """What a correction took off a debt, kept in case a later one puts it back."""
 
     amount_before: Decimal
-    discount_was_earned: bool
     late: list[Share]  # the customer's own lateness, which comes back with them
     blameless: list[Share]
+    earned_discount: bool = False  # the money on hand was enough only for the lower amount
 
 
 @dataclass(slots=True)
@@ -75,7 +75,9 @@ class Debt:
     discount_by: date | None = None
     discount_earned_on: date | None = None
     discount_posted: Decimal = ZERO
-    discount_lent: Decimal = ZERO  # earned beyond that, until a later correction lowers it
+    # Until its last correction is played, what is posted waits and what is earned is lent.
+    discount_waiting: list[Credit] = field(default_factory=list, compare=False)
+    discount_lent: Decimal = ZERO
 
     @property
     def id(self) -> int:

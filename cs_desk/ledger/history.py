@@ -1,6 +1,6 @@
 """All that bears on what an account owes, and the order in which it happened."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from datetime import date
 from decimal import Decimal
 
@@ -133,20 +133,41 @@ def _as_posted(history: History) -> list[LedgerEvent]:
 class MistakenCredit(Struct, frozen=True):
     credit: Entry
     reversal: Entry
+    since: int  # its own id, or just short of the bill that it was posted with
     in_its_place: frozenset[int]  # the right credits, posted as the wrong one was taken back
 
     def stood_at(self, entry_id: int) -> bool:
-        return self.credit.id < entry_id < self.reversal.id
+        return self.since < entry_id < self.reversal.id
 
 
 def mistaken_credits(entries: Sequence[Entry]) -> list[MistakenCredit]:
     """The credits that the utility should never have posted, and has taken back."""
+    return _taken_back(entries, _takes_back_a_mistake)
+
+
+def refundable_in_error(entries: Sequence[Entry]) -> list[MistakenCredit]:
+    """Those, and the checks that came back. No paper has asked for what they let be refunded."""
+    return _taken_back(entries, lambda e: _takes_back_a_mistake(e) or e.cause == "returned")
+
+
+def _taken_back(entries: Sequence[Entry], by: Callable[[Entry], bool]) -> list[MistakenCredit]:
     found = []
-    for reversal in filter(_takes_back_a_mistake, entries):
+    for reversal in (
+        entry for entry in entries if entry.reverses and entry.amount > 0 and by(entry)
+    ):
         for credit in (entry for entry in entries if entry.id == reversal.reverses):
             right = (entry.id for entry in entries if _replaces(entry, credit, reversal))
-            found.append(MistakenCredit(credit, reversal, frozenset(right)))
+            since = _stood_since(credit, entries)
+            found.append(MistakenCredit(credit, reversal, since, frozenset(right)))
     return found
+
+
+def _stood_since(credit: Entry, entries: Sequence[Entry]) -> int:
+    """A discount that follows a bill is on that bill's paper."""
+    if credit.kind != "discount":
+        return credit.id
+    causes = [entry for entry in entries if entry.id < credit.id and entry.kind != "discount"]
+    return causes[-1].id - 1 if causes and causes[-1].kind == "bill" else credit.id
 
 
 def _replaces(entry: Entry, wrong: Entry, reversal: Entry) -> bool:
@@ -161,9 +182,7 @@ def _takes_back_a_mistake(entry: Entry) -> bool:
     """A check that came back is the customer's doing, and a discount or penalty that a correction
     changed is on that correction's own statement."""
     return (
-        entry.reverses is not None
-        and entry.amount > 0
-        and entry.kind not in ("bill", "write-off")
+        entry.kind not in ("bill", "write-off")
         and entry.cause != "returned"
         and (entry.kind not in ("discount", "penalty") or entry.cause in ("mistake", "moved"))
     )

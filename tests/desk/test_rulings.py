@@ -540,3 +540,28 @@ def test_an_installment_deferred_by_a_freeze_stays_deferred_when_the_day_is_corr
         record_weather(books, ["Fort Bend"], dec(16), D(high), D(high))
     assert case_on(books, key, dec(17)).past_due == 0
     assert case_on(books, key, dec(18)).past_due == D("35.92")
+
+
+def test_what_was_refunded_of_a_check_that_comes_back_falls_due_with_the_next_bill(books, do):
+    key, _ = owing(books)
+    [check] = do(nov(10), "pay", amount=200, method="check").entries
+    do(nov(11), "refund")
+    bill_month(books, key, dec(1), 1290)
+    pay_on(books, key, dec(10))
+    do(dec(21), "return-payment", entry=check.number)
+    case = load_case(books, key)
+    assert (case.open.balance, case.past_due) == (200, BILL)
+
+
+@pytest.mark.parametrize(
+    ("right", "owed", "followed"), [(-20, "51.84", "0"), (-150, "0", "-78.16")]
+)
+def test_an_opening_credit_that_is_lowered_takes_its_transfer_back(
+    books, do, right, owed, followed
+):
+    old = open_account(books, opening_balance=D(-200))
+    books.clock.set(day := date(2026, 7, 5))
+    new = new_account("0020", started_on=day)
+    transfer_service(books, old, day, D(1245), new, accept=True, charges=())
+    assert do(day, "correct-start", opening_balance=right, reason="Typo").balance == D(owed)
+    assert load_case(books, account_by_number(books, "0020").id).open.balance == D(followed)

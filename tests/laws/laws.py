@@ -86,14 +86,21 @@ def mended_is_as_never_wrong(lived, twin):
         bills = [[bill.amount for bill in seen.bills] for seen in (mended, right)]
         yield from _differs(f"Bills of {number}", *bills)
         if _same_course(lived, twin):
-            yield from _differs(f"Deposit of {number}", mended.deposit, right.deposit)
-            yield from _discount_and_balance(lived, number, mended, right)
+            if _transfer_days(lived) == _transfer_days(twin):
+                yield from _differs(f"Deposit of {number}", mended.deposit, right.deposit)
+            yield from _discount_and_balance(lived, twin, number)
     yield from _differs("Tax", lived.journal["Payable"], twin.journal["Payable"])
     yield from _differs("Revenue", _sales(lived), _sales(twin))
 
 
 def _sales(lived):
     return -lived.journal["Revenue"] - sum(seen.total("penalty") for seen in lived.seen.values())
+
+
+def _transfer_days(lived):
+    """A mistake can hide a debt from the clerk whose transfer would have mended its lateness."""
+    moved = (m for m in lived.moments if m.step.act == "transfer_credit" and m.posted)
+    return {(moment.step.day, moment.number) for moment in moved}
 
 
 def _same_course(lived, twin):
@@ -105,10 +112,12 @@ def _same_course(lived, twin):
     return next(courses) == next(courses)
 
 
-def _discount_and_balance(lived, number, mended, right):
+def _discount_and_balance(lived, twin, number):
     """Who pays each paper pays other amounts when a paper is wrong, so those are set aside."""
+    mended, right = lived.seen[number], twin.seen[number]
     kept = [-seen.total("discount") for seen in (mended, right)]
-    set_apart = _settled_without_money(lived, number) or _offer_overtaken(lived, number)
+    unpaid = any(_settled_without_money(each, number) for each in (lived, twin))
+    set_apart = unpaid or _offer_overtaken(lived, number)
     if lived.life.habit == PROMPT and not set_apart:
         yield from _differs(f"Discount of {number}", *kept)
     elif lived.life.habit == ERRATIC and _same_money(mended, right):

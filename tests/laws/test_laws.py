@@ -13,6 +13,7 @@ from tests.laws.lives import ERRATIC, life
 from tests.laws.living import Living
 
 LIVES = int(os.environ.get("CS_DESK_LIVES", "20"))
+HARD = 73, 153, 236, 268, 276, 283, 298  # each needs a mend that the first twenty do not
 _CORRECTIONS = "mend_read", "mend_figure", "cancel", "reverse_run", "reverse"
 # What the lives must have had in them for a law to have been tried.
 ABOUT = {
@@ -64,7 +65,7 @@ def _events(lived):
 def findings(live):
     """The breaches by law, with what `check` found, and how often each thing happened."""
     breaches, events = defaultdict(list), Counter()
-    for seed in range(LIVES):
+    for seed in sorted({*range(LIVES), *HARD}):
         lived, twin = live(life(seed)), live(life(seed).without_mistakes())
         events += _events(lived)
         for each in (lived, twin):

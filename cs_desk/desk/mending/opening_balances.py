@@ -1,6 +1,7 @@
 """Correcting an opening balance. Only the difference is posted, so the debt keeps its dates, its
 plan and its dispute."""
 
+from datetime import date
 from decimal import Decimal
 
 from cs_desk.accounts.checking import checked_amount
@@ -8,6 +9,7 @@ from cs_desk.basics.errors import Refusal
 from cs_desk.basics.language import short_date
 from cs_desk.basics.money import ZERO, dollars
 from cs_desk.desk.actions.books import AccountBooks
+from cs_desk.desk.ledger.unwinding import take_back_transfers
 from cs_desk.ledger.entries import Entry
 from cs_desk.ledger.history import in_force
 from cs_desk.rules.payment_terms import due_date
@@ -35,6 +37,8 @@ def correct_balance(books: AccountBooks, amount: Decimal, reason: str) -> list[s
         _raise(books, posted, change, note)
     elif change < 0:
         _lower(books, posted, -change, note)
+    if was < min(amount, ZERO):
+        take_back_transfers(books, books, min(amount, ZERO) - was, reason, since=date.min)
     books.figures.append(("Opening balance", f"{dollars(was)} → {dollars(amount)}"))
     return [f"Opening balance from {dollars(was)} to {dollars(amount)}"]
 
