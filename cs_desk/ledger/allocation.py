@@ -267,6 +267,7 @@ class Allocation:
         lowering = Lowering(debt.versions[-2].amount, [], [])
         if debt.canceled_on and bill.discount_by:  # billed afresh, it makes its own offer
             debt.discount_earned_on = None
+            debt.in_plan = debt.in_plan and any(share.part.plan_id for share in debt.set_aside)
         removed = self._restore(debt, bill.amount) if debt.canceled_on else []
         self._put_back(debt, bill)
         for share in debt.shares:
@@ -336,7 +337,7 @@ class Allocation:
     def _cancel(self, reversal: Entry) -> None:
         assert reversal.reverses is not None
         debt = self._debts[reversal.reverses]
-        debt.paid_in_time = debt.settled_in_time
+        debt.paid_in_time = debt.settled_in_time or bool(debt.discount_earned_on)
         self._recall_discount(debt)
         debt.set_aside = [
             Share(replace(share.part, unpaid=share.amount), share.own_due)

@@ -53,6 +53,15 @@ def follow(
     return following, allocation
 
 
+def follow_facts(
+    history: History, cause: Entry, next_id: Callable[[], int]
+) -> tuple[list[Entry], Allocation]:
+    """The same after a date or a hold has changed. `cause` only signs what follows."""
+    if any(entry.kind == "penalty" for entry in history.entries):
+        return follow(history, [cause], next_id)
+    return [], replay(history)
+
+
 def _has(gap: _Gap, entries: Sequence[Entry]) -> bool:
     return any(entry in gap.posted for entry in entries)
 
@@ -136,8 +145,15 @@ def _penalties(history: History, allocation: Allocation, new: Sequence[Entry]) -
 def _late_at(penalty: Entry, history: History, now: Allocation) -> tuple[Decimal, Decimal]:
     """What seemed late when a penalty was charged, and what is now known to have been."""
     before, day = history.before(penalty.id), penalty.day
+    raised = [p for p in before.protections if p.first < day or p.after_entry < penalty.id]
+    before = replace(before, protections=raised)
     then = replay(before)
-    seemed = then.open_items.past_due(day)
+    known = replace(
+        before,
+        moves=[move for move in before.moves if not move.made_on or move.made_on < day],
+        protections=[each for each in raised if each.made_on < day],
+    )
+    seemed = replay(known).open_items.past_due(day)
     discounted = {debt.id for debt in then.debts if debt.discount_posted}
     come_earlier = [
         entry
@@ -149,7 +165,7 @@ def _late_at(penalty: Entry, history: History, now: Allocation) -> tuple[Decimal
         )
         and ((entry.came_on) < day or _never_owed(entry, day))
     ]
-    was = replay(before.plus(come_earlier)).open_items.past_due(day) if come_earlier else seemed
+    was = (replay(before.plus(come_earlier)) if come_earlier else then).open_items.past_due(day)
     amounts = {debt.id: debt.entry.amount for debt in now.debts}
     for debt in then.debts:
         if debt.due < day and not debt.canceled_on:

@@ -47,7 +47,9 @@ class Part(Struct, kw_only=True, gc=False):
         return self.protected_through is not None and on <= self.protected_through
 
     def withheld(self, on: date) -> bool:
-        return self.ground == DISPUTE and self.protected(on)
+        """An installment that falls due after the withholding ends is asked for like any other."""
+        disputed = self.ground == DISPUTE and self.protected(on)
+        return disputed and (self.plan_id is None or self.protected(self.due))
 
     def past_due(self, on: date) -> bool:
         return self.due < on and self.asked_for and not self.withheld(on)

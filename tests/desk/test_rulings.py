@@ -565,3 +565,45 @@ def test_an_opening_credit_that_is_lowered_takes_its_transfer_back(
     transfer_service(books, old, day, D(1245), new, accept=True, charges=())
     assert do(day, "correct-start", opening_balance=right, reason="Typo").balance == D(owed)
     assert load_case(books, account_by_number(books, "0020").id).open.balance == D(followed)
+
+
+def test_a_penalty_falls_with_a_freeze_that_is_entered_late(books, do):
+    key, _ = owing(books)
+    assert do(nov(18), "plan", installments=2, penalty=True).balance == D("75.43")
+    for day in (16, 17):
+        record_weather(books, ["Fort Bend"], nov(day), D(25), D(25))
+    assert load_case(books, key).open.balance == BILL
+
+
+def test_a_penalty_falls_with_the_elderly_delay(books, do):
+    owing(books)
+    do(nov(18), "plan", installments=2, penalty=True)
+    assert do(nov(19), "delay", age=70).balance == BILL
+
+
+@pytest.mark.parametrize(("raised", "balance"), [(10, "139.70"), (19, "142.92")])
+def test_a_penalty_falls_only_with_a_dispute_raised_before_it(books, do, raised, balance):
+    """The average of 71.84 may not be withheld, and 5% of that is 3.59."""
+    _, bill = owing(books, reading=1300)
+    do(nov(18), "plan", installments=2, penalty=True)
+    disputed = do(nov(20), "dispute", bill=bill, reason="High", average_use=45, raised=nov(raised))
+    assert disputed.balance == D(balance)
+
+
+def test_a_disputed_installment_due_after_the_withholding_is_on_its_bill(books, do):
+    key, bill = owing(books, reading=1300)
+    do(nov(10), "dispute", bill=bill, reason="High", average_use=45)
+    do(nov(12), "plan", installments=1, first_due="2027-01-20")
+    [january] = bill_month(books, key, dec(28), 1345).statements
+    assert january.summary.withheld is None
+    assert (date(2027, 1, 20), D("136.11")) in january.amounts_due
+
+
+def test_a_month_closes_though_a_payment_posted_late_had_recovered_a_write_off(
+    books, do, written_off
+):
+    owed = load_case(books, written_off).open.written_off
+    do(date(2027, 6, 6), "pay", amount=owed, method="check")
+    do(date(2027, 6, 15), "pay", amount=40, method="check", date="2027-05-29")
+    assert tables(books, "aged", on=date(2027, 5, 31))["Accounts"][0]["Credit"] == -40
+    close_month(books, Month(2027, 5))

@@ -53,6 +53,8 @@ def never_sooner(lived, _twin):
         first_day = step.day if step.act == "plan" else step.day + model.DAYS_TO_PAY
         for day in sorted({max(part.due, step.day - timedelta(1)) for part in after.parts}):
             allowed = reopened + (added if day >= first_day else ZERO)
+            if step.act == "resolve":  # what has paid the other dispute now goes to this one
+                allowed += _unpaid(part for part in after.parts if part.withheld(step.day))
             if (more := _due_by(after, day) - _due_by(before, day)) > allowed:
                 yield f"{more} more is due by {day} on {moment}"
 
@@ -120,7 +122,7 @@ def _discount_and_balance(lived, twin, number):
     set_apart = unpaid or _offer_overtaken(lived, number)
     if lived.life.habit == PROMPT and not set_apart:
         yield from _differs(f"Discount of {number}", *kept)
-    elif lived.life.habit == ERRATIC and _same_money(mended, right):
+    elif lived.life.habit == ERRATIC and _same_money(mended, right) and _same_plans(lived, twin):
         if kept[0] < kept[1]:
             yield f"Discount of {number}: {kept[0]}, and {kept[1]} without the mistakes"
         penalties = [seen.total("penalty") for seen in (mended, right)]
@@ -153,6 +155,19 @@ def _offer_overtaken(lived, number):
         for bill, earned in zip(moment.before.bills, moment.before.discounts, strict=True)
         if bill in moment.after.bills
     )
+
+
+def _same_plans(lived, twin):
+    """A plan that a wrong credit made smaller leaves the rest to compete with the next bill."""
+    planned = (
+        [
+            _unpaid(p for p in m.after.parts if p.plan_id)
+            for m in each.moments
+            if m.step.act == "plan"
+        ]
+        for each in (lived, twin)
+    )
+    return all(mended >= right for mended, right in zip(*planned, strict=False))
 
 
 def _same_money(mended, right):

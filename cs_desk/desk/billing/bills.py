@@ -38,7 +38,7 @@ from cs_desk.desk.ledger.bookkeeping import Booked
 from cs_desk.desk.rates.tariff_revisions import current_revision
 from cs_desk.documents.statement import Statement
 from cs_desk.ledger.entries import Entry, EntryCause
-from cs_desk.ledger.open_items import unpaid
+from cs_desk.ledger.open_items import Part, unpaid
 from cs_desk.ledger.packing import PostedBill
 from cs_desk.rules.payment_terms import DELAYED_DUE_DAYS, LEAST_DUE_DAYS
 from cs_desk.store.ledger import bills, entries, meters, next_bill
@@ -286,9 +286,8 @@ def _compose(
             since = replace(since, with_correction=followed)
         elif earned := [each.amount for each in following if each.kind == "discount"]:
             since = replace(since, discount=-sum(earned, ZERO))
-        own = (part for part in items.owed if part.entry_id == entry.id)
-        if bill.discount_date and unpaid(own) <= entry.discount and not since.discount:
-            # Adjustments have left no more than the discount to pay, and they earn none.
+        own = [part for part in items.owed if part.entry_id == entry.id]
+        if bill.discount_date and not since.discount and not _can_earn(entry.discount, own):
             bill = replace(bill, discount_date=None, total_after_discount=None)
         wording = [each.wording for each in messages.get(key, ())]
         if arrears:
@@ -309,3 +308,8 @@ def _compose(
             )
         )
     return composed
+
+
+def _can_earn(discount: Decimal, own: Sequence[Part]) -> bool:
+    """Not in a plan, nor where adjustments, which earn none, have left no more than it to pay."""
+    return unpaid(own) > discount and not any(part.plan_id for part in own)

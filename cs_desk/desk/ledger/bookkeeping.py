@@ -8,9 +8,10 @@ from itertools import count
 from msgspec import Struct
 from msgspec.structs import replace
 
+from cs_desk.basics.money import ZERO
 from cs_desk.desk.desk import Desk
-from cs_desk.ledger.allocation import Allocation, replay
-from cs_desk.ledger.automatic_entries import follow
+from cs_desk.ledger.allocation import Allocation
+from cs_desk.ledger.automatic_entries import follow, follow_facts
 from cs_desk.ledger.entries import Entry
 from cs_desk.ledger.open_items import OpenItems
 from cs_desk.store.database import Database
@@ -66,8 +67,14 @@ def cancel_for_correction(desk: Desk, reversals: Sequence[Entry]) -> list[Entry]
 
 def refresh(desk: Desk, account_ids: Collection[int]) -> None:
     """After a date has moved, a plan or a hold has begun or ended, or service has stopped."""
-    found = histories.load(desk.db, account_ids)
-    open_items.put_replayed(desk.db, {key: replay(history) for key, history in found.items()})
+    db, replayed = desk.db, {}
+    for key, history in histories.load(db, account_ids).items():
+        cause = Entry(id=0, account_id=key, day=desk.today(), kind="penalty", amount=ZERO)
+        cause = replace(cause, clerk=desk.clerk, at=posting_time(desk))
+        following, replayed[key] = follow_facts(history, cause, lambda: entries.reserve(db, 1)[0])
+        if following:
+            entries.add(db, following)
+    open_items.put_replayed(db, replayed)
 
 
 def posting_time(desk: Desk) -> str:

@@ -18,10 +18,10 @@ from typing import NamedTuple
 from cs_desk.accounts.model import Account
 from cs_desk.basics.dates import Month
 from cs_desk.basics.progress import Progress
-from cs_desk.ledger.allocation import replay
 from cs_desk.ledger.entries import Deposit, Entry
 from cs_desk.ledger.kinds import EntryKind
 from cs_desk.ledger.open_items import OpenItems
+from cs_desk.ledger.past_days import open_on
 from cs_desk.store.database import Database, Params, Row
 from cs_desk.store.ledger import accounts, closing, deposits, entries, histories, open_items
 from cs_desk.store.ledger.closing import Closing
@@ -240,7 +240,7 @@ class ReportReader:
                 found = open_items.load(self.db, step)
                 replayed = histories.load(self.db, changed.intersection(step))
             for key, history in replayed.items():
-                found[key] = replay(history.before(self._last_entry + 1).as_of(on)).open_items
+                found[key] = open_on(history.before(self._last_entry + 1), on)
             yield step, found
 
     def ledgers(self, account_ids: Ids) -> dict[int, list[Entry]]:
