@@ -508,7 +508,8 @@ class Allocation:
             left = [share for share in left if share not in pieces]
             for share in pieces:
                 part = share.part
-                if part.late_after and plan.made_on <= part.late_after:
+                unasked = part.awaits_bill_after is not None
+                if part.late_after and (unasked or plan.made_on <= part.late_after):
                     part.late_after = max(part.late_after, installment.due)
                 part.due = max(part.due, installment.due)
                 part.ages_from = max(part.ages_from, installment.due)

@@ -32,13 +32,13 @@ class Share:
         return any(credit.day > last and credit.source != "discount" for credit in self.paid)
 
     def late(self, today: date, deferred: Deferring) -> bool:
-        overdue = self.part.awaits_bill_after is None and today > self._last_day(deferred)
+        overdue = today > self._last_day(deferred)
         return (overdue and self.part.unpaid > 0) or self.paid_late(deferred)
 
     def _last_day(self, deferred: Deferring | None) -> date:
         """A freeze moves a bill's own date on the books, but not a plan's or a dispute's."""
         part = self.part
-        if part.late_after is None:
+        if part.late_after is None or part.awaits_bill_after is not None:
             return date.max
         if deferred and (part.plan_id or part.ground):
             return deferred(part.late_after)

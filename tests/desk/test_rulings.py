@@ -607,3 +607,13 @@ def test_a_month_closes_though_a_payment_posted_late_had_recovered_a_write_off(
     do(date(2027, 6, 15), "pay", amount=40, method="check", date="2027-05-29")
     assert tables(books, "aged", on=date(2027, 5, 31))["Accounts"][0]["Credit"] == -40
     close_month(books, Month(2027, 5))
+
+
+def test_what_a_wrong_credit_kept_off_a_bill_is_not_late_if_paid_before_the_next(books, do):
+    key = open_account(books)
+    [wrong] = do(nov(1), "adjust", amount=-20, reason="Meant for another").entries
+    bill_month(books, key, nov(1), 1245)
+    pay_on(books, key, nov(2), "51.84")
+    do(nov(3), "reverse", entry=wrong.number, reason="Wrong account")
+    pay_on(books, key, nov(28), 20)
+    assert load_case(books, key).late_bills == 0
