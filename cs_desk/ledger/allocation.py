@@ -398,10 +398,13 @@ class Allocation:
         """A credit for one debt takes the place of the money that had paid it."""
         owed = debt.unpaid
         if credit.source == "discount":  # it comes off what the paper asked for
-            owed = max(owed - debt.left_off, ZERO)
+            unasked = unpaid(p for p in debt.parts if not p.asked_for or p.ground == DISPUTE)
+            owed -= min(debt.left_off, unasked)
         freed = debt.take_back(max(credit.amount - owed, ZERO), only="money")
         self._reopen(debt)
-        self._keep([*freed, *self._pay(credit, debt)])
+        first = debt.recalled_from if credit.source == "discount" else []
+        rest = self._pay_shares(credit, first)
+        self._keep([*freed, *(self._pay(rest[0], debt) if rest else ())])
 
     def _reopen(self, debt: Debt) -> None:
         self._open += [s for s in debt.shares if s.part.unpaid and s not in self._open]
@@ -423,6 +426,9 @@ class Allocation:
 
     def _recall_discount(self, debt: Debt) -> None:
         if debt.discount_lent:
+            debt.recalled_from = [
+                share for share in debt.shares if any(c.source == "discount" for c in share.paid)
+            ]
             debt.take_back(debt.discount_lent, only="discount")
             debt.discount_lent = ZERO
             self._reopen(debt)

@@ -78,6 +78,7 @@ class Debt:
     # Until its last correction is played, what is posted waits and what is earned is lent.
     discount_waiting: list[Credit] = field(default_factory=list, compare=False)
     discount_lent: Decimal = ZERO
+    recalled_from: list[Share] = field(default_factory=list, compare=False)  # it goes back there
 
     @property
     def id(self) -> int:

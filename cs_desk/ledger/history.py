@@ -92,9 +92,18 @@ def events(history: History) -> list[LedgerEvent]:
         day, place = _happened(event), len(ordered)
         if day < latest and isinstance(event, Entry) and event.is_credit:
             place = next(at for at, other in enumerate(ordered) if _happened(other) > day)
+        if isinstance(event, Entry) and event.kind == "discount":
+            while place and _billed_after(ordered[place - 1], event):
+                place -= 1  # those papers counted it, though a correction has posted it again
         ordered.insert(place, event)
         latest = max(latest, day)
     return ordered
+
+
+def _billed_after(event: LedgerEvent, discount: Entry) -> bool:
+    if not (isinstance(event, Entry) and event.is_new_bill):
+        return False
+    return event.day > discount.came_on and event.id > (discount.about or event.id)
 
 
 def _happened(event: LedgerEvent) -> date:

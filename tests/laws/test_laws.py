@@ -13,7 +13,7 @@ from tests.laws.lives import ERRATIC, life
 from tests.laws.living import Living
 
 LIVES = int(os.environ.get("CS_DESK_LIVES", "20"))
-HARD = 73, 153, 236, 268, 276, 283, 298, 322, 333, 338  # each reaches a rare fault
+HARD = 73, 153, 236, 268, 276, 283, 298, 322, 333, 338, 359, 438, 443  # each reaches a rare fault
 _CORRECTIONS = "mend_read", "mend_figure", "cancel", "reverse_run", "reverse"
 # What the lives must have had in them for a law to have been tried.
 ABOUT = {
