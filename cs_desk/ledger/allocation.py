@@ -269,6 +269,7 @@ class Allocation:
             debt.discount_earned_on = None
             debt.in_plan = debt.in_plan and any(share.part.plan_id for share in debt.set_aside)
         removed = self._restore(debt, bill.amount) if debt.canceled_on else []
+        self._reclaim(debt)
         self._put_back(debt, bill)
         for share in debt.shares:
             part = share.part
@@ -346,7 +347,21 @@ class Allocation:
         ]
         debt.canceled_on = reversal.day
         self._change(debt, -debt.amount, reversal)
+        installments = [(share, len(share.paid)) for share in self._open if share.part.plan_id]
         self._use_credits()
+        debt.paid_ahead = [
+            (share, each) for share, had in installments for each in share.paid[had:]
+        ]
+
+    def _reclaim(self, debt: Debt) -> None:
+        """Billed again, it has its money back from the installments that are due after it."""
+        for share, credit in debt.paid_ahead:
+            if share.part.due > debt.due and credit in share.paid:
+                share.paid.remove(credit)
+                share.part.unpaid += credit.amount
+                self._reopen(self._debts[share.part.debt_id])
+                self._keep([credit])
+        debt.paid_ahead = []
 
     def _restore(self, debt: Debt, amount: Decimal) -> list[Share]:
         """A period billed again has its old dates, up to its old amount. Gives the rest."""

@@ -65,6 +65,8 @@ class Debt:
     amount: Decimal = ZERO
     canceled_on: date | None = None  # until its period is billed again
     set_aside: list[Share] = field(default_factory=list, compare=False)  # while it is canceled
+    # Its money, where that has paid installments ahead while it is canceled.
+    paid_ahead: list[tuple[Share, Credit]] = field(default_factory=list, compare=False)
     paid_in_time: bool = False  # when last canceled, which frees its money to go elsewhere
     lowerings: list[Lowering] = field(default_factory=list, compare=False)
     disputed_in_time: bool = False

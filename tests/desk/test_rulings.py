@@ -617,3 +617,14 @@ def test_what_a_wrong_credit_kept_off_a_bill_is_not_late_if_paid_before_the_next
     do(nov(3), "reverse", entry=wrong.number, reason="Wrong account")
     pay_on(books, key, nov(28), 20)
     assert load_case(books, key).late_bills == 0
+
+
+def test_a_bill_canceled_and_billed_again_has_its_money_back_from_a_plan(books, do):
+    set_up(books, prompt_discount=True)
+    key, _ = owing(books, reading=1300)
+    do(nov(20), "plan", installments=2, first_due="2027-01-20")
+    december = bill_month(books, key, dec(1), 1345).entries[0].id
+    assert pay_on(books, key, dec(5), "68.25").balance == D("136.11")
+    do(dec(18), "cancel-bill", bill=december, reason="Wrong account")
+    assert do(dec(19), "bill").balance == D("136.11")
+    assert case_on(books, key, date(2027, 1, 20)).past_due == 0
