@@ -26,6 +26,7 @@ from cs_desk.desk.mending import (
     voiding,
     wrong_disconnections,
     wrong_reconnections,
+    wrong_refunds,
     wrong_returns,
     wrong_withdrawals,
 )
@@ -63,6 +64,7 @@ _MODULES = (
     refunding,
     demands,
     deposit_corrections,
+    wrong_refunds,
     delay,
     plans,
     holds,

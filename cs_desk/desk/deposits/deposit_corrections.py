@@ -1,4 +1,4 @@
-"""Mending a deposit: one that was keyed wrong, never came, or was returned in error."""
+"""Mending a deposit: one that was keyed wrong, or never came."""
 
 from collections.abc import Sequence
 from datetime import date
@@ -13,27 +13,20 @@ from cs_desk.basics.errors import Refusal
 from cs_desk.basics.inputs import AMOUNT, DATE, WHOLE, Input
 from cs_desk.basics.language import short_date
 from cs_desk.basics.money import ZERO, dollars
-from cs_desk.desk.actions.account_file import AccountFile, if_closed
+from cs_desk.desk.actions.account_file import AccountFile
 from cs_desk.desk.actions.books import AccountBooks
 from cs_desk.desk.actions.declaring import OnLine, account_action
-from cs_desk.desk.actions.money_inputs import GivenReason, entry_choices, first_of, standing_entries
+from cs_desk.desk.actions.money_inputs import GivenReason, first_of, standing_entries
 from cs_desk.desk.deposits.demands import carry_demands, owe_again, pay_demands
-from cs_desk.desk.deposits.holding import REFUNDED, add_interest, apply, apply_part, move_one
+from cs_desk.desk.deposits.holding import add_interest, apply, apply_part, move_one
 from cs_desk.desk.deposits.tracing import Leg, origin, trail
 from cs_desk.desk.ledger.receipts import receipting
 from cs_desk.desk.ledger.transfers import joined, tell_of_credit
 from cs_desk.desk.ledger.unwinding import take_back_transfers
 from cs_desk.ledger.entries import Deposit, Entry, EntryCause
 from cs_desk.ledger.history import in_force
-from cs_desk.ledger.kinds import KINDS
-from cs_desk.papers.model import RefundStatement
-from cs_desk.store import papers
 from cs_desk.store.collection import demands
-from cs_desk.store.ledger import deposits, next_bill
-
-
-def _interest_on(books: AccountBooks, deposit: Deposit) -> list[Entry]:
-    return [e for e in in_force(books.entries()) if e.kind == "interest" and e.about == deposit.id]
+from cs_desk.store.ledger import deposits
 
 
 def reverse_deposit(
@@ -224,15 +217,22 @@ def _correct_applied(
             "paid_on" if right.paid_on > applied_on else "interest_paid_to",
         )
     holder = joined(books, applied[-1].account_id)
-    before = holder.balance()
+    before = _credited(holder)
     _replace(books, keyed, legs, right, reason)
-    change = holder.balance() - before
+    change = _credited(holder) - before
     books.notes.append(
         f"As corrected, the deposit and its interest credit account {holder.account.number} with "
         f"{dollars(abs(change))} {'less' if change > 0 else 'more'} than before."
     )
     take_back_transfers(books, holder, change, reason, since=applied_on)
     tell_of_credit(holder)
+
+
+def _credited(books: AccountBooks) -> Decimal:
+    """The balance would not tell, since some of it may recover a write-off."""
+    return sum(
+        (e.amount for e in books.entries() if e.kind in ("deposit-applied", "interest")), ZERO
+    )
 
 
 def _put_right(
@@ -261,68 +261,3 @@ def _put_right(
     if right == old:
         raise Refusal("Nothing would change. Enter the right amount or date.", "amount")
     return right
-
-
-def _refunds(file: AccountFile) -> dict[int, str]:
-    """A deposit applied at move-out has no statement of its own, and comes back with the stop."""
-    filed = papers.of_account(file.desk.db, RefundStatement, file.account.id)
-    refunded = {key for each in filed for key in each.paper.entries}
-    return entry_choices(entry for entry in standing_entries(file) if entry.id in refunded)
-
-
-@account_action(
-    key="restore-deposit",
-    title="Take back a deposit's refund",
-    confirm="Hold the deposit again",
-    done="The deposit is held again.",
-    undo="refund-deposit",
-    example='--reason "Refunded on the wrong account."',
-    intro="For a deposit returned in error, while the money is still on the account.",
-    words="undo mistake returned",
-    danger=True,
-    role="supervisor",
-    why_not=lambda file: if_closed(file) or ("" if _refunds(file) else "No deposit was refunded."),
-    on_line=OnLine("Take back", "entry", _refunds),
-)
-def restore_deposit(
-    books: AccountBooks,
-    entry: Annotated[
-        int,
-        Input(
-            "Refund",
-            WHOLE,
-            help="The number of its entry. Default: the latest.",
-            default=first_of(_refunds),
-            choices=_refunds,
-        ),
-    ],
-    reason: GivenReason,
-) -> None:
-    """Every deposit that went back with it is held again, and earns as if it never left."""
-    reason = clean(reason, "reason", required="why the refund is taken back")
-    key, standing = books.account.id, {each.id: each for each in in_force(books.entries())}
-    filed = papers.of_account(books.db, RefundStatement, key)
-    statement = next((each.paper for each in filed if entry in each.paper.entries), None)
-    if statement is None or entry not in standing:
-        raise Refusal("That is no refund of a deposit that stands on this account.", "entry")
-    for later in standing.values():
-        gone = later.kind == "refund" or KINDS[later.kind].between_accounts
-        if gone and later.id > entry and later.amount > 0:
-            raise Refusal(
-                f"The money has left the account: {later.title} {later.id}. Reverse that first, "
-                "if it can be had back."
-            )
-    records = {each.id: each for each in deposits.of_accounts(books.db, [key])[key]}
-    for applied_id, returned in zip(statement.entries, statement.deposits, strict=True):
-        applied = standing[applied_id]
-        deposit = replace(records[applied.about or 0], ended_on=None, outcome="")
-        books.reverse(applied, reason)
-        if returned.interest.total:
-            books.reverse(_interest_on(books, deposit)[-1], reason)
-            deposit = replace(
-                deposit, interest_through=returned.interest_paid_to or deposit.paid_on
-            )
-        deposits.update(books.db, deposit)
-    next_bill.drop_messages(books.db, key, REFUNDED)
-    total = sum((each.amount for each in statement.deposits), ZERO)
-    books.action.detail = f"{dollars(total)}: {reason}"

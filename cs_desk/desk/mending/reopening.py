@@ -27,6 +27,7 @@ from cs_desk.ledger.entries import DueMove, Entry
 from cs_desk.ledger.history import in_force
 from cs_desk.ledger.kinds import BETWEEN_ACCOUNTS, BILLED
 from cs_desk.rules.payment_terms import due_date
+from cs_desk.store.database import Database
 from cs_desk.store.ledger import (
     accounts,
     bills,
@@ -44,6 +45,21 @@ _STOPS = ("stop", "stop service")
 _TRANSFERS = ("transfer", "transfer out", "transfer in")
 
 
+def moved_to(db: Database, account: Account) -> Account | None:
+    """If the stop was a transfer: the account whose audit trail begins with that action."""
+    trail = accounts.audited(db, account.number)
+    stops = [(row, name) for row, name in trail if name in (*_STOPS, *_TRANSFERS)]
+    if not stops or stops[-1][1] in _STOPS:
+        return None
+    opened = {}
+    for other in accounts.of_customer(db, account.customer_id):
+        for row, name in accounts.audited(db, other.number)[:1]:
+            if other.id > account.id and name in _TRANSFERS:
+                opened[abs(row - stops[-1][0])] = other
+    moved = opened[min(opened)] if opened else None
+    return None if moved and moved.voided else moved
+
+
 class Reopening:
     def __init__(self, books: AccountBooks, reason: str) -> None:
         self.books, self.db, self.key = books, books.db, books.account.id
@@ -52,21 +68,6 @@ class Reopening:
         self._since = [entry for entry in books.entries() if entry.id > self.after]
         self._others: dict[int, AccountBooks] = {}
         self._unpaid = {self.key: self._unpaid_on(self.key)}
-
-    def moved_to(self) -> Account | None:
-        """If the stop was a transfer: the account whose audit trail begins with that action."""
-        account = self.books.account
-        trail = accounts.audited(self.db, account.number)
-        stops = [(row, name) for row, name in trail if name in (*_STOPS, *_TRANSFERS)]
-        if not stops or stops[-1][1] in _STOPS:
-            return None
-        opened = {}
-        for other in accounts.of_customer(self.db, account.customer_id):
-            for row, name in accounts.audited(self.db, other.number)[:1]:
-                if other.id > account.id and name in _TRANSFERS:
-                    opened[abs(row - stops[-1][0])] = other
-        moved = opened[min(opened)] if opened else None
-        return None if moved and moved.voided else moved
 
     def reopen(self, refund_voided: bool) -> None:
         books, db, stopped_on = self.books, self.db, self.books.account.stopped_on
@@ -252,7 +253,10 @@ class Reopening:
         for key, unpaid in self._unpaid.items():
             for debt in standing_of(desk, key).debts:
                 owed_again = debt.unpaid > unpaid.get(debt.id, debt.unpaid)
-                if owed_again and debt.entry.kind in BILLED and stopped <= debt.due < due:
+                late_anyway = unpaid.get(debt.id) and debt.due < today
+                if not owed_again or late_anyway:
+                    continue
+                if debt.entry.kind in BILLED and stopped <= debt.due < due:
                     move = DueMove(debt.entry.id, due, f"Stop undone: {self.reason}", today)
                     histories.add_due_move(self.db, key, move, desk.clerk)
         bookkeeping.refresh(desk, list(self._unpaid))

@@ -24,7 +24,7 @@ from cs_desk.desk.actions.money_inputs import GivenReason
 from cs_desk.desk.billing.bills import Unconfirmed
 from cs_desk.desk.ledger import bookkeeping
 from cs_desk.desk.mending.remetering import Remetering
-from cs_desk.desk.mending.reopening import Reopening
+from cs_desk.desk.mending.reopening import Reopening, moved_to
 from cs_desk.desk.mending.skipped_fees import bill_skipped_fees
 from cs_desk.desk.mending.starts import if_voided
 from cs_desk.ledger.history import in_force
@@ -95,7 +95,7 @@ def undo_stop(
     books: AccountBooks, reason: GivenReason, refund_voided: RefundVoided = False
 ) -> None:
     reopening = Reopening(books, reason)
-    moved = reopening.moved_to()
+    moved = moved_to(books.db, books.account)
     reopening.reopen(refund_voided)
     if moved:
         reopening.void(moved)

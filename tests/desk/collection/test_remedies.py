@@ -14,12 +14,13 @@ from cs_desk.desk.admin.upkeep import check
 from cs_desk.desk.collection import disconnections, disputes, holds, plans, terminations
 from cs_desk.desk.collection.cases import load_case
 from cs_desk.desk.deposits.demands import demand_deposit
-from cs_desk.desk.deposits.deposit_corrections import correct_deposit, restore_deposit
+from cs_desk.desk.deposits.deposit_corrections import correct_deposit
 from cs_desk.desk.deposits.holding import credit_interest, take_deposit
 from cs_desk.desk.deposits.refunding import refund_deposit
 from cs_desk.desk.desk import Forbidden
 from cs_desk.desk.ledger import reversals
 from cs_desk.desk.mending.wrong_disconnections import strike_disconnection
+from cs_desk.desk.mending.wrong_refunds import restore_deposit
 from cs_desk.store.ledger import next_bill
 from cs_desk.store.run import mail
 from tests.support.debtors import BILL, dec, listed, mild, nov, owing, pay_on, serve

@@ -8,11 +8,14 @@ from cs_desk.basics.dates import Month
 from cs_desk.basics.errors import Refusal
 from cs_desk.desk.accounts.overview import overview
 from cs_desk.desk.accounts.stopping import stop_service, transfer_service
+from cs_desk.desk.collection.cases import load_case
 from cs_desk.desk.deposits.deposit_corrections import correct_deposit
 from cs_desk.desk.deposits.holding import return_deposits
 from cs_desk.desk.deposits.refunding import refund_deposit
 from cs_desk.desk.ledger import money
+from cs_desk.desk.ledger.write_offs import write_off
 from cs_desk.desk.mending.stops import undo_stop
+from cs_desk.desk.mending.wrong_refunds import restore_deposit
 from tests.support.desks import set_up
 from tests.support.ledger import bill_month, new_account, open_account
 from tests.support.mending import assert_sound, close, life, on
@@ -113,3 +116,30 @@ def test_a_refund_that_stays_as_a_credit_names_the_debt_on_another_account(books
     new = moved(books, held(books)[0])
     notes = " ".join(refund_deposit(books, new, early=True).notes)
     assert 'owes $71.84 on account 0010. "Transfer a credit"' in notes
+
+
+def test_a_refund_that_is_taken_back_after_a_move_is_held_at_the_new_address(books):
+    old, _ = held(books, "36.50")
+    applied = refund_deposit(books, old, early=True).entries[-1]
+    new = moved(books, old)
+    assert restore_deposit(books, old, applied.id, "Wrong account").balance == BILL
+    assert life(books, new)["deposits"] == [(D("36.50"), PAID, PAID)]
+
+
+def test_the_change_is_told_in_full_though_it_recovers_a_write_off(books):
+    key, entry = held(books, "36.50")
+    stop_service(books, key, ENDED, D(1245), accept=True)
+    books.clock.set(on(12, 1))
+    write_off(books, key, "No reply")
+    notes = correct_deposit(books, key, entry, "Keyed wrong", D(365)).notes
+    assert any("$331.20 more than before" in note for note in notes)
+
+
+def test_a_bill_that_a_wrong_stop_paid_in_part_is_still_late(books):
+    key, _ = held(books, "36.50")
+    bill_month(books, key, on(7, 5), 1245)
+    stop_service(books, key, ENDED, D(1245), accept=True)
+    books.clock.set(on(7, 25))
+    undo_stop(books, key, "Wrong account")
+    case = load_case(books, key)
+    assert (case.past_due, case.late_bills) == (BILL, 1)

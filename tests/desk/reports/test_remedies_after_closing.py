@@ -11,7 +11,7 @@ from cs_desk.desk.accounts.stopping import stop_service, transfer_service
 from cs_desk.desk.admin import upkeep
 from cs_desk.desk.collection import disputes, holds, lateness, plans
 from cs_desk.desk.deposits import holding
-from cs_desk.desk.deposits.deposit_corrections import correct_deposit, restore_deposit
+from cs_desk.desk.deposits.deposit_corrections import correct_deposit
 from cs_desk.desk.deposits.refunding import refund_deposit
 from cs_desk.desk.importing.importer import ImportOptions, import_file
 from cs_desk.desk.importing.undoing import undo_import
@@ -20,6 +20,7 @@ from cs_desk.desk.mending.crossed_meters import swap_meters
 from cs_desk.desk.mending.starts import correct_start
 from cs_desk.desk.mending.stops import correct_stop, undo_stop
 from cs_desk.desk.mending.voiding import undo_start
+from cs_desk.desk.mending.wrong_refunds import restore_deposit
 from cs_desk.desk.mending.wrong_returns import undo_return
 from cs_desk.desk.rates.figures import set_figures
 from cs_desk.desk.reports.catalog import REPORTS
