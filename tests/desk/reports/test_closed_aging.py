@@ -19,6 +19,7 @@ from cs_desk.desk.mending.stops import undo_stop
 from cs_desk.desk.reports.catalog import make_report
 from cs_desk.desk.reports.closing import check_month, close_checked, close_month, last_closed
 from cs_desk.desk.reports.scope import Scope
+from cs_desk.ledger import past_days
 from cs_desk.ledger.open_items import OpenItems
 from cs_desk.store.reports import books as reader
 from tests.support.ledger import bill_month, open_account, set_up_books
@@ -45,7 +46,7 @@ def billed(desk, number="1", cycle="1"):
 
 def age_from_long_ago(monkeypatch):
     """As a later release's allocation might."""
-    replay = reader.replay
+    replay = past_days.replay
 
     class Changed:
         def __init__(self, history):
@@ -53,7 +54,7 @@ def age_from_long_ago(monkeypatch):
             parts = tuple(replace(part, ages_from=date(2020, 1, 1)) for part in items.parts)
             self.open_items = OpenItems(parts, items.credits)
 
-    monkeypatch.setattr(reader, "replay", Changed)
+    monkeypatch.setattr(past_days, "replay", Changed)
 
 
 def test_a_restored_plan_moves_only_the_days_before_the_months_end(books):
@@ -131,8 +132,8 @@ def test_an_earlier_month_that_does_not_tie_stops_the_closing(books, monkeypatch
     books.clock.set(date(2026, 8, 3))
     pay(books, key, BILL)
     books.clock.set(date(2026, 9, 2))
-    replay = reader.replay
-    monkeypatch.setattr(reader, "replay", lambda history: replay(replace(history, entries=[])))
+    replay = past_days.replay
+    monkeypatch.setattr(past_days, "replay", lambda history: replay(replace(history, entries=[])))
     with pytest.raises(Refusal, match=r"July 31, 2026: \$71.84 in the journal and \$0.00"):
         close_month(books, AUGUST)
     assert last_closed(books) is None

@@ -10,6 +10,7 @@ from cs_desk.desk.accounts.editing import edit_account
 from cs_desk.desk.accounts.finding import account_by_number, search
 from cs_desk.desk.actions import catalog
 from cs_desk.desk.actions.account_file import AccountFile
+from cs_desk.desk.billing.charges import withdraw_charge
 from cs_desk.desk.calls import complaints
 from cs_desk.desk.clock import StoppedClock
 from cs_desk.desk.collection import holds, plans
@@ -334,7 +335,7 @@ def test_every_sample_account_shows_and_every_action_opens(tmp_path, open_window
 
 
 def _make_the_rare_states(desk):
-    """A hold and a plan that were ended, a true read, and a test that release 1 left unfinished."""
+    """An ended hold and plan, a true read, a returned fee, and a test that release 1 left open."""
     found = search(desk, "example", 100)
     files = [AccountFile(desk, account_by_number(desk, each.number)) for each in found]
     held = next(file for file in files if not holds.end_hold.barred(file))
@@ -342,6 +343,8 @@ def _make_the_rare_states(desk):
     holds.end_hold(desk, held.account.id, hold_id, "Settled")
     on_plan = next(file for file in files if not plans.end_plan.barred(file))
     plans.end_plan(desk, on_plan.account.id, "Missed")
+    key, fee = next((f.account.id, c) for f in files for c in f.overview.withdrawable if c.entry_id)
+    withdraw_charge(desk, key, fee.id, "Our error")
     true_read = catalog.ACTIONS["true-read"]
     estimated = next(f for f in files if f.overview.unbilled_reads and not true_read.barred(f))
     true_read(desk, estimated.account.id)
