@@ -1,5 +1,6 @@
 """What the dialogs of the customer-service rules share."""
 
+from abc import abstractmethod
 from typing import Any
 
 from msgspec.structs import replace
@@ -18,8 +19,8 @@ from cs_desk.rules.answer import Answer
 class RuledDialog(DeclaredDialog):
     """Its preview is headed by a rule's verdict, and ends in the reasons."""
 
-    def answer(self) -> Answer:
-        raise NotImplementedError
+    @abstractmethod
+    def answer(self) -> Answer: ...
 
     def said(self, done: Done[Any]) -> Said:
         answer = self.answer()
